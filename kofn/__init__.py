@@ -1,0 +1,1 @@
+"""How much redundancy, and where?"""

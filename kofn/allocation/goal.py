@@ -1,0 +1,60 @@
+"""What the searches share: the goal they are given and the outcome they give back.
+
+Every index is carried as its *risk*, −ln(index), which is to be small. That keeps full relative
+precision both for a failure probability of 1e-30 and for a reliability of 1e-30, and in a series
+the risks of the subsystems add.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.arrays import Floats, Ints
+
+# Objectives this close, relatively, are equal: they differ only by the rounding of their sums.
+TIE = 1e-12
+# Stands for an index of zero. It is finite so that sums and differences stay numbers.
+HOPELESS = 1e4
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Least risk within `limits`; or, with `cost_column`, least cost."""
+
+    limits: Floats
+    """For each column of usage, with the tolerance added; infinite where there is no budget."""
+    cost_column: int | None = None
+    max_risk: float = math.inf
+    """The target, with the tolerance added."""
+    failure_loss: float = 0.0
+
+    def objective(self, usage: Floats, risk: Floats | float) -> Floats:
+        """What is minimised, for one design's totals or for rows of them."""
+        if self.cost_column is None:
+            return np.asarray(risk)
+        return usage[..., self.cost_column] - self.failure_loss * np.expm1(-risk)
+
+    def allows(self, usage: Floats, risk: float) -> bool:
+        return bool(risk <= self.max_risk and (usage <= self.limits).all())
+
+
+class Outcome(NamedTuple):
+    """Where a search ended. Proved with no rows means infeasible."""
+
+    rows: Ints | None
+    """The row chosen from each subsystem's menu, counted within that menu."""
+    bound: float
+    """Proved: no allowed design has a smaller objective."""
+    proved: bool
+
+
+INFEASIBLE = Outcome(None, math.inf, proved=True)
+
+
+def risk_of(works: Floats, fails: Floats) -> Floats:
+    """−ln(works), from whichever of the two complements is the more precise."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        risk = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))
+    return np.minimum(risk, HOPELESS)

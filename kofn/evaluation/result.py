@@ -1,0 +1,35 @@
+"""The answer to an evaluation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from kofn.problem import Result
+from kofn.system import GroupDesign, Indices
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvaluationResult(Result, Indices):
+    """Every index that the data allow."""
+
+    resources: Mapping[str, float]
+    design: Sequence[GroupDesign]
+    """One entry per subsystem, in input order."""
+    exact: bool = True
+    """False where the index is a seeded Monte Carlo estimate."""
+    interval: Sequence[float] | None = None
+    """The low and high ends of the 95% confidence interval of an estimated index."""
+    bounds: Sequence[float] | None = None
+    """Proved lower and upper bounds on an estimated index."""
+    curve: Sequence[float] | None = None
+    """The reliability at each of `times`."""
+    unreliability_curve: Sequence[float] | None = None
+    """The complement of `curve`, at full precision."""
+    mttf_with_repair: float | None = None
+    """The mean time until a group is first down, when units are repaired."""
+    reliability_with_repair: float | None = None
+    """The chance that no group is ever down during the mission, when units are repaired."""
+    unreliability_with_repair: float | None = None
+    cut_sets: Sequence[Sequence[str]] | None = None
+    """The minimal sets of subsystems whose failure fails the system, up to `cut_set_order`."""
+    single_points_of_failure: Sequence[str] | None = None
+    """The subsystems whose failure alone fails the system."""

@@ -1,0 +1,1 @@
+"""Systems that are not a plain series."""

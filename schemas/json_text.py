@@ -1,0 +1,65 @@
+"""Reads JSON as people really save it, and refuses what parsers would disagree on."""
+
+import json
+import re
+from collections import Counter
+from itertools import accumulate
+from typing import Any, NoReturn
+
+from kofn.faults import show
+
+# A structure nested 32 deep takes two levels of JSON each, inside a sensitivity study in a job.
+DEEPEST_JSON = 80
+
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+_DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
+_SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
+
+
+class UnreadableJson(ValueError):
+    """The bytes are not JSON that kofn accepts. The message says where and why."""
+
+
+def parse_json(body: bytes) -> Any:
+    """Parse UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    try:
+        text = body.decode(json.detect_encoding(body))
+    except UnicodeDecodeError as error:
+        raise UnreadableJson(f"byte {error.start} is not valid text; save as UTF-8") from None
+    if _depth(text) > DEEPEST_JSON:
+        raise UnreadableJson("the JSON is nested too deeply; the limit is 32 nested blocks")
+    try:
+        data = json.loads(text, object_pairs_hook=_unique, parse_constant=_refuse_constant)
+        if _SURROGATE_ESCAPE.search(text):
+            json.dumps(data, ensure_ascii=False).encode()
+    except UnreadableJson:
+        raise
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise UnreadableJson(f"not valid JSON at {place}: {error.msg}") from None
+    except UnicodeEncodeError:
+        raise UnreadableJson(
+            "a text holds half of a surrogate pair; send whole characters"
+        ) from None
+    except ValueError:
+        raise UnreadableJson("a number has too many digits; use an exponent") from None
+    return data
+
+
+def _depth(text: str) -> int:
+    unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
+    brackets = b"".join(marks.split(b'"')[::2])
+    return max(accumulate(map(_DEPTH_CHANGE.__getitem__, brackets)), default=0)
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
+        raise UnreadableJson(f"the key {show(key)} is a duplicate within one object; keep one")
+    return data
+
+
+def _refuse_constant(word: str) -> NoReturn:
+    raise UnreadableJson(f"{word} is not a JSON number; give a finite one")

@@ -1,0 +1,174 @@
+"""Marshmallow schemas that load frozen dataclasses, and the fields that nest them."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar
+
+from marshmallow import Schema, ValidationError, fields
+
+from kofn.faults import Fault, InvalidProblem, Path, listing, show, suggest
+from kofn.hints import declared_fields
+from schemas.fields import MOST_FAULTS, Strict
+
+
+class RecordSchema(Schema):
+    """Loads `record_type`. A null in a field that is absent by default counts as absent."""
+
+    record_type: ClassVar[type]
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self._by_key: dict[str, tuple[str, Any]] = {
+            field.data_key or attribute: (attribute, field)
+            for attribute, field in self.fields.items()
+        }
+        self._required = [key for key, (_, field) in self._by_key.items() if field.required]
+        self._has_kind = "kind" in self.fields
+
+    def load(self, data: Any, **kwargs: Any) -> Any:
+        return self.read(data, "the document")
+
+    def read(self, data: Any, name: object) -> Any:
+        # Marshmallow's own loop visits every declared field. A subsystem declares two dozen and
+        # gives about four, and a job may have 20,000 subsystems.
+        if type(data) is not dict:
+            raise ValidationError(f"{name} is {show(data)}, but must be an object")
+        values: dict[str, Any] = {}
+        errors: dict[Any, Any] = {}
+        for key, value in data.items():
+            if key not in self._by_key:
+                if len(errors) < MOST_FAULTS:
+                    errors[key] = [f"{show(key)} is not a field here; {suggest(key, self._by_key)}"]
+                continue
+            attribute, field = self._by_key[key]
+            if value is None and field.allow_none:
+                values[attribute] = None
+                continue
+            try:
+                values[attribute] = field.read(value, key)
+            except ValidationError as error:
+                errors[key] = error.messages
+                values[attribute] = _UNUSABLE if error.valid_data is None else error.valid_data
+        for key in self._required:
+            if key not in data:
+                errors[key] = [f"{key} is missing, but must be given"]
+                values[key] = _UNUSABLE
+        return self._build(values, errors)
+
+    def _build(self, values: dict[str, Any], errors: dict[Any, Any]) -> Any:
+        if errors and any(value is _UNUSABLE for value in values.values()):
+            raise ValidationError(errors)
+        if self._has_kind:
+            del values["kind"]
+        try:
+            record = self.record_type(**values)
+        except InvalidProblem as invalid:
+            _add_unrelated(invalid.faults, errors)
+            raise ValidationError(errors) from None
+        if errors:
+            raise ValidationError(errors, valid_data=record)
+        return record
+
+
+_UNUSABLE = object()
+_SELF = "\0self"
+
+
+def faults_in(messages: Any, path: Path = ()) -> Iterator[Fault]:
+    """Marshmallow's tree of messages as a flat list."""
+    if isinstance(messages, dict):
+        for key, inner in messages.items():
+            yield from faults_in(inner, path if key == _SELF else (*path, key))
+    else:
+        yield from (Fault(path, message) for message in messages)
+
+
+def _add_unrelated(faults: Sequence[Fault], errors: dict[Any, Any]) -> None:
+    """Add the faults between fields, but for those that a stand-in may have caused."""
+    refused = {fault.path for fault in faults_in(errors)}
+    # A stand-in can upset its siblings, except at the top, where all fields are siblings.
+    tainted = refused | {path[:-1] for path in refused if len(path) > 1}
+    for fault in faults[:MOST_FAULTS]:
+        if any(fault.path[:length] in tainted for length in range(1, len(fault.path) + 1)):
+            continue
+        node = errors
+        for step in fault.path:
+            node = node.setdefault(step, {})
+        node.setdefault(_SELF, []).append(fault.detail)
+
+
+class Record(Strict, fields.Nested):
+    """A nested dataclass."""
+
+    def read(self, value: Any, name: object) -> Any:
+        schema: Any = self._schema or self.schema
+        return schema.read(value, name)
+
+
+class Wrapped(Strict):
+    """A record written as `{key: record}`."""
+
+    def __init__(self, key: str, inner: Record, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.key = key
+        self.inner = inner
+
+    def read(self, value: Any, name: object) -> Any:
+        stray = [key for key in value if key != self.key]
+        if stray:
+            raise ValidationError(
+                {key: [f"{show(key)} cannot stand beside {self.key}; remove it"] for key in stray}
+            )
+        try:
+            return self.inner.read(value[self.key], self.key)
+        except ValidationError as error:
+            raise ValidationError({self.key: error.messages}) from None
+
+
+class OneOf(Strict):
+    """One of several types, told apart by JSON type, then by `kind` or by a telling key."""
+
+    def __init__(self, options: Mapping[Any, Strict], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.options = options
+        self._by_json_type = {
+            _json_type(option): field
+            for option, field in options.items()
+            if not dataclasses.is_dataclass(option)
+        }
+        records = {option: options[option] for option in options if isinstance(option, type)}
+        self.by_kind = {
+            option.kind: field for option, field in records.items() if hasattr(option, "kind")
+        }
+        self._by_key = {
+            getattr(option, "wrapped_in", None) or declared_fields(option)[0].name: field
+            for option, field in records.items()
+            if dataclasses.is_dataclass(option)
+        }
+
+    def read(self, value: Any, name: object) -> Any:
+        if type(value) is dict and self.by_kind:
+            return self._by_its_kind(value).read(value, name)
+        if type(value) is dict and self._by_key:
+            for key, field in self._by_key.items():
+                if key in value:
+                    return field.read(value, name)
+            raise self.refuse(f"{name} must have one of the fields {listing(self._by_key)}")
+        json_type = float if type(value) is int else type(value)
+        if json_type in self._by_json_type:
+            return self._by_json_type[json_type].read(value, name)
+        words = {str: "text", float: "a number", list: "a list", bool: "true or false"}
+        wanted = [words.get(option, "an object") for option in self._by_json_type]
+        raise self.wrong(value, name, " or ".join(wanted + ["an object"] * bool(self._by_key)))
+
+    def _by_its_kind(self, value: dict[str, Any]) -> Strict:
+        kind = value.get("kind")
+        if isinstance(kind, str) and kind in self.by_kind:
+            return self.by_kind[kind]
+        said = f"kind is {show(kind)}, which is not known here" if kind else "kind is missing"
+        raise ValidationError({"kind": [f"{said}; {suggest(str(kind or ''), self.by_kind)}"]})
+
+
+def _json_type(option: Any) -> type:
+    origin: type = getattr(option, "__origin__", option)
+    return {Sequence: list, Mapping: dict, int: float}.get(origin, origin)

@@ -1,0 +1,1 @@
+"""What users touch: the HTTP API, pages and reports, and the command line."""

@@ -1,0 +1,1 @@
+"""Everything that happens to a job after it is accepted."""
