@@ -1,0 +1,151 @@
+"""Finds the cheapest designs, pricing only as many modules as could still pay."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from kofn.arrays import Floats
+from kofn.control import Control, OutOfTime
+from kofn.total_cost.cautions import cautions
+from kofn.total_cost.losses import loss_may_be_negative
+from kofn.total_cost.pricing import Surface, module_costs, surface
+from kofn.total_cost.result import CostedDesign, TotalCostResult
+
+if TYPE_CHECKING:
+    from kofn.total_cost.problem import Supplier, TotalCost
+
+ALTERNATIVES = 10
+
+_FIRST_BLOCK = 32
+_LARGEST_BLOCK = 128
+# Totals that agree to this many bits differ only by rounding, and the smaller design wins.
+_COMPARED_BITS = 40
+
+
+class _Ranked(NamedTuple):
+    """Sorts cheapest first, then by the fewest and largest modules, then in input order."""
+
+    total_cost: float
+    units: int
+    required: int
+    supplier_index: int
+    surface: Surface
+
+    def design(self) -> CostedDesign:
+        return self.surface.design(self.units, self.required)
+
+
+def cheapest(problem: TotalCost, control: Control | None = None) -> CostedDesign:
+    """The result's `best` alone, for callers that solve many problems. Raises `OutOfTime`."""
+    control = control or Control()
+    leaders: list[_Ranked] = []
+    for index in range(len(problem.suppliers)):
+        ceiling = min(leaders).total_cost if leaders else math.inf
+        ranked, finished = _search(problem, index, 1, control.phase(0, 0), ceiling)
+        if not finished:
+            raise OutOfTime
+        leaders += ranked
+    return min(leaders).design()
+
+
+def solve(problem: TotalCost, control: Control) -> TotalCostResult:
+    count = len(problem.suppliers)
+    leaders: list[_Ranked] = []
+    bests, proved = [], True
+    for index in range(count):
+        step = control.phase(index / count, (index + 1) / count)
+        ranked, finished = _search(problem, index, 1 + ALTERNATIVES, step)
+        proved &= finished
+        bests.append(ranked[0].design())
+        leaders = sorted(leaders + ranked)[: 1 + ALTERNATIVES]
+    best, *alternatives = (leader.design() for leader in leaders)
+    warnings = list(cautions(problem, best, bests))
+    table = _table(problem, control) if problem.explain else None
+    if not proved:
+        warnings.append("Time ran out, and a design with more modules may be cheaper.")
+    if problem.explain and table is None:
+        warnings.append("Time ran out before the table was made.")
+    return TotalCostResult(
+        status="optimal" if proved else "feasible",
+        best=best,
+        suppliers=bests,
+        alternatives=alternatives,
+        table=table,
+        warnings=warnings,
+    )
+
+
+def _search(
+    problem: TotalCost, index: int, wanted: int, control: Control, ceiling: float = math.inf
+) -> tuple[list[_Ranked], bool]:
+    """One supplier's `wanted` cheapest designs, and whether the search had time to finish.
+
+    Designs that cost more than `ceiling` may be missed.
+    """
+    supplier, counts = problem.suppliers[index], problem.unit_counts
+    block = counts[:_FIRST_BLOCK]
+    ranked = _rank(surface(problem, supplier, block), index, wanted)
+    floors = _cost_floors(problem, supplier)
+    while True:
+        if len(ranked) == wanted:
+            ceiling = min(ceiling, ranked[-1].total_cost)
+        worth_pricing = counts[: floors.searchsorted(ceiling, side="right")]
+        block = range(block.stop, min(worth_pricing.stop, block.stop + _LARGEST_BLOCK))
+        if not block:
+            return ranked, True
+        try:
+            control.check()
+            priced = surface(problem, supplier, block, control=control)
+        except OutOfTime:
+            return ranked, False
+        ranked = sorted(ranked + _rank(priced, index, wanted))[:wanted]
+        control.report(block.stop / worth_pricing.stop)
+
+
+def _cost_floors(problem: TotalCost, supplier: Supplier) -> Floats:
+    """For each n to try, a total that no design with n or more modules is below."""
+    counts = problem.unit_counts
+    if loss_may_be_negative(problem):
+        return np.full(len(counts), -math.inf)
+    required = problem.required_counts(supplier, counts[-1])
+    build, launch = module_costs(supplier, np.arange(required.start, required.stop))
+    units = np.arange(counts.start, counts.stop)
+    cheapest_module = np.minimum.accumulate(build + launch)
+    hardware = units * cheapest_module[np.minimum(units, required[-1]) - required.start]
+    return _rounded(np.minimum.accumulate(hardware[::-1])[::-1])
+
+
+def _rank(priced: Surface, index: int, wanted: int) -> list[_Ranked]:
+    totals = _rounded(priced.total_cost).ravel()
+    cut = min(wanted, len(totals)) - 1
+    near = np.flatnonzero(totals <= np.partition(totals, cut)[cut])
+    ranked = []
+    for cell in near[totals[near].argsort(kind="stable")[:wanted]].tolist():
+        row, column = divmod(cell, len(priced.required))
+        units, required = priced.units[row], priced.required[column]
+        if required <= units:
+            ranked.append(_Ranked(totals.item(cell), units, required, index, priced))
+    return ranked
+
+
+def _rounded(totals: Floats) -> Floats:
+    mantissas, exponents = np.frexp(totals)
+    rounded: Floats = np.ldexp(np.rint(mantissas * 2.0**_COMPARED_BITS), exponents - _COMPARED_BITS)
+    return rounded
+
+
+def _table(problem: TotalCost, control: Control) -> list[CostedDesign] | None:
+    """Every design, or None if time runs out."""
+    counts, table = problem.unit_counts, []
+    try:
+        for supplier in problem.suppliers:
+            for start in range(0, len(counts), _FIRST_BLOCK):
+                control.check()
+                block = counts[start : start + _FIRST_BLOCK]
+                table += surface(problem, supplier, block, control=control).designs()
+    except OutOfTime:
+        return None
+    return table
