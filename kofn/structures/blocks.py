@@ -1,0 +1,115 @@
+"""Blocks: the chance that a function of independent inputs works.
+
+Every array has a row per input and a column per point. Both complements are carried, and only
+sums of products are formed, so each keeps its relative precision however small it is.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import isqrt
+from typing import Protocol
+
+import numpy as np
+
+from kofn.arrays import Floats
+from kofn.structures.formulas import Vote
+
+
+class Block(Protocol):
+    @property
+    def size(self) -> int:
+        """About how many numbers it computes for one point."""
+
+    def chances(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
+        """The chance that it works and the chance that it fails, at each point."""
+
+    def birnbaum(self, works: Floats, fails: Floats, precise: bool) -> Floats:
+        """The rise in that chance from each input failed to that input working.
+
+        Unless `precise`, an input that hardly matters may be right only beside the others.
+        """
+
+
+@dataclass(frozen=True)
+class VoteBlock:
+    """Series, parallel and at-least blocks.
+
+    It counts the *events*, failures or successes, of which fewer settle the outcome.
+    """
+
+    vote: Vote
+
+    @property
+    def size(self) -> int:
+        return self.vote.size * self._deciding
+
+    @property
+    def _counts_failures(self) -> bool:
+        return self.vote.fatal <= self.vote.needed
+
+    @property
+    def _deciding(self) -> int:
+        return min(self.vote.fatal, self.vote.needed)
+
+    def chances(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
+        event, quiet = (fails, works) if self._counts_failures else (works, fails)
+        if self._deciding == 1:
+            none_yet = _running_products(quiet)
+            short, reached = none_yet[-1], (none_yet[:-1] * event).sum(axis=0)
+        else:
+            reached = np.zeros(event.shape[1])
+            for position, counts in enumerate(_counts(self._no_events(event), event, quiet)):
+                if position < len(event):
+                    reached += counts[-1] * event[position]
+            short = counts.sum(axis=0)
+        return (short, reached) if self._counts_failures else (reached, short)
+
+    def birnbaum(self, works: Floats, fails: Floats, precise: bool) -> Floats:
+        """An input matters when the others are one event short."""
+        event, quiet = (fails, works) if self._counts_failures else (works, fails)
+        if self._deciding == 1:
+            return _running_products(quiet[:-1]) * _running_products(quiet[:0:-1])[::-1]
+        start = self._no_events(event)
+        before = _counts_in_reverse(start, event[:-1], quiet[:-1])
+        after = _counts(start, event[:0:-1], quiet[:0:-1])
+        pairs = zip(before, after, strict=True)
+        return np.array([(early * late[::-1]).sum(axis=0) for early, late in pairs])[::-1]
+
+    def _no_events(self, event: Floats) -> Floats:
+        counts = np.zeros((self._deciding, event.shape[1]))
+        counts[0] = 1
+        return counts
+
+
+def _running_products(factors: Floats) -> Floats:
+    """Row i is the product of the first i rows."""
+    products = np.ones((len(factors) + 1, factors.shape[1]))
+    if len(factors) > factors.shape[1]:
+        np.cumprod(factors, axis=0, out=products[1:])
+    else:  # cumprod walks down each column, which is slow when they are many and short.
+        for row, factor in enumerate(factors):
+            np.multiply(products[row], factor, out=products[row + 1])
+    return products
+
+
+def _counts(counts: Floats, event: Floats, quiet: Floats) -> Iterator[Floats]:
+    """The chance of each number of events: at the start, and after each input."""
+    yield counts
+    for happens, does_not in zip(event, quiet, strict=True):
+        following = counts * does_not
+        following[1:] += counts[:-1] * happens
+        counts = following
+        yield counts
+
+
+def _counts_in_reverse(counts: Floats, event: Floats, quiet: Floats) -> Iterator[Floats]:
+    """`_counts` backwards, recomputed from checkpoints so as to hold only a few at once."""
+    stride = isqrt(len(event)) + 1
+    checkpoints = [
+        (position, table)
+        for position, table in enumerate(_counts(counts, event, quiet))
+        if position % stride == 0
+    ]
+    for position, table in reversed(checkpoints):
+        stretch = slice(position, position + stride - 1)
+        yield from reversed(list(_counts(table, event[stretch], quiet[stretch])))

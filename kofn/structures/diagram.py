@@ -1,0 +1,164 @@
+"""Ordered decision diagrams, evaluated a layer at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from kofn.arrays import Floats, Ints
+from kofn.structures.size import MOST_NODES
+
+# A difference this small beside the numbers subtracted has lost too many digits.
+_CANCELLED = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """A block given by a decision diagram.
+
+    Nodes are numbered from the bottom: first the outcomes, then layer after layer, and the root
+    is the last. The nodes of a layer all test the same input, and lead to lower layers.
+    """
+
+    outcomes: Floats
+    """What each outcome delivers, from 0 to 1."""
+    inputs: Sequence[int]
+    """The input that each layer tests."""
+    starts: Sequence[int]
+    """The first node of each layer, and lastly the number of nodes."""
+    high: Ints
+    """Where each node leads if its input works. An outcome leads to itself."""
+    low: Ints
+    """Where it leads if its input fails."""
+
+    @classmethod
+    def constant(cls, outcome: float) -> "Diagram":
+        return cls(np.array([outcome]), [], [1], np.arange(1), np.arange(1))
+
+    @property
+    def size(self) -> int:
+        return len(self.high)
+
+    @cached_property
+    def layers(self) -> list[tuple[int, slice]]:
+        """The input and the nodes of each layer, from the bottom."""
+        spans = (slice(*span) for span in pairwise(self.starts))
+        return list(zip(self.inputs, spans, strict=True))
+
+    def chances(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
+        root = self._both_values(works, fails)[-1].copy()
+        return root[0], root[1]
+
+    def birnbaum(self, works: Floats, fails: Floats, precise: bool) -> Floats:
+        """Σ over an input's nodes of P(reaching the node) · (value of high − value of low)."""
+        importance = np.zeros_like(works)
+        if not self.inputs:
+            return importance
+        inner = slice(self.starts[0], None)
+        reach = self._reach(works, fails)[inner]
+        values = self._both_values(works, fails)
+        high, low = values.take(self.high[inner], axis=0), values.take(self.low[inner], axis=0)
+        # Subtract whichever complements are the smaller.
+        by_works = high[:, 0] < low[:, 1]
+        larger = np.where(by_works, high[:, 0], low[:, 1])
+        rise = self._by_layer(reach * (larger - np.where(by_works, low[:, 0], high[:, 1])))
+        cancelled = precise and (rise < _CANCELLED * self._by_layer(reach * larger)).any()
+        if cancelled and self._differences is not None:
+            pairs, pair_of = self._differences
+            rise = self._by_layer(reach * pairs._values_at(pair_of[inner], works, fails))
+        importance[self.inputs] = np.maximum(rise, 0)
+        return importance
+
+    def _by_layer(self, terms: Floats) -> Floats:
+        firsts = np.array(self.starts[:-1]) - self.starts[0]
+        if len(firsts) > terms.shape[1]:
+            return np.add.reduceat(terms, firsts)
+        return np.array([layer.sum(axis=0) for layer in np.split(terms, firsts[1:])])
+
+    def _both_values(self, works: Floats, fails: Floats) -> Floats:
+        return self._values(np.column_stack([self.outcomes, 1 - self.outcomes]), works, fails)
+
+    def _values(self, outcomes: Floats, works: Floats, fails: Floats) -> Floats:
+        """The mean of each column of `outcomes`, from each node, at each point."""
+        values = np.empty((self.size, outcomes.shape[1], works.shape[1]))
+        values[: len(outcomes)] = outcomes[:, :, None]
+        for tested, nodes in self.layers:
+            high, low = values.take(self.high[nodes], axis=0), values.take(self.low[nodes], axis=0)
+            high *= works[tested]
+            low *= fails[tested]
+            np.add(high, low, out=values[nodes])
+        return values
+
+    def _values_at(self, nodes: Ints, works: Floats, fails: Floats) -> Floats:
+        step = max(1, MOST_NODES // self.size)
+        chunks = (slice(first, first + step) for first in range(0, works.shape[1], step))
+        outcomes = self.outcomes[:, None]
+        return np.hstack(
+            [self._values(outcomes, works[:, at], fails[:, at])[nodes, 0] for at in chunks]
+        )
+
+    def _reach(self, works: Floats, fails: Floats) -> Floats:
+        """The chance that the way down from the root passes each node."""
+        points = works.shape[1]
+        reach = np.zeros((self.size, points))
+        reach[-1] = 1
+        for tested, nodes in reversed(self.layers):
+            for targets, chance in (self.high[nodes], works), (self.low[nodes], fails):
+                flow = reach[nodes] * chance[tested]
+                if points == 1:
+                    np.add.at(reach[:, 0], targets, flow[:, 0])
+                elif len(targets) < points:
+                    for target, row in zip(targets.tolist(), flow, strict=True):
+                        reach[target] += row
+                else:
+                    cells = targets[:, None] * points + np.arange(points)
+                    np.add.at(reach.ravel(), cells.ravel(), flow.ravel())
+        return reach
+
+    @cached_property
+    def _differences(self) -> tuple["Diagram", Ints] | None:
+        """A diagram of pairs of nodes, and the pair (high, low) of each node; None if too large.
+
+        A pair's value is the difference between those of its nodes. Following both down together
+        leaves only outcomes to subtract, so no digits are lost.
+        """
+        own_pairs = self._pair_keys(self.high, self.low)
+        waiting = np.zeros(1, dtype=np.int64)
+        found: list[tuple[Ints, Ints, Ints]] = []
+        room = 2 * MOST_NODES
+        for _, nodes in reversed(self.layers):
+            due = waiting >= nodes.start * self.size
+            keys = distinct(waiting[due])
+            if (room := room - len(keys)) < 0:
+                return None
+            upper, lower = np.divmod(keys, self.size)
+            both = lower >= nodes.start
+            high = self._pair_keys(self.high[upper], np.where(both, self.high[lower], lower))
+            low = self._pair_keys(self.low[upper], np.where(both, self.low[lower], lower))
+            found.append((keys, high, low))
+            waiting = np.concatenate([distinct(waiting[~due]), high, low, own_pairs[nodes]])
+        last = distinct(waiting)
+        found.append((last, last, last))
+        keys, high, low = map(np.concatenate, zip(*reversed(found), strict=True))
+        upper, lower = np.divmod(last, self.size)
+        pairs = Diagram(
+            np.abs(self.outcomes[upper] - self.outcomes[lower]),
+            self.inputs,
+            np.cumsum([len(layer[0]) for layer in reversed(found)]).tolist(),
+            keys.searchsorted(high),
+            keys.searchsorted(low),
+        )
+        return pairs, keys.searchsorted(own_pairs)
+
+    def _pair_keys(self, first: Ints, second: Ints) -> Ints:
+        """Keys that sort by layer. One of a pair always implies the other, so order is free."""
+        keys = np.maximum(first, second) * self.size + np.minimum(first, second)
+        return np.where(first == second, 0, keys)
+
+
+def distinct(keys: Ints) -> Ints:
+    """The distinct keys in order: `np.unique` hashes them first, at several times the cost."""
+    ordered = np.sort(keys)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])

@@ -1,0 +1,171 @@
+"""Formulas: a system's logic with names turned into numbers, ready to be taken apart.
+
+A formula is a subsystem's number, or a gate that applies a rule to other formulas.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+
+class Vote(NamedTuple):
+    """Works when `needed` of its `size` parts do."""
+
+    needed: int
+    size: int
+
+    @property
+    def is_series(self) -> bool:
+        return self.needed == self.size
+
+    @property
+    def is_parallel(self) -> bool:
+        return self.needed == 1
+
+    @property
+    def fatal(self) -> int:
+        """How many parts must fail for it to fail."""
+        return self.size - self.needed + 1
+
+
+class Arc(NamedTuple):
+    """A link between numbered nodes."""
+
+    tail: int
+    head: int
+    directed: bool
+
+
+class Graph(NamedTuple):
+    """Works when the first terminal reaches the others, none of which can fail.
+
+    Its parts are those of `arcs`, followed by those of `failing_nodes`.
+    """
+
+    arcs: tuple[Arc, ...]
+    failing_nodes: tuple[int, ...]
+    terminals: tuple[int, ...]
+
+
+class Tally(NamedTuple):
+    """Delivers `levels[j]` when j parts have failed. Only a whole system can have this rule."""
+
+    levels: tuple[float, ...]
+
+
+Rule = Vote | Graph | Tally
+
+
+@dataclass(frozen=True)
+class Gate:
+    rule: Rule
+    parts: tuple[Formula, ...]
+    _hash: int = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        # Gates are dictionary keys throughout, and hashing one anew would walk all below it.
+        object.__setattr__(self, "_hash", hash((self.rule, self.parts)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def support(self) -> frozenset[int]:
+        """The subsystems that appear anywhere in it."""
+        leaves = frozenset(part for part in self.parts if isinstance(part, int))
+        return leaves.union(*(part.support for part in self.parts if isinstance(part, Gate)))
+
+    @property
+    def is_series(self) -> bool:
+        return isinstance(self.rule, Vote) and self.rule.is_series
+
+    @property
+    def is_parallel(self) -> bool:
+        return isinstance(self.rule, Vote) and self.rule.is_parallel
+
+
+Formula = int | Gate
+
+ALWAYS = Gate(Vote(0, 0), ())
+NEVER = Gate(Vote(1, 0), ())
+
+
+def support_of(formula: Formula) -> frozenset[int]:
+    return formula.support if isinstance(formula, Gate) else frozenset((formula,))
+
+
+def all_of(parts: Iterable[Formula]) -> Formula:
+    """A series, flattened and without repeats."""
+    flat = _flattened(parts, lambda gate: gate.is_series)
+    if NEVER in flat:
+        return NEVER
+    return next(iter(flat)) if len(flat) == 1 else Gate(Vote(len(flat), len(flat)), tuple(flat))
+
+
+def any_of(parts: Iterable[Formula]) -> Formula:
+    """A parallel block, flattened and without repeats."""
+    flat = _flattened(parts, lambda gate: gate.is_parallel)
+    if ALWAYS in flat:
+        return ALWAYS
+    return next(iter(flat)) if len(flat) == 1 else Gate(Vote(1, len(flat)), tuple(flat))
+
+
+def at_least(needed: int, parts: Sequence[Formula]) -> Formula:
+    """A vote in its simplest form. A part that is listed twice votes twice."""
+    needed -= sum(part == ALWAYS for part in parts)
+    open_parts = tuple(part for part in parts if isinstance(part, int) or part.parts)
+    if needed <= 0:
+        return ALWAYS
+    if needed > len(open_parts):
+        return NEVER
+    if needed == len(open_parts):
+        return all_of(open_parts)
+    return any_of(open_parts) if needed == 1 else Gate(Vote(needed, len(open_parts)), open_parts)
+
+
+def _flattened(parts: Iterable[Formula], alike: Callable[[Gate], bool]) -> dict[Formula, None]:
+    flat: dict[Formula, None] = {}
+    for part in parts:
+        if isinstance(part, Gate) and alike(part):
+            flat.update(dict.fromkeys(part.parts))
+        else:
+            flat[part] = None
+    return flat
+
+
+def gates_in(formula: Formula) -> list[Gate]:
+    """Every distinct gate, each after its parts."""
+    found: dict[Gate, None] = {}
+
+    def visit(gate: Gate) -> None:
+        for part in gate.parts:
+            if isinstance(part, Gate) and part not in found:
+                visit(part)
+        found[gate] = None
+
+    if isinstance(formula, Gate):
+        visit(formula)
+    return list(found)
+
+
+def independent_groups(parts: Sequence[Formula]) -> list[list[Formula]]:
+    """The parts in as many groups as possible such that no two groups share a subsystem."""
+    leader = list(range(len(parts)))
+
+    def find(position: int) -> int:
+        while leader[position] != position:
+            leader[position] = position = leader[leader[position]]
+        return position
+
+    first_user: dict[int, int] = {}
+    for position, part in enumerate(parts):
+        for leaf in part.support if isinstance(part, Gate) else (part,):
+            if (other := first_user.setdefault(leaf, position)) != position:
+                leader[find(position)] = find(other)
+    groups: dict[int, list[Formula]] = {}
+    for position, part in enumerate(parts):
+        groups.setdefault(find(position), []).append(part)
+    return list(groups.values())
