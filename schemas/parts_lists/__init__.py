@@ -1,0 +1,1 @@
+"""Reads a parts list, as people really save one, into the subsystems of a problem."""

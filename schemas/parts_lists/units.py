@@ -1,0 +1,87 @@
+"""Units of time, of rates and of resources, as people write them."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+_TIME_WORDS = {
+    "s sec secs second seconds": Fraction(1, 3600),
+    "min mins minute minutes": Fraction(1, 60),
+    "h hr hrs hour hours std stunden heures": Fraction(1),
+    "kh khr khrs khours": Fraction(1000),
+    "d day days tage jours": Fraction(24),
+    "wk wks week weeks": Fraction(168),
+    "mo month months": Fraction(730),
+    "a y yr yrs year years annum jahr jahre an ans": Fraction(8760),
+}
+_HOURS_IN = {word: hours for words, hours in _TIME_WORDS.items() for word in words.split()}
+_NAMED_RATES = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
+_NAMED_NUMBERS = {"": 1, "thousand": 10**3, "million": 10**6, "mio": 10**6, "billion": 10**9}
+_SAME_AS = {"us$": "usd", "€": "eur", "euro": "eur", "£": "gbp", "kgs": "kg", "lbs": "lb"}
+_SHARED_SIGNS = {"$": "usd cad aud nzd mxn", "¥": "jpy cny rmb", "kr": "sek nok dkk", "fr": "chf"}
+_RESOURCE_UNIT = re.compile(
+    r"[km]? ?(?:[a-z]{0,2}[$€£¥₹₩₽₺₪]|usd|eur|euro|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk"
+    r"|pln|czk|huf|brl|mxn|zar|krw|rub|kr|zł|kč|fr)"
+    r"|mg|g|kg|kgs|t|lb|lbs|oz|ml|l|gal|(?:mm|cm|dm|m|km|in|ft)(?:\^?[23])?|[mk]?(?:w|wh|va|ah)|%"
+)
+_SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_POWER_OF_TEN = re.compile(r"(?:10 ?(?:\^|\*\*) ?|1?e)([-+]?\d{1,2})|10(-\d{1,2})")
+
+
+def plain(text: str) -> str:
+    """Lower case, with full-width and other variant characters in their ordinary form."""
+    if text.isascii():
+        return text.lower()
+    raised = _SUPERSCRIPTS.sub(lambda digits: "^" + digits[0], text)
+    return unicodedata.normalize("NFKC", raised).replace("−", "-").lower()
+
+
+def hours_in(unit: str) -> Fraction | None:
+    """The hours in a unit such as `years` or `10^6 h`; None if it is not one of time."""
+    parts = re.fullmatch(r"(?:in )?(.*?) ?(?:operating )?([a-z]+)\.?", unit)
+    if not parts or parts[2] not in _HOURS_IN:
+        return None
+    multiple = _multiple(parts[1])
+    return multiple * _HOURS_IN[parts[2]] if multiple and multiple >= 1 else None
+
+
+def rate_per_hour(unit: str) -> Fraction | None:
+    """The hourly rate of a unit such as `FIT`, `1/year` or `per 10^6 h`; None if it is not one."""
+    if unit in _NAMED_RATES:
+        return _NAMED_RATES[unit]
+    unit = re.sub(r"([a-z]+) ?\^?-1$", r"/\1", unit)
+    parts = re.fullmatch(r"(.*?) ?(?:failures?|fails|f)? ?(?:/|\bper\b) ?(.+)", unit)
+    if not parts:
+        return None
+    count = Fraction(1, 100) if parts[1] == "%" else _multiple(parts[1])
+    hours = hours_in(parts[2])
+    # "×10^6/h" is written both for rates that were multiplied and for rates that are to be.
+    return count / hours if count and hours and count <= 1 else None
+
+
+def resource_unit(unit: str) -> str | None:
+    """One spelling for a currency or a physical unit; None if it is neither."""
+    unit = unit.rstrip(".")
+    return _SAME_AS.get(unit, unit) if _RESOURCE_UNIT.fullmatch(unit) else None
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether two results of `resource_unit` can be one unit, as `$` and `cad` can."""
+    first_means, second_means = (_SHARED_SIGNS.get(one, one).split() for one in (first, second))
+    return first == second or first in second_means or second in first_means
+
+
+def is_unit(text: str) -> bool:
+    return bool(resource_unit(text) or hours_in(text) or rate_per_hour(text))
+
+
+def _multiple(text: str) -> Fraction | None:
+    text = text.lstrip("x×* ")
+    if text in _NAMED_NUMBERS:
+        return Fraction(_NAMED_NUMBERS[text])
+    if power := _POWER_OF_TEN.fullmatch(text):
+        return Fraction(10) ** int(power[1] or power[2])
+    # Only 1, 10, 100 and so on: "106 h" is 10⁶ h that has lost its superscript.
+    if re.fullmatch(r"10{0,9}|10{0,2}(?:[,. ]000){1,3}", text):
+        return Fraction(re.sub(r"\D", "", text))
+    return None
