@@ -1,0 +1,96 @@
+"""What the service says about jobs. OpenAPI is derived from these, and orjson writes them."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import orjson
+
+from kofn.limits import Probability, Range
+
+JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+WebhookStatus = Literal["pending", "delivered", "failed"]
+ErrorCode = Literal["worker_lost", "time_limit", "memory_limit", "invalid_problem", "solver_error"]
+
+
+@dataclass(frozen=True)
+class JobError:
+    """Why a job failed."""
+
+    code: ErrorCode
+    detail: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class WebhookAttempt:
+    attempted_at: str
+    """RFC 3339."""
+    status_code: int | None
+    """The receiver's answer, if it gave one."""
+    error: str | None
+    """Why the attempt failed."""
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Webhook:
+    url: str
+    status: WebhookStatus
+    attempts: Sequence[WebhookAttempt]
+    """The latest 20, oldest first."""
+    next_attempt_at: str | None
+    """RFC 3339."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobSummary:
+    """A job without its problem and its result."""
+
+    id: str
+    kind: str
+    """The kind of its problem."""
+    status: JobStatus
+    created_at: str
+    """RFC 3339."""
+    started_at: str | None
+    """When the first attempt began."""
+    finished_at: str | None
+    attempts: Annotated[int, Range(0)]
+    """How often a worker has begun it."""
+    progress: Probability
+    time_limit_seconds: float
+    metadata: Mapping[str, Any]
+    error: JobError | None
+    webhook: Webhook | None
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in ("queued", "running")
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobList:
+    jobs: Sequence[JobSummary]
+    """Newest first."""
+    next: str | None
+    """The `cursor` for the following page, if there is one."""
+
+
+def to_json(value: Any, *, sort_keys: bool = False) -> bytes:
+    """Compact JSON for plain data or the dataclasses above."""
+    try:
+        return orjson.dumps(value, option=orjson.OPT_SORT_KEYS if sort_keys else 0)
+    except orjson.JSONEncodeError:
+        # orjson stops at 64-bit integers, and JSON does not.
+        return json.dumps(
+            value, default=vars, sort_keys=sort_keys, ensure_ascii=False, separators=(",", ":")
+        ).encode()
+
+
+def job_json(summary: JobSummary, **stored: bytes | None) -> bytes:
+    """The summary with more fields, which are JSON already and are spliced in unparsed."""
+    pieces = [to_json(summary)[:-1]]
+    for name, text in stored.items():
+        pieces += (f',"{name}":'.encode(), text or b"null")
+    return b"".join([*pieces, b"}"])
