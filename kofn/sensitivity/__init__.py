@@ -1,0 +1,1 @@
+"""Does the best design survive doubtful data?"""
