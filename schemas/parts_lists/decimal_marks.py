@@ -26,7 +26,8 @@ class DecimalMarks:
         for row, written in column.numbers.items():
             text = show(column.cells[row].text)
             if written is None:
-                findings.fault(row, column.heading, f"{text} is not a number; {_remedy(text)}")
+                remedy = _remedy(column.cells[row].text)
+                findings.fault(row, column.heading, f"{text} is not a number; {remedy}")
             elif self._asked and self._asked not in written.values:
                 cause = f"{text} is not a number when decimal_mark is {self._asked}; correct either"
                 findings.fault(row, column.heading, cause)
@@ -68,6 +69,6 @@ def _doubt(written: Written) -> str:
 
 
 def _remedy(text: str) -> str:
-    if text.startswith(("'#", "'=")):
+    if text.startswith(("#", "=")):
         return "mend the formula, and save its value"
     return "write one number, or leave the column out with the option skip_columns"

@@ -40,7 +40,8 @@ def decode(content: bytes, encoding: str | None, findings: Findings) -> tuple[st
             "encoding"
         ) from None
     if "\0" in text.rstrip("\0"):
-        raise refusal("the file is neither text nor a workbook; save it as CSV or xlsx")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise refusal(f"row {line} holds a zero byte, which text does not; save as CSV or xlsx")
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         findings.warn(
             f"the file is not Unicode and was read as {name}; if {show(word[0])} looks wrong, "
@@ -68,11 +69,10 @@ def _unmarked_unicode(content: bytes) -> str | None:
     zeros_first, zeros_second = start[0::2].count(0), start[1::2].count(0)
     if abs(zeros_first - zeros_second) > len(start) / 8:
         return "utf-16-be" if zeros_first > zeros_second else "utf-16-le"
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    # A code page makes few valid UTF-8 sequences, so a file with many is UTF-8, even if damaged.
+    text = content.decode(errors="ignore")
+    invalid_bytes = len(content) - len(text.encode())
+    return "utf-8" if 4 * invalid_bytes <= len(text.encode()) - len(text) else None
 
 
 def _likeliest_code_page(content: bytes) -> str:

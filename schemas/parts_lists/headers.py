@@ -67,8 +67,8 @@ QUANTITY_HEADERS = ("qty", "quantity")
 
 _IDENTIFIER = re.compile(
     r"(?:.*\b)?(?:no|nr|num|number|id|code|ref|pn|mpn|sku|rev|revision|version|date|year)\.?"
-    r"|.*(?:#|nummer|n°|partno|partnumber)|p/n|s/n|serial|line(?: item)?|pos\.?|position|index|row"
-    r"|level|(?:unnamed: ?\d+)"
+    r"|.*(?:#|nummer|n°)|(?:part|item|line)(?:no|number|id)|p/n|s/n|serial|line(?: item)?|pos\.?"
+    r"|position|index|row|level|(?:unnamed: ?\d+)"
 )
 _PROSE = re.compile(r"(?:.* )?(?:notes?|comments?|remarks?|description|supplier|vendor|model)")
 _USUAL_RESOURCE = re.compile(r"(?:unit[ _]?)?(?:cost|price|weight|mass|volume)")

@@ -10,6 +10,7 @@ from kofn.system import MOST_SUBSYSTEMS
 from schemas.convert import load
 from schemas.parts_lists.columns import Column
 from schemas.parts_lists.findings import Findings, name_rows, refusal
+from schemas.parts_lists.headers import FAILURE_MEASURES
 from schemas.parts_lists.parts import Entry, Part
 
 _UNIT_FIELDS = {field.name for field in dataclasses.fields(Unit)}
@@ -29,7 +30,7 @@ def build_subsystems(
     if choices and all(len(group) == 1 for group in groups):
         choices.role, choices.note = "left_out", "no subsystem has several choices"
         findings.warn(f"{choices.heading} was left out: {choices.note}")
-    _warn_of_defaults(groups, columns, findings)
+    _warn_of_gaps(groups, columns, findings)
     return [_checked(_entries(group, names, choices, findings), findings) for group in groups]
 
 
@@ -120,19 +121,17 @@ def _named_choices(
             yield part, Entry(name, part.row, choices)
 
 
-def _warn_of_defaults(groups: list[list[Part]], columns: list[Column], findings: Findings) -> None:
+def _warn_of_gaps(groups: list[list[Part]], columns: list[Column], findings: Findings) -> None:
     """An empty cell may be part of a merged one, or a formula whose value was not saved."""
     for column in columns:
-        if column.role == "field" and column.name.split(".")[0] not in _UNIT_FIELDS:
-            rows = [
-                group[0].row
-                for group in groups
-                if not any(part.row in column.cells for part in group)
-            ]
-            if rows:
-                findings.warn(
-                    f"{column.heading} is empty in {name_rows(rows)}; the default applies"
-                )
+        if column.role != "field" or column.name in FAILURE_MEASURES or "lifetime" in column.name:
+            continue
+        is_per_row = column.name in _UNIT_FIELDS or column.name == "choice_units"
+        spans = [[part] for group in groups for part in group] if is_per_row else groups
+        if rows := [
+            span[0].row for span in spans if not any(part.row in column.numbers for part in span)
+        ]:
+            findings.warn(f"{column.heading} has no value in {name_rows(rows)}, so none was set")
 
 
 def _checked(entries: _Entries, findings: Findings) -> dict[str, Any]:

@@ -179,6 +179,10 @@ def _amounts(column: Column, findings: Findings) -> _Convert:
     """Resources stay in their own unit, which must be the same all the way down."""
     header_unit = resource_unit(column.header.unit)
     units = [header_unit] if header_unit else []
+    if hours_in(column.header.unit) not in (None, 1):
+        findings.warn(
+            f"{column.heading} stays in {column.header.unit}; give its budget in that unit"
+        )
 
     def convert(value: Fraction, written_unit: str) -> Fraction:
         unit = "%" if written_unit == "fraction" else resource_unit(written_unit) or written_unit
