@@ -1,0 +1,160 @@
+"""The view of an allocation."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from service.views.common import (
+    COMPLEMENTS,
+    INDICES,
+    given_facts,
+    index_cell,
+    index_facts,
+    search_proof,
+    target_text,
+)
+from service.views.plots.frontier import draw_frontier
+from service.views.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
+from service.views.system_assumptions import system_assumptions
+from service.views.system_plots import system_plots
+from service.views.system_tables import (
+    design_table,
+    parts_table,
+    performance_settings,
+    resource_facts,
+    units_phrase,
+)
+from service.views.wording import Chance, amounts, label, number, sentence, term
+
+_MOST_UNITS_LISTED = 30
+
+
+def summarize(problem: Json, result: Json) -> Summary:
+    found = result["design"] is not None
+    shown = result if found else result.get("nearest")
+    index = goal_index(problem, shown or result)
+    facts: list[Fact] = []
+    design, plots = None, []
+    if shown:
+        design = design_table("Design" if found else "Nearest attainable design", problem, shown)
+        plots = [*_frontier_plot(problem, result, shown, index), *system_plots(problem, shown)]
+    if found:
+        facts = [*index_facts(result), *resource_facts(result, problem.get("budgets", {}))]
+    if found and "failure_loss" in problem:
+        facts.append(Fact("Expected loss", result.get("expected_loss")))
+        facts.append(Fact("Total with expected loss", result["objective"]))
+    return Summary(
+        title="Redundancy allocation",
+        answer=_answer(problem, result, index),
+        proof=_proof(problem, result, index),
+        facts=facts,
+        design=design,
+        tables=list(_further_tables(problem, result)),
+        plots=plots,
+        settings=_settings(problem),
+        inputs=[parts_table(problem)],
+        assumptions=system_assumptions(problem, shown or result),
+    )
+
+
+def goal_index(problem: Json, result: Json) -> str:
+    """The index that the goal is about."""
+    if "maximize" in problem:
+        return str(problem["maximize"])
+    if "target" in problem:
+        return str(next(iter(problem["target"]))).removeprefix("un")
+    return next((index for index in INDICES if index in result), "reliability")
+
+
+def _answer(problem: Json, result: Json, index: str) -> str:
+    if result["design"] is None:
+        if result["status"] == "unknown":
+            return "No design was found before the search stopped; allow it more time."
+        return f"No design is possible. {sentence(result['reason'])}"
+    design = units_phrase(result["design"])
+    found = "" if result["status"] == "optimal" else " found"
+    achieved = f"{term(index)} {cell_text(index_cell(result, index))}"
+    spent = f" for {amounts(result['resources'])}" if result["resources"] else ""
+    if "maximize" in problem:
+        within = " within budget" if problem.get("budgets") else ""
+        return f"The best design{found}{within} has {design}, and reaches {achieved}{spent}."
+    if "target" in problem:
+        return (
+            f"The least {problem['minimize']}{found} for {target_text(problem['target'])} is "
+            f"{number(result['objective'])}, with {design}, which reach {achieved}."
+        )
+    return (
+        f"The least {problem['minimize']} plus expected loss{found} is "
+        f"{number(result['objective'])}, with {design}, which reach {achieved}{spent}."
+    )
+
+
+def _proof(problem: Json, result: Json, index: str) -> Proof:
+    bound = result.get("bound")
+    if "maximize" in problem:
+        limit = Chance(bound) if bound is not None and index in COMPLEMENTS else bound
+        beyond = f"{term(index)} above {cell_text(limit)}"
+        rival = f"has a higher {term(index)}"
+    else:
+        measure = problem["minimize"] + (" plus expected loss" if "failure_loss" in problem else "")
+        beyond = f"{measure} below {cell_text(bound)}"
+        rival = f"has less {measure}"
+    return search_proof(result, rival, "" if bound is None else beyond)
+
+
+def _settings(problem: Json) -> list[Fact]:
+    if "maximize" in problem:
+        goal = f"Highest {term(problem['maximize'])}"
+    else:
+        goal = f"Least {problem['minimize']}"
+    return [
+        Fact("Goal", goal + (" plus expected loss" if "failure_loss" in problem else "")),
+        Fact("Target", target_text(problem["target"]) if "target" in problem else None),
+        Fact("Budgets", amounts(problem.get("budgets", {})) or None),
+        *given_facts(problem, ["failure_loss", "mission_time"]),
+        *performance_settings(problem),
+        Fact("Method", problem.get("method", "auto")),
+    ]
+
+
+def _frontier_plot(problem: Json, result: Json, shown: Json, index: str) -> Iterator[Plot]:
+    budgets = problem.get("budgets", {})
+    named = [problem.get("frontier"), problem.get("minimize"), "cost", *budgets]
+    usable = [*budgets, problem.get("frontier"), problem.get("minimize")]
+    resource = next((name for name in named if name and name in usable), None)
+    if resource := resource or next(iter(shown["resources"]), None):
+        draw = partial(draw_frontier, problem, result, resource, index)
+        yield Plot(f"{label(index)} against {resource}", draw)
+
+
+def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
+    if frontier := result.get("frontier"):
+        rows = (
+            [*_outcome(point), _units([group["units"] for group in point["design"]])]
+            for point in frontier
+        )
+        note = "The frontier is thinned." if result.get("frontier_thinned") else ""
+        yield Table.of(f"The best design for each {problem['frontier']}", rows, note=note)
+    if stages := result.get("stages"):
+        rows = (
+            [Fact("Stage", stage["subsystem"]), *_outcome(state), _units(state["units"])]
+            for stage in stages
+            for state in stage["states"]
+        )
+        yield Table.of("Stages of the dynamic program", rows)
+    if steps := result.get("steps"):
+        rows = (
+            [Fact("Step", at), Fact("Subsystem", step["subsystem"]), Fact("Units", step["units"])]
+            + _outcome(step)
+            for at, step in enumerate(steps, start=1)
+        )
+        yield Table.of("Steps of steepest descent", rows)
+
+
+def _outcome(point: Json) -> list[Fact]:
+    return [*(Fact(*entry) for entry in point["resources"].items()), *index_facts(point)]
+
+
+def _units(units: list[int]) -> Fact:
+    if len(units) > _MOST_UNITS_LISTED:
+        return Fact("Units in all", sum(units))
+    return Fact("Units", ", ".join(map(str, units)))

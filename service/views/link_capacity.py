@@ -1,0 +1,111 @@
+"""The view of a link-capacity problem."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from service.views.common import given, search_proof
+from service.views.plots.capacities import draw_capacities, draw_loads, link_name
+from service.views.summary import Fact, Json, Plot, Summary, Table
+from service.views.wording import count, number, percent, sentence
+
+_MOST_ROUTES_LISTED = 2000
+
+
+def summarize(problem: Json, result: Json) -> Summary:
+    plots = [Plot("The network", partial(draw_capacities, problem, result))]
+    if result["routing"]:
+        plots.append(Plot("Loads after each failure", partial(draw_loads, result)))
+    bound = "" if result["bound"] is None else f"a cost below {number(result['bound'])}"
+    whole = problem.get("whole_units", False)
+    return Summary(
+        title="Link capacity",
+        answer=_answer(result),
+        proof=search_proof(result, "survives every single failure at a lower cost", bound),
+        facts=_facts(result),
+        design=_links_table(problem, result) if result["links"] else None,
+        tables=list(_further_tables(problem, result)),
+        plots=plots,
+        settings=[Fact("Capacities", "whole numbers" if whole else "any amount")],
+        inputs=[
+            _pairs_table("Links", problem["links"], "cost", "Cost per unit of capacity"),
+            _pairs_table("Demands", problem["demands"], "traffic", "Traffic"),
+        ],
+        assumptions=[
+            "One link fails at a time, and nodes never fail.",
+            "Traffic is undirected. It may be split over paths, and after a failure all of it may "
+            "be rerouted, not only what used the failed link.",
+            "A link's cost is in proportion to its capacity, which both directions share.",
+        ],
+    )
+
+
+def _answer(result: Json) -> str:
+    if not result["links"]:
+        return f"No capacities are enough. {sentence(result['reason'])}"
+    found = "" if result["status"] == "optimal" else " found"
+    answer = (
+        f"The cheapest capacities{found} that carry all traffic after any one of the "
+        f"{count(len(result['links']), 'link')} fails cost {number(result['cost'])}"
+    )
+    if unprotected := result.get("unprotected_cost"):
+        extra = percent(max(0, result["cost"] / unprotected - 1))
+        answer += f", which is {extra} more than with no protection"
+    return answer + "."
+
+
+def _facts(result: Json) -> list[Fact]:
+    if not result["links"]:
+        return []
+    return [
+        Fact("Cost", result["cost"]),
+        Fact("Cost with no protection", result.get("unprotected_cost")),
+        Fact("Total capacity", sum(link["capacity"] for link in result["links"])),
+    ]
+
+
+def _links_table(problem: Json, result: Json) -> Table:
+    rows = []
+    for at, link in enumerate(result["links"]):
+        peak, cause = max((one["loads"][at], one["failed_link"]) for one in result["routing"])
+        intact = result["intact_routing"]["loads"][at] if "intact_routing" in result else None
+        failed = link_name(problem["links"], cause) if peak > (intact or 0) else None
+        rows.append(
+            [
+                Fact("Link", at + 1),
+                Fact("From", link["from"]),
+                Fact("To", link["to"]),
+                Fact("Capacity", link["capacity"]),
+                Fact("Load when intact", intact),
+                Fact("Fullest on losing", failed),
+                Fact("Cost", link["cost"]),
+            ]
+        )
+    return Table.of("Capacities", rows, [None, "All", None, None, None, None, result["cost"]])
+
+
+def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
+    if critical := result.get("critical_links"):
+        yield Table(
+            "Single points of failure",
+            ["Link", "From", "To", "Traffic cut off"],
+            [[one["link"] + 1, one["from"], one["to"], one["traffic_cut"]] for one in critical],
+        )
+    routes = [
+        (routing["failed_link"], route)
+        for routing in result["routing"] or ()
+        for route in routing.get("routes", ())
+    ]
+    if 0 < len(routes) <= _MOST_ROUTES_LISTED:
+        yield Table(
+            "Routing after each failure",
+            ["Failed link", "Path", "Traffic"],
+            [
+                [link_name(problem["links"], failed), " – ".join(route["nodes"]), route["traffic"]]
+                for failed, route in routes
+            ],
+        )
+
+
+def _pairs_table(title: str, pairs: list[Json], field: str, heading: str) -> Table:
+    rows = [[pair["from"], pair["to"], given(pair.get(field, 1))] for pair in pairs]
+    return Table(title, ["From", "To", heading], rows)

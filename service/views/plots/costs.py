@@ -1,0 +1,158 @@
+"""Total cost: by supplier, and over n and k."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kofn.control import Control
+from kofn.total_cost.pricing import Surface, surface
+from service.views.follow_up import follow_up
+from service.views.plots.bars import MOST_BARS, bars_height
+from service.views.plots.canvas import (
+    INK,
+    ORANGE,
+    PALETTE,
+    as_svg,
+    new_figure,
+    plain_ticks,
+    shorten,
+    top_legend,
+)
+from service.views.summary import Drawing, Json
+from service.views.wording import label, number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COST_PARTS = ("build_cost", "launch_cost", "expected_loss", "risk_premium")
+
+_MOST_UNIT_COUNTS = 60
+# Costs far above the best would flatten everything near it.
+_HEADROOM = 3
+_BANDS = (1, 1.02, 1.05, 1.1, 1.2, 1.5, 2, _HEADROOM)
+_BAND_COLOURS = ("#123f6d", "#1f5f9e", "#3f83bf", "#6fa8d6", "#9fc5e4", "#c6dcef", "#e0ebf6")
+_OFF_THE_SCALE = "#f2f3f5"
+
+
+def draw_supplier_costs(result: Json) -> Drawing:
+    ranked = sorted(result["suppliers"], key=lambda design: design["total_cost"])
+    shown = ranked[:MOST_BARS]
+    rows, reached = range(len(shown)), np.zeros(len(shown))
+    with new_figure(bars_height(len(shown)) + 40) as figure:
+        axes = figure.add_subplot(xlabel="Total cost")
+        for part, colour in zip(COST_PARTS, PALETTE, strict=False):
+            lengths = np.array([design.get(part) or 0 for design in shown])
+            if lengths.any():
+                axes.barh(rows, lengths, 0.62, reached, color=colour, label=label(part))
+                reached = reached + lengths
+        for row, total in enumerate(reached):
+            axes.annotate(number(total), (total, row), (4, 0), textcoords="offset points", va="center")
+        names = [
+            f"{shorten(one['supplier'], 24)} ({one['required']} of {one['units']})" for one in shown
+        ]
+        axes.set_yticks(rows, names, color=INK)
+        axes.set(xlim=(0, 1.16 * reached.max() or 1), ylim=(len(shown) - 0.4, -0.6))
+        axes.grid(False, axis="y")
+        plain_ticks(axes.xaxis, most=6)
+        if reached.any():
+            top_legend(figure)
+        svg = as_svg(figure)
+    cut = f" Shown are {len(shown)} of {len(ranked)}." if len(shown) < len(ranked) else ""
+    return Drawing([svg], f"Each supplier's best design, cheapest first.{cut}")
+
+
+def draw_cost_surface(problem: Json, result: Json) -> Drawing:
+    if "units" in problem and "required" in problem:
+        return Drawing((), "The problem fixes both n and k, so there is nothing to vary.")
+    as_lines = "units" in problem or "required" in problem
+    ranked = sorted(result["suppliers"], key=lambda design: design["total_cost"])
+    shown = ranked[: len(PALETTE) if as_lines else 4]
+    surfaces = follow_up(problem, partial(_surfaces, shown))
+    if surfaces is None:
+        return Drawing((), "Left out: the designs near the best took too long to price.")
+    if as_lines:
+        svg = _lines(surfaces, shown, over_units="required" in problem)
+        caption = "A ring marks each supplier's best. Costs far above the best are cut off."
+    else:
+        svg = _maps(surfaces, shown)
+        caption = "Darker is cheaper, on one scale for all. A ring marks each supplier's best."
+    if len(shown) < len(ranked):
+        caption += f" Shown are the best {len(shown)} of {len(ranked)} suppliers."
+    return Drawing([svg], caption)
+
+
+def _surfaces(bests: Sequence[Json], problem: Any, control: Control) -> list[Surface]:
+    """The designs around each supplier's best."""
+    suppliers = {supplier.name: supplier for supplier in problem.suppliers}
+    allowed = problem.unit_counts
+    widest = max(8, math.ceil(1.7 * max(best["units"] for best in bests)))
+    surfaces = []
+    for best in bests:
+        control.check()
+        last = min(widest, max(_MOST_UNIT_COUNTS, best["units"] + _MOST_UNIT_COUNTS // 2))
+        last = max(min(last, allowed[-1]), allowed[0])
+        units = range(max(allowed[0], last - _MOST_UNIT_COUNTS + 1), last + 1)
+        supplier = suppliers[best["supplier"]]
+        required = problem.required_counts(supplier, last)
+        if len(units) > 1:
+            first = max(0, best["required"] - required[0] - _MOST_UNIT_COUNTS // 2)
+            required = required[first : first + _MOST_UNIT_COUNTS]
+        surfaces.append(surface(problem, supplier, units, required, control))
+    return surfaces
+
+
+def _ring(axes: Axes, across: float, up: float, colour: str) -> None:
+    axes.plot([across], [up], "o", ms=12, mfc="none", mew=2.2, color=colour, clip_on=False)
+
+
+def _lines(surfaces: Sequence[Surface], bests: Sequence[Json], *, over_units: bool) -> str:
+    field = "units" if over_units else "required"
+    with new_figure(330) as figure:
+        xlabel = "Modules (n)" if over_units else "Modules required (k)"
+        axes = figure.add_subplot(xlabel=xlabel, ylabel="Total cost")
+        for one, best, colour in zip(surfaces, bests, PALETTE, strict=False):
+            counts = getattr(one, field)
+            # A legend would skip a label that starts with an underscore.
+            name = f" {shorten(one.supplier, 22)}"
+            line = "o-" if len(counts) <= _MOST_UNIT_COUNTS else "-"
+            axes.plot(counts, one.total_cost.ravel(), line, ms=4, color=colour, label=name)
+            _ring(axes, best[field], best["total_cost"], colour)
+        least, most = bests[0]["total_cost"], bests[-1]["total_cost"]
+        top = min(axes.get_ylim()[1], max(_HEADROOM * least, 1.3 * most))
+        if top > least:
+            axes.set_ylim(max(0, least - 0.12 * (top - least)), top)
+        plain_ticks(axes.xaxis, whole=True, most=12)
+        plain_ticks(axes.yaxis)
+        top_legend(figure, columns=3)
+        return as_svg(figure)
+
+
+def _maps(surfaces: Sequence[Surface], bests: Sequence[Json]) -> str:
+    from matplotlib.colors import BoundaryNorm, ListedColormap
+
+    columns = min(2, len(surfaces))
+    rows = math.ceil(len(surfaces) / columns)
+    least = bests[0]["total_cost"] or 1
+    colours = ListedColormap(_BAND_COLOURS).with_extremes(over=_OFF_THE_SCALE)
+    scale = {"cmap": colours, "norm": BoundaryNorm(_BANDS, len(_BAND_COLOURS))}
+    with new_figure(70 + 250 * rows) as figure:
+        for at, (one, best) in enumerate(zip(surfaces, bests, strict=True)):
+            axes = figure.add_subplot(rows, columns, at + 1)
+            edges = [np.arange(span.start, span.stop + 1) - 0.5 for span in (one.units, one.required)]
+            ratios = np.ma.masked_invalid(one.total_cost.T / least)
+            mesh = axes.pcolormesh(*edges, ratios, **scale)
+            _ring(axes, best["units"], best["required"], ORANGE)
+            axes.set_title(f"{shorten(one.supplier, 26)}: {number(best['total_cost'])}")
+            axes.set(xlabel="Modules (n)", ylabel="Required (k)")
+            axes.grid(False)
+            plain_ticks(axes.xaxis, whole=True)
+            plain_ticks(axes.yaxis, whole=True)
+        key = figure.colorbar(mesh, ax=figure.axes, location="bottom", aspect=50, extend="max")
+        key.set_ticks(_BANDS, labels=[number(least * band, 4) for band in _BANDS])
+        key.set_label("Total cost")
+        return as_svg(figure)

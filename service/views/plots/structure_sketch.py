@@ -1,0 +1,145 @@
+"""Lays out a system's structure or performance as a sketch."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from service.views.plots.canvas import PAGE_HEIGHT
+from service.views.plots.graph_layout import GraphLayout, fits, lay_out_graph
+from service.views.plots.sketch import (
+    Block,
+    Mark,
+    Sketch,
+    block,
+    caption,
+    fanning_out,
+    in_parallel,
+    in_series,
+    margins,
+)
+from service.views.summary import Json
+from service.views.wording import Given, count
+
+_NETWORK_MARGIN = 36
+_LONGEST_LINK = 150
+_SHORTEST_WITH_BLOCKS = 105
+_SHORTEST_WITH_NAMES = 44
+_LINK_BLOCK = (72, 28)
+_DEEPEST_BRANCHING = 32
+
+# What an output or a mode needs in series, as JSON text so that parts can be compared; its label.
+_Branch = tuple[list[str], str]
+
+
+@dataclass(frozen=True)
+class Sketcher:
+    block_width: float
+    block_height: float
+
+    def system(self, system: Json, room: float) -> Sketch:
+        performance = system.get("performance", {})
+        if outputs := performance.get("outputs"):
+            ends = [(output, f"Output {at}") for at, output in enumerate(outputs, start=1)]
+        elif modes := performance.get("modes"):
+            ranked = sorted(modes, key=lambda mode: -mode["level"])
+            ends = [(mode["structure"], f"Level {Given(mode['level'])}") for mode in ranked]
+        else:
+            everything = {"series": [subsystem["name"] for subsystem in system["subsystems"]]}
+            return self._structure(system.get("structure", everything), room)
+        return self._tree(_shared_first(ends), room, _DEEPEST_BRANCHING)
+
+    def _structure(self, structure: Any, room: float) -> Sketch:
+        if isinstance(structure, str):
+            return block(structure, self.block_width, self.block_height)
+        if "network" in structure:
+            return _network(structure["network"], room)
+        if "series" in structure:
+            return in_series([self._structure(part, room) for part in _chain(structure)], room)
+        needed = structure.get("at_least", 1)
+        parts = structure.get("parallel") or structure["of"]
+        return in_parallel([self._structure(one, room - margins(needed)) for one in parts], needed)
+
+    def _tree(self, branches: Sequence[_Branch], room: float, depth: int) -> Sketch:
+        """What all branches need is drawn once, ahead of the fork."""
+        shared = 0
+        for parts in zip(*(needs for needs, _ in branches), strict=False):
+            if len(set(parts)) > 1:
+                break
+            shared += 1
+        trunk = [self._structure(json.loads(part), room) for part in branches[0][0][:shared]]
+        if len(branches) == 1:
+            return in_series([*trunk, caption(branches[0][1])], room)
+        forks: dict[object, list[_Branch]] = {}
+        for at, (needs, end) in enumerate(branches):
+            rest = needs[shared:]
+            forks.setdefault(rest[0] if rest and depth else at, []).append((rest, end))
+        crown = [self._tree(fork, room - margins(), depth - 1) for fork in forks.values()]
+        stem = [in_series(trunk, room / 2)] if trunk else []
+        return in_series([*stem, fanning_out(crown)], math.inf)
+
+
+def _chain(structure: Any) -> Iterator[Any]:
+    """The parts of a series, however it is nested."""
+    if isinstance(structure, dict) and "series" in structure:
+        for part in structure["series"]:
+            yield from _chain(part)
+    else:
+        yield structure
+
+
+def _shared_first(ends: Sequence[tuple[Any, str]]) -> list[_Branch]:
+    """Order does not matter in a series, so the most widely shared parts can form the trunk."""
+    branches = [([json.dumps(part) for part in _chain(needs)], end) for needs, end in ends]
+    uses = Counter(part for needs, _ in branches for part in needs)
+    rank = {part: at for at, (part, _) in enumerate(uses.most_common())}
+    return [(sorted(needs, key=rank.__getitem__), end) for needs, end in branches]
+
+
+def _network(network: Json, room: float) -> Sketch:
+    links, terminals = network["links"], network["terminals"]
+    pairs = [(link["from"], link["to"]) for link in links]
+    if not fits(pairs):
+        return caption(f"A network of {count(len(links), 'link')}, too large to draw")
+    inner = (max(room, 300) - 2 * _NETWORK_MARGIN, PAGE_HEIGHT - 3 * _NETWORK_MARGIN)
+    graph = lay_out_graph(pairs, inner, _LONGEST_LINK, (terminals[0], terminals[-1]))
+    drawn = Sketch(graph.width, graph.height, wires=[list(route) for route in graph.routes])
+    _add_links(drawn, graph, links)
+    _add_nodes(drawn, graph, network)
+    whole = Sketch(graph.width + 2 * _NETWORK_MARGIN, graph.height + _NETWORK_MARGIN)
+    whole.place(drawn, _NETWORK_MARGIN, _NETWORK_MARGIN / 2)
+    first, last = (graph.nodes[name] for name in (terminals[0], terminals[-1]))
+    whole.entry, whole.exit = (y + _NETWORK_MARGIN / 2 for _, y in (first, last))
+    # A lead to a terminal deep inside would read as one more link, so it stops at the edge.
+    reach = graph.link_length / 2
+    start = first[0] if first[0] < reach else -_NETWORK_MARGIN / 2
+    end = last[0] if last[0] > graph.width - reach else graph.width + _NETWORK_MARGIN / 2
+    whole.wires.append([(0, whole.entry), (start + _NETWORK_MARGIN, whole.entry)])
+    whole.wires.append([(end + _NETWORK_MARGIN, whole.exit), (whole.width, whole.exit)])
+    return whole
+
+
+def _add_links(drawn: Sketch, graph: GraphLayout, links: Sequence[Json]) -> None:
+    for link, route in zip(links, graph.routes, strict=True):
+        if graph.link_length >= _SHORTEST_WITH_BLOCKS:
+            drawn.blocks.append(Block(*route.label, *_LINK_BLOCK, link["subsystem"]))
+        elif graph.link_length >= _SHORTEST_WITH_NAMES:
+            drawn.marks.append(Mark(*route.label, "link", "", route.angle, link["subsystem"]))
+        if link.get("directed"):
+            (x, y), (end_x, end_y) = route.label, route.end
+            heading = math.degrees(math.atan2(y - end_y, end_x - x))
+            tip = (x + 0.68 * (end_x - x), y + 0.68 * (end_y - y))
+            drawn.marks.append(Mark(*tip, "arrow", angle=heading))
+
+
+def _add_nodes(drawn: Sketch, graph: GraphLayout, network: Json) -> None:
+    terminals, failing = set(network["terminals"]), network.get("nodes", {})
+    roomy = graph.link_length >= _SHORTEST_WITH_BLOCKS
+    for node, point in graph.nodes.items():
+        if node in terminals:
+            drawn.marks.append(Mark(*point, "terminal", node, subsystem=failing.get(node)))
+        else:
+            name = node if roomy else ""
+            drawn.marks.append(Mark(*point, "node", name, subsystem=failing.get(node)))
