@@ -14,6 +14,10 @@ class OutOfTime(Exception):
     """The time limit passed, and this kind of problem has no partial answer to give."""
 
 
+class TooLarge(Exception):
+    """An exact computation would pass its memory bound. Solvers catch it and settle for less."""
+
+
 class Control:
     """A time limit, a way to cancel and a progress callback, all optional.
 

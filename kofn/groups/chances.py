@@ -1,0 +1,33 @@
+"""A probability together with its complement."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kofn.arrays import Floats
+
+
+class Chances(NamedTuple):
+    """The chances of working and of failing. Neither is ever taken from the other by subtraction
+    where it is small, so both keep their relative precision."""
+
+    works: Floats
+    fails: Floats
+
+    @classmethod
+    def from_hazard(cls, hazard: Floats) -> "Chances":
+        return cls(np.exp(-hazard), -np.expm1(-hazard))
+
+    def or_else(self, chance: float, other: "Chances") -> "Chances":
+        """These with the given chance, and `other` the rest of the time."""
+        return Chances(
+            chance * self.works + (1 - chance) * other.works,
+            chance * self.fails + (1 - chance) * other.fails,
+        )
+
+    def and_also(self, other: "Chances") -> "Chances":
+        """Of this and an independent `other` both working."""
+        return Chances(self.works * other.works, self.fails + self.works * other.fails)
+
+    def take(self, index: Any) -> "Chances":
+        return Chances(self.works[index], self.fails[index])
