@@ -3,6 +3,7 @@
 import math
 import re
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from schemas.parts_lists.sheet import Cell
@@ -18,6 +19,7 @@ _WRITTEN = re.compile(
     r"(?:(?:e| ?[x×*·] ?10 ?\^)(?P<exponent>[-+]?\d{1,3}))? ?(?P<after>\D.*)?",
     re.ASCII,
 )
+_GROUPING = str.maketrans("", "", ".,' ")
 # Thousands come in threes, or in India in twos before the last three.
 _FORMS: dict[Mark, re.Pattern[str]] = {
     "point": re.compile(
@@ -61,6 +63,7 @@ def _certain(value: Fraction, unit: str) -> Written:
     return Written({"point": value, "comma": value}, unit)
 
 
+@lru_cache(maxsize=4096)
 def _read_text(text: str) -> Written | None:
     # Exports guard a number against reformatting as '0.9 or ="0.9".
     text = re.sub(r"""^'|^="(.*)"$""", r"\1", text.replace("’", "'"))
@@ -77,14 +80,12 @@ def _read_text(text: str) -> Written | None:
     is_prefix = resource_unit(before) and (len(before) > 2 or not before.isalpha() or " " in text)
     if (before and (after or not is_prefix)) or (after and not is_unit(after)):
         return None
-    scale = Fraction(10) ** int(parts["exponent"] or 0)
-    if "-" in (parts["sign"], parts["late_sign"]):
-        scale = -scale
+    sign = "-" if "-" in (parts["sign"], parts["late_sign"]) else ""
     values = {}
     for mark, form in _FORMS.items():
         digits = form.fullmatch(parts["digits"])
         # No one groups thousands in front of an exponent.
         if digits and not (parts["exponent"] and re.search(r"\D", digits[1])):
-            whole, decimals = (re.sub(r"\D", "", part or "") for part in digits.groups())
-            values[mark] = Fraction(f"0{whole}.{decimals}0") * scale
+            whole, decimals = (part.translate(_GROUPING) for part in digits.groups(""))
+            values[mark] = Fraction(f"{sign}0{whole}.{decimals}0e{parts['exponent'] or 0}")
     return Written(values, before or after) if values else None

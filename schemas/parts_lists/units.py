@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 
 _TIME_WORDS = {
     "s sec secs second seconds": Fraction(1, 3600),
@@ -71,6 +72,7 @@ def same_unit(first: str, second: str) -> bool:
     return first == second or first in second_means or second in first_means
 
 
+@lru_cache(maxsize=256)
 def is_unit(text: str) -> bool:
     return bool(resource_unit(text) or hours_in(text) or rate_per_hour(text))
 
