@@ -4,7 +4,7 @@ Every array has a row per input and a column per point. Both complements are car
 sums of products are formed, so each keeps its relative precision however small it is.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import isqrt
 from typing import Protocol
@@ -13,6 +13,9 @@ import numpy as np
 
 from kofn.arrays import Floats
 from kofn.structures.formulas import Vote
+from kofn.structures.size import Allowance
+
+Cut = tuple[int, ...]
 
 
 class Block(Protocol):
@@ -28,6 +31,9 @@ class Block(Protocol):
 
         Unless `precise`, an input that hardly matters may be right only beside the others.
         """
+
+    def cuts(self, weights: Sequence[int], order: int, allowance: Allowance) -> Iterable[Cut]:
+        """The minimal sets of inputs that fail it: at least those that weigh `order` or less."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,22 @@ class VoteBlock:
         after = _counts(start, event[:0:-1], quiet[:0:-1])
         pairs = zip(before, after, strict=True)
         return np.array([(early * late[::-1]).sum(axis=0) for early, late in pairs])[::-1]
+
+    def cuts(self, weights: Sequence[int], order: int, allowance: Allowance) -> Iterable[Cut]:
+        lightest = sorted(range(self.vote.size), key=weights.__getitem__)
+
+        def completions(cut: Cut, first: int, room: int) -> Iterator[Cut]:
+            allowance.spend(1)
+            if not (missing := self.vote.fatal - len(cut)):
+                yield cut
+                return
+            for place in range(first, len(lightest) - missing + 1):
+                weight = weights[lightest[place]]
+                if weight * missing > room:
+                    break
+                yield from completions((*cut, lightest[place]), place + 1, room - weight)
+
+        return completions((), 0, order)
 
     def _no_events(self, event: Floats) -> Floats:
         counts = np.zeros((self._deciding, event.shape[1]))

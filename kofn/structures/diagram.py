@@ -1,6 +1,6 @@
 """Ordered decision diagrams, evaluated a layer at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from kofn.arrays import Floats, Ints
-from kofn.structures.size import MOST_NODES
+from kofn.structures.blocks import Cut
+from kofn.structures.size import MOST_NODES, Allowance
 
 # A difference this small beside the numbers subtracted has lost too many digits.
 _CANCELLED = 1e-5
@@ -23,7 +24,7 @@ class Diagram:
     """
 
     outcomes: Floats
-    """What each outcome delivers, from 0 to 1."""
+    """What each outcome delivers, in rising order from 0 to 1."""
     inputs: Sequence[int]
     """The input that each layer tests."""
     starts: Sequence[int]
@@ -70,6 +71,40 @@ class Diagram:
             rise = self._by_layer(reach * pairs._values_at(pair_of[inner], works, fails))
         importance[self.inputs] = np.maximum(rise, 0)
         return importance
+
+    def cuts(self, weights: Sequence[int], order: int, allowance: Allowance) -> Iterable[Cut]:
+        """A node keeps the cuts of its high branch, and adds its input to the other cuts of low."""
+        if not self.inputs:
+            return [] if self.outcomes[0] else [()]
+        none: list[frozenset[Cut]] = [frozenset()] * (order + 1)
+        by_weight = {0: [frozenset({()}), *none[1:]]}
+        for tested, node, room in self._rooms(weights, order):
+            high = by_weight.get(int(self.high[node]), none)
+            low = by_weight.get(int(self.low[node]), none)
+            own = by_weight[node] = high[: room + 1]
+            for rest in range(room - weights[tested] + 1):
+                if low[rest] and (added := low[rest] - high[rest]):
+                    weight = rest + weights[tested]
+                    own[weight] = own[weight].union([(tested, *cut) for cut in added])
+                    allowance.spend(len(added) + len(own[weight]) // 10)
+                allowance.spend(1 + len(low[rest]) // 100)
+        return [cut for alike in by_weight.get(self.size - 1, none) for cut in alike]
+
+    def _rooms(self, weights: Sequence[int], order: int) -> list[tuple[int, int, int]]:
+        """From the bottom, each node that a light enough cut passes, with the weight left there."""
+        needed = np.zeros(self.size, dtype=np.int64)
+        needed[: len(self.outcomes)] = np.where(self.outcomes > 0, order + 1, 0)
+        for tested, nodes in self.layers:
+            by_failing = needed[self.low[nodes]] + weights[tested]
+            np.minimum(needed[self.high[nodes]], by_failing, out=needed[nodes])
+        room = np.full(self.size, -1)
+        room[-1] = order
+        for tested, nodes in reversed(self.layers):
+            np.maximum.at(room, self.high[nodes], room[nodes].copy())
+            np.maximum.at(room, self.low[nodes], room[nodes] - weights[tested])
+        useful = self.starts[0] + np.flatnonzero((needed <= room)[self.starts[0] :])
+        tests = np.take(self.inputs, np.searchsorted(self.starts, useful, side="right") - 1)
+        return list(zip(tests.tolist(), useful.tolist(), room[useful].tolist(), strict=True))
 
     def _by_layer(self, terms: Floats) -> Floats:
         firsts = np.array(self.starts[:-1]) - self.starts[0]

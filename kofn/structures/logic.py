@@ -10,7 +10,7 @@ from kofn.arrays import Floats, Ints
 from kofn.control import Control
 from kofn.structures.blocks import Block
 from kofn.structures.modules import Module, split_into_modules
-from kofn.structures.translation import level_formula, working_formula
+from kofn.structures.translation import system_formula
 from kofn.system import System
 
 # Points are taken in chunks of about this many numbers.
@@ -39,10 +39,10 @@ class Logic(Protocol):
 
 def compile_logic(
     system: System, control: Control, *, mean_performance: bool = False
-) -> "ExactLogic":
+) -> "ModularLogic":
     """The logic of a system's structure, outputs or modes. Raises `TooLarge` or `OutOfTime`."""
-    formula, scale = level_formula(system) if mean_performance else (working_formula(system), 1.0)
-    return ExactLogic(split_into_modules(formula, control), len(system.subsystems), scale)
+    formula, scale = system_formula(system, mean_performance)
+    return ModularLogic(split_into_modules(formula, control), len(system.subsystems), scale)
 
 
 class _Stage(NamedTuple):
@@ -53,13 +53,14 @@ class _Stage(NamedTuple):
     """The signal for each input (row) of each module (column)."""
     outputs: Ints
 
-    def gather(self, signals: Floats) -> Floats:
-        columns = len(self.outputs) * signals.shape[1]
-        return signals.take(self.inputs, axis=0).reshape(len(self.inputs), columns)
+    def gather(self, signals: Floats) -> tuple[Floats, Floats]:
+        shape = 2, len(self.inputs), len(self.outputs) * signals.shape[2]
+        works, fails = signals.take(self.inputs, axis=1).reshape(shape)
+        return works, fails
 
 
-class ExactLogic:
-    """A `Logic` made of modules, whose results keep their relative precision however small.
+class ModularLogic:
+    """A `Logic` made of modules. Exact blocks keep their relative precision however small.
 
     Its *signals* are the subsystems followed by the modules.
     """
@@ -119,7 +120,7 @@ class ExactLogic:
             rise = np.zeros_like(signals[0])
             rise[self._root_signal] = 1
             for stage in reversed(self._stages):
-                within = stage.block.birnbaum(*map(stage.gather, signals), precise=precise)
+                within = stage.block.birnbaum(*stage.gather(signals), precise)
                 outer = rise[stage.outputs]
                 rise[stage.inputs] = within.reshape(len(stage.inputs), *outer.shape) * outer
             chances[:, points] = signals[:, self._root_signal]
@@ -139,7 +140,7 @@ class ExactLogic:
         signals = np.empty((2, self._signal_count, works.shape[1]))
         signals[0, : self.subsystem_count], signals[1, : self.subsystem_count] = works, fails
         for stage in self._stages:
-            chances = stage.block.chances(*map(stage.gather, signals))
+            chances = stage.block.chances(*stage.gather(signals))
             for side, chance in zip(signals, chances, strict=True):
                 side[stage.outputs] = chance.reshape(len(stage.outputs), -1)
         return signals

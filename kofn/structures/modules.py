@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from kofn.control import Control
@@ -13,6 +13,7 @@ from kofn.structures.formulas import (
     Formula,
     Gate,
     Graph,
+    Tally,
     Vote,
     all_of,
     any_of,
@@ -48,14 +49,24 @@ def leaves_of(part: Module | int) -> Iterator[int]:
             yield from leaves_of(inner)
 
 
-def split_into_modules(formula: Formula, control: Control) -> Module | int:
-    """Raises `TooLarge` if the pieces that cannot be split need too large diagrams."""
-    return _Splitting(control).split(formula, _MOST_REWRITES)
+StandIn = Callable[[Gate], Block]
+
+
+def split_into_modules(
+    formula: Formula, control: Control, stand_in: StandIn | None = None
+) -> Module | int:
+    """Raises `TooLarge` if a piece that cannot be split needs too large a diagram.
+
+    If there is a `stand_in`, it makes the block for such a piece instead. It is given the piece
+    with the block's inputs for its subsystems.
+    """
+    return _Splitting(control, stand_in).split(formula, _MOST_REWRITES)
 
 
 class _Splitting:
-    def __init__(self, control: Control) -> None:
+    def __init__(self, control: Control, stand_in: StandIn | None) -> None:
         self._control = control
+        self._stand_in = stand_in
         self._graphs: dict[Graph, Diagram] = {}
         # A module that has been cut out of a formula leaves a negative number in its place.
         self._cut_out: list[Module | int] = []
@@ -72,17 +83,30 @@ class _Splitting:
             join = all_of if formula.is_series else any_of
             parts = [self.split(join(group), rewrites) for group in groups]
             return _joined(formula.is_series, parts)
-        if len(groups) == len(formula.parts) and (block := self._block(formula)):
-            return Module(block, tuple(self.split(part, rewrites) for part in formula.parts))
-        if rewrites and (simpler := self._simplified(formula, rewrites - 1)) != formula:
-            return self.split(simpler, rewrites - 1)
-        diagram, leaves = shared_diagram(formula, self._graph_diagram, self._control)
-        return Module(self._kept(diagram), tuple(self.split(leaf, 0) for leaf in leaves))
+        independent = len(groups) == len(formula.parts) and not isinstance(formula.rule, Tally)
+        if not independent and rewrites:
+            simpler = self._simplified(formula, rewrites - 1)
+            if simpler != formula:
+                return self.split(simpler, rewrites - 1)
+        block, inputs = self._block(formula, independent)
+        return Module(block, tuple(self.split(part, rewrites) for part in inputs))
 
-    def _block(self, gate: Gate) -> Block | None:
-        if isinstance(gate.rule, Vote):
-            return VoteBlock(gate.rule)
-        return self._graph_diagram(gate.rule) if isinstance(gate.rule, Graph) else None
+    def _block(self, gate: Gate, independent: bool) -> tuple[Block, Sequence[Formula]]:
+        """The block for a gate that splits no further, and what its inputs are."""
+        try:
+            if independent and isinstance(gate.rule, Vote):
+                return VoteBlock(gate.rule), gate.parts
+            if independent and isinstance(gate.rule, Graph):
+                return self._graph_diagram(gate.rule), gate.parts
+            diagram, leaves = shared_diagram(gate, self._graph_diagram, self._control)
+            return self._kept(diagram), leaves
+        except TooLarge:
+            if self._stand_in is None:
+                raise
+        inputs = gate.parts if independent else sorted(gate.support)
+        piece = replaced(gate, {part: position for position, part in enumerate(inputs)})
+        assert isinstance(piece, Gate)
+        return self._stand_in(piece), inputs
 
     def _simplified(self, gate: Gate, rewrites: int) -> Formula:
         changes: dict[Formula, Formula] = {}

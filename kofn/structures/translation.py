@@ -17,8 +17,12 @@ from kofn.structures.networks.reduction import network_formula
 from kofn.system import System
 
 
-def working_formula(system: System) -> Formula:
-    """When the system works. Subsystems are numbered in input order."""
+def system_formula(system: System, mean_performance: bool) -> tuple[Formula, float]:
+    """The formula and the scale of its value. Subsystems are numbered in input order."""
+    return _level_formula(system) if mean_performance else (_working_formula(system), 1.0)
+
+
+def _working_formula(system: System) -> Formula:
     numbers = _numbers(system)
     if system.structure is not None:
         return _formula(system.structure, numbers)
@@ -38,7 +42,7 @@ def working_formula(system: System) -> Formula:
     return any_of(_formula(mode.structure, numbers) for mode in good_modes)
 
 
-def level_formula(system: System) -> tuple[Gate, float]:
+def _level_formula(system: System) -> tuple[Gate, float]:
     """The level of performance as a share of a scale, and that scale: the top level."""
     numbers = _numbers(system)
     performance = system.performance

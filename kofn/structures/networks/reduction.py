@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from kofn.structures.forms import Network
-from kofn.structures.formulas import NEVER, Arc, Formula, Gate, Graph, all_of, any_of
-from kofn.structures.networks.paths import reached
+from kofn.structures.formulas import ALWAYS, NEVER, Arc, Formula, Gate, Graph, all_of, any_of
+from kofn.structures.networks.paths import leaders, reached
 
 # Each round nests the formulas up to two deeper, and at least halves a chain.
 _MOST_ROUNDS = 20
@@ -25,6 +25,30 @@ def network_formula(network: Network, numbers: Mapping[str, int]) -> Formula:
     )
     failing = {node[name]: numbers[subsystem] for name, subsystem in network.nodes.items()}
     return _reduced(links, failing, range(len(network.terminals)), _MOST_ROUNDS)
+
+
+def graph_formula(graph: Graph, parts: Sequence[Formula]) -> Formula:
+    """The same for a graph, some of whose parts may be `ALWAYS` or `NEVER`."""
+    failing = dict(zip(graph.failing_nodes, parts[len(graph.arcs) :], strict=True))
+    dead = {node for node, part in failing.items() if part == NEVER}
+    failing = {node: part for node, part in failing.items() if part not in (ALWAYS, NEVER)}
+    links = [
+        (arc, part)
+        for arc, part in zip(graph.arcs, parts, strict=False)
+        if part != NEVER and dead.isdisjoint(arc[:2])
+    ]
+    sure = [arc for arc, part in links if part == ALWAYS and not failing.keys() & arc[:2]]
+    # What the source is sure to reach is as good as the source, whichever way its links run.
+    same = dict.fromkeys(reached(sure, graph.terminals[:1]), graph.terminals[0])
+    same.update((node, leader) for node, leader in leaders(sure).items() if node not in same)
+    merged = _merged(
+        (_arc(same.get(tail, tail), same.get(head, head), directed), part)
+        for (tail, head, directed), part in links
+    )
+    terminals = list(dict.fromkeys(same.get(node, node) for node in graph.terminals))
+    if not reached(merged, terminals[:1]).keys() >= set(terminals):
+        return NEVER
+    return _reduced(merged, failing, terminals, _MOST_ROUNDS)
 
 
 def _arc(tail: int, head: int, directed: bool) -> Arc:
