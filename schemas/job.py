@@ -14,6 +14,7 @@ from kofn.limits import Length, Range
 from kofn.problem import Problem
 from schemas.derive import schema_for
 from schemas.fields import MOST_FAULTS
+from schemas.job_documents import JobStatus
 from schemas.records import RecordSchema, faults_in
 from schemas.registry import problem_field
 
@@ -38,6 +39,18 @@ class JobRequest(JobOptions):
     """A problem to solve. Only `problem` is required."""
 
     problem: Problem[Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobQuery:
+    """Which jobs to list."""
+
+    status: JobStatus | None = None
+    """Only the jobs that have this status now."""
+    limit: Annotated[int, Range(1, 1000)] = 50
+    """The most jobs on a page."""
+    cursor: Annotated[str, Length(1, 15)] | None = None
+    """The `next` of the page before."""
 
 
 @cache

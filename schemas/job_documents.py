@@ -1,4 +1,4 @@
-"""What the service says about jobs. OpenAPI is derived from these, and orjson writes them."""
+"""What the service says, other than results. OpenAPI is derived from these dataclasses."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -75,6 +75,35 @@ class JobList:
     """Newest first."""
     next: str | None
     """The `cursor` for the following page, if there is one."""
+
+
+@dataclass(frozen=True)
+class RequestFault:
+    pointer: str
+    """Where, as a JSON Pointer into the body, or the name of a query parameter."""
+    detail: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ErrorDocument:
+    """An error as RFC 9457 describes it."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    errors: Sequence[RequestFault] | None = None
+    """Every fault, in a 422."""
+
+
+@dataclass(frozen=True)
+class Readiness:
+    status: Literal["ok"]
+
+
+@dataclass(frozen=True)
+class WebhookSecret:
+    secret: str
 
 
 def to_json(value: Any, *, sort_keys: bool = False) -> bytes:

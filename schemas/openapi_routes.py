@@ -1,0 +1,199 @@
+"""The routes of the API as OpenAPI describes them. A test holds this to the Flask app."""
+
+from collections.abc import Sequence
+
+from schemas.job import LONGEST_JOB_SECONDS
+from schemas.json_schema import Json, reference
+
+_ERRORS = {
+    400: "The request cannot be read.",
+    401: "The service has API keys, and this request has none of them.",
+    403: "The service has no API keys, and another site's page sent this request.",
+    404: "There is no such job, or it is another owner's.",
+    409: "The job is not in a state that allows this.",
+    413: "The body is over 16 MB.",
+    415: "The body is not declared as JSON.",
+    422: "The request has faults. `errors` lists them, each with its place.",
+    429: "The owner has too many unfinished jobs, or submits too fast.",
+    503: "The service cannot do this now.",
+}
+_TEXT = {"type": "string"}
+_BINARY = {"type": "string", "format": "binary"}
+_JOB_ID = {"name": "id", "in": "path", "required": True, "schema": _TEXT}
+_PREFER = {
+    "name": "Prefer",
+    "in": "header",
+    "description": f"`wait=N` holds the answer until the job ends, for at most N seconds (up to "
+    f"{LONGEST_JOB_SECONDS}).",
+    "schema": _TEXT,
+}
+_IDEMPOTENCY_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "The same key and body give the same job. With another body it is a 422.",
+    "schema": {"type": "string", "minLength": 1, "maxLength": 255},
+}
+
+
+def routes(
+    examples: Json, list_query: Sequence[Json], import_query: Sequence[Json]
+) -> dict[str, Json]:
+    return {**_job_routes(examples, list_query), **_file_routes(import_query), **_status_routes()}
+
+
+def webhooks() -> Json:
+    event = {
+        "type": "object",
+        "required": ["type", "timestamp", "data"],
+        "properties": {
+            "type": {"type": "string", "enum": ["job.succeeded", "job.failed", "job.cancelled"]},
+            "timestamp": {"type": "string", "description": "When the job ended."},
+            "data": {
+                **reference("JobSummary"),
+                "description": "With `result` too, unless that would take the body past 20 kB.",
+            },
+        },
+    }
+    headers = ("webhook-id", "webhook-timestamp", "webhook-signature")
+    operation = {
+        "summary": "A job has ended",
+        "description": "Signed as Standard Webhooks specifies, and sent at least once.",
+        "security": [],
+        "parameters": [
+            {"name": name, "in": "header", "required": True, "schema": _TEXT} for name in headers
+        ],
+        "requestBody": {"content": {"application/json": {"schema": event}}},
+        "responses": {
+            "2XX": {"description": "Delivered."},
+            "410": {"description": "Not wanted: there is no retry."},
+            "default": {"description": "It is tried again later."},
+        },
+    }
+    return {"jobEnded": {"post": operation}}
+
+
+def _job_routes(examples: Json, list_query: Sequence[Json]) -> dict[str, Json]:
+    job = _json("The job.", "Job")
+    located = {"headers": {"Location": {"description": "The job's path.", "schema": _TEXT}}}
+    submit = _operation(
+        "submit_job",
+        "Submit a problem",
+        {
+            200: _json("The job, which ended within the preferred wait.", "Job") | located,
+            202: _json("The job, stored and queued.", "Job") | located,
+        },
+        errors=(413, 415, 422, 429),
+        parameters=[_PREFER, _IDEMPOTENCY_KEY],
+        body={"application/json": {"schema": reference("JobRequest"), "examples": examples}},
+    )
+    list_jobs = _operation(
+        "list_jobs",
+        "List jobs, newest first",
+        {200: _json("A page of jobs, without problems and results.", "JobList")},
+        errors=(422,),
+        parameters=list_query,
+    )
+    read = _on_job("get_job", "Read a job", {200: job})
+    read["parameters"].append(_PREFER)
+    deleted = {204: {"description": "The job is gone, with any webhook that it still owed."}}
+    resend = _on_job("resend_webhook", "Send an ended job's webhook again", {202: job}, 409)
+    secret = {200: _json("The secret. Without API keys this is a 403.", "WebhookSecret")}
+    return {
+        "/v1/jobs": {"post": submit, "get": list_jobs},
+        "/v1/jobs/{id}": {
+            "get": read,
+            "delete": _on_job("delete_job", "Delete a job, stopping it first", deleted),
+        },
+        "/v1/jobs/{id}/cancel": {
+            "post": _on_job("cancel_job", "Stop a job; one that has ended is left so", {200: job})
+        },
+        "/v1/jobs/{id}/webhook/resend": {"post": resend},
+        "/v1/webhook-secret": {
+            "get": _operation("get_webhook_secret", "Read the secret for your webhooks", secret)
+        },
+    }
+
+
+def _file_routes(import_query: Sequence[Json]) -> dict[str, Json]:
+    form = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]}
+    imports = _operation(
+        "import_parts_list",
+        "Read a parts list (CSV, TSV or xlsx) into subsystems",
+        {200: _json("The subsystems, and how each column was read.", "PartsList")},
+        errors=(413, 422),
+        parameters=import_query,
+        body={
+            "multipart/form-data": {"schema": form},
+            "application/octet-stream": {"schema": _BINARY},
+        },
+    )
+    report = {200: _text("One self-contained page.", "text/html")}
+    table = {200: _text("The design, for a spreadsheet.", "text/csv")}
+    return {
+        "/v1/jobs/{id}/report.html": {
+            "get": _on_job("get_report", "Read a job's report", report, 409)
+        },
+        "/v1/jobs/{id}/design.csv": {
+            "get": _on_job("get_design_table", "Read a succeeded job's design", table, 409)
+        },
+        "/v1/imports": {"post": imports},
+    }
+
+
+def _status_routes() -> dict[str, Json]:
+    def public(name: str, summary: str, answer: Json, *errors: int) -> Json:
+        responses = {200: answer, **{status: _error(status) for status in (403, *errors)}}
+        operation = {"operationId": name, "summary": summary, "responses": responses}
+        return {"get": {**operation, "tags": ["status"], "security": []}}
+
+    return {
+        "/healthz": public("check_liveness", "Is the API up?", _json("It is.", "Readiness")),
+        "/readyz": public(
+            "check_readiness", "Are Redis and a worker up?", _json("They are.", "Readiness"), 503
+        ),
+        "/metrics": public("get_metrics", "Read metrics", _text("For Prometheus.", "text/plain")),
+    }
+
+
+def _on_job(name: str, summary: str, answers: dict[int, Json], *errors: int) -> Json:
+    return _operation(name, summary, answers, errors=(404, *errors), parameters=[_JOB_ID])
+
+
+def _operation(
+    name: str,
+    summary: str,
+    answers: dict[int, Json],
+    *,
+    errors: Sequence[int] = (),
+    parameters: Sequence[Json] = (),
+    body: Json | None = None,
+) -> Json:
+    failures = {status: _error(status) for status in sorted({400, 401, 403, 503, *errors})}
+    return {
+        "operationId": name,
+        "summary": summary,
+        "tags": ["jobs"],
+        "parameters": list(parameters),
+        **({"requestBody": {"required": True, "content": body}} if body else {}),
+        "responses": answers | failures,
+    }
+
+
+def _json(description: str, schema: str, media_type: str = "application/json") -> Json:
+    return {"description": description, "content": {media_type: {"schema": reference(schema)}}}
+
+
+def _text(description: str, media_type: str) -> Json:
+    return {"description": description, "content": {media_type: {"schema": _TEXT}}}
+
+
+def _error(status: int) -> Json:
+    response = _json(_ERRORS[status], "ErrorDocument", "application/problem+json")
+    if status in (429, 503):
+        seconds = {
+            "description": "Seconds to wait.",
+            "required": True,
+            "schema": {"type": "integer"},
+        }
+        response["headers"] = {"Retry-After": seconds}
+    return response

@@ -1,0 +1,34 @@
+"""What the routes work with, wired in one place."""
+
+from flask import current_app
+
+from service.api.side_process import SideProcess
+from service.api.waiting import Endings
+from workers.broker import Broker, celery_app
+from workers.settings import Settings
+from workers.store.connection import connect
+from workers.store.health import Health
+from workers.store.jobs import Jobs, Quota
+from workers.store.outbox import Outbox
+
+
+class Backend:
+    """Building one opens nothing, so it can be built before the server forks."""
+
+    def __init__(self, settings: Settings) -> None:
+        redis_url = settings.required_redis_url()
+        redis = connect(redis_url)
+        self.settings = settings
+        self.quota = Quota(settings.submissions_per_minute, settings.max_unfinished_jobs)
+        self.jobs = Jobs(redis)
+        self.outbox = Outbox(redis, settings.webhook_secret)
+        self.health = Health(redis)
+        self.broker = Broker(celery_app(redis_url), redis)
+        self.endings = Endings(redis)
+        self.side_process = SideProcess()
+
+
+def backend() -> Backend:
+    """That of the app which is handling this request."""
+    found: Backend = current_app.extensions["kofn"]
+    return found

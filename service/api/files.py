@@ -1,0 +1,39 @@
+"""The routes that take or give files: parts lists in, reports and tables out."""
+
+from typing import IO, Any
+
+from flask import Blueprint, Response, request
+
+from schemas.convert import dump
+from schemas.job_documents import to_json
+from schemas.parts_lists.options import ReadOptions
+from schemas.parts_lists.reader import read_parts_list
+from service.api.access import current_owner
+from service.api.backend import backend
+from service.api.bodies import whole_body
+from service.api.errors import ApiError
+from service.api.jobs import json_response
+from service.api.queries import load_query
+
+blueprint = Blueprint("files", __name__, url_prefix="/v1")
+
+
+@blueprint.post("/imports")
+def import_parts_list() -> Response:
+    current_owner()
+    options = vars(load_query(ReadOptions))
+    with whole_body(_uploaded_file()) as content:
+        return json_response(backend().side_process.run(_parts_list_json, content, options))
+
+
+def _uploaded_file() -> IO[bytes]:
+    if request.mimetype != "multipart/form-data":
+        return request.stream
+    uploads = [upload for _, upload in request.files.items(multi=True)]
+    if len(uploads) != 1 or request.form:
+        raise ApiError(400, "the form must hold one file and nothing else; options go in the query")
+    return uploads[0].stream
+
+
+def _parts_list_json(content: bytes, options: dict[str, Any]) -> bytes:
+    return to_json(dump(read_parts_list(content, **options)))

@@ -1,0 +1,26 @@
+"""Reads a query string as strictly as a body."""
+
+import re
+from typing import Any, TypeVar
+
+from flask import request
+
+from kofn.faults import Fault, InvalidProblem, show
+from kofn.hints import declared_fields, read_hint
+from schemas.convert import load
+
+RecordT = TypeVar("RecordT")
+
+
+def load_query(record_type: type[RecordT]) -> RecordT:
+    """The dataclass that the request's query parameters describe."""
+    whole_numbers = {
+        field.name for field in declared_fields(record_type) if int in read_hint(field.hint).types
+    }
+    data: dict[str, Any] = {}
+    for name, (text, *repeats) in request.args.lists():
+        if repeats:
+            raise InvalidProblem([Fault((name,), f"{show(name)} is given twice; give it once")])
+        is_number = name in whole_numbers and re.fullmatch(r"-?[0-9]{1,18}", text)
+        data[name] = int(text) if is_number else text
+    return load(record_type, data)

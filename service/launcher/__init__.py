@@ -1,0 +1,1 @@
+"""`kofn serve`: Redis, the API and a worker on one machine, kept running."""

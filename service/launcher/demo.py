@@ -1,0 +1,34 @@
+"""`kofn serve --demo`: one example, through the HTTP API like any other job."""
+
+import http.client
+import json
+from contextlib import closing
+
+import click
+
+from schemas.examples import example_jobs
+from service.views.terminal import print_result
+from workers.settings import Settings
+
+_EXAMPLE = "three-devices"
+_PATIENCE_SECONDS = 30
+
+
+def run_demo(address: str, settings: Settings) -> None:
+    """Trouble here is reported, and the service goes on."""
+    example = example_jobs()[_EXAMPLE]
+    headers = {"Content-Type": "application/json", "Prefer": f"wait={_PATIENCE_SECONDS}"}
+    if settings.api_keys:
+        headers["Authorization"] = f"Bearer {next(iter(settings.api_keys))}"
+    click.echo(f"\nPOST http://{address}/v1/jobs\n{example['metadata']['title']}\n")
+    try:
+        with closing(http.client.HTTPConnection(address, timeout=2 * _PATIENCE_SECONDS)) as client:
+            client.request("POST", "/v1/jobs", json.dumps(example), headers)
+            answer = json.load(client.getresponse())
+    except (OSError, http.client.HTTPException) as error:
+        answer = {"detail": str(error)}
+    if answer.get("result"):
+        print_result(answer["problem"], answer["result"])
+    else:
+        reason = (answer.get("error") or answer).get("detail", "other jobs are ahead of it")
+        click.echo(f"The example has no answer: {reason}")

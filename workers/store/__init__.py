@@ -1,0 +1,1 @@
+"""The job records in Redis. Every change is one Lua script, and so all or nothing."""

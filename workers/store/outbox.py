@@ -1,0 +1,57 @@
+"""The webhooks still to be sent, and the secrets that sign them."""
+
+import base64
+import secrets
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from redis import Redis
+
+from schemas.job_documents import WebhookAttempt, WebhookStatus, to_json
+from workers.settings import ANONYMOUS
+from workers.store.connection import load_script
+
+# Longer than an attempt can take, and short enough to resend within 30 s of a sender's death.
+_LEASE_MILLISECONDS = 22_000
+_MOST_PER_RECEIVER = 16
+
+
+class Delivery(NamedTuple):
+    job_id: str
+    owner: str
+    receiver: str
+    """The host and port."""
+    failures: int
+    """How many attempts have failed since the webhook was queued."""
+
+
+class Outbox:
+    def __init__(self, redis: Redis, anonymous_secret: str | None = None) -> None:
+        self._anonymous_secret = anonymous_secret
+        self._run = load_script(redis, "outbox")
+
+    def claim(self, wanted: int, in_flight: Mapping[str, int]) -> list[Delivery]:
+        """Lease webhooks that are due, passing over the receivers that have enough in flight."""
+        rows = self._run(
+            "claim", wanted, _LEASE_MILLISECONDS, _MOST_PER_RECEIVER, to_json(dict(in_flight))
+        )
+        return [
+            Delivery(job_id.decode(), owner.decode(), receiver.decode(), int(failures))
+            for job_id, owner, receiver, failures in rows
+        ]
+
+    def record(
+        self, job_id: str, attempt: WebhookAttempt, status: WebhookStatus, retry_seconds: float
+    ) -> None:
+        self._run("record", job_id, to_json(attempt), status, round(retry_seconds * 1000))
+
+    def resend(self, job_id: str) -> None:
+        """Send an ended job's webhook now, with a fresh round of retries."""
+        self._run("resend", job_id)
+
+    def secret(self, owner: str) -> str:
+        """The owner's signing secret, which is made and kept on first use."""
+        if owner == ANONYMOUS and self._anonymous_secret:
+            return self._anonymous_secret
+        candidate = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+        return str(self._run("secret", owner, candidate).decode())

@@ -1,0 +1,109 @@
+"""Jobs as workers see them: steps to claim under a lease.
+
+Most jobs are the one step `solve`. For a problem that splits, `solve` leaves numbered parts
+behind, and the last of those leaves `combine`.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from redis import Redis
+
+from schemas.job_documents import JobError
+from workers.store.connection import load_script
+
+SOLVE = "solve"
+COMBINE = "combine"
+
+
+class Lease(NamedTuple):
+    """The right to end a step. It lapses unless renewed, and cancelling the job voids it."""
+
+    job_id: str
+    step: str
+    """`SOLVE`, `COMBINE`, or the index of a part."""
+    number: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    lease: Lease
+    time_limit_seconds: float
+    spent_seconds: float
+    """By the earlier steps of a split job."""
+    release: str
+    """The version of kofn that validated the problem."""
+    problem: bytes | None
+    """Comes with `SOLVE` only."""
+
+    @property
+    def remaining_seconds(self) -> float:
+        return max(0.0, self.time_limit_seconds - self.spent_seconds)
+
+
+class Steps:
+    """Each method that takes a lease does nothing, and returns false or 0, if that is void."""
+
+    def __init__(self, redis: Redis) -> None:
+        self._redis = redis
+        self._run = load_script(redis, "steps")
+
+    def claim(self) -> Claim | None:
+        """Lease the step whose turn it is."""
+        if (reply := self._run("claim")) is None:
+            return None
+        job_id, step, number, time_limit, spent, release, problem = reply
+        return Claim(
+            lease=Lease(job_id.decode(), step.decode(), number),
+            time_limit_seconds=float(time_limit),
+            spent_seconds=int(spent) / 1000,
+            release=release.decode(),
+            problem=problem,
+        )
+
+    def renew(self, lease: Lease, progress: float) -> bool:
+        return bool(self._run("renew", *lease, round(progress, 3)))
+
+    def succeed(self, lease: Lease, result: bytes) -> bool:
+        return bool(self._run("succeed", *lease, result))
+
+    def fail(self, lease: Lease, error: JobError) -> bool:
+        return bool(self._run("fail", *lease, error.code, error.detail))
+
+    def split(self, lease: Lease, shared: bytes, part_count: int) -> int:
+        """Queue the parts of a job, and return how many steps that adds."""
+        return int(self._run("split", *lease, shared, part_count))
+
+    def finish_part(self, lease: Lease, output: bytes | None) -> int:
+        """Keep a part's output, if there was time for one, and return how many steps that adds."""
+        return int(self._run("finish_part", *lease, *([] if output is None else [output])))
+
+    def hand_back(self, lease: Lease) -> bool:
+        """Queue the step again, at no cost to it."""
+        return bool(self._run("hand_back", *lease))
+
+    def lose(self, lease: Lease) -> bool:
+        """The step's process died: queue it again, or fail the job at the third time."""
+        return bool(self._run("lose", *lease))
+
+    def reclaim(self) -> list[str]:
+        """Treat every lapsed lease as lost, and return the ids of their jobs."""
+        return [job_id.decode() for job_id in self._run("reclaim")]
+
+    def waiting(self) -> int:
+        return int(self._run("waiting"))
+
+    def split_inputs(self, job_id: str) -> tuple[bytes, bytes] | None:
+        """The problem of a split job and what its parts share, or None if it has ended."""
+        batch = self._redis.pipeline()
+        batch.hget(f"kofn:job:{job_id}", "problem")
+        batch.hget(f"kofn:steps:{job_id}", "shared")
+        problem, shared = batch.execute()
+        return None if shared is None else (problem, shared)
+
+    def part_outputs(self, job_id: str) -> list[bytes | None] | None:
+        """In order, or None if the job has ended."""
+        stored: Any = self._redis.hgetall(f"kofn:steps:{job_id}")
+        if not stored:
+            return None
+        return [stored.get(b"output:%d" % index) for index in range(int(stored[b"part_count"]))]

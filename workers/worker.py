@@ -1,0 +1,127 @@
+"""Puts a worker together: a Celery pool of solvers, and the threads that look after jobs."""
+
+import os
+import socket
+import time
+import uuid
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from billiard.process import current_process
+from celery import signals
+from celery.worker import state
+from celery.worker.consumer import Consumer
+from redis import RedisError
+
+from workers import sweeper, warm_up, watchdog
+from workers.broker import TASK, Broker, celery_app
+from workers.periodic import Periodic
+from workers.runner import Runner
+from workers.settings import Settings
+from workers.slots import shared_slots
+from workers.store import notices
+from workers.store.connection import connect
+from workers.store.health import Health
+from workers.store.jobs import Jobs
+from workers.store.outbox import Outbox
+from workers.store.steps import Steps
+from workers.webhooks.courier import Courier
+
+_ANNOUNCE_SECONDS = 2.0
+_RECONNECT_SECONDS = 0.5
+_LAST_WEBHOOKS_SECONDS = 1.0
+
+
+class _PromptConsumer(Consumer):  # type: ignore[misc]
+    """Celery's own pauses between reconnections grow to 30 s, the whole allowance for recovery."""
+
+    def ensure_connected(self, conn: Any) -> Any:
+        while True:
+            state.maybe_shutdown()
+            try:
+                conn.ensure_connection(max_retries=0, reraise_as_library_errors=False)
+            except (RedisError, OSError):
+                time.sleep(_RECONNECT_SECONDS)
+            else:
+                self.first_connection_attempt = False
+                return conn
+
+
+class Worker:
+    def __init__(self, settings: Settings, concurrency: int) -> None:
+        self._settings = settings
+        self._name = f"{socket.gethostname()}-{os.getpid()}-{uuid.uuid4().hex[:6]}"
+        self._redis_url = settings.required_redis_url()
+        self._redis = redis = connect(self._redis_url)
+        self._app = celery_app(self._redis_url)
+        self._slots = shared_slots(concurrency)
+        self._health = Health(redis)
+        jobs, steps, broker = Jobs(redis), Steps(redis), Broker(self._app, redis)
+        self._watchdog = watchdog.Watchdog(self._slots, steps, broker, settings.job_memory_mb << 20)
+        self._courier = Courier(
+            jobs, Outbox(redis, settings.webhook_secret), settings.webhook_allow
+        )
+        sweep = sweeper.Sweeper(jobs, steps, broker, settings.retention_days * 86_400).sweep
+        self._chores = [
+            Periodic("watchdog", self._watchdog.patrol, watchdog.INTERVAL_SECONDS),
+            Periodic("sweeper", sweep, sweeper.INTERVAL_SECONDS),
+            Periodic("announcer", lambda: self._health.announce(self._name), _ANNOUNCE_SECONDS),
+            self._courier.rounds,
+        ]
+
+    def run(self) -> int:
+        """Work until SIGTERM or SIGINT, and return the exit status."""
+        self._health.check_at_start()
+        warm_up.import_solvers()
+        warm_up.build_schemas()
+        warm_up.calm_garbage_collector()
+
+        runner = cache(self._runner_of_this_process)
+
+        @self._app.task(name=TASK)  # type: ignore[untyped-decorator]
+        def run_next_step() -> None:
+            runner().run_next_step()
+
+        # Any receiver of this signal keeps Celery from replacing the JSON logs with its own.
+        signals.setup_logging.connect(lambda **_: None, weak=False)
+        signals.worker_ready.connect(self._start_chores)
+        signals.worker_shutting_down.connect(self._begin_shutdown)
+        pool = self._app.Worker(
+            hostname=self._name,
+            concurrency=len(self._slots),
+            consumer_cls=_PromptConsumer,
+            quiet=True,
+            redirect_stdouts=False,
+            without_gossip=True,
+            without_mingle=True,
+            without_heartbeat=True,
+        )
+        try:
+            pool.start()
+        finally:
+            self._finish_shutdown()
+        return int(pool.exitcode or 0)
+
+    def _runner_of_this_process(self) -> Runner:
+        # Fresh clients, because a thread may have held a lock of the inherited ones at the fork.
+        redis = connect(self._redis_url)
+        broker = Broker(celery_app(self._redis_url), redis)
+        return Runner(Steps(redis), broker, self._slots[current_process().index])
+
+    def _start_chores(self, **_: Any) -> None:
+        for chore in self._chores:
+            chore.start()
+        notices.listen(self._redis, notices.WEBHOOK_DUE, lambda _: self._courier.rounds.nudge())
+
+    def _begin_shutdown(self, **_: Any) -> None:
+        self._watchdog.shut_down_within(self._settings.shutdown_grace_seconds)
+
+    def _finish_shutdown(self) -> None:
+        for chore in self._chores:
+            chore.stop()
+        self._watchdog.shut_down_within(0)
+        with suppress(RedisError):
+            self._health.withdraw(self._name)
+            self._watchdog.patrol()
+        self._courier.finish(_LAST_WEBHOOKS_SECONDS)
