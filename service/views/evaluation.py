@@ -56,7 +56,9 @@ def _answer(result: Json) -> str:
 def _proof(result: Json) -> Proof:
     if result.get("exact", True):
         return Proof("Exact", "good", "The figures are computed from the model, not sampled.")
-    detail = "The structure is too large to solve exactly, so this is a seeded Monte Carlo estimate."
+    detail = (
+        "The structure is too large to solve exactly, so this is a seeded Monte Carlo estimate."
+    )
     for field, lead in ("interval", "Its 95% interval is"), ("bounds", "Proved bounds are"):
         if ends := result.get(field):
             low, high = (cell_text(Chance(end) if end <= 1 else end) for end in ends)
@@ -86,5 +88,8 @@ def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
         yield Table(
             "Reliability at each time",
             ["Time", "Reliability", "Unreliability"],
-            [[Given(at), Chance(works, fails), fails] for at, works, fails in _curve(problem, result)],
+            [
+                [Given(at), Chance(works, fails), fails]
+                for at, works, fails in _curve(problem, result)
+            ],
         )

@@ -112,14 +112,10 @@ def _weak_spots(system: Json, point: Json, index: str) -> Drawing:
     )
 
 
-def _birnbaum(works: Any, fails: Any, system: Any, control: Control) -> list[float] | None:
+def _birnbaum(works: Any, fails: Any, system: Any, control: Control) -> list[float]:
     from kofn.structures.logic import compile_logic
-    from kofn.structures.size import TooLarge
 
-    try:
-        logic = compile_logic(system, control)
-    except TooLarge:
-        return None
+    logic = compile_logic(system, control)
     return list(logic.birnbaum(works[:, None], fails[:, None], control)[:, 0])
 
 

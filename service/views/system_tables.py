@@ -34,14 +34,14 @@ def units_phrase(design: Sequence[Json]) -> str:
     if len(design) > _MOST_SPELLED_OUT:
         units = sum(group["units"] for group in design)
         return f"{count(units, 'unit')} in {count(len(design), 'subsystem')}"
-    return series(
-        f"{group['units']} × {group['name']}{_choices_aside(group)}" for group in design
-    )
+    return series(f"{group['units']} × {group['name']}{_choices_aside(group)}" for group in design)
 
 
 def _choices_aside(group: Json) -> str:
     choices = group.get("choice_units") or {}
-    return f" ({next(iter(choices)) if len(choices) == 1 else choices_text(group)})" if choices else ""
+    return (
+        f" ({next(iter(choices)) if len(choices) == 1 else choices_text(group)})" if choices else ""
+    )
 
 
 def choices_text(group: Json) -> str | None:
@@ -110,7 +110,9 @@ def parts_table(system: Json) -> Table:
         for unit in subsystem.get("choices", [subsystem])
         for name in unit.get("resources", ())
     )
-    return Table.of("Parts", (row for one in subsystems for row in _part_rows(one, list(resources))))
+    return Table.of(
+        "Parts", (row for one in subsystems for row in _part_rows(one, list(resources)))
+    )
 
 
 def _part_rows(subsystem: Json, resources: list[str]) -> Iterator[list[tuple[str, Cell]]]:
@@ -133,13 +135,17 @@ def _part_rows(subsystem: Json, resources: list[str]) -> Iterator[list[tuple[str
 def _lifetime_text(life: Json | None) -> str | None:
     if life is None:
         return None
-    return f"{label(life['distribution'])}, shape {given(life['shape'])}, scale {given(life['scale'])}"
+    return (
+        f"{label(life['distribution'])}, shape {given(life['shape'])}, scale {given(life['scale'])}"
+    )
 
 
 def _states_text(states: Sequence[Json] | None) -> str | None:
     if states is None:
         return None
-    return series(f"{given(one['capacity'])} with p = {given(one['probability'])}" for one in states)
+    return series(
+        f"{given(one['capacity'])} with p = {given(one['probability'])}" for one in states
+    )
 
 
 def performance_settings(system: Json) -> list[Fact]:

@@ -59,7 +59,10 @@ def summarize(problem: Json, result: Json) -> Summary:
         design=_designs_table("Each supplier's best design" if compared else "Design", ranked),
         tables=[
             _designs_table(title, result[field])
-            for field, title in [("alternatives", "The next best designs"), ("table", "All designs")]
+            for field, title in [
+                ("alternatives", "The next best designs"),
+                ("table", "All designs"),
+            ]
             if result.get(field)
         ],
         plots=plots,

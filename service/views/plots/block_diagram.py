@@ -87,7 +87,9 @@ def _sketch(system: Json) -> Sketch:
                 break
     sketch.wires.append([(2 - _MARGIN, sketch.entry), (0, sketch.entry)])
     if system.get("performance", {}).keys().isdisjoint(["outputs", "modes"]):
-        sketch.wires.append([(sketch.width, sketch.exit), (sketch.width + _MARGIN - 2, sketch.exit)])
+        sketch.wires.append(
+            [(sketch.width, sketch.exit), (sketch.width + _MARGIN - 2, sketch.exit)]
+        )
     return sketch
 
 

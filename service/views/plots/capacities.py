@@ -54,7 +54,9 @@ def draw_capacities(problem: Json, result: Json) -> Drawing:
                 if len(pairs) <= _MOST_LINKS_LABELLED:
                     backdrop = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
                     text, size = number(capacities[at], 3), 11 if len(pairs) <= 24 else 8.5
-                    axes.text(*route.label, text, size=size, ha="center", va="center", bbox=backdrop)
+                    axes.text(
+                        *route.label, text, size=size, ha="center", va="center", bbox=backdrop
+                    )
         outline = {"boxstyle": "round,pad=0.35,rounding_size=0.8", "color": INK}
         for node, point in graph.nodes.items():
             if len(graph.nodes) <= _MOST_NODES_NAMED:
@@ -81,7 +83,9 @@ def draw_loads(result: Json) -> Drawing:
     shades = LinearSegmentedColormap.from_list("load", ["#f2f6fa", BLUE], N=10)
     with new_figure(min(520, 120 + 26 * len(links))) as figure:
         axes = figure.add_subplot(xlabel="Link", ylabel="Failed link")
-        mesh = axes.pcolormesh(edges, edges, np.ma.masked_invalid(used), cmap=shades, vmin=0, vmax=1)
+        mesh = axes.pcolormesh(
+            edges, edges, np.ma.masked_invalid(used), cmap=shades, vmin=0, vmax=1
+        )
         axes.plot(places, places, "x", color=RED, markersize=min(8, 240 / len(links)))
         axes.invert_yaxis()
         axes.grid(False)
@@ -91,4 +95,6 @@ def draw_loads(result: Json) -> Drawing:
             axes.set_yticks(places, [link_name(links, place - 1, 12) for place in places])
         key = figure.colorbar(mesh, label="Capacity in use")
         key.ax.yaxis.set_major_formatter(lambda share, _: percent(share))
-        return Drawing([as_svg(figure)], "Each row is one failure, marked ×, and the loads after it.")
+        return Drawing(
+            [as_svg(figure)], "Each row is one failure, marked ×, and the loads after it."
+        )

@@ -51,7 +51,9 @@ def draw_supplier_costs(result: Json) -> Drawing:
                 axes.barh(rows, lengths, 0.62, reached, color=colour, label=label(part))
                 reached = reached + lengths
         for row, total in enumerate(reached):
-            axes.annotate(number(total), (total, row), (4, 0), textcoords="offset points", va="center")
+            axes.annotate(
+                number(total), (total, row), (4, 0), textcoords="offset points", va="center"
+            )
         names = [
             f"{shorten(one['supplier'], 24)} ({one['required']} of {one['units']})" for one in shown
         ]
@@ -143,7 +145,9 @@ def _maps(surfaces: Sequence[Surface], bests: Sequence[Json]) -> str:
     with new_figure(70 + 250 * rows) as figure:
         for at, (one, best) in enumerate(zip(surfaces, bests, strict=True)):
             axes = figure.add_subplot(rows, columns, at + 1)
-            edges = [np.arange(span.start, span.stop + 1) - 0.5 for span in (one.units, one.required)]
+            edges = [
+                np.arange(span.start, span.stop + 1) - 0.5 for span in (one.units, one.required)
+            ]
             ratios = np.ma.masked_invalid(one.total_cost.T / least)
             mesh = axes.pcolormesh(*edges, ratios, **scale)
             _ring(axes, best["units"], best["required"], ORANGE)

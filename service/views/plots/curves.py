@@ -23,7 +23,9 @@ def draw_survival(curve: Sequence[tuple[float, float, float]]) -> Drawing:
     with new_figure(280) as figure:
         axes = figure.add_subplot(xlabel="Time", ylabel="Reliability")
         marker = "o" if len(times) <= 40 else ""
-        axes.plot(times, nines(fails) if on_nines else works, color=BLUE, marker=marker, markersize=4)
+        axes.plot(
+            times, nines(fails) if on_nines else works, color=BLUE, marker=marker, markersize=4
+        )
         plain_ticks(axes.xaxis)
         if on_nines:
             label_nines(axes, "Reliability")
@@ -42,7 +44,9 @@ def draw_windows(problem: Json, result: Json) -> Drawing:
 
     with new_figure(320) as figure:
         axes = figure.add_subplot(xlabel="Window", ylabel="Reliability")
-        axes.plot([point["window"] for point in curve], heights(fails), color=BLUE, label="With slack")
+        axes.plot(
+            [point["window"] for point in curve], heights(fails), color=BLUE, label="With slack"
+        )
         no_slack = heights([1 - result["reliability_without_slack"]])
         axes.axhline(no_slack[0], color=MUTED, linestyle="--", linewidth=1, label="With no slack")
         for field, value in problem.get("target", {}).items():

@@ -106,7 +106,9 @@ def _draw_limits(axes: Axes, problem: Json, spent: Floats, resource: str, on_nin
 
 
 def _point_table(problem: Json, point: Json, chosen: Json, index: str) -> Table:
-    title = f"{label(index)} {cell_text(index_cell(point, index))} for {amounts(point['resources'])}"
+    title = (
+        f"{label(index)} {cell_text(index_cell(point, index))} for {amounts(point['resources'])}"
+    )
     changes = [
         group["name"]
         for group, other in zip(point["design"], chosen["design"], strict=True)

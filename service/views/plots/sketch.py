@@ -56,7 +56,9 @@ class Sketch:
 
 def block(subsystem: str, width: float, height: float) -> Sketch:
     middle = height / 2
-    return Sketch(width, height, middle, middle, [Block(width / 2, middle, width, height, subsystem)])
+    return Sketch(
+        width, height, middle, middle, [Block(width / 2, middle, width, height, subsystem)]
+    )
 
 
 def caption(text: str) -> Sketch:

@@ -33,10 +33,15 @@ def draw_switching(result: Json) -> Drawing:
         units.set_ylabel("Units")
         units.margins(y=0.05)
         plain_ticks(units.yaxis, whole=True)
-        for prefix, name, colour in ("", "This plan", BLUE), ("all_at_once_", "All on at once", MUTED):
+        for prefix, name, colour in (
+            ("", "This plan", BLUE),
+            ("all_at_once_", "All on at once", MUTED),
+        ):
             fails, works = column(f"{prefix}unreliability"), column(f"{prefix}reliability")
             line = "o--" if prefix else "o-"
-            chance.plot(ends, nines(fails) if on_nines else works, line, color=colour, label=name, ms=4)
+            chance.plot(
+                ends, nines(fails) if on_nines else works, line, color=colour, label=name, ms=4
+            )
         chance.set(xlabel="Time", ylabel="Reliability")
         plain_ticks(chance.xaxis)
         if on_nines:

@@ -1,0 +1,99 @@
+"""Puts a goal and a study that were typed as options into a problem."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kofn.faults import listing
+from service.commands.job_exits import Exit, Stop
+from service.commands.job_options import JobOptions
+
+ProblemJson = dict[str, Any]
+
+_GOAL_FIELDS = ("maximize", "minimize", "target", "failure_loss")
+
+
+def problem_of_parts(subsystems: list[dict[str, Any]], options: JobOptions) -> ProblemJson:
+    """An allocation, whose goal `with_goal` fills in; or with no goal, the design as listed."""
+    if options.budget or any(getattr(options, name) is not None for name in _GOAL_FIELDS):
+        return {"kind": "allocation", "subsystems": subsystems}
+    if all("units" in subsystem or "choice_units" in subsystem for subsystem in subsystems):
+        return {"kind": "evaluation", "subsystems": subsystems}
+    raise Stop(
+        Exit.BAD_INPUT,
+        "a parts list needs a goal, such as --budget cost=105 or --target 0.99; "
+        "or give it a Units column to evaluate it as it stands",
+    )
+
+
+def with_goal(problem: ProblemJson, options: JobOptions) -> ProblemJson:
+    """Options win over the file. One that the kind of problem lacks is refused on validation."""
+    if isinstance(problem.get("problem"), dict):
+        return problem | {"problem": with_goal(problem["problem"], options)}
+    problem = problem | _typed(options, "mission_time", "method", "frontier", "explain")
+    if options.budget:
+        problem["budgets"] = _merged(problem.get("budgets"), options.budget)
+    if options.target:
+        index, value = options.target
+        problem["target"] = {index or _natural_index(problem): value}
+    typed = _typed(options, "maximize", "minimize", "failure_loss")
+    if "subsystems" not in problem:
+        return problem | typed
+    if options.maximize or options.target or options.failure_loss is not None:
+        # A new goal replaces the file's, but what counts as the cost stays.
+        kept = {"target"} if options.target else set()
+        kept |= set() if options.maximize else {"minimize"}
+        problem = {key: problem[key] for key in problem if key in kept or key not in _GOAL_FIELDS}
+    problem |= typed
+    if options.target or options.failure_loss is not None:
+        problem["minimize"] = problem.get("minimize") or _natural_cost(problem)
+    elif options.budget and not problem.get("minimize"):
+        problem["maximize"] = problem.get("maximize") or _natural_index(problem)
+    return problem
+
+
+def with_study(problem: ProblemJson, options: JobOptions) -> ProblemJson:
+    study = _typed(options, "runs", "seed", "confidence")
+    if options.vary:
+        if "problem" not in problem:
+            problem = {"kind": "sensitivity", "problem": problem}
+        study["vary"] = _merged(problem.get("vary"), options.vary)
+    elif study.keys() - {"seed"} and "problem" not in problem:
+        raise Stop(Exit.BAD_INPUT, "--runs and --confidence go with a study; add --vary cost=20%")
+    return problem | study
+
+
+def _typed(options: JobOptions, *names: str) -> ProblemJson:
+    values = {name: getattr(options, name) for name in names}
+    return {
+        name: value for name, value in values.items() if value is not None and value is not False
+    }
+
+
+def _merged(in_file: object, typed: tuple[tuple[str, float], ...]) -> dict[str, Any]:
+    return (in_file if isinstance(in_file, dict) else {}) | dict(typed)
+
+
+def _units(problem: ProblemJson) -> Iterator[dict[str, Any]]:
+    """The problem is not yet validated, so whatever is malformed is passed over."""
+    for subsystem in _objects(problem.get("subsystems")):
+        yield from _objects(subsystem.get("choices")) or [subsystem]
+
+
+def _objects(value: object) -> list[dict[str, Any]]:
+    return [one for one in value if isinstance(one, dict)] if isinstance(value, list) else []
+
+
+def _natural_index(problem: ProblemJson) -> str:
+    """Availability where the parts give that, or repair times and no mission; else reliability."""
+    units = list(_units(problem))
+    repaired = units and all("mttr" in unit for unit in units) and not problem.get("mission_time")
+    given = any("availability" in unit for unit in units)
+    return "availability" if given or repaired else "reliability"
+
+
+def _natural_cost(problem: ProblemJson) -> str:
+    listed = _objects([unit.get("resources") for unit in _units(problem)])
+    names = list(dict.fromkeys(name for resources in listed for name in resources))
+    if len(names) > 1 and "cost" not in names:
+        raise Stop(Exit.BAD_INPUT, f"say with --minimize which of {listing(names)} is the cost")
+    return str(names[0]) if len(names) == 1 else "cost"

@@ -1,0 +1,115 @@
+"""Makes a job of a file and the options typed with it."""
+
+import dataclasses
+import re
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from kofn.faults import InvalidProblem, show
+from schemas.json_text import UnreadableJson, parse_json
+from schemas.parts_lists.options import ReadOptions
+from service.commands.job_exits import Exit, Stop, tell
+from service.commands.job_goal import problem_of_parts, with_goal, with_study
+from service.commands.job_options import JobOptions
+
+# Byte-order marks, blanks and the zero bytes of UTF-16 may come first.
+_JSON_START = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*(\{|\[[\x00\s]*[{\]])")
+_READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions)]
+
+
+@dataclass(frozen=True)
+class JobInput:
+    job: dict[str, Any]
+    """As it would be posted."""
+    source: str
+    root: str | None
+    """The pointer to the file's content within the job; None for a parts list."""
+    notes: tuple[str, ...] = ()
+    """What was left out, converted or assumed in reading a parts list."""
+
+    def refusal(self, faults: Iterable[tuple[str, str]]) -> Stop:
+        """From each fault's pointer and detail."""
+        return Stop(Exit.BAD_INPUT, *(self._locate(*fault) for fault in faults))
+
+    def _locate(self, pointer: str, detail: str) -> str:
+        if self.root is not None:
+            place = pointer.removeprefix(self.root)
+            return f"{self.source}: {place}: {detail}" if place else f"{self.source}: {detail}"
+        # A pointer means nothing to someone who gave a spreadsheet.
+        if found := re.search(r"/subsystems/(\d+)", pointer):
+            problem = self.job["problem"].get("problem", self.job["problem"])
+            return f"{self.source}: {show(problem['subsystems'][int(found[1])]['name'])}: {detail}"
+        field = re.sub(r"^(/problem)*/?", "", pointer).partition("/")[0]
+        option = {"budgets": "budget", "time_limit_seconds": "time_limit"}.get(field, field)
+        known = option in JobOptions.__dataclass_fields__
+        return f"{_flag(option) if known else self.source}: {detail}"
+
+
+def read_job(options: JobOptions) -> JobInput:
+    """Raises `Stop` if the file cannot be read. The job itself is not yet validated."""
+    source = "standard input" if options.file == "-" else options.file
+    content = _content(options.file, source)
+    if _JSON_START.match(content) or source.lower().endswith(".json"):
+        read = _from_json(content, source, options)
+    else:
+        read = _from_parts_list(content, source, options)
+    if isinstance(problem := read.job["problem"], dict):
+        read.job["problem"] = with_study(with_goal(problem, options), options)
+        if read.root is not None and "problem" not in problem and options.vary:
+            read = dataclasses.replace(read, root=read.root + "/problem")
+    if options.time_limit is not None:
+        read.job["time_limit_seconds"] = options.time_limit
+    return read
+
+
+def _content(file: str, source: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
+    except OSError as error:
+        raise Stop(Exit.BAD_INPUT, f"{source}: {error.strerror or error}") from None
+
+
+def _from_json(content: bytes, source: str, options: JobOptions) -> JobInput:
+    if stray := [_flag(name) for name in _READ_OPTIONS if getattr(options, name) is not None]:
+        raise Stop(Exit.BAD_INPUT, f"{stray[0]} is for a parts list, but {source} is JSON")
+    try:
+        data = parse_json(content)
+    except UnreadableJson as error:
+        raise Stop(Exit.BAD_INPUT, f"{source}: {error}") from None
+    if not isinstance(data, dict):
+        raise Stop(Exit.BAD_INPUT, f"{source} holds {show(data)}, but must hold a problem or a job")
+    if "problem" in data and "kind" not in data:
+        return JobInput(data, source, root="")
+    return JobInput({"problem": data}, source, root="/problem")
+
+
+def _from_parts_list(content: bytes, source: str, options: JobOptions) -> JobInput:
+    from schemas.parts_lists.reader import read_parts_list
+
+    try:
+        parts = read_parts_list(content, **{name: getattr(options, name) for name in _READ_OPTIONS})
+    except InvalidProblem as invalid:
+        reasons = (f"{source}: {_with_flags(fault.detail)}" for fault in invalid.faults)
+        raise Stop(Exit.BAD_INPUT, *reasons) from None
+    notes = tuple(f"{Path(source).name}: {_with_flags(warning)}" for warning in parts.warnings)
+    for note in notes:
+        tell(f"Note: {note}")
+    job = {
+        "problem": problem_of_parts([dict(one) for one in parts.subsystems], options),
+        "metadata": {"parts_list": Path(source).name.encode(errors="replace").decode()},
+    }
+    return JobInput(job, source, root=None, notes=notes)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _with_flags(message: str) -> str:
+    """The reader names its options as the API spells them."""
+    for name in _READ_OPTIONS:
+        message = message.replace(f"option {name}", f"option {_flag(name)}")
+    return message

@@ -1,0 +1,50 @@
+"""Prints a finished job, and writes the files that were asked for."""
+
+import json
+from pathlib import Path
+
+import click
+
+from service.commands.job_exits import Exit, Stop, tell
+from service.commands.job_input import JobInput
+from service.commands.job_options import JobOptions
+from service.views.summary import Json
+
+_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.OUT_OF_TIME}
+
+
+def deliver(job: Json, read: JobInput, options: JobOptions) -> None:
+    """For a job that succeeded. Raises `Stop` if its result holds no design."""
+    result = job["result"]
+    if options.as_json:
+        click.echo(json.dumps(result, indent=2))
+    else:
+        from service.views.terminal import print_result
+
+        print_result(job["problem"], result)
+    if options.report:
+        from service.reports.page import render_report
+
+        # Whoever reviews the report has not seen the notes on how the parts list was read.
+        noted = {**result, "warnings": [*result["warnings"], *read.notes]}
+        _write(options.report, render_report({**job, "result": noted}))
+    if options.csv:
+        from service.reports.design_csv import design_csv
+
+        _write(options.csv, design_csv(job))
+    if code := _EXITS.get(result.get("nominal", result).get("status")):
+        raise Stop(code)
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        path.write_bytes(text.encode())
+    except OSError as error:
+        raise Stop(Exit.FAILED, f"cannot write {path}: {error.strerror or error}") from None
+    tell(f"Wrote {path}")
+
+
+def refuse_overwriting_input(options: JobOptions) -> None:
+    for path in filter(None, (options.report, options.csv)):
+        if path.exists() and Path(options.file).exists() and path.samefile(options.file):
+            raise Stop(Exit.BAD_INPUT, f"{path} is the input; write to another file")

@@ -1,0 +1,64 @@
+"""`kofn solve`: one problem, in this process."""
+
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from service.commands.job_exits import Exit, Stop, plain_endings, tell
+from service.commands.job_options import EXIT_CODES, JobOptions, job_options
+from service.commands.job_progress import showing_progress
+
+if TYPE_CHECKING:
+    from service.commands.job_input import JobInput
+
+
+@click.command(epilog=EXIT_CODES)
+@job_options
+def solve(**typed: Any) -> None:
+    """Solve a problem here, with no service.
+
+    FILE is a problem or a job in JSON, or a parts list in CSV, TSV or xlsx; - reads standard
+    input. Options take the place of what the file says.
+
+    \b
+      kofn solve examples/three-devices.json
+      kofn solve parts.xlsx --budget cost=105 --report report.html
+      kofn solve parts.csv --target 99.9% --mission-time 8760
+    """
+    with plain_endings():
+        from service.commands.job_input import read_job
+        from service.commands.job_output import deliver, refuse_overwriting_input
+
+        options = JobOptions(**typed)
+        refuse_overwriting_input(options)
+        read = read_job(options)
+        result = _result(read)
+        now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+        job = {**read.job, "status": "succeeded", "finished_at": now, "result": result}
+        deliver(job, read, options)
+
+
+def _result(read: "JobInput") -> Any:
+    from kofn.control import Control, OutOfTime
+    from kofn.faults import InvalidProblem
+    from schemas.convert import dump
+    from schemas.job import load_job
+
+    try:
+        request = load_job(read.job)
+    except InvalidProblem as invalid:
+        raise read.refusal((fault.pointer, fault.detail) for fault in invalid.faults) from None
+    if request.webhook_url:
+        tell("Note: webhook_url is not called; only kofn submit sends webhooks.")
+    seconds = request.time_limit_seconds
+    try:
+        with showing_progress("Solving") as progress:
+            return dump(request.problem.solve(Control(seconds, on_progress=progress.advance_to)))
+    except InvalidProblem as invalid:
+        faults = (fault.under("problem") for fault in invalid.faults)
+        raise read.refusal((fault.pointer, fault.detail) for fault in faults) from None
+    except OutOfTime:
+        raise Stop(Exit.OUT_OF_TIME, f"no answer in {seconds:g} s; raise --time-limit") from None
+    except MemoryError:
+        raise Stop(Exit.FAILED, "the solver ran out of memory; make the problem smaller") from None

@@ -1,0 +1,48 @@
+"""How each varied input moves the chance that the nominal design stays optimal."""
+
+from service.views.plots.bars import bars_height
+from service.views.plots.canvas import (
+    BLUE,
+    INK,
+    MUTED,
+    ORANGE,
+    as_svg,
+    draw_lines,
+    new_figure,
+    shorten,
+    top_legend,
+)
+from service.views.summary import Drawing, Json
+from service.views.wording import percent
+
+_MOST_DRIVERS = 12
+
+
+def draw_drivers(result: Json) -> Drawing:
+    ends = ("optimal_share_low", "optimal_share_high")
+    drivers = [one for one in result["drivers"] if all(one[end] is not None for end in ends)]
+    drivers = drivers[:_MOST_DRIVERS]
+    if not drivers or result["nominal_optimal_share"] in (0, 1):
+        return Drawing((), "No input changes whether the nominal design is optimal.")
+    rows = range(len(drivers))
+    lows, highs = ([driver[end] for driver in drivers] for end in ends)
+    with new_figure(bars_height(len(drivers)) + 30) as figure:
+        axes = figure.add_subplot(xlabel="Share of runs in which the nominal design is optimal")
+        spans = [[(lows[row], row), (highs[row], row)] for row in rows]
+        draw_lines(axes, spans, color=MUTED, linewidth=2)
+        axes.plot(lows, rows, "o", color=BLUE, markersize=8, label="Input low")
+        axes.plot(highs, rows, "D", color=ORANGE, markersize=7, label="Input high")
+        overall = result["nominal_optimal_share"]
+        axes.axvline(overall, color=MUTED, linestyle="--", linewidth=1, label="All runs")
+        names = axes.set_yticks(rows, [shorten(driver["label"], 40) for driver in drivers])
+        for tick, driver in zip(names, drivers, strict=True):
+            tick.label1.set(color=INK, weight="bold" if driver["significant"] else "normal")
+        axes.set_ylim(len(drivers) - 0.4, -0.6)
+        axes.xaxis.set_major_formatter(lambda share, _: percent(round(share, 9)))
+        top_legend(figure)
+        svg = as_svg(figure)
+    return Drawing(
+        [svg],
+        "Low and high are the outer thirds of an input's range. The effect of an input in bold "
+        "is more than chance would give.",
+    )

@@ -1,0 +1,1 @@
+"""The workbench: kofn in a browser."""

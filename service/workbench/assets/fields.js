@@ -1,0 +1,137 @@
+// Inputs that are tied to a place in the draft.
+import { element, label } from "./dom.js";
+import { draft, get, layOut, pointerTo, reshape, set } from "./draft.js";
+
+const NUMBER = /^([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d+))?\s*(%?)$/i;
+// 1,234 could be near one or near a thousand, so it is left for the service to refuse.
+const DECIMAL_COMMA = /^(?![+-]?[1-9]\d{0,2},\d{3}\b)([+-]?\d+),(?=\d)/;
+
+/** What is not clearly a number stays text, and comes back as a fault beside its field. */
+export function readNumber(text) {
+  const found = NUMBER.exec(text.trim().replace(DECIMAL_COMMA, "$1."));
+  const value = found && Number(`${found[1]}e${Number(found[2] ?? 0) - (found[3] ? 2 : 0)}`);
+  return Number.isFinite(value) ? value : text;
+}
+
+const plain = (value) => (typeof value === "object" ? JSON.stringify(value) : String(value));
+
+const TYPES = {
+  text: { read: (text) => text, write: plain },
+  number: { read: readNumber, write: plain },
+  percent: {
+    read: (text) => readNumber(text.includes("%") ? text : `${text}%`),
+    write: (value) => (typeof value === "number" ? `${+(100 * value).toPrecision(12)}%` : plain(value)),
+  },
+  numbers: {
+    read: (text) => text.split(/[\s,;]+/).filter(Boolean).map(readNumber),
+    write: (value) => (Array.isArray(value) ? value.join(", ") : plain(value)),
+  },
+  json: { read: JSON.parse, write: layOut },
+};
+
+/**
+ * A bare input. Of `spec`, all but `path` is optional:
+ * `type` (a key of TYPES, or "flag"), `options` (for a select: values, or [value, text] pairs),
+ * `fallback` (what the service assumes), `keep` (empty means null, not absent), `rows`, and
+ * `then` (runs after a change that alters the form).
+ */
+export function input(spec, attributes = {}) {
+  const shared = { "data-pointer": pointerTo(spec.path), ...attributes };
+  const control = (spec.options ? select : spec.type === "flag" ? checkbox : textBox)(spec, shared);
+  if (spec.then) {
+    control.addEventListener("change", () => {
+      spec.then(get(spec.path));
+      reshape();
+    });
+  }
+  return control;
+}
+
+function textBox({ path, type = "number", fallback, keep, rows }, attributes) {
+  const { read, write } = TYPES[type];
+  const pointer = pointerTo(path);
+  const box = element(rows ? "textarea" : "input", {
+    class: rows ? "code" : type,
+    rows,
+    placeholder: fallback,
+    spellcheck: "false",
+    autocomplete: "off",
+    ...attributes,
+  });
+  const show = () => {
+    const value = get(path);
+    box.value = draft.unreadable.get(pointer)?.text ?? (value == null ? "" : write(value));
+  };
+  box.addEventListener("input", () => {
+    try {
+      const value = box.value.trim() || !path.length ? read(box.value) : keep ? null : undefined;
+      draft.unreadable.delete(pointer);
+      set(path, value);
+    } catch (error) {
+      draft.unreadable.set(pointer, { text: box.value, detail: `not valid JSON: ${error.message}` });
+    }
+  });
+  // Shows how the text was understood: 95% becomes 0.95.
+  if (type !== "json") box.addEventListener("change", show);
+  show();
+  return box;
+}
+
+function select({ path, options, fallback }, attributes) {
+  const current = get(path) ?? fallback;
+  const choose = (value) => set(path, value === fallback ? undefined : value);
+  return chooser(options, current, choose, attributes);
+}
+
+/** A select that is tied to no one field. A `current` that is not an option is shown as it is. */
+export function chooser(options, current, choose, attributes = {}) {
+  const pairs = options.map((one) => (Array.isArray(one) ? one : [one, label(one)]));
+  if (!pairs.some(([value]) => value === current)) pairs.unshift([current, plain(current ?? "")]);
+  return element(
+    "select",
+    { onchange: (event) => choose(pairs[event.target.selectedIndex][0]), ...attributes },
+    pairs.map(([value, text]) => element("option", { selected: value === current }, text)),
+  );
+}
+
+function checkbox({ path, fallback = false }, attributes) {
+  return element("input", {
+    type: "checkbox",
+    checked: Boolean(get(path) ?? fallback),
+    onchange: ({ target }) => set(path, target.checked === fallback ? undefined : target.checked),
+    ...attributes,
+  });
+}
+
+/** An input with its label. `spec` may add `title` and `size` ("wide" or "full"). */
+export function field(spec) {
+  const title = spec.title ?? label(spec.path.at(-1));
+  return labelled(title, input(spec), spec.type === "flag" ? "flag" : spec.size);
+}
+
+export function labelled(title, control, style = "") {
+  // Without this, a select's options or a fault beside the field would join its name.
+  control.setAttribute("aria-label", title);
+  const parts = style === "flag" ? [control, title] : [title, control];
+  return element("label", { class: `field ${style}` }, parts);
+}
+
+export const fields = (...children) => element("div", { class: "fields" }, children);
+
+export const section = (title, ...children) => [element("h2", {}, title), children];
+
+export const hint = (text) => element("p", { class: "note" }, text);
+
+/** A section that folds away, and stays as it was left when the form is drawn again. */
+export function foldable(title, startsOpen, ...children) {
+  const key = `open ${title}`;
+  const ontoggle = (event) => draft.memory.set(key, event.target.open);
+  const open = draft.memory.get(key) ?? startsOpen;
+  return element("details", { open, ontoggle }, element("summary", {}, title), children);
+}
+
+/** The job's own options, folded away with the form's rarer `others`. */
+export function moreOptions(...others) {
+  const limit = field({ path: ["time_limit_seconds"], title: "Time limit (s)", fallback: 300 });
+  return foldable("More options", false, fields(others, limit));
+}

@@ -1,0 +1,94 @@
+import { applyIf, get, keysAt, reshape, set } from "../draft.js";
+import { chooser, field, fields, labelled, moreOptions, section } from "../fields.js";
+import { partsSection, resourceNames, structureSection, unitPaths } from "../parts.js";
+
+export const question = "How much redundancy, and where?";
+
+const INDICES = ["reliability", "availability", "mttf", "mean_performance"];
+const TARGETS = ["reliability", "unreliability", "availability", "unavailability", "mttf", "mean_performance"];
+const GOALS = [
+  ["maximize", "The best design within budgets"],
+  ["target", "The cheapest design that meets a target"],
+  ["failure_loss", "The least cost plus expected loss"],
+];
+
+/** This question for the parts of another problem, if it has any. */
+export function adapt(problem) {
+  if (problem.problem?.kind === "allocation") return problem.problem;
+  const { subsystems, mission_time, structure, performance } = problem;
+  return subsystems && { kind: "allocation", maximize: "reliability", subsystems, mission_time, structure, performance };
+}
+
+/** The inputs that a sensitivity study can vary. */
+export function doubts(path) {
+  const any = (...names) => unitPaths(path).some((unit) => names.some((name) => get([...unit, name]) != null));
+  const names = [
+    any("failure_rate", "mtbf", "lifetime") ? "failure_rate" : "failure_probability",
+    any("mttr") && "mttr",
+    get([...path, "failure_loss"]) != null && "failure_loss",
+  ];
+  return [...names.filter(Boolean), ...resourceNames(path)];
+}
+
+export function render(path) {
+  const at = (...steps) => [...path, ...steps];
+  const goal = ["target", "failure_loss"].find((name) => get(at(name)) !== undefined) ?? "maximize";
+  const resources = [...new Set([...resourceNames(path), ...keysAt(at("budgets"))])];
+  const named = resources.map((name) => [name, name]);
+  const goals = chooser(GOALS, goal, (chosen) => changeGoal(path, chosen, resources), { "data-key": "goal" });
+  return [
+    section(
+      "Goal",
+      fields(
+        labelled("Find", goals, "wide"),
+        goal === "maximize"
+          ? field({ path: at("maximize"), title: "Maximise", options: INDICES })
+          : field({ path: at("minimize"), title: "Minimise", options: named }),
+      ),
+      fields(
+        goal === "target" && targetFields(at("target")),
+        goal === "failure_loss" && field({ path: at("failure_loss"), title: "Loss if the system fails", keep: true }),
+        resources.map((name) => field({ path: at("budgets", name), title: `Budget for ${name}`, fallback: "no limit" })),
+        field({ path: at("mission_time"), title: "Mission time (h)" }),
+      ),
+    ),
+    partsSection(path),
+    structureSection(path),
+    moreOptions(
+      field({
+        path: at("method"),
+        options: [["auto", "Fastest exact"], ["dp", "Dynamic program"], ["descent", "Steepest descent"]],
+        fallback: "auto",
+      }),
+      field({ path: at("frontier"), title: "List the frontier by", options: [[undefined, "No list"], ...named] }),
+      field({ path: at("explain"), title: "Show the working", type: "flag" }),
+    ),
+  ];
+}
+
+function targetFields(path) {
+  const index = keysAt(path)[0] ?? "reliability";
+  const rename = (chosen) => {
+    set(path, { [chosen]: null });
+    reshape();
+  };
+  const bound = index.startsWith("un") ? "At most" : "At least";
+  return [
+    labelled("Target", chooser(TARGETS, index, rename, { "data-key": "target" })),
+    field({ path: [...path, index], title: bound, keep: true }),
+  ];
+}
+
+function changeGoal(path, goal, resources) {
+  const at = (name) => [...path, name];
+  const index = get(at("maximize")) ?? "reliability";
+  for (const [name] of GOALS) applyIf(at(name), name === goal);
+  applyIf(at("minimize"), goal !== "maximize");
+  const starts = { maximize: index, target: { [index]: null }, failure_loss: null };
+  if (get(at(goal)) === undefined) set(at(goal), starts[goal]);
+  const cost = get(at("minimize")) ?? (resources.includes("cost") ? "cost" : resources[0]);
+  if (goal !== "maximize") set(at("minimize"), cost);
+  // A budget on what is now minimised was meant for the other goal.
+  applyIf([...path, "budgets", cost], goal === "maximize");
+  reshape();
+}

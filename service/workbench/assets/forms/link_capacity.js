@@ -1,0 +1,18 @@
+import { field, moreOptions, section } from "../fields.js";
+import { listGrid } from "../grid.js";
+
+export const question = "What link capacity survives a failure?";
+
+const ENDS = [
+  { path: ["from"], type: "text" },
+  { path: ["to"], type: "text" },
+];
+
+export function render(path) {
+  const cost = { path: ["cost"], title: "Cost per unit of capacity", fallback: 1 };
+  return [
+    section("Links", listGrid([...path, "links"], "link", [...ENDS, cost])),
+    section("Demands", listGrid([...path, "demands"], "demand", [...ENDS, { path: ["traffic"] }])),
+    moreOptions(field({ path: [...path, "whole_units"], title: "Capacities are whole numbers", type: "flag" })),
+  ];
+}

@@ -1,0 +1,115 @@
+// An editable table of objects in the draft.
+import { button, element, label } from "./dom.js";
+import { draft, listAt, pointerTo, reshape, set } from "./draft.js";
+import { input } from "./fields.js";
+
+const PAGE_ROWS = 50;
+
+/**
+ * A column is a field's spec whose `path` starts at the row, with a `title` and optionally
+ * `remove`. A row has `path`, `name` and `actions`, and optionally `nested` and `skips(column)`.
+ */
+export function grid(path, columns, rows, ...actions) {
+  const key = `page ${pointerTo(path)}`;
+  const page = pageToShow(key, rows);
+  const shown = rows.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS);
+  const table = element(
+    "table",
+    { onkeydown: moveBetweenRows },
+    element("thead", {}, element("tr", {}, columns.map(heading), element("th", { "aria-label": "Actions" }))),
+    element("tbody", {}, shown.map((row) => tableRow(row, columns))),
+  );
+  return [
+    element("div", { class: "grid", "data-pointer": pointerTo(path), tabindex: -1 }, table),
+    element("div", { class: "actions" }, actions, rows.length > PAGE_ROWS && pager(key, page, rows)),
+  ];
+}
+
+/** The page with the row that is about to get the focus, or else the one last shown. */
+function pageToShow(key, rows) {
+  const wanted = `${draft.memory.get("focus")}/`;
+  const at = rows.findLastIndex((row) => wanted.startsWith(`${pointerTo(row.path)}/`));
+  const last = Math.max(0, Math.ceil(rows.length / PAGE_ROWS) - 1);
+  const page = Math.min(last, at < 0 ? (draft.memory.get(key) ?? 0) : Math.floor(at / PAGE_ROWS));
+  draft.memory.set(key, page);
+  return page;
+}
+
+function pager(key, page, rows) {
+  const end = Math.min(rows.length, (page + 1) * PAGE_ROWS);
+  const turn = (text, step, disabled) => {
+    const go = () => {
+      draft.memory.set(key, page + step);
+      reshape();
+    };
+    return button(text, go, { class: "quiet", disabled, "data-key": `${key} ${text}` });
+  };
+  return [
+    turn("Previous", -1, page === 0),
+    element("span", { class: "hint" }, `Rows ${page * PAGE_ROWS + 1} to ${end} of ${rows.length}`),
+    turn("Next", 1, end === rows.length),
+  ];
+}
+
+const titleOf = (column) => column.title ?? label(column.path.join(" "));
+
+function heading(column) {
+  const title = titleOf(column);
+  const remove = column.remove && removeButton(`Remove the column ${title}`, column.remove);
+  return element("th", { scope: "col" }, element("div", {}, element("span", { title }, title), remove));
+}
+
+function tableRow(row, columns) {
+  const cells = columns.map((column) => {
+    if (row.skips?.(column)) return element("td", { class: "void" });
+    const spec = { ...column, path: [...row.path, ...column.path] };
+    return element("td", {}, input(spec, { "aria-label": `${titleOf(column)} of ${row.name}` }));
+  });
+  const attributes = { class: row.nested && "nested", "data-pointer": pointerTo(row.path) };
+  return element("tr", attributes, cells, element("td", { class: "row-actions" }, row.actions));
+}
+
+function moveBetweenRows(event) {
+  const step = { ArrowUp: -1, ArrowDown: 1, Enter: event.shiftKey ? -1 : 1 }[event.key];
+  if (!step || event.ctrlKey || event.metaKey || !event.target.matches("input")) return;
+  const cell = event.target.closest("td");
+  const column = [...event.currentTarget.querySelectorAll(`td:nth-child(${cell.cellIndex + 1}) input`)];
+  const next = column[column.indexOf(event.target) + step];
+  event.preventDefault();
+  next?.focus();
+  next?.select();
+}
+
+export function removeButton(name, onclick) {
+  return button("×", onclick, { "aria-label": name, title: name });
+}
+
+export function removeRow(path) {
+  const listPath = path.slice(0, -1);
+  const left = listAt(listPath).toSpliced(path.at(-1), 1);
+  set(listPath, left.length ? left : undefined);
+  reshape(pointerTo(left.length ? [...listPath, Math.min(path.at(-1), left.length - 1)] : listPath));
+}
+
+export function addRow(path, row) {
+  const rows = listAt(path);
+  set(path, [...rows, row]);
+  reshape(pointerTo([...path, rows.length]));
+}
+
+/** "Part 4", or the next such name that no row has. */
+export function freshName(path, noun) {
+  const taken = new Set(listAt(path).map((row) => row?.name));
+  let number = taken.size + 1;
+  while (taken.has(`${noun} ${number}`)) number += 1;
+  return `${noun} ${number}`;
+}
+
+/** A grid with one plain row for each object in a list. */
+export function listGrid(path, noun, columns, newRow = () => ({})) {
+  const rows = listAt(path).map((row, at) => {
+    const name = row?.name ?? `${noun} ${at + 1}`;
+    return { path: [...path, at], name, actions: removeButton(`Remove ${name}`, () => removeRow([...path, at])) };
+  });
+  return grid(path, columns, rows, button(`Add a ${noun}`, () => addRow(path, newRow())));
+}

@@ -1,0 +1,174 @@
+// The table of a system's subsystems and their choices, and the fields that go with it.
+import { button, element, label } from "./dom.js";
+import { draft, get, keysAt, listAt, pointerTo, reshape, set } from "./draft.js";
+import { faultPointers } from "./faults.js";
+import { chooser, field, fields, foldable, hint, section } from "./fields.js";
+import { addRow, freshName, grid, removeButton, removeRow } from "./grid.js";
+
+const column = (name, spec = {}) => ({ path: name.split("."), ...spec });
+
+const UNIT_COLUMNS = [
+  ...["reliability", "failure_probability", "availability", "failure_rate", "mtbf"].map((name) => column(name)),
+  column("lifetime.distribution", { options: [[undefined, ""], "weibull", "gamma"] }),
+  column("lifetime.shape"),
+  column("lifetime.scale"),
+  column("mttr"),
+  column("capacity"),
+  column("states", { type: "json" }),
+];
+const GROUP_COLUMNS = [
+  column("required", { title: "Required (k)", fallback: 1 }),
+  column("units", { title: "Units (n)" }),
+  column("choice_units", { type: "json" }),
+  column("min_units"),
+  column("max_units"),
+  column("mixing", { type: "flag" }),
+  column("redundancy", { options: ["active", "standby", "mixed", "best"], fallback: "active" }),
+  column("active_units"),
+  column("dormant_ratio", { fallback: 0 }),
+  column("switch.reliability"),
+  column("switch.mode", { options: ["continuous", "per_demand"], fallback: "continuous" }),
+  column("common_cause", { fallback: 0 }),
+  column("repair_crews"),
+].map((spec) => ({ ...spec, ofGroup: true }));
+const UNIT_FIELDS = [...new Set(UNIT_COLUMNS.map((spec) => spec.path[0])), "resources"];
+
+/** The path of every unit: each choice, or the subsystem itself where it has none. */
+export function unitPaths(system) {
+  return listAt([...system, "subsystems"]).flatMap((_, at) => {
+    const path = [...system, "subsystems", at];
+    const choices = listAt([...path, "choices"]);
+    return choices.length ? choices.map((__, choice) => [...path, "choices", choice]) : [path];
+  });
+}
+
+/** A set of names that stay listed while their column is empty, until the next job is loaded. */
+function remembered(key, names = []) {
+  if (!draft.memory.has(key)) draft.memory.set(key, new Set());
+  for (const name of names) draft.memory.get(key).add(name);
+  return draft.memory.get(key);
+}
+
+export function resourceNames(system) {
+  return [...remembered("resources", unitPaths(system).flatMap((path) => keysAt([...path, "resources"])))];
+}
+
+/** `always` names the columns to show even while they are empty. */
+export function partsSection(system, always = []) {
+  const path = [...system, "subsystems"];
+  const rows = listAt(path).flatMap((_, at) => subsystemRows([...path, at]));
+  const faults = faultPointers();
+  const used = (spec) =>
+    always.includes(spec.path[0]) ||
+    faults.some((pointer) => pointer.replace(/^.*?\/subsystems\/\d+(\/choices\/\d+)?/, "") === pointerTo(spec.path)) ||
+    rows.some((row) => get([...row.path, ...spec.path]) != null);
+  const every = [...UNIT_COLUMNS, ...GROUP_COLUMNS];
+  const shown = remembered("columns", every.filter(used));
+  const removable = (spec, forget) => ({
+    ...spec,
+    remove() {
+      for (const row of rows) set([...row.path, ...spec.path], undefined);
+      forget();
+      reshape(pointerTo(path));
+    },
+  });
+  const optional = (specs) =>
+    specs.filter((spec) => shown.has(spec)).map((spec) => removable(spec, () => shown.delete(spec)));
+  const resources = resourceNames(system).map((name) =>
+    removable({ path: ["resources", name], title: name }, () => {
+      remembered("resources").delete(name);
+      set([...system, "budgets", name], undefined);
+    }),
+  );
+  const names = column("name", { title: "Subsystem", type: "text" });
+  return section(
+    "Parts",
+    grid(
+      path,
+      [names, ...optional(UNIT_COLUMNS), ...resources, ...optional(GROUP_COLUMNS)],
+      rows,
+      button("Add a subsystem", () => addRow(path, { name: freshName(path, "Part") })),
+      columnAdder(every.filter((spec) => !shown.has(spec))),
+      resourceAdder(),
+    ),
+  );
+}
+
+function subsystemRows(path) {
+  const name = get([...path, "name"]) ?? `row ${path.at(-1) + 1}`;
+  const choices = listAt([...path, "choices"]);
+  const isName = (spec) => spec.path[0] === "name";
+  const addTitle = `Add an alternative part for ${name}`;
+  const own = {
+    path,
+    name,
+    skips: (spec) => choices.length && !spec.ofGroup && !isName(spec) && get([...path, ...spec.path]) == null,
+    actions: [
+      button("+ choice", () => addChoice(path), { "aria-label": addTitle, title: addTitle }),
+      removeButton(`Remove ${name}`, () => removeRow(path)),
+    ],
+  };
+  const nested = choices.map((choice, at) => ({
+    path: [...path, "choices", at],
+    name: `${name}, ${choice?.name}`,
+    nested: true,
+    skips: (spec) => spec.ofGroup,
+    actions: removeButton(`Remove ${name}, ${choice?.name}`, () => removeRow([...path, "choices", at])),
+  }));
+  return [own, ...nested];
+}
+
+/** The subsystem's own unit becomes its first choice. */
+function addChoice(path) {
+  const choices = [...path, "choices"];
+  if (!listAt(choices).length) {
+    const first = { name: "Choice 1" };
+    for (const name of UNIT_FIELDS.filter((name) => get([...path, name]) != null)) {
+      first[name] = get([...path, name]);
+      set([...path, name], undefined);
+    }
+    set(choices, [first]);
+  }
+  addRow(choices, { name: freshName(choices, "Choice") });
+}
+
+function columnAdder(hidden) {
+  const options = hidden.map((spec) => [spec, spec.title ?? label(spec.path.join(" "))]);
+  const add = (spec) => {
+    remembered("columns", [spec]);
+    reshape();
+  };
+  const attributes = { "aria-label": "Add a column", "data-key": "add column" };
+  return chooser([[null, "Add a column…"], ...options], null, add, attributes);
+}
+
+function resourceAdder() {
+  const add = ({ target }) => {
+    const name = target.value.trim();
+    target.value = "";
+    if (!name) return;
+    remembered("resources", [name]);
+    reshape();
+  };
+  return element("input", {
+    placeholder: "Add a resource…",
+    title: "Type its name, such as weight, and press Enter",
+    "aria-label": "Add a resource",
+    "data-key": "add resource",
+    onkeydown: (event) => event.key === "Enter" && add(event),
+  });
+}
+
+export function structureSection(system) {
+  const json = (name, fallback) => field({ path: [...system, name], type: "json", rows: 4, size: "full", fallback });
+  const given = ["structure", "performance"].some((name) => get([...system, name]) != null);
+  return foldable(
+    "Structure",
+    given,
+    hint("By default every subsystem must work. Give a structure, or else how performance degrades."),
+    fields(
+      json("structure", '{"series": ["Supply", {"parallel": ["Pump", "Bypass"]}]}'),
+      json("performance", '{"demand": [{"level": 100, "weight": 3}, {"level": 60, "weight": 1}]}'),
+    ),
+  );
+}

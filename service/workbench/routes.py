@@ -1,0 +1,73 @@
+"""The workbench's page, and the few routes that only it uses. They are no part of the API."""
+
+from pathlib import Path
+
+from flask import Blueprint, Response, send_from_directory
+
+from schemas.examples import example_jobs
+from schemas.job_documents import to_json
+from schemas.registry import KINDS
+from service.api.backend import backend
+from service.api.errors import ApiError
+from service.api.jobs import json_response, owned_job_json
+from service.reports.page import FOLDER as REPORTS
+from service.reports.page import stylesheet_hash
+from service.workbench.documents import plot_document, summary_document
+
+blueprint = Blueprint("workbench", __name__)
+
+_ASSETS = Path(__file__).with_name("assets")
+# Set here because some systems register .js as plain text, which a browser will not run.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+@blueprint.get("/")
+def page() -> Response:
+    return send_from_directory(_ASSETS, "index.html")
+
+
+@blueprint.get("/workbench/assets/<path:name>")
+def asset(name: str) -> Response:
+    folder = REPORTS if name == "summary.css" else _ASSETS
+    return send_from_directory(folder, name, mimetype=_MEDIA_TYPES.get(Path(name).suffix))
+
+
+@blueprint.get("/workbench/catalog")
+def catalog() -> Response:
+    kinds = [
+        {
+            "name": name,
+            "example": kind.example_name,
+            "has_form": (_ASSETS / "forms" / f"{name}.js").is_file(),
+        }
+        for name, kind in KINDS.items()
+    ]
+    needs_key = bool(backend().settings.api_keys)
+    return json_response(
+        to_json({"kinds": kinds, "examples": example_jobs(), "needs_key": needs_key})
+    )
+
+
+@blueprint.get("/workbench/jobs/<job_id>/summary")
+def summary(job_id: str) -> Response:
+    return json_response(to_json(summary_document(owned_job_json(job_id))))
+
+
+@blueprint.get("/workbench/jobs/<job_id>/plots/<int:place>")
+def plot(job_id: str, place: int) -> Response:
+    document = backend().side_process.run(plot_document, owned_job_json(job_id), place)
+    if document is None:
+        raise ApiError(404, "the job has no such plot")
+    return json_response(to_json(document))
+
+
+@blueprint.after_request
+def _add_policy(response: Response) -> Response:
+    # A report that is fetched with an API key opens as a blob, which inherits this policy.
+    response.headers["Content-Security-Policy"] = (
+        f"default-src 'none'; script-src 'self'; style-src 'self' {stylesheet_hash()}; "
+        "connect-src 'self'; img-src 'self'; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'"
+    )
+    response.headers["Cache-Control"] = "no-store" if response.is_json else "no-cache"
+    return response
