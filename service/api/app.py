@@ -7,6 +7,7 @@ from service.api import files, jobs, status, webhooks
 from service.api.access import guard
 from service.api.backend import Backend
 from service.api.errors import MOST_BODY_BYTES, answer_errors
+from service.workbench import routes as workbench
 from workers.settings import Settings
 
 
@@ -24,7 +25,7 @@ def create_app(settings: Settings) -> Flask:
         "/openapi.json",
         config={"app_name": "kofn API", "validatorUrl": None, "layout": "BaseLayout"},
     )
-    for routes in (jobs, webhooks, files, status):
+    for routes in (jobs, webhooks, files, status, workbench):
         app.register_blueprint(routes.blueprint)
     app.register_blueprint(explorer)
     return app
