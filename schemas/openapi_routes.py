@@ -131,7 +131,7 @@ def _file_routes(import_query: Sequence[Json]) -> dict[str, Json]:
     table = {200: _text("The design, for a spreadsheet.", "text/csv")}
     return {
         "/v1/jobs/{id}/report.html": {
-            "get": _on_job("get_report", "Read a job's report", report, 409)
+            "get": _on_job("get_report", "Read a succeeded job's report", report, 409)
         },
         "/v1/jobs/{id}/design.csv": {
             "get": _on_job("get_design_table", "Read a succeeded job's design", table, 409)

@@ -29,20 +29,26 @@ from workers.store.steps import Steps
 from workers.webhooks.courier import Courier
 
 _ANNOUNCE_SECONDS = 2.0
-_RECONNECT_SECONDS = 0.5
+_RECOVERY_SECONDS = 0.5
 _LAST_WEBHOOKS_SECONDS = 1.0
 
 
 class _PromptConsumer(Consumer):  # type: ignore[misc]
-    """Celery's own pauses between reconnections grow to 30 s, the whole allowance for recovery."""
+    """Celery's consumer, made quicker to recover."""
+
+    def register_with_event_loop(self, hub: Any) -> None:
+        super().register_with_event_loop(hub)
+        # Celery can miss the death of a pool process, and then looks again only after 5 s.
+        hub.call_repeatedly(_RECOVERY_SECONDS, self.pool.maintain_pool)
 
     def ensure_connected(self, conn: Any) -> Any:
+        # Celery's own pauses grow to 30 s, which is the whole allowance for recovery.
         while True:
             state.maybe_shutdown()
             try:
                 conn.ensure_connection(max_retries=0, reraise_as_library_errors=False)
             except (RedisError, OSError):
-                time.sleep(_RECONNECT_SECONDS)
+                time.sleep(_RECOVERY_SECONDS)
             else:
                 self.first_connection_attempt = False
                 return conn

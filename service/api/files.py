@@ -1,5 +1,7 @@
 """The routes that take or give files: parts lists in, reports and tables out."""
 
+import json
+from collections.abc import Callable
 from typing import IO, Any
 
 from flask import Blueprint, Response, request
@@ -14,8 +16,24 @@ from service.api.bodies import whole_body
 from service.api.errors import ApiError
 from service.api.jobs import json_response
 from service.api.queries import load_query
+from service.reports.design_csv import design_csv
+from service.reports.page import content_security_policy, render_report
 
 blueprint = Blueprint("files", __name__, url_prefix="/v1")
+
+
+@blueprint.get("/jobs/<job_id>/report.html")
+def report(job_id: str) -> Response:
+    page = _present(render_report, job_id)
+    policy = {"Content-Security-Policy": content_security_policy()}
+    return Response(page, mimetype="text/html", headers=policy)
+
+
+@blueprint.get("/jobs/<job_id>/design.csv")
+def design_table(job_id: str) -> Response:
+    table = _present(design_csv, job_id)
+    download = {"Content-Disposition": f'attachment; filename="design-{job_id}.csv"'}
+    return Response(table, mimetype="text/csv", headers=download)
 
 
 @blueprint.post("/imports")
@@ -24,6 +42,17 @@ def import_parts_list() -> Response:
     options = vars(load_query(ReadOptions))
     with whole_body(_uploaded_file()) as content:
         return json_response(backend().side_process.run(_parts_list_json, content, options))
+
+
+def _present(render: Callable[[Any], str], job_id: str) -> str:
+    job = backend().jobs.get(job_id, current_owner())
+    if job.summary.status != "succeeded":
+        raise ApiError(409, f"this job has no result to show: its status is {job.summary.status}")
+    return backend().side_process.run(_render_json, render, job.as_json())
+
+
+def _render_json(render: Callable[[Any], str], job: bytes) -> str:
+    return render(json.loads(job))
 
 
 def _uploaded_file() -> IO[bytes]:

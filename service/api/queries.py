@@ -1,7 +1,7 @@
 """Reads a query string as strictly as a body."""
 
 import re
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from flask import request
 
@@ -14,9 +14,8 @@ RecordT = TypeVar("RecordT")
 
 def load_query(record_type: type[RecordT]) -> RecordT:
     """The dataclass that the request's query parameters describe."""
-    whole_numbers = {
-        field.name for field in declared_fields(record_type) if int in read_hint(field.hint).types
-    }
+    declared = declared_fields(cast(type, record_type))
+    whole_numbers = {field.name for field in declared if int in read_hint(field.hint).types}
     data: dict[str, Any] = {}
     for name, (text, *repeats) in request.args.lists():
         if repeats:
