@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kofn.control import Control
+from kofn.control import Control, TooLarge
 from kofn.structures.diagram import Diagram
-from kofn.structures.size import MOST_STEPS, TooLarge
+from kofn.structures.size import MOST_STEPS
 
 FAILS, WORKS = 0, 1
 _STEPS_BETWEEN_CHECKS = 20_000

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from kofn.control import Control, OutOfTime
+from kofn.control import Control, OutOfTime, TooLarge
 from kofn.structures.blocks import Cut
 from kofn.structures.logic import ModularLogic
 from kofn.structures.modules import Module
-from kofn.structures.size import Allowance, TooLarge
+from kofn.structures.size import Allowance
 
 MOST_LISTED = 1000
 _MOST_STEPS = 600_000

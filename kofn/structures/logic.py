@@ -84,7 +84,7 @@ class ModularLogic:
         self._root_signal, _ = number(root)
         self._stages = []
         for (_, block), modules in sorted(alike.items(), key=lambda entry: entry[0][0]):
-            signals = np.array(modules).T
+            signals = np.array(modules, dtype=np.int64).T
             self._stages.append(_Stage(block, signals[1:], signals[0]))
         self.size = self._signal_count + sum(
             stage.block.size * len(stage.outputs) for stage in self._stages

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from kofn.control import Control
+from kofn.control import Control, TooLarge
 from kofn.structures.blocks import Block, VoteBlock
 from kofn.structures.diagram import Diagram
 from kofn.structures.formulas import (
@@ -20,9 +20,15 @@ from kofn.structures.formulas import (
     independent_groups,
 )
 from kofn.structures.networks.sweep import graph_diagram
-from kofn.structures.rewriting import companions, enclosed_gates, factored, replaced
+from kofn.structures.rewriting import (
+    companions,
+    enclosed_gates,
+    factored,
+    interchangeable_leaves,
+    replaced,
+)
 from kofn.structures.sharing import shared_diagram
-from kofn.structures.size import MOST_NODES, TooLarge
+from kofn.structures.size import MOST_NODES
 
 # Rewriting could peel a formula one subsystem at a time, and so nest without limit.
 _MOST_REWRITES = 16
@@ -34,6 +40,8 @@ class Module:
 
     block: Block
     parts: tuple[Module | int, ...]
+    peers: Sequence[Sequence[int]] = ()
+    """Sets of inputs of a diagram that are known to be interchangeable."""
 
     @property
     def vote(self) -> Vote | None:
@@ -89,7 +97,13 @@ class _Splitting:
             if simpler != formula:
                 return self.split(simpler, rewrites - 1)
         block, inputs = self._block(formula, independent)
-        return Module(block, tuple(self.split(part, rewrites) for part in inputs))
+        position = {part: place for place, part in enumerate(inputs)}
+        peers = [] if independent else interchangeable_leaves(formula)
+        return Module(
+            block,
+            tuple(self.split(part, rewrites) for part in inputs),
+            [[position[leaf] for leaf in leaves] for leaves in peers],
+        )
 
     def _block(self, gate: Gate, independent: bool) -> tuple[Block, Sequence[Formula]]:
         """The block for a gate that splits no further, and what its inputs are."""

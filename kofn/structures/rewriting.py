@@ -1,19 +1,22 @@
 """Rewrites that bring out the independent pieces hidden in a formula with shared subsystems."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 
 from kofn.structures.formulas import (
     ALWAYS,
     NEVER,
     Formula,
     Gate,
+    Graph,
     Vote,
     all_of,
     any_of,
     at_least,
     gates_in,
 )
+
+_MOST_PARTS_COMPARED = 40
 
 
 def factored(root: Gate) -> Formula:
@@ -96,14 +99,10 @@ def enclosed_gates(root: Gate) -> list[Gate]:
 
 def companions(root: Gate) -> list[Gate]:
     """Sets of subsystems that only ever appear together in series, or together in parallel."""
-    users: dict[int, list[Gate]] = defaultdict(list)
-    for gate in gates_in(root):
-        for part in gate.parts:
-            if isinstance(part, int):
-                users[part].append(gate)
     together: dict[tuple[Gate, ...], list[int]] = defaultdict(list)
-    for leaf, gates in users.items():
-        together[tuple(gates)].append(leaf)
+    for part, gates in _users(root).items():
+        if isinstance(part, int):
+            together[tuple(gates)].append(part)
     bundles = []
     for shared_by, leaves in together.items():
         if len(leaves) == 1:
@@ -113,3 +112,34 @@ def companions(root: Gate) -> list[Gate]:
         elif all(gate.is_parallel for gate in shared_by):
             bundles.append(Gate(Vote(1, len(leaves)), tuple(leaves)))
     return bundles
+
+
+def interchangeable_leaves(root: Gate) -> list[list[int]]:
+    """Sets of subsystems that can be swapped without changing the formula.
+
+    They are used by the same gates; or each is used once, beside the same other parts, by gates
+    that are themselves used alike, as are the outputs on one hub of a tree.
+    """
+    users = _users(root)
+    alike: dict[Hashable, list[int]] = defaultdict(list)
+    for leaf, gates in users.items():
+        if not isinstance(leaf, int):
+            continue
+        place: Hashable = tuple(gates)
+        if len(gates) == 1 and len((only := gates[0]).parts) <= _MOST_PARTS_COMPARED:
+            beside = Counter(part for part in only.parts if part != leaf)
+            if all(len(users[part]) > 1 for part in beside):
+                gates = [only, *users.get(only, ())]
+                place = only.rule, frozenset(beside.items()), tuple(gates[1:])
+        if not any(isinstance(gate.rule, Graph) for gate in gates):
+            alike[place].append(leaf)
+    return [leaves for leaves in alike.values() if len(leaves) > 1]
+
+
+def _users(root: Gate) -> dict[Formula, list[Gate]]:
+    """The gates that use each part, once for each use."""
+    users = defaultdict(list)
+    for gate in gates_in(root):
+        for part in gate.parts:
+            users[part].append(gate)
+    return dict(users)

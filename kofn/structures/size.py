@@ -1,6 +1,6 @@
 """How large a structure may be and still be solved exactly."""
 
-from kofn.control import Control
+from kofn.control import Control, TooLarge
 
 # Nodes of one decision diagram that is built with whole arrays.
 MOST_NODES = 4_000_000
@@ -8,10 +8,6 @@ MOST_NODES = 4_000_000
 MOST_STEPS = 1_000_000
 
 _STEPS_BETWEEN_CHECKS = 10_000
-
-
-class TooLarge(Exception):
-    """The structure's decision diagram would pass the size that kofn solves exactly."""
 
 
 class Allowance:

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from kofn.arrays import Ints
+from kofn.control import TooLarge
 from kofn.structures.builder import FAILS, WORKS, Builder
 from kofn.structures.diagram import Diagram
-from kofn.structures.size import MOST_NODES, MOST_STEPS, TooLarge
+from kofn.structures.size import MOST_NODES, MOST_STEPS
 
 # Undecided outputs of all states together, and how many of them a state itself counts as.
 _MOST_HELD = 30 * MOST_STEPS

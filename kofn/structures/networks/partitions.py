@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kofn.arrays import Bools, Ints
+from kofn.control import TooLarge
 from kofn.structures.networks.plan import Step
-from kofn.structures.size import MOST_NODES, TooLarge
+from kofn.structures.size import MOST_NODES
 
 # One row per state. The columns are contiguous, since the work goes slot by slot.
 _Labels = NDArray[np.int8]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kofn.arrays import Ints
-from kofn.control import Control
+from kofn.control import Control, TooLarge
 from kofn.structures.networks.plan import Step
-from kofn.structures.size import MOST_STEPS, TooLarge
+from kofn.structures.size import MOST_STEPS
 
 _WIDEST = 40
 _STATES_BETWEEN_CHECKS = 2000

@@ -10,13 +10,12 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from kofn.arrays import Ints
-from kofn.control import Control
+from kofn.control import Control, TooLarge
 from kofn.structures.diagram import Diagram
 from kofn.structures.formulas import Graph
 from kofn.structures.networks.partitions import Partitions
 from kofn.structures.networks.plan import Plan, Step, plan_sweep
 from kofn.structures.networks.reaches import Reaches
-from kofn.structures.size import TooLarge
 
 States = TypeVar("States", bound=Sized)
 

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from kofn.arrays import Floats
-from kofn.control import Control
+from kofn.control import Control, TooLarge
 from kofn.structures.formulas import (
     ALWAYS,
     NEVER,
@@ -30,7 +30,6 @@ from kofn.structures.modules import split_into_modules
 from kofn.structures.networks.paths import reached
 from kofn.structures.networks.reduction import graph_formula
 from kofn.structures.sampling.paths import PathFinder
-from kofn.structures.size import TooLarge
 
 # No further formula is tried after one whose exact solution was this large.
 _LARGE_ENOUGH = 20_000

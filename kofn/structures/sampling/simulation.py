@@ -36,12 +36,12 @@ class Simulation:
             parts = [working[part] for part in gate.parts]
             if isinstance(gate.rule, Tally):
                 lost = sum(1 - _unpacked(part, count) for part in parts)
-                return 1 - np.take(gate.rule.levels, lost)
+                return np.asarray(1 - np.take(gate.rule.levels, lost))
             if isinstance(gate.rule, Vote):
                 working[gate] = _vote(gate.rule, parts, every)
             else:
                 working[gate] = self._connected(gate.rule, parts, every)
-        return 1.0 - _unpacked(working[self._gates[-1]], count)
+        return _unpacked(every ^ working[self._gates[-1]], count).astype(np.float64)
 
     def _connected(self, graph: Graph, parts: Sequence[int], every: int) -> int:
         """Spreads the supply outward and inward by turns, until it spreads no more."""

@@ -1,0 +1,1 @@
+"""Allocation on structures that are not a plain series."""

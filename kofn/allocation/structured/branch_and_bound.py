@@ -1,0 +1,174 @@
+"""Branch and bound over boxes of designs, depth first and many boxes at a time.
+
+No design in a box works more often than its most reliable rows would together, nor uses less than
+its cheapest rows. Entries that fail on either count are struck out, then those that fail the bound
+in `jensen`, and what is left of the box is halved.
+"""
+
+import math
+
+import numpy as np
+
+from kofn.allocation.goal import risk_of
+from kofn.allocation.structured.boxes import Boxes, Notes
+from kofn.allocation.structured.jensen import JensenBound
+from kofn.allocation.structured.keepers import Keeper
+from kofn.allocation.structured.space import Designs, Space
+from kofn.arrays import Bools, Floats, Ints
+from kofn.control import Control, OutOfTime, TooLarge
+
+# One step takes this many entries times points, or does this much work in the logic.
+_STEP_ENTRIES = 60_000
+_STEP_WORK = 1_500_000
+# Scoring this many designs costs about as much as bounding a box, and this much work as a step.
+_DESIGNS_PER_BOX = 8
+_WORK_PER_STEP = 100_000
+_MOST_ENTRIES_HELD = 12_000_000
+
+
+class BranchAndBound:
+    """Offers `keeper` every design that it could want, among those made of `open_rows`."""
+
+    def __init__(self, space: Space, keeper: Keeper, open_rows: Bools | None = None) -> None:
+        self._space = space
+        self._keeper = keeper
+        self._objective = objective = keeper.objective
+        # Among some rows only, the order that twins are held to might leave no design.
+        self._twins = space.twins if open_rows is None else []
+        self._columns = np.vstack([space.usage.T, space.usage @ objective.prices])
+        self._cost_is_budget = objective.has_spend and not objective.has_penalty
+        self._budgets = np.flatnonzero(np.append(objective.limits < math.inf, self._cost_is_budget))
+        self._jensen = None
+        if len(space.weights) == 1:
+            self._jensen = JensenBound(space, objective, self._columns[self._budgets])
+        rows = np.arange(len(space.usage)) if open_rows is None else np.flatnonzero(open_rows)
+        blend = 1 / np.maximum(self._budget_limits(), 1e-100)
+        notes = Notes(np.ones(1), np.zeros(1), np.zeros((1, len(space))), blend[None])
+        self._stack = [Boxes(rows, np.bincount(space.position[rows])[None], notes)]
+        self.out_of_memory = False
+
+    @property
+    def finished(self) -> bool:
+        return not self._stack
+
+    def run(self, control: Control, most_steps: float = math.inf) -> None:
+        """Go on until finished, or out of steps, time or memory."""
+        while self._stack and most_steps > 0 and not self.out_of_memory and not control.expired():
+            most_steps -= 1
+            boxes = self._next_boxes()
+            try:
+                self._stack += self._step(boxes, control)
+            except (OutOfTime, TooLarge) as stop:
+                self._stack.append(boxes)
+                self.out_of_memory = isinstance(stop, TooLarge)
+            if sum(len(waiting.rows) for waiting in self._stack) > _MOST_ENTRIES_HELD:
+                self.out_of_memory = True
+
+    def progress(self) -> float:
+        return 1 - sum(float(waiting.notes.share.sum()) for waiting in self._stack)
+
+    def _next_boxes(self) -> Boxes:
+        taken = [self._stack.pop()]
+        load = self._load(taken[0])
+        while self._stack and (load := load + self._load(self._stack[-1])) <= 1:
+            taken.append(self._stack.pop())
+        return Boxes.joining(taken)
+
+    def _load(self, boxes: Boxes) -> float:
+        """As a share of one step."""
+        entries = len(boxes.rows) * math.sqrt(len(self._space.weights))
+        return max(entries / _STEP_ENTRIES, len(boxes) * self._space.work / _STEP_WORK)
+
+    def _budget_limits(self) -> Floats:
+        limits = np.append(self._objective.limits, self._keeper.cutoff)[self._budgets]
+        return limits.clip(max=self._columns[self._budgets].max(axis=1) * len(self._space))
+
+    def _step(self, boxes: Boxes, control: Control) -> list[Boxes]:
+        boxes, max_risk = self._affordable(boxes)
+        if not len(boxes):
+            return []
+        boxes, max_risk, promise = self._reliable_enough(boxes, max_risk, control)
+        if not len(boxes):
+            return []
+        if self._jensen is not None and self._keeper.cutoff < math.inf:
+            limits = self._budget_limits()
+            boxes, promise = self._jensen.narrowed(boxes, limits, max_risk, self._keeper.cutoff)
+            if not len(boxes):
+                return []
+        few = max(_DESIGNS_PER_BOX, _WORK_PER_STEP / self._space.work / len(boxes))
+        small = np.log(boxes.counts).sum(axis=1) <= math.log(few)
+        if small.any():
+            self._score(boxes.only(small).designs(), control)
+            boxes, promise = boxes.only(~small), promise[~small]
+        if not len(boxes):
+            return []
+        return list(boxes.halves(np.where(boxes.counts > 1, promise, -1).argmax(axis=1)))
+
+    def _score(self, rows: Ints, control: Control) -> None:
+        usage = self._space.total_usage(rows)
+        fits = (usage <= self._objective.limits).all(axis=1)
+        fits &= usage @ self._objective.prices <= self._keeper.cutoff
+        if fits.any():
+            risk = risk_of(*self._space.chances(rows[fits], control))
+            self._keeper.offer(Designs(rows[fits], usage[fits], risk))
+
+    def _affordable(self, boxes: Boxes) -> tuple[Boxes, Floats]:
+        """The entries that leave room for the cheapest others, and each box's most risk."""
+        objective, cutoff = self._objective, self._keeper.cutoff
+        limits = [*objective.limits, cutoff - objective.penalty(boxes.notes.least_risk)]
+        fitting = self._in_twin_order(boxes)
+        totals = np.zeros((len(limits), len(boxes)))
+        for column in range(len(limits) - (not objective.has_spend)):
+            usage = self._columns[column].take(boxes.rows)
+            least = boxes.least(usage)
+            totals[column] = least.sum(axis=1)
+            fitting &= usage <= boxes.spread(least + (limits[column] - totals[column])[:, None])
+        max_risk = np.minimum(objective.risk_within(cutoff - totals[-1]), objective.max_risk)
+        max_risk = np.minimum(max_risk, self._keeper.max_risk(totals[:-1].T))
+        boxes, left = boxes.keeping(fitting, boxes.notes)
+        return boxes, max_risk[left]
+
+    def _in_twin_order(self, boxes: Boxes) -> Bools:
+        """The entries that allow each twin to be at least as reliable as the next."""
+        if not self._twins:
+            return np.ones(len(boxes.rows), dtype=bool)
+        starts = self._space.starts
+        low, high = boxes.rows[boxes.first] - starts, boxes.rows[boxes.last] - starts
+        for twins in self._twins:
+            high[:, twins] = np.minimum.accumulate(high[:, twins], axis=1)
+            low[:, twins[::-1]] = np.maximum.accumulate(low[:, twins[::-1]], axis=1)
+        return (boxes.spread(low + starts) <= boxes.rows) & (
+            boxes.rows <= boxes.spread(high + starts)
+        )
+
+    def _reliable_enough(
+        self, boxes: Boxes, max_risk: Floats, control: Control
+    ) -> tuple[Boxes, Floats, Floats]:
+        """The entries that are good enough beside the best others; with where halving pays."""
+        space = self._space
+        works, fails = space.works.take(boxes.rows, axis=0), space.fails.take(boxes.rows, axis=0)
+        if len(space.weights) == 1:
+            top_works, top_fails = works[boxes.last], fails[boxes.last]
+        else:
+            top_works, top_fails = -boxes.least(-works), boxes.least(fails)
+        inputs = (top.swapaxes(0, 1).reshape(len(space), -1) for top in (top_works, top_fails))
+        *chances, importance = space.logic.tangent(next(inputs), next(inputs), control)
+        system_works, system_fails = map(space.mean, chances)
+        least_risk = risk_of(system_works, system_fails)
+        top_rows = boxes.rows[boxes.last]
+        self._score(top_rows[least_risk <= max_risk], control)
+
+        importance = importance.reshape(len(space), len(boxes), -1).swapaxes(0, 1) * space.weights
+        drop = np.where(
+            fails < 0.5, fails - boxes.spread(top_fails), boxes.spread(top_works) - works
+        )
+        loss = np.einsum("ep,ep->e", drop, boxes.spread(importance))
+        ceiling = np.maximum(max_risk, 0)
+        room = np.where(
+            system_fails < 0.5, -np.expm1(-ceiling) - system_fails, system_works - np.exp(-ceiling)
+        )
+        room = np.where(least_risk <= max_risk, np.maximum(room, 0) * (1 + 1e-13), -1)
+        notes = boxes.notes._replace(least_risk=least_risk)
+        promise = loss[boxes.first]
+        boxes, left = boxes.keeping(loss <= boxes.spread_boxes(room), notes)
+        return boxes, max_risk[left], promise[left]

@@ -1,0 +1,165 @@
+"""Solves a chain that has open modules, by asking each only for the designs that can matter.
+
+Give the resources and the risk prices, and let a design's *value* be its usage and risk at those
+prices. The objective of any allowed design is at least the sum of its links' values less a
+constant. So a design as good as the best so far exceeds the least value of each link by no more
+than a *window* in all, and every module can be searched alone for what lies within it. Any prices
+give a proof; those of the linear relaxation give a narrow window.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.allocation.goal import TIE, Goal, Outcome
+from kofn.allocation.menus import SeriesMenus
+from kofn.allocation.series.knapsack import restate
+from kofn.allocation.series.relaxation import relax
+from kofn.allocation.series.search import search_series
+from kofn.allocation.structured.best_design import best_design, plain_bound
+from kofn.allocation.structured.branch_and_bound import BranchAndBound
+from kofn.allocation.structured.chain import Chain, OpenModule
+from kofn.allocation.structured.keepers import Shortlist
+from kofn.allocation.structured.objective import Objective
+from kofn.arrays import Floats, Ints
+from kofn.control import Control
+
+# With more positions than this, a needlessly wide window is slow to search.
+_FEW_POSITIONS = 7
+_ROUNDS_TO_SETTLE = 3
+# The window may have to widen by what the search finds; this often saves a second search.
+_MARGIN = 1.3
+
+
+class _Prices(NamedTuple):
+    usage: Floats
+    risk: float
+    constant: float
+    """What the value of an allowed design can exceed its objective by."""
+
+    def least_values(self, menus: SeriesMenus) -> Floats:
+        values = menus.usage @ self.usage + self.risk * menus.risk
+        return np.minimum.reduceat(values, menus.starts[:-1])
+
+    def objective(self, module: OpenModule, goal: Goal) -> Objective:
+        return Objective(module.limits, goal.max_risk, self.usage, self.risk)
+
+
+def search_chain(chain: Chain, goal: Goal, control: Control) -> Outcome:
+    """Finds nothing unless the designs that are known make up an allowed one."""
+    return _Pricing(chain, goal, control).solve()
+
+
+class _Pricing:
+    def __init__(self, chain: Chain, goal: Goal, control: Control) -> None:
+        self._chain = chain
+        self._goal = goal
+        self._control = control
+        self._modules = slice(-len(chain.modules), None)
+        self._best: Ints | None = None
+        self._objective = math.inf
+        self._bound = 0.0
+
+    def solve(self) -> Outcome:
+        large = any(len(module.space) > _FEW_POSITIONS for module in self._chain.modules)
+        settling = _ROUNDS_TO_SETTLE if large else 0
+        menus, _ = self._solve_known()
+        while self._best is not None:
+            prices = self._prices(menus)
+            least = prices.least_values(menus)
+            known_least = least.sum()
+            window = _MARGIN * self._window(prices, least) if not settling else 0.0
+            if settling:
+                least[self._modules], finished = self._find_least(prices)
+            else:
+                least[self._modules], finished = self._find_within(prices, window)
+            self._bound = max(self._bound, (least.sum() * (1 - TIE) - prices.constant))
+            menus, exact = self._solve_known()
+            if not (finished and exact):
+                break
+            if self._window(prices, least) <= window:
+                return Outcome(self._best, self._objective, proved=True)
+            # The prices have settled once the search brings little that was not known.
+            brought = known_least - least.sum()
+            settling = max(0, settling - 1) if brought > self._window(prices, least) / 2 else 0
+        return Outcome(self._best, min(self._bound, self._objective), proved=False)
+
+    def _solve_known(self) -> tuple[SeriesMenus, bool]:
+        """Takes the best of the known designs. Is it proved to be so?"""
+        menus = self._chain.menus()
+        seconds = 0.9 * self._control.remaining_seconds
+        outcome = search_series(menus, self._goal, self._control.phase(0, 0, seconds))
+        if outcome.rows is not None:
+            objective = float(self._goal.objective(*menus.totals(outcome.rows)))
+            if outcome.proved or objective < self._objective:
+                self._best, self._objective = self._chain.subsystem_rows(outcome.rows), objective
+        return menus, outcome.proved
+
+    def _window(self, prices: _Prices, least: Floats) -> float:
+        highest = self._objective + prices.constant
+        return max(0.0, highest - float(least.sum())) + 4 * TIE * highest
+
+    def _prices(self, menus: SeriesMenus) -> _Prices:
+        goal = self._goal
+        usage = Objective.of(goal).prices
+        risk = self._loss_per_risk(menus) if goal.failure_loss else Objective.of(goal).risk_price
+        constant = 0.0
+        knapsack = restate(menus, goal, risk if goal.failure_loss else 0.0)
+        if knapsack is not None and knapsack.columns:
+            rates = relax(knapsack, self._control).prices * knapsack.scale / knapsack.grains
+            for column, rate in zip(knapsack.columns, rates.tolist(), strict=True):
+                if rate and column is None:
+                    risk, constant = risk + rate, constant + rate * goal.max_risk
+                elif rate and column is not None:
+                    usage[column] += rate
+                    constant += rate * goal.limits[column]
+        return _Prices(usage, risk, constant)
+
+    def _loss_per_risk(self, menus: SeriesMenus) -> float:
+        """The slope of a chord under the expected loss, up to the most risk that could still pay."""
+        goal = self._goal
+        free = _Prices(Objective.of(goal).prices, 0.0, 0.0)
+        costs = free.least_values(menus)
+        for link, module in enumerate(self._chain.modules, -len(self._chain.modules)):
+            costs[link] = plain_bound(module.space, free.objective(module, goal))
+        fails = (self._objective * (1 + 4 * TIE) - costs.sum()) / goal.failure_loss
+        if fails >= 1:
+            return 0.0
+        return goal.failure_loss * (fails / -math.log1p(-fails) if fails > 0 else 1.0)
+
+    def _find_least(self, prices: _Prices) -> tuple[list[float], bool]:
+        """Learns each module's best design. Gives a bound on each value, and if all are tight."""
+        modules = self._chain.modules
+        outcomes = {}
+        for done, module in enumerate(sorted(modules, key=lambda module: len(module.space))):
+            objective = prices.objective(module, self._goal)
+            known = module.known
+            values = objective.value(known.usage, known.risk)
+            start = known.rows[np.where(objective.allows(*known[1:]), values, math.inf).argmin()]
+            share = sum(
+                len(other.space) >= len(module.space) for other in modules if other not in outcomes
+            )
+            seconds = 0.9 * self._control.remaining_seconds / share
+            step = self._control.phase(done / len(modules), (done + 1) / len(modules), seconds)
+            outcome = outcomes[module] = best_design(module.space, objective, start, step)
+            if outcome.rows is not None:
+                module.learn_around(outcome.rows)
+        proved = all(outcome.proved for outcome in outcomes.values())
+        return [outcomes[module].bound for module in modules], proved
+
+    def _find_within(self, prices: _Prices, window: float) -> tuple[list[float], bool]:
+        """The same, but learns every design within the window of the least value."""
+        least, finished = [], True
+        for done, module in enumerate(self._chain.modules):
+            self._control.report(done / len(self._chain.modules))
+            objective = prices.objective(module, self._goal)
+            shortlist = Shortlist(objective, window, module.known)
+            search = BranchAndBound(module.space, shortlist)
+            search.run(self._control)
+            module.learn(shortlist.designs)
+            least.append(
+                shortlist.least if search.finished else plain_bound(module.space, objective)
+            )
+            finished &= search.finished
+        return least, finished
