@@ -62,3 +62,9 @@ class Control:
         if self._on_progress is not None:
             step._on_progress = lambda fraction: self.report(start + (end - start) * fraction)
         return step
+
+    def with_at_least(self, seconds: float) -> "Control":
+        """The control for a step without which there would be no answer at all."""
+        step = copy.copy(self)
+        step._deadline = max(self._deadline, time.monotonic() + seconds)
+        return step

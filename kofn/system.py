@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from kofn.groups.subsystem import Redundancy, Subsystem
 from kofn.limits import Length, Positive
-from kofn.structures.forms import Performance, Structure
+from kofn.structures.forms import Demand, Performance, Series, Structure
 
 MOST_SUBSYSTEMS = 20_000
+
+Index = Literal["reliability", "availability", "mttf", "mean_performance"]
+COMPLEMENTS = {"reliability": "unreliability", "availability": "unavailability"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +23,21 @@ class System:
     """Which subsystems must work; all of them by default."""
     performance: Performance | None = None
     """In place of `structure`, for a system that degrades."""
+
+    @property
+    def is_series(self) -> bool:
+        """Whether it simply needs every subsystem, however that is written."""
+        return self.performance is None and _only_series(self.structure)
+
+    @property
+    def demand(self) -> Demand | None:
+        return self.performance if isinstance(self.performance, Demand) else None
+
+
+def _only_series(structure: Structure | None) -> bool:
+    if isinstance(structure, Series):
+        return all(map(_only_series, structure.series))
+    return structure is None or isinstance(structure, str)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kofn.arrays import Floats, Ints
+from kofn.groups.chances import HOPELESS as HOPELESS
+from kofn.groups.chances import risk_of as risk_of
 
 # Objectives this close, relatively, are equal: they differ only by the rounding of their sums.
 TIE = 1e-12
-# Stands for an index of zero. It is finite so that sums and differences stay numbers.
-HOPELESS = 1e4
+# A total this far above a budget, relatively, still fits: 0.1 + 0.2 fits 0.3.
+LIMIT_SLACK = 1e-13
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,15 @@ class Outcome(NamedTuple):
 INFEASIBLE = Outcome(None, math.inf, proved=True)
 
 
-def risk_of(works: Floats, fails: Floats) -> Floats:
-    """−ln(works), from whichever of the two complements is the more precise."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        risk = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))
-    return np.minimum(risk, HOPELESS)
+class Descent(NamedTuple):
+    """Where a descent began, and each (subsystem, menu row) that it then took."""
+
+    start: Ints
+    steps: list[tuple[int, int]]
+
+    @property
+    def end(self) -> Ints:
+        rows = self.start.copy()
+        for subsystem, row in self.steps:
+            rows[subsystem] = row
+        return rows

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, ClassVar, Literal
+from functools import cached_property
+from typing import Annotated, ClassVar, cast
 
+from kofn.allocation.checks import allocation_faults
 from kofn.allocation.result import AllocationResult, Method
 from kofn.control import Control
 from kofn.faults import Fault
 from kofn.limits import Length, Name, NonNegative, Positive, Probability
 from kofn.problem import Problem
-from kofn.system import System
-
-Index = Literal["reliability", "availability", "mttf", "mean_performance"]
+from kofn.system import Index, System
+from kofn.system_checks import natural_index
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,10 @@ class Target:
     unavailability: Probability | None = None
     mttf: Positive | None = None
     mean_performance: Positive | None = None
+
+    @property
+    def given(self) -> dict[str, float]:
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +53,20 @@ class Allocation(Problem[AllocationResult], System):
     explain: bool = False
     """Adds the working: `stages` for `dp`, `steps` for `descent`."""
 
+    @cached_property
+    def index(self) -> Index:
+        """The index that the goal is about."""
+        if self.maximize is not None:
+            return self.maximize
+        if self.target is None or not self.target.given:
+            return natural_index(self)
+        name = next(iter(self.target.given))
+        return cast(Index, name.removeprefix("un"))
+
     def _faults(self) -> Iterable[Fault]:
-        return ()
+        return allocation_faults(self)
 
     def _solve(self, control: Control) -> AllocationResult:
-        raise NotImplementedError
+        from kofn.allocation.solver import allocate
+
+        return allocate(self, control)

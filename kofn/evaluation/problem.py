@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
 from kofn.control import Control
+from kofn.evaluation.checks import evaluation_faults
 from kofn.evaluation.result import EvaluationResult
 from kofn.faults import Fault
 from kofn.limits import Length, NonNegative, Range
@@ -26,7 +27,9 @@ class Evaluation(Problem[EvaluationResult], System):
     """For a network too large to solve exactly."""
 
     def _faults(self) -> Iterable[Fault]:
-        return ()
+        return evaluation_faults(self)
 
     def _solve(self, control: Control) -> EvaluationResult:
-        raise NotImplementedError
+        from kofn.evaluation.solver import evaluate
+
+        return evaluate(self, control)

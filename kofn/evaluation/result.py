@@ -20,6 +20,10 @@ class EvaluationResult(Result, Indices):
     """The low and high ends of the 95% confidence interval of an estimated index."""
     bounds: Sequence[float] | None = None
     """Proved lower and upper bounds on an estimated index."""
+    complement_interval: Sequence[float] | None = None
+    """`interval` for the chance of failure, at full precision."""
+    complement_bounds: Sequence[float] | None = None
+    """`bounds` for the chance of failure, at full precision."""
     curve: Sequence[float] | None = None
     """The reliability at each of `times`."""
     unreliability_curve: Sequence[float] | None = None

@@ -75,7 +75,9 @@ def model_ceiling(subsystem: Subsystem) -> int:
     ceiling = MOST_MIXED_CHOICE_UNITS if subsystem.mixing else MOST_UNITS
     if subsystem.redundancy == "active":
         return ceiling
-    if subsystem.redundancy == "mixed" or (subsystem.dormant_ratio and switches_per_demand(subsystem)):
+    if subsystem.redundancy == "mixed" or (
+        subsystem.dormant_ratio and switches_per_demand(subsystem)
+    ):
         return min(ceiling, subsystem.required + MOST_CHAIN_SPARES)
     if any(unit.lifetime for unit in subsystem.alternatives):
         return min(ceiling, subsystem.required + MOST_RENEWAL_SPARES)

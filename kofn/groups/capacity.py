@@ -31,7 +31,10 @@ class Capacity(Measure):
         self.points = len(levels)
 
     def unit_chances(self, units: Sequence[Unit]) -> Chances:
-        return self.basis.unit_chances(units)
+        """Whether each unit by itself delivers anything at all."""
+        idle = [sum(p for capacity, p in self._outputs(unit) if not capacity) for unit in units]
+        fails = np.array(idle, dtype=float)[:, None]
+        return Chances(1 - fails, fails)
 
     def is_plain(self, group: Subsystem) -> bool:
         return False
@@ -61,7 +64,7 @@ class Capacity(Measure):
             own = k_out_of_n(Chances.from_hazard((1 - share) * hazard), needed, counts)
             return own.and_also(Chances.from_hazard(share * hazard))
         if group.repair_crews is None:
-            return k_out_of_n(self.unit_chances([unit]), needed, counts)
+            return k_out_of_n(self.basis.unit_chances([unit]), needed, counts)
         works, fails = np.empty((2, *needed.shape))
         shares = life.steady_chances(unit, self.mission_time)
         for row, count in enumerate(counts[:, 0].tolist()):
@@ -90,7 +93,7 @@ class Capacity(Measure):
         if unit.states is not None:
             total = sum(state.probability for state in unit.states)
             return [(state.capacity, state.probability / total) for state in unit.states]
-        works, fails = self.unit_chances([unit])
+        works, fails = self.basis.unit_chances([unit])
         return [(0.0, fails.item()), (unit.capacity or 0.0, works.item())]
 
 

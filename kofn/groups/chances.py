@@ -6,6 +6,16 @@ import numpy as np
 
 from kofn.arrays import Floats
 
+# The risk of a certain failure. It is finite so that sums and differences stay numbers.
+HOPELESS = 1e4
+
+
+def risk_of(works: Floats, fails: Floats) -> Floats:
+    """−ln(works), from whichever of the two complements is the more precise."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        risk = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))
+    return np.minimum(risk, HOPELESS)
+
 
 class Chances(NamedTuple):
     """The chances of working and of failing. Neither is ever taken from the other by subtraction

@@ -174,7 +174,9 @@ def _mixing_faults(group: Subsystem) -> Iterator[Fault]:
     if group.choices is None:
         why = "there are no choices to mix; list choices"
     elif group.redundancy in ("standby", "mixed"):
-        why = "unlike spares that wait have no sound formula, since their order matters; use 'active'"
+        why = (
+            "unlike spares that wait have no sound formula, since their order matters; use 'active'"
+        )
     elif group.common_cause:
         why = "common_cause has no sound formula for unlike units, which differ in p; remove it"
     elif group.switch and group.redundancy == "active" and not switches_per_demand(group):

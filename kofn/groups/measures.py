@@ -93,7 +93,9 @@ class Survival(Measure):
     ) -> Chances:
         if arrangement.redundancy == "active":
             switch = group.switch if group.redundancy == "active" else None
-            return active_ladder(self.hazard(unit), group.required, units, switch, group.common_cause)
+            return active_ladder(
+                self.hazard(unit), group.required, units, switch, group.common_cause
+            )
         if not life.is_exponential(unit):
             assert unit.lifetime is not None
             return renewal_ladder(group, unit.lifetime, self.times, units, self.control)

@@ -28,7 +28,9 @@ _MOST_LOG_HAZARD = math.log(CERTAIN_HAZARD)
 _TABLE_ENDS = (0.0, 3.0, math.inf)
 
 
-def weibull_sum_chances(life: Lifetime, most_lives: int, times: Floats, control: Control) -> Chances:
+def weibull_sum_chances(
+    life: Lifetime, most_lives: int, times: Floats, control: Control
+) -> Chances:
     """The chances that 1, 2, ... `most_lives` lives end to end (rows) outlast each time."""
     with np.errstate(divide="ignore"):
         z = np.maximum(life.shape * (np.log(times) - math.log(life.scale)), -1e4)

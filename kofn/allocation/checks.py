@@ -1,0 +1,125 @@
+"""Faults between the fields of an allocation problem."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from kofn.faults import Fault, Path, listing, show, suggest
+from kofn.groups.subsystem import Unit
+from kofn.system import COMPLEMENTS
+from kofn.system_checks import data_allow, data_faults, lacks_required_level, system_faults
+
+if TYPE_CHECKING:
+    from kofn.allocation.problem import Allocation
+
+
+def allocation_faults(problem: "Allocation") -> Iterator[Fault]:
+    yield from system_faults(problem)
+    unknown_resources = list(_resource_faults(problem))
+    yield from unknown_resources
+    if goal_faults := list(_goal_faults(problem)):
+        yield from goal_faults
+        return
+    yield from _index_faults(problem)
+    yield from _method_faults(problem)
+    if not unknown_resources:
+        yield from _unrestrained_units(problem)
+
+
+def _goal_faults(problem: "Allocation") -> Iterator[Fault]:
+    if problem.maximize is None and problem.minimize is None:
+        yield Fault(
+            ("maximize",),
+            "the goal is missing; give maximize with budgets, or minimize with target or failure_loss",
+        )
+    elif problem.maximize is not None:
+        for name in ("minimize", "target", "failure_loss"):
+            if getattr(problem, name) is not None:
+                yield Fault((name,), f"{name} does not go with maximize; remove one of them")
+    elif problem.target is None and problem.failure_loss is None:
+        yield Fault(
+            ("target",), "minimize needs a reason to buy anything; give target or failure_loss"
+        )
+    elif problem.target is not None and problem.failure_loss is not None:
+        yield Fault(("failure_loss",), "failure_loss and target are both given; keep one")
+    elif problem.target is not None and len(problem.target.given) != 1:
+        has = listing(problem.target.given) or "no field"
+        yield Fault(
+            ("target",), f"target has {has}, but must have one of {listing(vars(problem.target))}"
+        )
+
+
+def _resource_faults(problem: "Allocation") -> Iterator[Fault]:
+    known: dict[str, float] = {}
+    for group in problem.subsystems:
+        for unit in group.alternatives:
+            known.update(unit.resources)
+    named: list[tuple[Path, str | None]] = [(("budgets", name), name) for name in problem.budgets]
+    named += [(("minimize",), problem.minimize), (("frontier",), problem.frontier)]
+    for path, name in named:
+        if name is not None and name not in known:
+            remedy = suggest(name, known) if known else "give each unit its resources"
+            yield Fault(path, f"{path[0]} names {show(name)}, which no unit uses; {remedy}")
+
+
+def _index_faults(problem: "Allocation") -> Iterator[Fault]:
+    index = problem.index
+    field = "maximize" if problem.maximize else "target" if problem.target else "failure_loss"
+    if index == "mean_performance" and problem.performance is None:
+        yield Fault((field,), "mean_performance needs a system that degrades; give performance")
+    elif index == "mttf" and problem.demand:
+        yield Fault(
+            (field,),
+            "mttf has no sound formula under a demand curve, whose level varies; use availability, "
+            "reliability or mean_performance",
+        )
+    elif index != "mean_performance" and lacks_required_level(problem):
+        yield Fault(
+            ("performance", "required_level"),
+            f"required_level is missing, but {index} needs it to say when the system has failed",
+        )
+    else:
+        yield from data_faults(problem, index)
+        if index == "mttf" and data_allow(problem, index):
+            yield from _endless_lives(problem)
+
+
+def _endless_lives(problem: "Allocation") -> Iterator[Fault]:
+    def never_fails(unit: Unit) -> bool:
+        return unit.failure_rate == 0 or unit.reliability == 1 or unit.failure_probability == 0
+
+    endless = [any(map(never_fails, group.alternatives)) for group in problem.subsystems]
+    if all(endless) if problem.is_series else any(endless):
+        place = endless.index(True)
+        yield Fault(
+            ("subsystems", place),
+            f"{show(problem.subsystems[place].name)} has a unit that never fails, so mttf could be "
+            "infinite; give it a failure rate above 0",
+        )
+
+
+def _method_faults(problem: "Allocation") -> Iterator[Fault]:
+    if problem.is_series and problem.index in COMPLEMENTS:
+        return
+    why = "works stage by stage, which needs a series judged by reliability or availability"
+    if problem.method == "dp":
+        yield Fault(("method",), f"method is 'dp', which {why}; use 'auto', which is exact too")
+    elif problem.explain and problem.method == "auto":
+        yield Fault(
+            ("explain",), f"explain shows the working of 'dp', which {why}; set method to 'descent'"
+        )
+
+
+def _unrestrained_units(problem: "Allocation") -> Iterator[Fault]:
+    restraints = [*problem.budgets, *([problem.minimize] if problem.minimize else [])]
+    for place, group in enumerate(problem.subsystems):
+        if group.max_units or group.units or group.choice_units is not None:
+            continue
+        for unit in group.alternatives:
+            if not any(map(unit.resources.get, restraints)):
+                uses = f"uses none of {listing(restraints)}" if restraints else "meets no budget"
+                yield Fault(
+                    ("subsystems", place, "max_units"),
+                    f"{show(unit.name)} {uses}, so nothing limits how many to buy; give max_units, "
+                    "or a resource that is limited",
+                )
+                break

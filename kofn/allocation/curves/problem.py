@@ -1,0 +1,95 @@
+"""A series whose index is Σ weight · exp(−risk) over points, where at each point the risks add."""
+
+import math
+
+import numpy as np
+
+from kofn.allocation.goal import TIE, Goal
+from kofn.allocation.menus import Menu, SeriesMenus
+from kofn.arrays import Floats, Ints
+from kofn.gauge import Gauge
+from kofn.groups.chances import HOPELESS, Chances, risk_of
+
+
+class Curves:
+    """The menus, with a risk per row and point, and the best design so far."""
+
+    def __init__(self, menus: list[Menu], gauge: Gauge, goal: Goal) -> None:
+        self.gauge, self.goal = gauge, goal
+        self.starts = np.cumsum([0, *(len(menu.usage) for menu in menus)])
+        self.usage = np.concatenate([menu.usage for menu in menus])
+        self.risks = np.concatenate([risk_of(menu.works, menu.fails) for menu in menus])
+        self.best: Ints | None = None
+        self.best_objective = self.best_risk = math.inf
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def rows(self, subsystem: int) -> slice:
+        return slice(self.starts[subsystem], self.starts[subsystem + 1])
+
+    def score(self, point_risks: Floats) -> Floats:
+        """−ln of the index, from the risks at each point (the last axis)."""
+        works = np.exp(-point_risks)
+        fails = -np.expm1(-point_risks) if self.gauge.is_probability else works
+        return self.gauge.weighted_risk(Chances(works, fails))
+
+    def totals(self, design: Ints) -> tuple[Floats, Floats]:
+        chosen = self.starts[:-1] + design
+        return self.usage[chosen].sum(axis=0), self.risks[chosen].sum(axis=0)
+
+    def tolerance(self, objective: float) -> float:
+        """A risk is a logarithm, so for MTTF an absolute difference in it is a relative one."""
+        is_logarithm = self.goal.cost_column is None and not self.gauge.is_probability
+        return TIE * (1.0 if is_logarithm or objective == math.inf else abs(objective))
+
+    def offer(self, design: Ints) -> bool:
+        """Keep a design if it is allowed and better than the best so far."""
+        usage, point_risks = self.totals(design)
+        risk = float(self.score(point_risks))
+        objective = float(self.goal.objective(usage, risk))
+        lead, tolerance = self.best_objective - objective, self.tolerance(objective)
+        breaks_tie = self.goal.cost_column is not None and risk < self.best_risk
+        if not self.goal.allows(usage, risk) or lead <= (-tolerance if breaks_tie else tolerance):
+            return False
+        self.best, self.best_objective, self.best_risk = design, objective, risk
+        return True
+
+    def limits(self) -> Floats:
+        """The budgets, with the cost held to what could still match the best design."""
+        limits = self.goal.limits.copy()
+        if (column := self.goal.cost_column) is not None:
+            dearest = np.maximum.reduceat(self.usage[:, column], self.starts[:-1]).sum()
+            limits[column] = min(limits[column], min(self.best_objective, dearest) * (1 + TIE))
+        return limits
+
+    def linearised(self, design: Ints) -> tuple[SeriesMenus, Goal]:
+        """A series whose risk is never below the true one, and equals it at `design`.
+
+        Each point counts by its share of the design's index; Jensen's inequality does the rest.
+        """
+        _, point_risks = self.totals(design)
+        shares = self.gauge.weights * np.exp(point_risks.min() - point_risks) + 1e-300
+        shares /= shares.sum()
+        shift = float(self.score(point_risks)) - float(shares @ point_risks)
+        if self.score(point_risks) >= HOPELESS:
+            shift = 0.0
+        goal = self.goal
+        loss = goal.failure_loss * math.exp(-shift) if goal.failure_loss else 0.0
+        linear_goal = Goal(goal.limits, goal.cost_column, goal.max_risk - shift, loss)
+        return SeriesMenus(self.starts, self.usage, self.risks @ shares), linear_goal
+
+    def trim(self) -> None:
+        """Give back whatever the best design can do without."""
+        if self.best is None or self.goal.cost_column is not None:
+            return
+        allowed = self.best_risk + self.tolerance(self.best_risk)
+        _, point_risks = self.totals(self.best)
+        self.best = self.best.copy()
+        for subsystem in range(len(self)):
+            usage, risks = self.usage[self.rows(subsystem)], self.risks[self.rows(subsystem)]
+            row = self.best[subsystem]
+            lighter = np.flatnonzero((usage[:row] <= usage[row]).all(axis=1))
+            swapped = point_risks + (risks[lighter] - risks[row])
+            if len(as_good := np.flatnonzero(self.score(swapped) <= allowed)):
+                self.best[subsystem], point_risks = lighter[as_good[0]], swapped[as_good[0]]

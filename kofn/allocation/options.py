@@ -1,0 +1,128 @@
+"""Every listed way to build each subsystem: the menus, with what each row stands for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.allocation.menus import Menu, SeriesMenus
+from kofn.allocation.pareto import comparable, undominated
+from kofn.arrays import Bools, Floats, Ints
+from kofn.groups.build import ACTIVE, STANDBY, Arrangement, Build, counts_of
+from kofn.groups.chances import HOPELESS, Chances, risk_of
+from kofn.groups.subsystem import Subsystem
+
+# The columns of `Rows.recipe`.
+OWNER, UNITS, CHOICE, ARRANGEMENT = range(4)
+
+
+class Rows(NamedTuple):
+    recipe: Ints
+    """Per row: the subsystem; the units, or 0 for an open end; the choice, or for a mixture
+    −1 − its place in the subsystem's table of counts; and the arrangement's code."""
+    usage: Floats
+    works: Floats
+    fails: Floats
+
+    def take(self, rows: Ints | Bools) -> "Rows":
+        return Rows(self.recipe[rows], self.usage[rows], self.works[rows], self.fails[rows])
+
+
+def recipe(owner: Ints | int, units: Ints, choice: Ints | int, arrangement: int = 0) -> Ints:
+    table = np.empty((len(units), 4), dtype=np.int64)
+    table[:, OWNER], table[:, UNITS] = owner, units
+    table[:, CHOICE], table[:, ARRANGEMENT] = choice, arrangement
+    return table
+
+
+def arrangement_code(arrangement: Arrangement) -> int:
+    return arrangement.active_units or -(arrangement == STANDBY)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Rows in order of subsystem.
+
+    A subsystem that could have more units than are listed ends with an *open end*: a row that
+    never fails and uses the least that a longer group could. A search that passes over every open
+    end has proved that no longer group would do better.
+    """
+
+    groups: Sequence[Subsystem]
+    rows: Rows
+    mixtures: dict[int, Ints]
+    """For each subsystem that mixes, a row of counts per mixture."""
+    least_failure: Floats
+    """For each subsystem, a floor that keeps an underflow from passing as a perfect group."""
+
+    @cached_property
+    def starts(self) -> Ints:
+        return self.rows.recipe[:, OWNER].searchsorted(np.arange(len(self.groups) + 1))
+
+    @cached_property
+    def series_menus(self) -> SeriesMenus:
+        risk = risk_of(*self._floored)[:, 0]
+        least = np.minimum.reduceat(risk, self.starts[:-1])
+        if least.max() >= HOPELESS:
+            risk = np.full_like(risk, HOPELESS)
+        # A gain too small to show in the system's risk must not be bought.
+        negligible = 1e-16 * least.sum() / len(least)
+        risk = np.maximum(risk, least[self.rows.recipe[:, OWNER]] + negligible)
+        return SeriesMenus(self.starts, self.rows.usage, risk)
+
+    @cached_property
+    def menus(self) -> list[Menu]:
+        works, fails = self._floored
+        return [
+            Menu(self.rows.usage[first:end], works[first:end], fails[first:end])
+            for first, end in pairwise(self.starts.tolist())
+        ]
+
+    @cached_property
+    def pruned(self) -> "Options":
+        """Without the rows that another of the same subsystem beats. Fewer units win a tie."""
+        table = np.hstack([comparable(self.rows.usage), risk_of(*self._floored)])
+        units = self.rows.recipe[:, UNITS]
+        preferred = np.lexsort((units, units == 0, self.rows.recipe[:, OWNER]))
+        kept = [
+            (rows := preferred[first:end])[undominated(table[rows])]
+            for first, end in pairwise(self.starts.tolist())
+        ]
+        return replace(self, rows=self.rows.take(np.concatenate(kept)))
+
+    @cached_property
+    def closed(self) -> "Options":
+        """Without the open ends."""
+        return replace(self, rows=self.rows.take(self.rows.recipe[:, UNITS] > 0))
+
+    def open_ended(self, design: Ints) -> Bools:
+        """Which subsystems of a design, or of rows of designs, are on an open end."""
+        is_open: Bools = self.rows.recipe[self.starts[:-1] + design, UNITS] == 0
+        return is_open
+
+    def chances(self, design: Ints) -> Chances:
+        chosen = self.starts[:-1] + design
+        return Chances(self.rows.works[chosen], self.rows.fails[chosen])
+
+    def usage(self, design: Ints) -> Floats:
+        total: Floats = self.rows.usage[self.starts[:-1] + design].sum(axis=0)
+        return total
+
+    def builds(self, design: Ints) -> list[Build]:
+        return [self.build(*row) for row in self.rows.recipe[self.starts[:-1] + design].tolist()]
+
+    def build(self, owner: int, units: int, choice: int, arrangement: int) -> Build:
+        if choice < 0:
+            return Build(tuple(self.mixtures[owner][-1 - choice].tolist()))
+        counts = counts_of(self.groups[owner], choice, units)
+        if arrangement > 0:
+            return Build(counts, Arrangement("mixed", arrangement))
+        return Build(counts, STANDBY if arrangement else ACTIVE)
+
+    @cached_property
+    def _floored(self) -> Chances:
+        floor = self.least_failure[self.rows.recipe[:, OWNER], None]
+        return Chances(np.minimum(self.rows.works, 1 - floor), np.maximum(self.rows.fails, floor))

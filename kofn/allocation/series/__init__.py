@@ -1,0 +1,1 @@
+"""Allocation where risks add: a series judged by reliability or availability."""

@@ -1,0 +1,114 @@
+"""Prices for the constraints, from the linear relaxation.
+
+The relaxation is solved by column generation: a column is a whole design, the best at the current
+prices, and the basis has one more column than there are constraints. Any prices give a valid
+bound, so rounding in here can cost time but never a proof.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.allocation.series.knapsack import Knapsack
+from kofn.arrays import Floats, Ints
+from kofn.control import Control
+
+_MOST_PIVOTS = 4000
+# Time may be up before the search starts, and a bound is owed all the same.
+_GRACE_ROWS = 20_000_000
+# The share of the best prices so far in those tried next, which damps their swings.
+_SMOOTHING = 0.6
+
+
+class Relaxation(NamedTuple):
+    prices: Floats
+    """Value per unit of each weight."""
+    bound: float
+    """No design that fits has a lower value. Infinite if none fits."""
+    fitting: Ints | None
+    """The best design that fits among those met on the way."""
+
+
+def relax(knapsack: Knapsack, control: Control) -> Relaxation:
+    count = len(knapsack.room)
+    if not count:
+        return Relaxation(np.zeros(0), 0.0, None)
+    table = np.vstack([knapsack.weights / knapsack.spans[:, None], knapsack.value])
+    room = knapsack.room / knapsack.spans
+    highest = float(np.maximum.reduceat(knapsack.value, knapsack.starts).sum())
+    master = _Master(room, 1e6 * highest or 1.0)
+    factors, best_prices = np.ones(count + 1), np.zeros(count)
+    bound, fitting, fitting_value = -math.inf, None, math.inf
+    smoothing = 0.0
+    for pivot in range(_MOST_PIVOTS):
+        factors[:count] = prices = master.prices + smoothing * (best_prices - master.prices)
+        priced = factors @ table
+        least = knapsack.least(priced)
+        rows = knapsack.rows_at(priced, least)
+        totals = table.take(rows, axis=1).sum(axis=1)
+        paid, value = float(prices @ room), float(totals[count])
+        if (trial := float(least.sum()) - paid) > bound:
+            bound, best_prices = trial, prices
+        if value < fitting_value and (totals[:count] <= room).all() and knapsack.fits(rows):
+            fitting, fitting_value = rows, value
+        if bound > highest + 1e-12 * paid:
+            return Relaxation(best_prices / knapsack.spans, math.inf, None)
+        if master.value - bound <= 1e-13 * (paid + value):
+            break
+        improved = master.offer(totals)
+        if not improved and not smoothing:
+            break
+        smoothing = _SMOOTHING if improved and count > 1 and pivot > count else 0.0
+        if pivot * len(priced) > _GRACE_ROWS and control.expired():
+            break
+    return Relaxation(best_prices / knapsack.spans, bound, fitting)
+
+
+class _Master:
+    """The best blend of the designs in the basis. It starts from a dear one that weighs nothing."""
+
+    def __init__(self, room: Floats, dearest: float) -> None:
+        size = len(room) + 1
+        self._limits = np.append(room, 1.0)
+        self._basis = np.eye(size)
+        self._inverse = np.eye(size)
+        self._values = np.append(np.zeros(size - 1), dearest)
+        self._duals = self._values.copy()
+        self.prices = np.zeros(size - 1)
+        self.value = dearest
+
+    def offer(self, totals: Floats) -> bool:
+        """Take in a design's weights and value if that improves the blend."""
+        column = totals.copy()
+        value, column[-1] = totals[-1], 1.0
+        if value - self._duals @ column >= -1e-14 * self._duals[-1] or not self._enter(
+            column, value
+        ):
+            return False
+        for _ in range(4 * len(column)):
+            loosest = int(self._duals[:-1].argmax())
+            if self._duals[loosest] <= 1e-14 * self._duals[-1]:
+                break
+            self._enter(np.eye(len(column))[loosest], 0.0)
+        self.prices = np.maximum(-self._duals[:-1], 0)
+        self.value = float(self._duals @ self._limits)
+        return True
+
+    def _enter(self, column: Floats, value: float) -> bool:
+        direction = (self._inverse @ column).tolist()
+        shares = (self._inverse @ self._limits).tolist()
+        ratios = [
+            max(share, 0) / step if step > 1e-11 else math.inf
+            for share, step in zip(shares, direction, strict=True)
+        ]
+        basis = self._basis.copy()
+        leaving = ratios.index(min(ratios))
+        basis[:, leaving] = column
+        try:
+            self._inverse = np.linalg.inv(basis)
+        except np.linalg.LinAlgError:
+            return False
+        self._basis, self._values[leaving] = basis, value
+        self._duals = self._values @ self._inverse
+        return True

@@ -1,0 +1,112 @@
+"""Collects the figures of one design, an index at a time."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from kofn.arrays import Floats
+from kofn.control import Control, TooLarge
+from kofn.evaluation.lives import mean_lives
+from kofn.gauge import Gauge, basis_of, logic_of, mean_performance_gauge, probability_gauge
+from kofn.groups.build import Build
+from kofn.groups.chances import Chances
+from kofn.groups.measures import Survival
+from kofn.structures.logic import Logic
+from kofn.structures.sampling.logic import SampledLogic
+from kofn.system import COMPLEMENTS, Index, System
+
+
+class Assessment:
+    """The first index added decides what `birnbaum`, `interval` and `bounds` refer to."""
+
+    def __init__(
+        self, system: System, builds: Sequence[Build], control: Control, seed: int = 0
+    ) -> None:
+        self._system, self._builds, self._control, self._seed = system, builds, control, seed
+        self._logics: dict[bool, Logic] = {}
+        self.figures: dict[str, Any] = {}
+        self.group_figures: dict[str, Floats] = {}
+        self.warnings: list[str] = []
+
+    def logic(self, *, mean_performance: bool = False) -> Logic:
+        if mean_performance not in self._logics:
+            try:
+                logic = logic_of(self._system, self._control, mean_performance=mean_performance)
+            except TooLarge:
+                logic = SampledLogic(
+                    self._system, self._seed, self._control, mean_performance=mean_performance
+                )
+                self.figures["exact"] = False
+            self._logics[mean_performance] = logic
+        return self._logics[mean_performance]
+
+    def add_probability(self, index: Index) -> None:
+        basis = basis_of(self._system, index, self._control)
+        gauge = probability_gauge(self._system, index, basis, self.logic())
+        self.group_figures |= group_probabilities(index, self._add(gauge), gauge.weights)
+
+    def add_mean_performance(self, basis_index: Index) -> None:
+        basis = basis_of(self._system, basis_index, self._control)
+        units = [build.units for build in self._builds]
+        logic = self.logic(mean_performance=True)
+        try:
+            gauge = mean_performance_gauge(self._system, basis, logic, units)
+            groups = self._add(gauge)
+        except TooLarge:
+            self.warnings.append(
+                "mean_performance is left out: the capacities add up to too many different "
+                "totals. Round them to fewer digits."
+            )
+            return
+        if self._system.demand is None:
+            self.group_figures |= group_probabilities(basis_index, groups, gauge.weights)
+
+    def add_mttf(self) -> None:
+        logic = self.logic()
+        # An estimated curve is a staircase, on which a fine step would be wasted.
+        tolerance = 0.05 if isinstance(logic, SampledLogic) else 1e-6
+        mttf, self.group_figures["mttf"] = mean_lives(
+            self._system, self._builds, logic, self._control, tolerance
+        )
+        if mttf < math.inf:
+            self.figures["mttf"] = mttf
+        else:
+            self.warnings.append("mttf is left out: with these data the system need never fail.")
+        if "birnbaum" not in self.group_figures:
+            moment = np.array([min(mttf, 1e100)])
+            survival = Survival(self._system.mission_time, self._control, moment)
+            groups = survival.of_design(self._system.subsystems, self._builds)
+            self.group_figures["birnbaum"] = logic.birnbaum(*groups, self._control)[:, 0]
+
+    def _add(self, gauge: Gauge) -> Chances:
+        groups = gauge.measure.of_design(self._system.subsystems, self._builds)
+        if isinstance(gauge.logic, SampledLogic):
+            self._add_estimate(gauge, gauge.logic, groups)
+            return groups
+        self.figures |= gauge.figures(groups)
+        if "birnbaum" not in self.group_figures:
+            importance = gauge.logic.birnbaum(*groups, self._control) @ gauge.weights
+            self.group_figures["birnbaum"] = gauge.logic.scale * importance
+        return groups
+
+    def _add_estimate(self, gauge: Gauge, logic: SampledLogic, groups: Chances) -> None:
+        estimate = logic.estimate(groups.works[:, 0], groups.fails[:, 0])
+        self.figures[gauge.index] = logic.scale * estimate.works
+        if gauge.is_probability:
+            self.figures[COMPLEMENTS[gauge.index]] = estimate.fails
+        if "birnbaum" not in self.group_figures:
+            self.group_figures["birnbaum"] = logic.scale * estimate.birnbaum
+            self.figures["interval"] = [logic.scale * end for end in estimate.interval]
+            self.figures["bounds"] = [logic.scale * end for end in estimate.bounds]
+            if gauge.is_probability:
+                self.figures["complement_interval"] = list(estimate.fails_interval)
+                self.figures["complement_bounds"] = list(estimate.fails_bounds)
+
+
+def group_probabilities(index: Index, groups: Chances, weights: Floats) -> dict[str, Floats]:
+    return {
+        index: np.minimum(groups.works @ weights, 1),
+        COMPLEMENTS[index]: np.minimum(groups.fails @ weights, 1),
+    }

@@ -1,0 +1,62 @@
+"""Faults between the fields of an evaluation."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from kofn.faults import Fault, show
+from kofn.field_rules import is_set
+from kofn.groups.build import fixed_counts
+from kofn.system import Index, System
+from kofn.system_checks import (
+    data_allow,
+    data_faults,
+    lacks_required_level,
+    natural_index,
+    system_faults,
+)
+
+if TYPE_CHECKING:
+    from kofn.evaluation.problem import Evaluation
+
+
+def evaluation_faults(problem: "Evaluation") -> Iterator[Fault]:
+    yield from system_faults(problem)
+    for place, group in enumerate(problem.subsystems):
+        if fixed_counts(group) is None:
+            field = "units" if len(group.alternatives) == 1 else "choice_units"
+            yield Fault(
+                ("subsystems", place, field),
+                f"{show(group.name)} has no {field}, which an evaluation needs; give it, or use "
+                "the kind 'allocation' to have it chosen",
+            )
+    if not allowed_indices(problem):
+        yield from data_faults(problem, natural_index(problem))
+    elif problem.times is not None:
+        yield from _curve_faults(problem)
+    if problem.is_series or problem.demand:
+        for name in ("cut_set_order", "seed"):
+            if is_set(problem, name):
+                yield Fault(
+                    (name,), f"{name} applies only to a structure with alternatives; remove it"
+                )
+
+
+def allowed_indices(system: System) -> list[Index]:
+    """Of reliability, availability and MTTF, the most natural first."""
+    indices: list[Index] = ["reliability", "availability", "mttf"]
+    if system.demand:
+        indices.remove("mttf")
+        if natural_index(system) == "reliability":
+            indices.remove("availability")
+        else:
+            indices.reverse()
+    if lacks_required_level(system):
+        indices.remove("mttf")
+    return [index for index in indices if data_allow(system, index)]
+
+
+def _curve_faults(problem: "Evaluation") -> Iterator[Fault]:
+    if obstacle := next(data_faults(problem, "mttf"), None):
+        yield Fault(("times",), f"times needs every unit's life, but {obstacle.detail}")
+    if lacks_required_level(problem):
+        yield Fault(("times",), "times needs performance.required_level to say when it has failed")

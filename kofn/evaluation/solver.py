@@ -1,0 +1,127 @@
+"""Evaluates a design: every index that its data allow."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from kofn.cautions import optimistic_assumptions, unused_data
+from kofn.control import Control
+from kofn.design import group_designs, resources_used
+from kofn.evaluation.assessment import Assessment
+from kofn.evaluation.checks import allowed_indices
+from kofn.evaluation.lives import reliability_curve, repair_figures, why_no_repair_figures
+from kofn.evaluation.problem import Evaluation
+from kofn.evaluation.result import EvaluationResult
+from kofn.faults import listing
+from kofn.gauge import basis_of, typical_life
+from kofn.groups.build import Build, arrangements, fixed_counts
+from kofn.groups.chances import Chances, risk_of
+from kofn.groups.measures import Measure, Survival
+from kofn.groups.subsystem import Subsystem
+from kofn.mean_life import integrate
+from kofn.structures.cut_sets import minimal_cut_sets
+from kofn.structures.logic import ModularLogic
+from kofn.system import COMPLEMENTS, Index
+from kofn.system_checks import data_allow, data_faults, lacks_required_level
+
+
+def evaluate(problem: Evaluation, control: Control) -> EvaluationResult:
+    indices = allowed_indices(problem)
+    builds = [_build(problem, group, indices[0], control) for group in problem.subsystems]
+    assessment = Assessment(problem, builds, control, problem.seed)
+    if not lacks_required_level(problem):
+        _add_indices(problem, assessment, builds, indices, control)
+    if problem.performance is not None and indices[0] != "mttf":
+        assessment.add_mean_performance(indices[0])
+    figures = assessment.figures
+    complement = figures.get(COMPLEMENTS.get(indices[0], ""))
+    warnings = [
+        *assessment.warnings,
+        *_left_out(problem, indices),
+        *optimistic_assumptions(problem, builds, complement),
+    ]
+    if figures.get("exact") is False:
+        warnings.append(
+            "The structure is too large to solve exactly, so its figures are estimates."
+        )
+    return EvaluationResult(
+        **figures,
+        resources=resources_used(problem, builds),
+        design=group_designs(problem, builds, assessment.group_figures),
+        warnings=warnings,
+    )
+
+
+def _add_indices(
+    problem: Evaluation,
+    assessment: Assessment,
+    builds: Sequence[Build],
+    indices: list[Index],
+    control: Control,
+) -> None:
+    for done, index in enumerate(indices):
+        control.report(done / (len(indices) + 1))
+        if index == "mttf":
+            assessment.add_mttf()
+        else:
+            assessment.add_probability(index)
+    if problem.times is not None:
+        curve = reliability_curve(
+            problem, builds, assessment.logic(), np.array(problem.times), control
+        )
+        assessment.figures |= {
+            "curve": curve.works.tolist(),
+            "unreliability_curve": curve.fails.tolist(),
+        }
+    if problem.is_series and "availability" in indices and data_allow(problem, "mttf"):
+        if why := why_no_repair_figures(problem, builds):
+            assessment.warnings.append(why)
+        else:
+            assessment.figures |= repair_figures(problem, builds, control)
+    if not problem.is_series and problem.demand is None:
+        _add_cut_sets(problem, assessment, control)
+
+
+def _add_cut_sets(problem: Evaluation, assessment: Assessment, control: Control) -> None:
+    logic = assessment.logic()
+    assert isinstance(logic, ModularLogic)
+    found = minimal_cut_sets(logic, problem.cut_set_order, control)
+    sets = [[problem.subsystems[member].name for member in members] for members in found.sets]
+    singles = [members[0] for members in sets if len(members) == 1]
+    assessment.figures |= {"cut_sets": sets, "single_points_of_failure": singles}
+    if singles:
+        assessment.warnings.append(f"The system has single points of failure: {listing(singles)}.")
+    if found.warning:
+        assessment.warnings.append(found.warning)
+
+
+def _build(problem: Evaluation, group: Subsystem, index: Index, control: Control) -> Build:
+    """Where the arrangement is left open, the one that makes the group best by `index`."""
+    counts = fixed_counts(group)
+    assert counts is not None
+    units = sum(counts)
+    builds = [Build(counts, way) for way, fewest in arrangements(group, units) if fewest <= units]
+    if len(builds) == 1 or builds[0].only_choice is None:
+        return builds[0]
+
+    def chances(measure: Measure) -> Chances:
+        return measure.of_design([group] * len(builds), builds)
+
+    if index != "mttf":
+        return builds[risk_of(*chances(basis_of(problem, index, control))).argmin()]
+    lives = integrate(
+        lambda times: chances(Survival(problem.mission_time, control, times)).works,
+        typical_life([group], problem.mission_time),
+    )
+    return builds[lives.means.argmax()]
+
+
+def _left_out(problem: Evaluation, indices: list[Index]) -> Iterator[str]:
+    """Why an index is missing that some of the data were clearly meant for."""
+    units = [unit for group in problem.subsystems for unit in group.alternatives]
+    repaired = "availability" not in indices and any(unit.mttr is not None for unit in units)
+    if repaired and (obstacle := next(data_faults(problem, "availability"), None)):
+        yield f"availability is left out: {obstacle.detail}."
+    yield from unused_data(problem, indices)
+    if "reliability" not in indices and problem.mission_time is not None:
+        yield "mission_time is not used, because some units give only an availability."
