@@ -143,8 +143,12 @@ def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
         yield Table.of("Stages of the dynamic program", rows)
     if steps := result.get("steps"):
         rows = (
-            [Fact("Step", at), Fact("Subsystem", step["subsystem"]), Fact("Units", step["units"])]
-            + _outcome(step)
+            [
+                Fact("Step", at),
+                Fact("Subsystem", step["subsystem"]),
+                Fact("Units", step["units"]),
+                *_outcome(step),
+            ]
             for at, step in enumerate(steps, start=1)
         )
         yield Table.of("Steps of steepest descent", rows)

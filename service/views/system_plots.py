@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from kofn.arrays import Floats
 from kofn.control import Control
 from service.views.common import COMPLEMENTS
 from service.views.follow_up import follow_up
 from service.views.plots.bars import ranked_bars
 from service.views.plots.block_diagram import draw_block_diagram
 from service.views.plots.demand import draw_demand
-from service.views.summary import Drawing, Json, Plot, Table
+from service.views.summary import Drawing, Fact, Json, Plot, Table
 from service.views.wording import number, percent, series
 
 _CUT_SET_ORDER = 3
@@ -41,10 +42,10 @@ def cut_set_table(cut_sets: Sequence[Sequence[str]], design: Sequence[Json], ord
     )
     rows = (
         [
-            ("If these fail, the system fails", ", ".join(names)),
-            ("Order", len(names)),
-            ("Chance that all fail", chance),
-            ("Remark", "single point of failure" if len(names) == 1 else None),
+            Fact("If these fail, the system fails", ", ".join(names)),
+            Fact("Order", len(names)),
+            Fact("Chance that all fail", chance),
+            Fact("Remark", "single point of failure" if len(names) == 1 else None),
         ]
         for names, chance in ranked
     )
@@ -99,8 +100,8 @@ def _weak_spots(system: Json, point: Json, index: str) -> Drawing:
             "so that the shares add up to 100%.",
         )
     total = point.get(COMPLEMENTS[index])
-    birnbaum = total and _has_logic(system) and follow_up(system, partial(_birnbaum, works, fails))
-    if birnbaum:
+    birnbaum = follow_up(system, partial(_birnbaum, works, fails)) if _has_logic(system) else None
+    if total and birnbaum is not None:
         return Drawing(
             [ranked_bars(names, np.minimum(birnbaum * fails / total, 1), percent, "Criticality")],
             f"The share of the system's {COMPLEMENTS[index]} that would go if the subsystem were "
@@ -112,11 +113,11 @@ def _weak_spots(system: Json, point: Json, index: str) -> Drawing:
     )
 
 
-def _birnbaum(works: Any, fails: Any, system: Any, control: Control) -> list[float]:
+def _birnbaum(works: Floats, fails: Floats, system: Any, control: Control) -> Floats:
     from kofn.structures.logic import compile_logic
 
     logic = compile_logic(system, control)
-    return list(logic.birnbaum(works[:, None], fails[:, None], control)[:, 0])
+    return logic.birnbaum(works[:, None], fails[:, None], control)[:, 0]
 
 
 def _lives(design: Sequence[Json]) -> Drawing:

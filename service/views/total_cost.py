@@ -150,7 +150,7 @@ def _assumptions(problem: Json) -> Iterator[str]:
     if problem["model"] >= 4:
         yield "Lives are exponential. A loss is scaled by the time weights, 1 − t/T by default."
         if problem.get("timing") == "accrued":
-            yield "Timing is accrued: each failure is charged, when it comes, the loss that it adds."
+            yield "Timing is accrued: each failure is charged the loss that it adds, as it comes."
         else:
             yield "Timing is as published: only the level that the mission ends at is charged."
     if "risk_tolerance" in problem:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from service.views.common import INDICES, index_cell
@@ -64,7 +65,7 @@ def draw_block_diagram(
     sketch = _sketch(system)
     if sketch.width > _WIDEST:
         return [], "Left out: the structure is nested too deeply to be read on a page."
-    uses = Counter(one.subsystem for one in (*sketch.blocks, *sketch.marks) if one.subsystem)
+    uses = Counter(block.subsystem for block in sketch.blocks)
     legend = _Legend(
         groups={group["name"]: group for group in design},
         required={one["name"]: one.get("required", 1) for one in system["subsystems"]},
@@ -109,6 +110,13 @@ def _sheet_spans(sketch: Sketch) -> Iterator[tuple[float, float]]:
     """The top and the bottom of each sheet, cut between blocks where that is possible."""
     extents = [(one.y - one.height / 2 - 2, one.y + one.height / 2 + 2) for one in sketch.blocks]
     extents += [(mark.y - 10, mark.y + 10) for mark in sketch.marks]
+    # Only the links of a network slant.
+    extents += [
+        (min(start[1], end[1]), max(start[1], end[1]))
+        for wire in sketch.wires
+        for start, end in pairwise(wire)
+        if abs(start[0] - end[0]) > 1 and abs(start[1] - end[1]) > 1
+    ]
     gaps, reached = [], 0.0
     for upper, lower in sorted(extents):
         if upper > reached:
@@ -195,7 +203,7 @@ def _draw_node(axes: Axes, mark: Mark) -> None:
         axes.plot(mark.x, mark.y, "s" if mark.subsystem else "o", color=MUTED, markersize=4)
         return
     outline = {
-        "boxstyle": "round,pad=0.35,rounding_size=0.8",
+        "boxstyle": "circle,pad=0.3" if len(mark.text) < 3 else "round,pad=0.35,rounding_size=0.8",
         "facecolor": INK if dark else "white",
         "edgecolor": INK if dark else MUTED,
     }

@@ -62,7 +62,7 @@ _STYLE: dict[Any, Any] = {
 }
 _SVG = "{http://www.w3.org/2000/svg}"
 _LINK = "{http://www.w3.org/1999/xlink}href"
-_FONTS = "system-ui, 'Segoe UI', 'Liberation Sans', Arial, sans-serif"
+_FONTS = "'Segoe UI', -apple-system, BlinkMacSystemFont, Roboto, Arial, sans-serif"
 
 # Matplotlib's settings are global, and the API serves on many threads.
 _DRAWING = threading.RLock()
@@ -110,12 +110,13 @@ def shorten(name: str, room: int) -> str:
     """A name in at most `room` narrow letters. It keeps its end, which often tells names apart.
 
     >>> shorten("Feedwater pump 17", 12)
-    'Feedwat…p 17'
+    'Feedwater…17'
     """
     name = printable(name)
     if _width(name) <= room:
         return name
     tail = _leading(name[::-1], room // 3)[::-1]
+    tail = tail.partition(" ")[2] or tail
     return f"{_leading(name, room - 1 - _width(tail))}…{tail}"
 
 

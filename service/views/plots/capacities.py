@@ -17,6 +17,7 @@ from service.views.plots.canvas import (
     plain_ticks,
     shorten,
 )
+from service.views.plots.cells import BLUES, draw_cells, draw_key
 from service.views.plots.graph_layout import fits, lay_out_graph
 from service.views.summary import Drawing, Json
 from service.views.wording import number, percent
@@ -25,7 +26,8 @@ _MARGIN = 44
 _MOST_LINKS_LABELLED = 70
 _MOST_NODES_NAMED = 80
 _MOST_LINKS_NAMED = 24
-_MOST_LINKS_IN_GRID = 80
+_MOST_LINKS_IN_GRID = 100
+_LOAD_BANDS = (0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.99, 1)
 
 
 def link_name(links: Sequence[Json], at: int, room: int = 200) -> str:
@@ -37,7 +39,7 @@ def draw_capacities(problem: Json, result: Json) -> Drawing:
     pairs = [(link["from"], link["to"]) for link in problem["links"]]
     if not fits(pairs):
         return Drawing((), "Left out: the network is too large to draw.")
-    graph = lay_out_graph(pairs, (WIDTH - 2 * _MARGIN, 560), longest_link=200)
+    graph = lay_out_graph(pairs, (WIDTH - 2 * _MARGIN, 560), longest_link=170)
     capacities = [link["capacity"] for link in result["links"] or ()]
     critical = {link["link"] for link in result.get("critical_links", ())}
     height = graph.height + _MARGIN
@@ -57,7 +59,7 @@ def draw_capacities(problem: Json, result: Json) -> Drawing:
                     axes.text(
                         *route.label, text, size=size, ha="center", va="center", bbox=backdrop
                     )
-        outline = {"boxstyle": "round,pad=0.35,rounding_size=0.8", "color": INK}
+        outline = {"boxstyle": "round,pad=0.4,rounding_size=0.5", "color": INK}
         for node, point in graph.nodes.items():
             if len(graph.nodes) <= _MOST_NODES_NAMED:
                 name = shorten(node, 12)
@@ -71,30 +73,22 @@ def draw_capacities(problem: Json, result: Json) -> Drawing:
 
 
 def draw_loads(result: Json) -> Drawing:
-    from matplotlib.colors import LinearSegmentedColormap
-
     links = result["links"]
     if len(links) > _MOST_LINKS_IN_GRID:
         return Drawing((), f"Left out: there are more than {_MOST_LINKS_IN_GRID} links.")
     capacities = np.array([link["capacity"] or np.inf for link in links])
     used = np.array([routing["loads"] for routing in result["routing"]]) / capacities
     np.fill_diagonal(used, np.nan)
-    edges, places = np.arange(len(links) + 1) + 0.5, range(1, len(links) + 1)
-    shades = LinearSegmentedColormap.from_list("load", ["#f2f6fa", BLUE], N=10)
-    with new_figure(min(520, 120 + 26 * len(links))) as figure:
+    places, shades = range(1, len(links) + 1), BLUES[:0:-1]
+    with new_figure(min(560, 150 + 24 * len(links))) as figure:
         axes = figure.add_subplot(xlabel="Link", ylabel="Failed link")
-        mesh = axes.pcolormesh(
-            edges, edges, np.ma.masked_invalid(used), cmap=shades, vmin=0, vmax=1
-        )
+        draw_cells(axes, places, places, used.T, np.array(_LOAD_BANDS), shades)
         axes.plot(places, places, "x", color=RED, markersize=min(8, 240 / len(links)))
         axes.invert_yaxis()
-        axes.grid(False)
         plain_ticks(axes.xaxis, whole=True, most=24)
         plain_ticks(axes.yaxis, whole=True, most=20)
         if len(links) <= _MOST_LINKS_NAMED:
             axes.set_yticks(places, [link_name(links, place - 1, 12) for place in places])
-        key = figure.colorbar(mesh, label="Capacity in use")
-        key.ax.yaxis.set_major_formatter(lambda share, _: percent(share))
-        return Drawing(
-            [as_svg(figure)], "Each row is one failure, marked ×, and the loads after it."
-        )
+        draw_key(figure, "Capacity in use", [percent(edge) for edge in _LOAD_BANDS], shades)
+        svg = as_svg(figure)
+    return Drawing([svg], "Each row is one failure, marked ×, and the loads after it.")

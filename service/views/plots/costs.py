@@ -23,6 +23,7 @@ from service.views.plots.canvas import (
     shorten,
     top_legend,
 )
+from service.views.plots.cells import BLUES, draw_cells, draw_key
 from service.views.summary import Drawing, Json
 from service.views.wording import label, number
 
@@ -34,9 +35,7 @@ COST_PARTS = ("build_cost", "launch_cost", "expected_loss", "risk_premium")
 _MOST_UNIT_COUNTS = 60
 # Costs far above the best would flatten everything near it.
 _HEADROOM = 3
-_BANDS = (1, 1.02, 1.05, 1.1, 1.2, 1.5, 2, _HEADROOM)
-_BAND_COLOURS = ("#123f6d", "#1f5f9e", "#3f83bf", "#6fa8d6", "#9fc5e4", "#c6dcef", "#e0ebf6")
-_OFF_THE_SCALE = "#f2f3f5"
+_NEAR_BANDS = (1, 1.02, 1.05, 1.1)
 
 
 def draw_supplier_costs(result: Json) -> Drawing:
@@ -135,28 +134,22 @@ def _lines(surfaces: Sequence[Surface], bests: Sequence[Json], *, over_units: bo
 
 
 def _maps(surfaces: Sequence[Surface], bests: Sequence[Json]) -> str:
-    from matplotlib.colors import BoundaryNorm, ListedColormap
-
-    columns = min(2, len(surfaces))
+    columns = len(surfaces) if len(surfaces) < 4 else 2
     rows = math.ceil(len(surfaces) / columns)
-    least = bests[0]["total_cost"] or 1
-    colours = ListedColormap(_BAND_COLOURS).with_extremes(over=_OFF_THE_SCALE)
-    scale = {"cmap": colours, "norm": BoundaryNorm(_BANDS, len(_BAND_COLOURS))}
-    with new_figure(70 + 250 * rows) as figure:
+    least, most = bests[0]["total_cost"] or 1, bests[-1]["total_cost"] or 1
+    # Fine bands near the best, and coarse ones out past the dearest supplier.
+    far = np.geomspace(1.25 * least, _HEADROOM * most, len(BLUES) - len(_NEAR_BANDS) + 1)
+    edges = np.concatenate([least * np.array(_NEAR_BANDS), far])
+    with new_figure(80 + 220 * rows) as figure:
         for at, (one, best) in enumerate(zip(surfaces, bests, strict=True)):
-            axes = figure.add_subplot(rows, columns, at + 1)
-            edges = [
-                np.arange(span.start, span.stop + 1) - 0.5 for span in (one.units, one.required)
-            ]
-            ratios = np.ma.masked_invalid(one.total_cost.T / least)
-            mesh = axes.pcolormesh(*edges, ratios, **scale)
+            axes = figure.add_subplot(rows, columns, at + 1, xlabel="Modules (n)")
+            draw_cells(axes, one.units, one.required, one.total_cost, edges, BLUES)
             _ring(axes, best["units"], best["required"], ORANGE)
-            axes.set_title(f"{shorten(one.supplier, 26)}: {number(best['total_cost'])}")
-            axes.set(xlabel="Modules (n)", ylabel="Required (k)")
-            axes.grid(False)
-            plain_ticks(axes.xaxis, whole=True)
+            axes.set_title(
+                f"{shorten(one.supplier, 54 // columns)}: {number(best['total_cost'], 4)}"
+            )
+            axes.set_ylabel("" if at % columns else "Required (k)")
+            plain_ticks(axes.xaxis, whole=True, most=6)
             plain_ticks(axes.yaxis, whole=True)
-        key = figure.colorbar(mesh, ax=figure.axes, location="bottom", aspect=50, extend="max")
-        key.set_ticks(_BANDS, labels=[number(least * band, 4) for band in _BANDS])
-        key.set_label("Total cost")
+        draw_key(figure, "Total cost", [*(number(edge, 4) for edge in edges[:-1]), "more"], BLUES)
         return as_svg(figure)

@@ -44,8 +44,8 @@ def draw_frontier(problem: Json, result: Json, resource: str, index: str) -> Dra
     if not source or not (frontier := source.get("frontier")):
         return Drawing(
             (),
-            f"Left out: no frontier could be found in {number(SECONDS)} seconds. Ask for `frontier` "
-            "in the problem to give it the job's whole time limit.",
+            f"Left out: no frontier could be found in {number(SECONDS)} seconds. Ask for "
+            "the frontier in the problem to give it the job's whole time limit.",
         )
     most = max(2, min(_MOST_MARKERS, _MOST_GROUPS_CARRIED // len(chosen["design"])))
     marked = np.unique(np.linspace(0, len(frontier) - 1, most).round().astype(int))
@@ -80,8 +80,9 @@ def _draw(
         axes.step(spent[:-1], heights[:-1], where="post", color=BLUE, linewidth=1.2)
         size = 5.5 if len(marked) < 50 else 3
         axes.plot(spent[marked], heights[marked], "o", color=BLUE, markersize=size, gid=PICKABLE)
-        ring = {"markersize": 13, "markerfacecolor": "none", "markeredgewidth": 2.2}
-        axes.plot(spent[-1:], heights[-1:], "o", color=ORANGE, label=name, **ring)
+        axes.plot(
+            spent[-1:], heights[-1:], "o", color=ORANGE, label=name, ms=13, mfc="none", mew=2.2
+        )
         _draw_limits(axes, problem, spent, resource, on_nines)
         plain_ticks(axes.xaxis)
         if on_nines:

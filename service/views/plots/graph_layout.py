@@ -17,6 +17,10 @@ Point = tuple[float, float]
 # Where along a link its label may sit, best first.
 _LABEL_SPOTS = (0.5, 0.36, 0.64, 0.26, 0.74)
 _MOST_LABELS_KEPT_APART = 200
+_SHAKES = (0.02, 0.3, 0.3, 1, 1, 1)
+_MOST_NODES_RETRIED = 40
+_MOST_LINKS_ROOMY = 20
+_MOST_STRETCH = 1.5
 
 
 class Route(NamedTuple):
@@ -57,10 +61,14 @@ def lay_out_graph(
     place = {name: at for at, name in enumerate(names)}
     edges = tuple((place[start], place[end]) for start, end in pairs)
     points = _turned(_spread(edges), ends and (place[ends[0]], place[ends[1]]))
-    typical = np.median([np.linalg.norm(points[start] - points[end]) for start, end in edges])
-    points = (points - points.min(axis=0)) / typical
-    length = min(longest_link, *(np.array(room) / np.maximum(points.max(axis=0), 1e-9)))
-    points *= length
+    lengths = [float(np.linalg.norm(points[start] - points[end])) for start, end in edges]
+    # In a small network even the shortest link needs room for its label.
+    unit = min(lengths) if len(edges) <= _MOST_LINKS_ROOMY else float(np.median(lengths))
+    points = (points - points.min(axis=0)) / unit
+    across, down = np.array(room) / np.maximum(points.max(axis=0), 1e-9)
+    length = min(longest_link, across, down)
+    # Labels are wider than they are high, so spare width is put to use.
+    points *= (min(across, _MOST_STRETCH * length), length)
     routes = _routes(points, edges, length)
     every = np.array([point for route in routes for point in route])
     corner = every.min(axis=0)
@@ -82,11 +90,24 @@ def _spread(edges: tuple[tuple[int, int], ...]) -> Floats:
     graph = networkx.Graph(edges)
     # Parts that nothing joins are kept close by a link that is not drawn.
     networkx.add_path(graph, [min(part) for part in networkx.connected_components(graph)])
-    # Nodes with the same neighbours would start, and so stay, on the same spot.
-    shake = np.random.default_rng(0).normal(0, 0.02, (len(graph), 2))
-    start = {node: at + shake[node] for node, at in networkx.spectral_layout(graph).items()}
-    found = networkx.kamada_kawai_layout(graph, pos=start)
-    return np.array([found[node] for node in range(len(graph))])
+    nodes = range(len(graph))
+    hops = networkx.floyd_warshall_numpy(graph, nodes) + np.eye(len(graph))
+    spectral = networkx.spectral_layout(graph)
+    random, layouts = np.random.default_rng(0), []
+    # The search can end folded over, and nodes that start on one spot stay there.
+    for shake in _SHAKES[: 1 if len(graph) > _MOST_NODES_RETRIED else None]:
+        start = {node: spectral[node] + random.normal(0, shake, 2) for node in nodes}
+        found = networkx.kamada_kawai_layout(graph, pos=start)
+        layouts.append(np.array([found[node] for node in nodes]))
+    return min(layouts, key=lambda points: _strain(points, hops))
+
+
+def _strain(points: Floats, hops: Floats) -> float:
+    """How unevenly distance follows hops, whatever the scale."""
+    ratios = (np.linalg.norm(points[:, None] - points, axis=2) / hops)[
+        np.triu_indices(len(hops), 1)
+    ]
+    return round(float(ratios.std() / ratios.mean()), 4)
 
 
 def _turned(points: Floats, ends: tuple[int, int] | None) -> Floats:
@@ -114,8 +135,7 @@ def _routes(points: Floats, edges: Sequence[tuple[int, int]], length: float) -> 
         spots = start + np.outer(_LABEL_SPOTS, end - start) + bend * aside
         label = spots[0]
         if len(edges) <= _MOST_LABELS_KEPT_APART:
-            # Labels are wider than they are high.
-            gaps = np.abs(spots[:, None] - np.array(taken)) / (0.5 * length, 0.24 * length)
+            gaps = np.abs(spots[:, None] - np.array(taken)) / (0.7 * length, 0.3 * length)
             label = spots[np.argmax(gaps.max(axis=2).min(axis=1).clip(max=0.9))]
             taken.append(label)
         routes.append(np.array([start, label, end]))

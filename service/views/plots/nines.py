@@ -35,8 +35,8 @@ def label_nines(axes: Axes, name: str) -> None:
 
 def _round_complements(low: float, high: float) -> list[float]:
     if high - low >= 3:
-        step = math.ceil((high - low) / _MOST_TICKS)
-        return [10.0**-power for power in range(math.ceil(low), math.floor(high) + 1, step)]
+        every = math.ceil((high - low) / _MOST_TICKS)
+        return [10.0**-power for power in range(math.ceil(low), math.floor(high) + 1, every)]
     least, most = 10.0**-high, 10.0**-low
     if high - low >= 1:
         powers = range(math.floor(low), math.ceil(high) + 1)

@@ -23,9 +23,9 @@ from service.views.plots.sketch import (
 from service.views.summary import Json
 from service.views.wording import Given, count
 
-_NETWORK_MARGIN = 36
-_LONGEST_LINK = 150
-_SHORTEST_WITH_BLOCKS = 105
+_NETWORK_MARGIN = 42
+_LONGEST_LINK = 130
+_SHORTEST_WITH_BLOCKS = 100
 _SHORTEST_WITH_NAMES = 44
 _LINK_BLOCK = (72, 28)
 _DEEPEST_BRANCHING = 32
@@ -104,20 +104,23 @@ def _network(network: Json, room: float) -> Sketch:
     if not fits(pairs):
         return caption(f"A network of {count(len(links), 'link')}, too large to draw")
     inner = (max(room, 300) - 2 * _NETWORK_MARGIN, PAGE_HEIGHT - 3 * _NETWORK_MARGIN)
-    graph = lay_out_graph(pairs, inner, _LONGEST_LINK, (terminals[0], terminals[-1]))
+    ends = (terminals[0], terminals[1]) if len(terminals) == 2 else None
+    graph = lay_out_graph(pairs, inner, _LONGEST_LINK, ends)
     drawn = Sketch(graph.width, graph.height, wires=[list(route) for route in graph.routes])
     _add_links(drawn, graph, links)
     _add_nodes(drawn, graph, network)
     whole = Sketch(graph.width + 2 * _NETWORK_MARGIN, graph.height + _NETWORK_MARGIN)
     whole.place(drawn, _NETWORK_MARGIN, _NETWORK_MARGIN / 2)
-    first, last = (graph.nodes[name] for name in (terminals[0], terminals[-1]))
+    first, last = (pick(graph.nodes[name] for name in terminals) for pick in (min, max))
     whole.entry, whole.exit = (y + _NETWORK_MARGIN / 2 for _, y in (first, last))
-    # A lead to a terminal deep inside would read as one more link, so it stops at the edge.
-    reach = graph.link_length / 2
-    start = first[0] if first[0] < reach else -_NETWORK_MARGIN / 2
-    end = last[0] if last[0] > graph.width - reach else graph.width + _NETWORK_MARGIN / 2
-    whole.wires.append([(0, whole.entry), (start + _NETWORK_MARGIN, whole.entry)])
-    whole.wires.append([(end + _NETWORK_MARGIN, whole.exit), (whole.width, whole.exit)])
+    start, end = first[0] + _NETWORK_MARGIN, last[0] + _NETWORK_MARGIN
+    if max(first[0], graph.width - last[0]) > graph.link_length / 4:
+        # A lead to a terminal deep inside would read as one more link, so leads end at a frame.
+        start, end, bottom = 4, whole.width - 4, whole.height
+        whole.entry = whole.exit = bottom / 2
+        whole.wires.append([(start, 0), (end, 0), (end, bottom), (start, bottom), (start, 0)])
+    whole.wires += [[(0, whole.entry), (start, whole.entry)]]
+    whole.wires += [[(end, whole.exit), (whole.width, whole.exit)]]
     return whole
 
 
