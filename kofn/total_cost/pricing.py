@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kofn.arrays import Floats, Ints
+from kofn.binomial import log_chances, log_of
 from kofn.control import Control
 from kofn.total_cost.losses import critical_counts, level_losses
 from kofn.total_cost.result import CostedDesign
-from kofn.total_cost.survivors import LOG_ZERO, log_chances, time_weighted_chances
+from kofn.total_cost.timing import time_weighted_chances
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -114,7 +115,7 @@ def surface(
     total = counts * build + counts * launch + loss
     premium = None
     if (tolerance := problem.risk_tolerance) is not None:
-        borne = logs[:, lossy] + _log(problem.other_reliability)
+        borne = logs[:, lossy] + log_of(problem.other_reliability)
         equivalent = tolerance * _log_mean_exp(
             borne, losses.fixed / tolerance, control or Control()
         )
@@ -133,7 +134,7 @@ def module_costs(supplier: Supplier, required: Ints) -> tuple[Floats, Floats]:
     def scaled(full_size: float | None, exponent: float, factors: Sequence[float] | None) -> Floats:
         if factors is None:
             return np.asarray((full_size or 0) * required ** -float(exponent))
-        return (full_size or 0) * np.array(factors, dtype=float)[required - 1] / required
+        return np.asarray((full_size or 0) * np.array(factors, float)[required - 1] / required)
 
     launch = scaled(supplier.launch_cost, supplier.launch_exponent, supplier.launch_factors)
     if supplier.module_cost is not None:
@@ -141,17 +142,13 @@ def module_costs(supplier: Supplier, required: Ints) -> tuple[Floats, Floats]:
     return scaled(supplier.full_size_cost, supplier.cost_exponent, supplier.cost_factors), launch
 
 
-def _log(chance: float) -> float:
-    return math.log(chance) if chance > 0 else LOG_ZERO
-
-
 def _module_logs(problem: TotalCost, supplier: Supplier) -> tuple[float, float]:
     """The logarithms of the chances that a module survives the mission, and that it fails."""
     if supplier.reliability is not None:
-        return _log(supplier.reliability), _log(1 - supplier.reliability)
+        return log_of(supplier.reliability), log_of(1 - supplier.reliability)
     rate = 1 / supplier.mtbf if supplier.mtbf else supplier.failure_rate or 0
     mean_lives = float(rate * (problem.mission_time or 0))
-    return -mean_lives, _log(-math.expm1(-mean_lives))
+    return -mean_lives, log_of(-math.expm1(-mean_lives))
 
 
 def _time_weighted(problem: TotalCost, units: range, mean_lives: float, chances: Floats) -> Floats:

@@ -1,34 +1,17 @@
-"""How many of n modules survive, and when the others fail.
-
-Every table here has a row for each n of a range and a column for each number x of good modules,
-from 0 to the greatest n.
-"""
+"""When modules fail, as the time weights see it."""
 
 import math
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from kofn.arrays import Floats, Ints
-
-# Stands for ln 0. It is finite, so that zero times it is zero.
-LOG_ZERO = -1e200
+from kofn.arrays import Floats
+from kofn.binomial import log_coefficients
 
 _NODES, _WEIGHTS = legendre.leggauss(20)
 # A module survives this many mean lives with a chance that is lost in rounding.
 _MEAN_LIVES_TO_CERTAIN_FAILURE = 48
-
-
-def log_chances(units: range, log_survives: float, log_fails: float) -> Floats:
-    """ln P(x of n are good), given the logarithms of a module's two chances."""
-    counts = np.arange(units.start, units.stop)[:, None]
-    good = np.arange(units.stop)
-    failed = counts - good
-    possible = np.maximum(failed, 0)
-    logs = _log_binomial(counts, good, possible) + good * log_survives + possible * log_fails
-    return np.where(failed < 0, LOG_ZERO, logs)
 
 
 def time_weighted_chances(
@@ -41,7 +24,8 @@ def time_weighted_chances(
 
         w(1)·P(x at the end) − ∫₀¹ w′(u)·P(x at u) du,
 
-    whose terms are all positive for a falling w. It is meaningful for x < n.
+    whose terms are all positive for a falling w. Like `final`, the result has a row for each n
+    in `units` and a column for each x; it is meaningful for x < n.
     """
     if mean_lives == 0:
         return np.zeros_like(final)
@@ -49,10 +33,9 @@ def time_weighted_chances(
     moments, spans = _quadrature(most, mean_lives)
     falls = -polynomial.polyval(moments, polynomial.polyder(time_weights))
     exposure = np.maximum(mean_lives * moments, math.ulp(0))[:, None]
-    good = np.arange(most + 1)
-    failed = most - good
-    logs = _log_binomial(most, good, failed) - good * exposure
-    row = (spans * falls) @ np.exp(logs + failed * np.log(-np.expm1(-exposure)))
+    coefficients, good, failed = log_coefficients(units[-1:])
+    logs = coefficients - good * exposure + failed * np.log(-np.expm1(-exposure))
+    row = (spans * falls) @ np.exp(logs)
 
     table = np.zeros_like(final)
     table[-1] = row
@@ -75,13 +58,3 @@ def _quadrature(units: int, mean_lives: float) -> tuple[Floats, Floats]:
     ends = np.sort(edges)[:, None]
     half_widths = (ends[1:] - ends[:-1]) / 2
     return (ends[:-1] + half_widths * (1 + _NODES)).ravel(), (half_widths * _WEIGHTS).ravel()
-
-
-def _log_binomial(counts: Ints | int, good: Ints, failed: Ints) -> Floats:
-    logs = _log_factorials(len(good).bit_length())
-    return logs[counts] - logs[good] - logs[failed]
-
-
-@cache
-def _log_factorials(bits: int) -> Floats:
-    return np.array([math.lgamma(count + 1) for count in range(2**bits)])

@@ -1,0 +1,79 @@
+"""Picks the search that a problem calls for."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from scipy.special import gammainc, gammaincc
+
+from kofn.control import Control
+from kofn.dynamic_redundancy import adaptive, program
+from kofn.dynamic_redundancy.mission import Aim, Course, Mission, Schedule
+from kofn.dynamic_redundancy.problem import DynamicRedundancy
+from kofn.dynamic_redundancy.result import PolicyRule
+from kofn.dynamic_redundancy.schedule_search import best_schedule
+
+
+class Plan(NamedTuple):
+    """A way of switching, and how it fares."""
+
+    lengths: Sequence[float]
+    course: Course
+    bound: float
+    """Proved: no allowed plan has a smaller loss."""
+    schedule: Schedule | None = None
+    policy: Sequence[PolicyRule] | None = None
+
+
+def best_plan(problem: DynamicRedundancy, mission: Mission, control: Control) -> Plan:
+    schedule = tuple(problem.schedule or ())
+    if problem.periods is not None:
+        return _for_lengths(problem, mission, problem.periods, schedule, control)
+
+    from kofn.dynamic_redundancy.moments import MomentSearch
+
+    count, total = problem.period_count or 1, float(problem.mission_time or math.inf)
+    search = MomentSearch(mission, count, total, control)
+    if schedule:
+        found = search.for_schedule(schedule)
+    elif problem.rule == "adaptive" and problem.carry_over:
+        found = search.for_policy()
+    else:
+        found = search.for_program()
+    # Time may be up, and one more evaluation is short.
+    plan = _for_lengths(problem, mission, found.lengths, found.schedule, Control())
+    if count == 1:
+        return plan
+    return plan._replace(bound=_instant_switching(mission, sum(schedule) or mission.units, total))
+
+
+def _for_lengths(
+    problem: DynamicRedundancy,
+    mission: Mission,
+    lengths: Sequence[float],
+    schedule: Schedule,
+    control: Control,
+) -> Plan:
+    """The best plan for these periods. An empty `schedule` is still to be chosen."""
+    periods = mission.periods(lengths)
+    if problem.rule == "adaptive":
+        stages = adaptive.best_policy(periods, control)
+        course = adaptive.follow(mission, periods, stages)
+        policy = list(adaptive.policy_rules(mission, stages))
+        return Plan(lengths, course, course.loss, policy=policy)
+    if schedule:
+        course = program.follow(mission, periods, schedule)
+        return Plan(lengths, course, course.loss, schedule)
+    found = best_schedule(mission, periods, control)
+    course = program.follow(mission, periods, found.schedule)
+    return Plan(lengths, course, found.bound, found.schedule)
+
+
+def _instant_switching(mission: Mission, units: int, total: float) -> float:
+    """The loss if a spare could start the moment that the running unit fails: none is smaller."""
+    if mission.aim is Aim.LIFE:
+        return -float(units)
+    failures = mission.rate * total
+    if mission.aim is Aim.FAILURE:
+        return float(gammainc(units, failures))
+    return -float(gammaincc(units, failures))

@@ -1,0 +1,1 @@
+"""Slack in the schedule: surviving failures by having time to spare."""
