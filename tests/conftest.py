@@ -1,7 +1,8 @@
 import pytest
 
-from tests.support.processes import Service
+from tests.support.processes import RedisServer, Service
 from tests.support.receiver import Receiver
+from workers.store.connection import connect
 
 
 @pytest.fixture(scope="session")
@@ -15,3 +16,17 @@ def live_service(tmp_path_factory):
 def receiver():
     with Receiver() as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def redis_server(tmp_path_factory):
+    with RedisServer(tmp_path_factory.mktemp("redis"), "--appendfsync", "no") as server:
+        yield server
+
+
+@pytest.fixture
+def redis(redis_server):
+    """An empty one."""
+    with connect(redis_server.url) as client:
+        client.flushall()
+        yield client

@@ -1,6 +1,7 @@
 """Runs one step of a job, in a pool process."""
 
 import dataclasses
+import json
 import logging
 import time
 from collections.abc import Callable
@@ -12,9 +13,11 @@ from redis import RedisError
 from kofn.control import Cancelled, Control, OutOfTime
 from kofn.faults import InvalidProblem
 from kofn.problem import Problem, Result, Split, SplitProblem
+from kofn.version import VERSION
 from schemas.convert import dump
 from schemas.job_documents import JobError, to_json
 from schemas.registry import load_problem
+from schemas.restore import restore_problem
 from workers import errors
 from workers.broker import Broker
 from workers.slots import Slot
@@ -78,7 +81,7 @@ class Runner:
         )
         try:
             if claim.problem is not None:
-                return self._solve(load_problem(orjson.loads(claim.problem)), control)
+                return self._solve(_load(claim.problem, claim.release), control)
             if claim.lease.step == COMBINE:
                 return self._combine(claim, control)
             return self._solve_part(claim, control)
@@ -109,7 +112,7 @@ class Runner:
         return _answer(dataclasses.replace(result, solve_seconds=time.perf_counter() - started))
 
     def _solve_part(self, claim: Claim, control: Control) -> _PartOutput:
-        problem, shared = self._study(claim.lease.job_id)
+        problem, shared = self._study(claim)
         try:
             control.check()
             return _PartOutput(problem.solve_part(shared, int(claim.lease.step), control))
@@ -119,7 +122,7 @@ class Runner:
     def _combine(self, claim: Claim, control: Control) -> _Answer:
         started = time.perf_counter()
         job_id = claim.lease.job_id
-        problem, shared = self._study(job_id)
+        problem, shared = self._study(claim)
         del self._studies[job_id]
         if (parts := self._patiently(lambda: self._steps.part_outputs(job_id))) is None:
             raise Cancelled
@@ -127,12 +130,13 @@ class Runner:
         seconds = claim.spent_seconds + time.perf_counter() - started
         return _answer(dataclasses.replace(result, solve_seconds=seconds))
 
-    def _study(self, job_id: str) -> tuple[SplitProblem[Any], bytes]:
+    def _study(self, claim: Claim) -> tuple[SplitProblem[Any], bytes]:
         """A split job's problem and what its parts share. The last two are kept loaded."""
+        job_id = claim.lease.job_id
         if job_id not in self._studies:
             if (inputs := self._patiently(lambda: self._steps.split_inputs(job_id))) is None:
                 raise Cancelled
-            problem = load_problem(orjson.loads(inputs[0]))
+            problem = _load(inputs[0], claim.release)
             assert isinstance(problem, SplitProblem)
             self._studies = dict([*self._studies.items()][-1:]) | {job_id: (problem, inputs[1])}
         return self._studies[job_id]
@@ -159,6 +163,13 @@ class Runner:
                 if self._slot.asked_to_stop():
                     raise Cancelled from None
                 time.sleep(_RETRY_SECONDS)
+
+
+def _load(stored: bytes, release: str) -> Problem[Any]:
+    """Another release may have had other rules, so what it accepted is checked again."""
+    if release != VERSION:
+        return load_problem(json.loads(stored))
+    return restore_problem(orjson.loads(stored))
 
 
 def _answer(result: Result) -> _Answer:

@@ -1,15 +1,20 @@
 """Puts a worker together: a Celery pool of solvers, and the threads that look after jobs."""
 
 import os
+import signal
 import socket
 import time
 import uuid
+import warnings
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from billiard.process import current_process
+from billiard.util import get_logger
 from celery import signals
+from celery.app import trace
+from celery.exceptions import CPendingDeprecationWarning
 from celery.worker import state
 from celery.worker.consumer import Consumer
 from redis import RedisError
@@ -89,20 +94,19 @@ class Worker:
         def run_next_step() -> None:
             runner().run_next_step()
 
-        # Any receiver of this signal keeps Celery from replacing the JSON logs with its own.
-        signals.setup_logging.connect(lambda **_: None, weak=False)
-        signals.worker_ready.connect(self._start_chores)
-        signals.worker_shutting_down.connect(self._begin_shutdown)
-        pool = self._app.Worker(
+        trace.setup_worker_optimizations(self._app, self._name)
+        _leave_logging_to_kofn()
+        pool = self._app.WorkController(
             hostname=self._name,
             concurrency=len(self._slots),
             consumer_cls=_PromptConsumer,
-            quiet=True,
-            redirect_stdouts=False,
+            ready_callback=self._start_chores,
             without_gossip=True,
             without_mingle=True,
             without_heartbeat=True,
         )
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, self._begin_shutdown)
         try:
             pool.start()
         finally:
@@ -115,12 +119,13 @@ class Worker:
         broker = Broker(celery_app(self._redis_url), redis)
         return Runner(Steps(redis), broker, self._slots[current_process().index])
 
-    def _start_chores(self, **_: Any) -> None:
+    def _start_chores(self, _consumer: Any) -> None:
         for chore in self._chores:
             chore.start()
         notices.listen(self._redis, notices.WEBHOOK_DUE, lambda _: self._courier.rounds.nudge())
 
-    def _begin_shutdown(self, **_: Any) -> None:
+    def _begin_shutdown(self, *_: Any) -> None:
+        state.should_stop = 0  # Celery's warm shutdown, with this exit status.
         self._watchdog.shut_down_within(self._settings.shutdown_grace_seconds)
 
     def _finish_shutdown(self) -> None:
@@ -131,3 +136,10 @@ class Worker:
             self._health.withdraw(self._name)
             self._watchdog.patrol()
         self._courier.finish(_LAST_WEBHOOKS_SECONDS)
+
+
+def _leave_logging_to_kofn() -> None:
+    # Any receiver of this signal keeps Celery from installing handlers of its own.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    get_logger().propagate = True
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)

@@ -1,0 +1,92 @@
+"""A job outlives the process that runs it. The settings are the defaults."""
+
+import os
+import signal
+
+import psutil
+import pytest
+
+from tests.support.client import eventually
+from tests.support.processes import Tiers, is_alive
+from tests.support.trial_jobs import RECOVERY_SECONDS, GatedJob, trial
+from workers.broker import QUEUE
+
+
+@pytest.fixture(scope="module")
+def tiers(tmp_path_factory):
+    with Tiers(tmp_path_factory.mktemp("tiers"), KOFN_WEBHOOK_ALLOW="127.0.0.1") as running:
+        running.add_worker(concurrency=2)
+        running.await_status("/readyz")
+        yield running
+
+
+@pytest.fixture
+def job(tiers, tmp_path, receiver):
+    return GatedJob(tiers.client, tmp_path, receiver)
+
+
+def test_a_killed_pool_process(job):
+    os.kill(job.await_start(), signal.SIGKILL)
+    job.await_start(2, RECOVERY_SECONDS)
+    job.assert_ends_once(attempts=2)
+
+
+def test_a_killed_api(tiers, job):
+    job.await_start()
+    tiers.api.kill()
+    tiers.api.start()
+    tiers.await_status("/healthz")
+    job.assert_ends_once(attempts=1)
+
+
+def test_killing_only_the_apis_main_process_frees_its_port(tiers):
+    family = tiers.api.family()
+    family[0].kill()
+    eventually(lambda: not any(map(is_alive, family)))
+    tiers.api.start()
+    tiers.await_status("/readyz")
+
+
+def test_a_lost_broker_message(tiers, tmp_path, receiver):
+    blockers = [tiers.client.submit(trial(gate=tmp_path / "go")) for _ in range(2)]
+    for blocker in blockers:
+        tiers.client.running(blocker)
+    (worker,) = (each for each in tiers.workers if each.popen.poll() is None)
+    worker.popen.send_signal(signal.SIGSTOP)  # Or its sweeper could replace the message too soon.
+    job = GatedJob(tiers.client, tmp_path, receiver)
+    assert tiers.redis.client.delete(QUEUE) == 1
+    worker.popen.send_signal(signal.SIGCONT)
+    (tmp_path / "go").touch()
+    job.await_start(1, RECOVERY_SECONDS)
+    job.assert_ends_once(attempts=1)
+
+
+def test_a_job_that_kills_its_process_fails_and_spares_its_neighbours(tiers, job, receiver):
+    job.await_start()
+    killer = tiers.client.submit(trial(then="die"), webhook_url=receiver.url)
+    followers = [tiers.client.submit(trial()) for _ in range(5)]
+    failed = tiers.client.finished(killer)
+    assert (failed["status"], failed["attempts"]) == ("failed", 3)
+    assert failed["error"]["code"] == "worker_lost"
+    assert "3 attempts" in failed["error"]["detail"]
+    assert receiver.await_webhooks(killer)[0].event["type"] == "job.failed"
+    for follower in map(tiers.client.finished, followers):
+        assert (follower["status"], follower["attempts"]) == ("succeeded", 1)
+    job.assert_ends_once(attempts=1)
+
+
+def test_a_killed_worker_with_a_webhook_in_flight(tiers, job, receiver):
+    solver = psutil.Process(job.await_start())
+    receiver.answering.clear()
+    quick = tiers.client.submit(trial(), webhook_url=receiver.url)
+    receiver.await_webhooks(quick)
+
+    tiers.workers[-1].popen.kill()
+    eventually(lambda: not is_alive(solver))
+    receiver.answering.set()
+    tiers.add_worker(concurrency=2)
+
+    job.await_start(2, RECOVERY_SECONDS)
+    job.assert_ends_once(attempts=2)
+    first, second = receiver.await_webhooks(quick, 2)
+    assert first.headers["webhook-id"] == second.headers["webhook-id"]

@@ -1,0 +1,47 @@
+"""Parts lists, reports and tables, and the process that makes them."""
+
+import io
+import os
+import signal
+
+import pytest
+
+from schemas.examples import example_jobs
+from service.api.errors import ApiError
+from service.api.side_process import SideProcess
+
+PARTS = b"Name,Reliability,Cost\nPump,95%,30\nValve,0.99,4\n"
+
+
+def test_a_parts_list_raw_or_as_a_form(api):
+    raw = api.post("/v1/imports", data=PARTS, mimetype="application/x-www-form-urlencoded").json
+    assert raw["subsystems"][0] == {"name": "Pump", "reliability": 0.95, "resources": {"cost": 30}}
+    assert api.post("/v1/imports", data={"file": (io.BytesIO(PARTS), "parts.csv")}).json == raw
+
+    skipping = api.post("/v1/imports?skip_columns=Cost", data=PARTS).json
+    assert "cost" not in skipping["subsystems"][0].get("resources", {})
+    assert api.post("/v1/imports?decimal_mark=dot", data=PARTS).status_code == 422
+    assert api.post("/v1/imports", data={}, mimetype="multipart/form-data").status_code == 400
+    faulty = api.post("/v1/imports", data=PARTS.replace(b"0.99", b"high"))
+    assert faulty.status_code == 422 and "row 3" in faulty.json["errors"][0]["detail"]
+
+
+def test_a_report_and_a_table(live_service):
+    client = live_service.client
+    path = f"/v1/jobs/{client.solve(example_jobs()['three-devices']['problem'])['id']}"
+    report, table = client.get(f"{path}/report.html"), client.get(f"{path}/design.csv")
+    assert report.headers["Content-Type"] == "text/html; charset=utf-8" and b"<svg" in report.body
+    assert "default-src 'none'" in report.headers["Content-Security-Policy"]
+    assert table.headers["Content-Type"] == "text/csv; charset=utf-8" and b"D3" in table.body
+    assert table.headers["Content-Disposition"].startswith("attachment")
+
+
+def test_the_side_process_is_kept_and_is_replaced_when_it_dies():
+    side = SideProcess()
+    first = side.run(os.getpid)
+    with pytest.raises(RuntimeError, match="ValueError"):
+        side.run(int, "x")
+    assert side.run(os.getpid) == first != os.getpid()
+    with pytest.raises(ApiError):
+        side.run(os.kill, first, signal.SIGKILL)
+    assert side.run(os.getpid) != first
