@@ -1,0 +1,87 @@
+"""Which inputs of an allocation each name in `vary` moves."""
+
+import copy
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+
+from kofn.allocation.problem import Allocation
+from kofn.faults import Fault, show, suggest
+from kofn.groups.subsystem import Subsystem, Unit
+from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE, Input
+from kofn.sensitivity.failure_data import BOTH_FAILURE_NAMES, name_for, why_not
+from kofn.sensitivity.scaling import MTTR, Scaling
+from kofn.system_checks import natural_index
+
+FAILURE_LOSS = "failure_loss"
+
+_FAILURES = (FAILURE_PROBABILITY, FAILURE_RATE)
+_VARIED_AS = {
+    **dict.fromkeys(("reliability", "unreliability", "availability"), FAILURE_PROBABILITY),
+    **dict.fromkeys(("mtbf", "mttf", "lifetime"), FAILURE_RATE),
+}
+
+
+class AllocationInputs:
+    """The columns of the factors: units by name in `vary`, and last any `failure_loss`."""
+
+    def __init__(self, problem: Allocation, vary: Mapping[str, float]) -> None:
+        self._problem, self._vary = problem, vary
+        self.groups = [_with_own_choices(group) for group in problem.subsystems]
+        self._owned = [(group, unit) for group in self.groups for unit in group.alternatives]
+        index = natural_index(problem) if problem.index == "mean_performance" else problem.index
+        self._repaired = index == "availability"
+        self.varies_loss = FAILURE_LOSS in vary and problem.failure_loss is not None
+        moved = {name: places for name in sorted(vary) if (places := self._moved_by(name))}
+        units = [unit for _, unit in self._owned]
+        self.scaling = Scaling(units, moved, problem.mission_time, self._repaired)
+        self.inputs = [self._input(name, place) for name in moved for place in moved[name]]
+        self.inputs += [Input(FAILURE_LOSS)] * self.varies_loss
+
+    def faults(self) -> Iterator[Fault]:
+        for name in self._vary:
+            if detail := self._objection(name):
+                yield Fault((name,), detail)
+
+    def _moved_by(self, name: str) -> list[int]:
+        def is_moved(unit: Unit) -> bool:
+            if name in _FAILURES:
+                return name == name_for(unit, self._vary)
+            if name == MTTR:
+                return self._repaired and unit.mttr is not None and unit.availability is None
+            return name != FAILURE_LOSS and name in unit.resources
+
+        return [place for place, (_, unit) in enumerate(self._owned) if is_moved(unit)]
+
+    def _input(self, name: str, place: int) -> Input:
+        group, unit = self._owned[place]
+        return Input(name, group.name, None if unit is group else unit.name)
+
+    def _objection(self, name: str) -> str | None:
+        places = self.scaling.moved.get(name)
+        if name in _FAILURES:
+            return self._failure_objection(name, places) if places else BOTH_FAILURE_NAMES
+        if places or (name == FAILURE_LOSS and self.varies_loss):
+            return None
+        if name == MTTR:
+            return f"mttr has no part in this problem's {self._problem.index}; remove it"
+        if name == FAILURE_LOSS:
+            return "failure_loss cannot be varied, since the problem gives none; remove it"
+        if name in _VARIED_AS:
+            return f"{name} cannot be varied by that name; vary {_VARIED_AS[name]}"
+        resources = dict.fromkeys(one for _, unit in self._owned for one in unit.resources)
+        remedy = suggest(name, [*_FAILURES, *resources])
+        return f"{show(name)} is neither failure data nor a resource that a unit uses; {remedy}"
+
+    def _failure_objection(self, name: str, places: Sequence[int]) -> str | None:
+        for place in places:
+            unit = self._owned[place][1]
+            if why := why_not(unit, name, self._problem.mission_time, self._repaired):
+                return f"{name} cannot be varied, since {show(unit.name)} {why}"
+        return None
+
+
+def _with_own_choices(group: Subsystem) -> Subsystem:
+    """Subsystems that share one `Unit` object still get a factor each."""
+    if group.choices is None:
+        return group
+    return dataclasses.replace(group, choices=[copy.copy(unit) for unit in group.choices])

@@ -1,0 +1,160 @@
+"""A study around an `allocation` problem."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from kofn.allocation.goal import Goal, risk_of
+from kofn.allocation.problem import Allocation
+from kofn.allocation.result import AllocationResult
+from kofn.allocation.solver import goal_of
+from kofn.arrays import Floats, Ints
+from kofn.control import Control, OutOfTime
+from kofn.design import group_designs
+from kofn.faults import Fault, show
+from kofn.limits import LARGEST
+from kofn.sensitivity.allocation_inputs import AllocationInputs
+from kofn.sensitivity.builds import build_of, reported_pick
+from kofn.sensitivity.design_risks import DesignRisks, risk_at
+from kofn.sensitivity.draws import Draws
+from kofn.sensitivity.scaling import Scaled
+from kofn.sensitivity.small_series import MOST_GROUPS, SmallSeries
+from kofn.sensitivity.subject import Assessment, Design, GroupLabel, Optima, Subject
+from kofn.system import COMPLEMENTS, GroupDesign
+
+_BLOCK_SIZE = 512
+_PROBES = 16
+_CELLS_AT_ONCE = 1_000_000
+
+
+class AllocationSubject(Subject):
+    def __init__(self, problem: Allocation, vary: Mapping[str, float]) -> None:
+        self._problem, self._vary = problem, vary
+        self._varied = AllocationInputs(problem, vary)
+        self._scaling = self._varied.scaling
+        self.inputs = self._varied.inputs
+        self.groups = [
+            GroupLabel(group.name, [unit.name for unit in group.choices or ()] or None)
+            for group in problem.subsystems
+        ]
+        named = dict.fromkeys([problem.minimize, *problem.budgets])
+        self.resources = [name for name in named if name is not None]
+        self.index = problem.index
+        self.maximizes = problem.maximize is not None
+        self.is_constrained = bool(problem.target or problem.budgets)
+
+    def faults(self) -> Iterator[Fault]:
+        return self._varied.faults()
+
+    def cautions(self) -> Iterator[str]:
+        for name in self._scaling.resources:
+            if name not in self.resources:
+                yield f"Varying {show(name)} changes nothing: it is neither minimised nor budgeted."
+
+    def solve_nominal(self, control: Control) -> tuple[AllocationResult, Design | None]:
+        result = self._problem.solve(control)
+        return result, self._design_of(result)
+
+    def block_size(self, nominal: Design | None, control: Control) -> int:
+        """Runs are solved together if that settles nearly all of a fixed sample."""
+        problem = self._problem
+        if not (
+            self.assesses_in_bulk
+            and problem.is_series
+            and problem.method != "descent"
+            and problem.failure_loss is None
+            and len(problem.subsystems) <= MOST_GROUPS
+            and not any(group.mixing for group in problem.subsystems)
+        ):
+            return 1
+        factors = Draws(self.inputs, self._vary, seed=0).factors(range(_PROBES))
+        settled = self._solve_together(self._scaling.scale(factors), nominal, control).proved
+        return _BLOCK_SIZE if settled.mean() >= 0.8 else 1
+
+    @property
+    def assesses_in_bulk(self) -> bool:
+        return self._risks.in_bulk
+
+    def solve(self, factors: Floats, nominal: Design | None, control: Control) -> Optima:
+        scaled = self._scaling.scale(factors)
+        optima = (
+            self.no_optima(1)
+            if len(factors) == 1
+            else self._solve_together(scaled, nominal, control)
+        )
+        losses = self._losses(factors)
+        for run in np.flatnonzero(~optima.proved).tolist():
+            if run and control.expired():
+                break
+            result = dataclasses.replace(
+                self._problem,
+                subsystems=self._risks.groups_in(scaled, run),
+                failure_loss=losses.item(run) if self._problem.failure_loss is not None else None,
+                frontier=None,
+                explain=False,
+            ).solve(control)
+            optima.proved[run] = result.status in ("optimal", "infeasible")
+            if design := self._design_of(result):
+                optima.designs[run], optima.figures[run] = design, self._figures_of(result)
+        return optima
+
+    def assess(self, design: Design, factors: Floats, control: Control) -> Assessment:
+        builds = [build_of(pick) for pick in design]
+        counts = np.array([count for pick in design for count in pick.counts])
+        batch = max(1, _CELLS_AT_ONCE // (len(counts) + int(counts.sum())))
+        risks, usages = [], []
+        for first in range(0, len(factors), batch):
+            scaled = self._scaling.scale(factors[first : first + batch])
+            risks.append(self._risks.of(builds, scaled, control))
+            usages.append((self._scaling.amounts(scaled, self.resources) * counts).sum(axis=2).T)
+        risk, usage, goal = np.concatenate(risks), np.concatenate(usages), self._goal
+        minimised = risk
+        if goal.cost_column is not None:
+            minimised = usage[:, goal.cost_column] - self._losses(factors) * np.expm1(-risk)
+        feasible = (risk <= goal.max_risk) & (usage <= goal.limits).all(axis=1)
+        return Assessment(np.column_stack([minimised, risk, usage]), feasible)
+
+    def clipped(self, factors: Floats) -> Ints:
+        return self._scaling.scale(factors).clipped
+
+    def describe(self, design: Design) -> Sequence[GroupDesign]:
+        return group_designs(self._problem, [build_of(pick) for pick in design], {})
+
+    @cached_property
+    def _goal(self) -> Goal:
+        return goal_of(self._problem, list(self.resources))
+
+    @cached_property
+    def _risks(self) -> DesignRisks:
+        return DesignRisks(self._problem, self._varied.groups, self._scaling)
+
+    def _solve_together(self, scaled: Scaled, nominal: Design | None, control: Control) -> Optima:
+        optima = self.no_optima(len(scaled.speeds))
+        series = SmallSeries(self._varied.groups, self.resources, self._goal, self._scaling)
+        with suppress(OutOfTime):
+            series.solve(scaled, nominal, optima, control)
+        return optima
+
+    def _losses(self, factors: Floats) -> Floats:
+        own = factors[:, -1] if self._varied.varies_loss else np.ones(len(factors))
+        return np.minimum((self._problem.failure_loss or 0) * own, LARGEST)
+
+    def _design_of(self, result: AllocationResult) -> Design | None:
+        if result.design is None:
+            return None
+        return tuple(map(reported_pick, self._problem.subsystems, result.design))
+
+    def _figures_of(self, result: AllocationResult) -> list[float]:
+        assert result.objective is not None
+        assert result.resources is not None
+        value = getattr(result, self.index)
+        if self.index in COMPLEMENTS:
+            complement = getattr(result, COMPLEMENTS[self.index])
+            risk = float(risk_of(np.array(value), np.array(complement)))
+        else:
+            risk = risk_at(value)
+        usage = [result.resources[name] for name in self.resources]
+        return [risk if self.maximizes else result.objective, risk, *usage]

@@ -1,0 +1,98 @@
+"""The risk, −ln of the index, of one design in each of many runs."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from kofn.allocation.problem import Allocation
+from kofn.arrays import Floats
+from kofn.control import Control
+from kofn.evaluation.lives import mean_lives
+from kofn.gauge import basis_of, logic_of, mean_performance_gauge, probability_gauge
+from kofn.groups.build import Build
+from kofn.groups.chances import HOPELESS, risk_of
+from kofn.groups.subsystem import Subsystem
+from kofn.sensitivity.measures import measure_of_runs
+from kofn.sensitivity.scaling import Scaled, Scaling
+from kofn.structures.logic import Logic
+from kofn.system import COMPLEMENTS, System
+
+_MTTF_TOLERANCE = 1e-6
+
+
+class DesignRisks:
+    def __init__(self, problem: Allocation, groups: Sequence[Subsystem], scaling: Scaling) -> None:
+        """`groups` are the problem's subsystems, made of the units of `scaling`."""
+        self._problem, self._groups, self._scaling = problem, groups, scaling
+        self._logic: Logic | None = None
+        # An MTTF and a demand curve need the points of a measure for their times and levels.
+        self._runs_are_points = problem.index != "mttf" and problem.demand is None
+
+    @property
+    def in_bulk(self) -> bool:
+        """Whether many runs take little longer than one."""
+        by_chain = self._scaling.repaired and any(
+            group.redundancy != "active" or group.repair_crews for group in self._groups
+        )
+        return self._runs_are_points and not by_chain
+
+    def of(self, builds: Sequence[Build], scaled: Scaled, control: Control) -> Floats:
+        """Raises `OutOfTime`."""
+        problem = self._problem
+        if self._logic is None:
+            self._logic = logic_of(
+                problem, control, mean_performance=problem.index == "mean_performance"
+            )
+        if not self._runs_are_points:
+            runs = range(len(scaled.speeds))
+            return np.array(
+                [self._in_one_run(builds, scaled, run, self._logic, control) for run in runs]
+            )
+        groups = measure_of_runs(self._scaling, scaled, control).of_design(self._groups, builds)
+        if problem.is_series:
+            return np.asarray(risk_of(*groups).sum(axis=0))
+        works, fails = self._logic.chances(*groups, control)
+        if problem.index in COMPLEMENTS:
+            return risk_of(works, fails)
+        return np.array([risk_at(self._logic.scale * level) for level in works.tolist()])
+
+    def groups_in(self, scaled: Scaled, run: int) -> list[Subsystem]:
+        """The subsystems with one run's data."""
+        place_of = self._scaling.place_of
+        return [
+            dataclasses.replace(
+                group, choices=[scaled.applied_to(one, run, place_of(one)) for one in group.choices]
+            )
+            if group.choices
+            else scaled.applied_to(group, run, place_of(group))
+            for group in self._groups
+        ]
+
+    def _in_one_run(
+        self, builds: Sequence[Build], scaled: Scaled, run: int, logic: Logic, control: Control
+    ) -> float:
+        control.check()
+        problem = self._problem
+        system = System(
+            subsystems=self.groups_in(scaled, run),
+            mission_time=problem.mission_time,
+            structure=problem.structure,
+            performance=problem.performance,
+        )
+        if problem.index == "mttf":
+            return risk_at(mean_lives(system, builds, logic, control, _MTTF_TOLERANCE)[0])
+        basis = basis_of(
+            system, "availability" if self._scaling.repaired else "reliability", control
+        )
+        if problem.index in COMPLEMENTS:
+            gauge = probability_gauge(system, problem.index, basis, logic)
+        else:
+            gauge = mean_performance_gauge(system, basis, logic, [build.units for build in builds])
+        return gauge.risk(gauge.measure.of_design(system.subsystems, builds))
+
+
+def risk_at(index: float) -> float:
+    """For an index that is not a probability."""
+    return -math.log(index) if index else HOPELESS

@@ -1,0 +1,161 @@
+"""Solves runs, and keeps of them what the result needs."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.arrays import Bools, Floats, Ints
+from kofn.control import Control
+from kofn.sensitivity.draws import Draws
+from kofn.sensitivity.storage import as_design, as_pick, pack, unpack
+from kofn.sensitivity.subject import MINIMISED, Design, Pick, Subject
+
+NO_DESIGN = 0
+
+# Objectives this close, relatively, are equal.
+_TIE = 1e-9
+_MOST_LISTED_GROUPS = 12_000
+
+
+class Runs(NamedTuple):
+    """Each array has a row for each finished run."""
+
+    numbers: Ints
+    optimum: Ints
+    """The fingerprint of the run's best design, which is the nominal one wherever that ties."""
+    proved: Bools
+    figures: Floats
+    nominal_figures: Floats
+    nominal_feasible: Bools
+    clipped: Ints
+
+
+def fingerprint(design: Design | None) -> int:
+    """Stands for a design in 63 bits, however many subsystems it has."""
+    if design is None:
+        return NO_DESIGN
+    numbers = np.array(
+        [number for counts, variant in design for number in (variant, *counts)], "<i4"
+    )
+    return int.from_bytes(hashlib.blake2b(numbers.tobytes(), digest_size=8).digest()) >> 1 | 1
+
+
+def most_listed(subject: Subject) -> int:
+    """How many rival designs a result lists."""
+    size = sum(1 + len(group.choices or ()) // 10 for group in subject.groups)
+    return min(1000, max(10, _MOST_LISTED_GROUPS // size))
+
+
+@dataclass(frozen=True)
+class Runner:
+    subject: Subject
+    draws: Draws
+    nominal: Design | None
+    run_count: int
+    block_size: int
+
+    def block_of(self, run: int) -> range:
+        """Runs are always solved in the same company, so that they round the same way."""
+        first = run - run % self.block_size
+        return range(first, min(first + self.block_size, self.run_count))
+
+    def solve(
+        self, block: range, control: Control, most_seconds: float
+    ) -> tuple[Runs, list[Design | None]]:
+        """Searches for at most `most_seconds` a run. Raises `OutOfTime` if `control` runs out."""
+        factors = self.draws.factors(block)
+        search = control.phase(0, 0, most_seconds * len(block))
+        designs, figures, proved = self.subject.solve(factors, self.nominal, search)
+        if not proved.all():
+            control.check()
+        kept = np.array([design is not None and design == self.nominal for design in designs])
+        nominal_figures, feasible = np.full_like(figures, np.nan), kept.copy()
+        if self.nominal is not None and not kept.all():
+            nominal_figures, feasible = self.subject.assess(self.nominal, factors, control)
+            nominal_figures[kept], feasible[kept] = figures[kept], True
+            regret, scale = self.subject.regrets(nominal_figures, figures)
+            behind = nominal_figures[:, MINIMISED] - figures[:, MINIMISED]
+            # Where the index is near 0, its own scale shows what that of its complement hides.
+            is_beaten = (regret > _TIE * scale) | (self.subject.maximizes & (behind > _TIE))
+            kept = feasible & ~is_beaten
+            figures[kept] = nominal_figures[kept]
+            designs = [
+                self.nominal if stays else one for stays, one in zip(kept, designs, strict=True)
+            ]
+        elif self.nominal is not None:
+            nominal_figures = figures
+        prints = {design: fingerprint(design) for design in set(designs)}
+        runs = Runs(
+            numbers=np.arange(block.start, block.stop),
+            optimum=np.array([prints[design] for design in designs]),
+            proved=proved,
+            figures=figures,
+            nominal_figures=nominal_figures,
+            nominal_feasible=feasible,
+            clipped=self.subject.clipped(factors),
+        )
+        return runs, designs
+
+
+class Record:
+    """Finished runs. Its size goes by the runs plus the subsystems, never by their product."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._nominal = runner.nominal
+        self._most_designs = most_listed(runner.subject)
+        _, figures, flags = runner.subject.no_optima(0)
+        whole = np.zeros(0, dtype=np.int64)
+        self._pieces = [Runs(whole, whole, flags, figures, figures, flags, whole)]
+        self.departures: Counter[tuple[int, Pick]] = Counter()
+        """How often each group is built in each way other than the nominal one."""
+        self.designs: dict[int, Design] = {}
+        """Some of the optima, by fingerprint. Any other can be had by solving its run again."""
+
+    @property
+    def runs(self) -> Runs:
+        return Runs(*map(np.concatenate, zip(*self._pieces, strict=True)))
+
+    def add(self, runs: Runs, designs: Iterable[Design | None]) -> None:
+        self._pieces.append(runs)
+        for design, count in Counter(filter(None, designs)).items():
+            for group, pick in enumerate(design):
+                if self._nominal is None or pick != self._nominal[group]:
+                    self.departures[group, pick] += count
+            if len(self.designs) < self._most_designs:
+                self.designs[fingerprint(design)] = design
+
+    def to_bytes(self) -> bytes:
+        """Empty if there are no runs."""
+        runs = self.runs
+        if not len(runs.numbers):
+            return b""
+        return pack(
+            **runs._asdict(),
+            departures=list(self.departures.items()),
+            fingerprints=list(self.designs),
+            designs=list(self.designs.values()),
+        )
+
+    def add_bytes(self, part: bytes) -> None:
+        """Takes in a part's runs. Its designs are left for `designs_in` to pick from."""
+        *columns, departures = unpack(part, *Runs._fields, "departures")
+        self._pieces.append(Runs(*columns))
+        for (group, pick), count in departures:
+            self.departures[group, as_pick(pick)] += count
+
+
+def designs_in(parts: Iterable[bytes], wanted: Iterable[int]) -> dict[int, Design]:
+    """Those of the wanted designs that the parts kept, by fingerprint."""
+    missing = set(wanted)
+    found = {}
+    for part in parts:
+        if missing and missing.intersection(*unpack(part, "fingerprints")):
+            for key, stored in zip(*unpack(part, "fingerprints", "designs"), strict=True):
+                if key in missing:
+                    found[key] = as_design(stored)
+            missing -= found.keys()
+    return found

@@ -1,0 +1,104 @@
+"""Turns the factors of some runs into each run's units."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from kofn.arrays import Floats, Ints
+from kofn.groups.subsystem import Unit
+from kofn.limits import LARGEST, SMALLEST
+from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE
+from kofn.sensitivity.failure_data import ProbabilityScaling, aged
+
+MTTR = "mttr"
+
+UnitT = TypeVar("UnitT", bound=Unit)
+
+
+class Scaled(NamedTuple):
+    """Factors with a row per run and a column per unit. They are 1 where nothing varies."""
+
+    speeds: Floats
+    repair_times: Floats
+    resources: Mapping[str, Floats]
+    """For those that vary."""
+    clipped: Ints
+    """For each run, how many probabilities were held to 1."""
+
+    def take(self, runs: Ints) -> "Scaled":
+        resources = {name: factors[runs] for name, factors in self.resources.items()}
+        return Scaled(self.speeds[runs], self.repair_times[runs], resources, self.clipped[runs])
+
+    def applied_to(self, unit: UnitT, run: int, place: int) -> UnitT:
+        changes = aged(unit, self.speeds.item(run, place))
+        if unit.mttr is not None:
+            mttr = unit.mttr * self.repair_times.item(run, place)
+            changes[MTTR] = min(max(mttr, SMALLEST), LARGEST)
+        if self.resources:
+            changes["resources"] = {
+                name: min(amount * self.resources[name].item(run, place), LARGEST)
+                if name in self.resources
+                else amount
+                for name, amount in unit.resources.items()
+            }
+        return dataclasses.replace(unit, **changes)
+
+
+@dataclasses.dataclass(frozen=True)
+class Scaling:
+    units: Sequence[Unit]
+    moved: Mapping[str, Sequence[int]]
+    """The units that each name moves, in the order of the first columns of the factors."""
+    mission_time: float | None
+    repaired: bool
+    """Whether the index is a long-run one."""
+
+    @property
+    def resources(self) -> list[str]:
+        """Those that vary."""
+        return [
+            name for name in self.moved if name not in (FAILURE_PROBABILITY, FAILURE_RATE, MTTR)
+        ]
+
+    def scale(self, factors: Floats) -> Scaled:
+        shape = len(factors), len(self.units)
+        speeds, repair_times, resources = np.ones(shape), np.ones(shape), {}
+        clipped = np.zeros(len(factors), dtype=np.int64)
+        first = 0
+        for name, places in self.moved.items():
+            own = factors[:, first : first + len(places)]
+            first += len(places)
+            if name == FAILURE_PROBABILITY:
+                speeds[:, places], over = self._probabilities.speeds(own)
+                clipped += over.sum(axis=1)
+            elif name == FAILURE_RATE:
+                speeds[:, places] = own
+            elif name == MTTR:
+                repair_times[:, places] = own
+            else:
+                resources[name] = np.ones(shape)
+                resources[name][:, places] = own
+        return Scaled(speeds, repair_times, resources, clipped)
+
+    def amounts(self, scaled: Scaled, resources: Sequence[str]) -> Floats:
+        """What one unit uses, by resource, run and unit."""
+        amounts = np.empty((len(resources), *scaled.speeds.shape))
+        for table, name in zip(amounts, resources, strict=True):
+            table[:] = [unit.resources.get(name, 0.0) for unit in self.units]
+            table *= scaled.resources.get(name, 1.0)
+        return amounts
+
+    def place_of(self, unit: Unit) -> int:
+        return self._places[id(unit)]
+
+    @cached_property
+    def _places(self) -> dict[int, int]:
+        return {id(unit): place for place, unit in enumerate(self.units)}
+
+    @cached_property
+    def _probabilities(self) -> ProbabilityScaling:
+        units = [self.units[place] for place in self.moved[FAILURE_PROBABILITY]]
+        return ProbabilityScaling(units, self.mission_time, self.repaired)

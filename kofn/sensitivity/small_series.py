@@ -1,0 +1,146 @@
+"""Solves a small series allocation for many runs at once, exactly.
+
+Each group lists its builds up to a few units beyond the nominal design. An *open end* stands for
+all larger ones: it never fails, and uses no more than any of them. So an optimum without an open
+end is the true one, and the runs that choose one are solved again with longer lists.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.allocation.goal import Goal, risk_of
+from kofn.arrays import Floats, Ints
+from kofn.control import Control
+from kofn.groups.build import (
+    Build,
+    arrangements,
+    counts_of,
+    unit_range,
+    usable_units,
+)
+from kofn.groups.measures import Measure
+from kofn.groups.subsystem import Subsystem
+from kofn.limits import LARGEST
+from kofn.sensitivity.builds import pick_of
+from kofn.sensitivity.knapsacks import ABSENT, Knapsacks, solve_knapsacks
+from kofn.sensitivity.measures import measure_of_runs
+from kofn.sensitivity.scaling import Scaled, Scaling
+from kofn.sensitivity.subject import MINIMISED, RISK, USAGE, Design, Optima, Pick
+
+MOST_GROUPS = 40
+
+_MOST_OPTIONS = 64
+_HEADROOMS = (3, 8, 20)
+
+
+class _Options(NamedTuple):
+    """Some ways to build one group."""
+
+    picks: list[Pick | None]
+    """None for an open end."""
+    risks: Floats
+    """By option and run."""
+    counts: Ints
+    """By option and alternative."""
+
+
+class SmallSeries(NamedTuple):
+    groups: Sequence[Subsystem]
+    resources: Sequence[str]
+    goal: Goal
+    scaling: Scaling
+
+    def solve(
+        self, scaled: Scaled, nominal: Design | None, optima: Optima, control: Control
+    ) -> None:
+        """Fills in `optima` for the runs that it can prove. Raises `OutOfTime`."""
+        left = np.arange(len(scaled.speeds))
+        for headroom in _HEADROOMS:
+            some = scaled.take(left)
+            measure = measure_of_runs(self.scaling, some, control)
+            menus = []
+            for place, group in enumerate(self.groups):
+                units = sum(nominal[place].counts) if nominal else unit_range(group)[0]
+                if (menu := _menu(group, units + headroom, measure)) is None:
+                    return
+                menus.append(menu)
+            left = self._solve_menus(menus, some, left, optima, control)
+            if not len(left):
+                return
+
+    def _solve_menus(
+        self, menus: list[_Options], scaled: Scaled, runs: Ints, optima: Optima, control: Control
+    ) -> Ints:
+        """Returns the runs that chose an open end."""
+        tables = self._tables(menus, scaled)
+        options, settled = solve_knapsacks(self._knapsacks(tables, menus), control)
+        chosen = np.take_along_axis(tables, options[None, :, :, None], axis=3)[..., 0].sum(axis=2).T
+        distinct, which = np.unique(options, axis=0, return_inverse=True)
+        designs = [_design(menus, row) for row in distinct.tolist()]
+        has_design = np.array([design is not None for design in designs])[which]
+        optima.proved[runs[settled & (has_design | (options[:, 0] < 0))]] = True
+        optima.figures[runs[has_design]] = chosen[has_design]
+        for run, design in zip(runs.tolist(), which.tolist(), strict=True):
+            optima.designs[run] = designs[design]
+        return runs[settled & ~optima.proved[runs]]
+
+    def _tables(self, menus: list[_Options], scaled: Scaled) -> Floats:
+        """By figure, run, group and option."""
+        width = max(len(menu.picks) for menu in menus)
+        tables = np.zeros(
+            (USAGE.start + len(self.resources), len(scaled.speeds), len(menus), width)
+        )
+        amounts = self.scaling.amounts(scaled, self.resources)
+        first = 0
+        for place, (picks, risks, counts) in enumerate(menus):
+            own = amounts[:, :, first : first + counts.shape[1]]
+            first += counts.shape[1]
+            tables[RISK, :, place, : len(picks)] = risks.T
+            tables[USAGE, :, place, : len(picks)] = np.einsum("kru,ou->kro", own, counts)
+        cost = self.goal.cost_column
+        tables[MINIMISED] = tables[RISK] if cost is None else tables[USAGE][cost]
+        return tables
+
+    def _knapsacks(self, tables: Floats, menus: list[_Options]) -> Knapsacks:
+        values = tables[MINIMISED].copy()
+        for place, menu in enumerate(menus):
+            values[:, place, len(menu.picks) :] = ABSENT
+        # The risk comes first, so that of equally cheap designs the most reliable wins.
+        limits = np.array([self.goal.max_risk, *self.goal.limits])
+        counted = np.isfinite(limits)
+        counted[0] = self.goal.cost_column is not None
+        return Knapsacks(values, tables[RISK:][counted], np.minimum(limits[counted], LARGEST))
+
+
+def _design(menus: list[_Options], options: list[int]) -> Design | None:
+    picks = [menu.picks[option] for menu, option in zip(menus, options, strict=True)]
+    return tuple(filter(None, picks)) if options[0] >= 0 and all(picks) else None
+
+
+def _menu(group: Subsystem, listed: int, measure: Measure) -> _Options | None:
+    """None if it would be too long."""
+    least, most = unit_range(group)
+    listed = min(listed, most)
+    ladders = [
+        (choice, unit, arrangement, np.arange(max(least, fewest), listed + 1))
+        for choice, unit in usable_units(group)
+        for arrangement, fewest in arrangements(group, listed)
+        if fewest <= listed
+    ]
+    if sum(len(units) for *_, units in ladders) > _MOST_OPTIONS:
+        return None
+    picks: list[Pick | None] = []
+    risks, counts = [], []
+    for choice, unit, arrangement, units in ladders:
+        rungs = [counts_of(group, choice, count) for count in units.tolist()]
+        picks += (pick_of(Build(rung, arrangement)) for rung in rungs)
+        counts += rungs
+        risks.append(risk_of(*measure.ladder(group, unit, arrangement, units)))
+    if listed < most:
+        for choice, _ in usable_units(group):
+            picks.append(None)
+            counts.append(counts_of(group, choice, listed + 1))
+            risks.append(np.zeros((1, measure.points)))
+    return _Options(picks, np.concatenate(risks), np.array(counts))

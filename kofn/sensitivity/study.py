@@ -1,0 +1,124 @@
+"""The three steps of a study: plan it, solve a part, and put the parts together."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from kofn.control import Control, OutOfTime
+from kofn.problem import Split
+from kofn.sensitivity.draws import Draws
+from kofn.sensitivity.result import SensitivityResult
+from kofn.sensitivity.robust import Verdict, find_robust
+from kofn.sensitivity.runs import Record, Runner
+from kofn.sensitivity.storage import as_design, pack, unpack
+from kofn.sensitivity.subject import Design
+from kofn.sensitivity.summary import summarise
+
+if TYPE_CHECKING:
+    from kofn.sensitivity.problem import Sensitivity
+
+PART_SECONDS = 0.75
+MOST_PARTS = 2000
+
+# Shares of the time limit.
+_NOMINAL_SHARE = 0.4
+_ONE_RUN_SHARE = 0.1
+_SUMMARY_SHARE = 0.1
+_ROBUST_SHARE = 0.5
+
+
+class _Plan(NamedTuple):
+    block_size: int
+    runs_per_part: int
+    seconds_per_run: float
+    """After which a run settles for the best design so far."""
+    summary_seconds: float
+    """How long before the time limit the runs stop."""
+
+
+def split(study: Sensitivity, control: Control) -> Split:
+    allowed = control.remaining_seconds
+    solving = control.phase(0, 0, _NOMINAL_SHARE * allowed)
+    result, nominal = study.subject.solve_nominal(solving)
+    seconds_per_run = max(_ONE_RUN_SHARE, _NOMINAL_SHARE / study.runs) * allowed
+    if not solving.expired():
+        seconds_per_run = max(seconds_per_run, 2 * result.solve_seconds)
+    runner = _runner(study, nominal, study.subject.block_size(nominal, control))
+    block_seconds = _time_a_block(runner, control)
+    blocks_per_part = max(
+        round(PART_SECONDS / block_seconds),
+        math.ceil(study.runs / runner.block_size / MOST_PARTS),
+    )
+    plan = _Plan(
+        block_size=runner.block_size,
+        runs_per_part=blocks_per_part * runner.block_size,
+        seconds_per_run=seconds_per_run,
+        summary_seconds=min(_SUMMARY_SHARE * allowed, 5 + 10 * block_seconds),
+    )
+    part_count = math.ceil(study.runs / plan.runs_per_part) + _robust_parts(study)
+    return Split(pack(plan=plan, nominal=nominal, result=result), part_count)
+
+
+def solve_part(study: Sensitivity, shared: bytes, index: int, control: Control) -> bytes:
+    """The search for a robust design, if there is one, comes first so that it has time."""
+    plan, runner = _resume(study, shared)
+    seconds = control.remaining_seconds - plan.summary_seconds
+    if study.confidence is not None and index == 0:
+        searching = control.phase(0, 1, _ROBUST_SHARE * seconds)
+        return pack(verdict=find_robust(runner, study.confidence, searching))
+    control = control.phase(0, 1, seconds)
+    first = (index - _robust_parts(study)) * plan.runs_per_part
+    starts = range(first, min(first + plan.runs_per_part, study.runs), runner.block_size)
+    record = Record(runner)
+    with suppress(OutOfTime):
+        for done, start in enumerate(starts, 1):
+            control.check()
+            record.add(*runner.solve(runner.block_of(start), control, plan.seconds_per_run))
+            control.report(done / len(starts))
+    return record.to_bytes()
+
+
+def combine(
+    study: Sensitivity, shared: bytes, parts: Sequence[bytes | None], control: Control
+) -> SensitivityResult:
+    _, runner = _resume(study, shared)
+    (nominal_result,) = unpack(shared, "result")
+    verdict = None
+    if study.confidence is not None and parts[0] and (stored := unpack(parts[0], "verdict")[0]):
+        verdict = Verdict(as_design(stored[0]), *stored[1:])
+    finished = [part for part in parts[_robust_parts(study) :] if part]
+    return summarise(runner, nominal_result, finished, study.confidence, verdict, control)
+
+
+def _robust_parts(study: Sensitivity) -> int:
+    return int(study.confidence is not None)
+
+
+def _runner(study: Sensitivity, nominal: Design | None, block_size: int) -> Runner:
+    subject = study.subject
+    draws = Draws(subject.inputs, study.vary, study.seed)
+    return Runner(subject, draws, nominal, study.runs, block_size)
+
+
+def _resume(study: Sensitivity, shared: bytes) -> tuple[_Plan, Runner]:
+    stored, nominal = unpack(shared, "plan", "nominal")
+    plan = _Plan(*stored)
+    return plan, _runner(study, as_design(nominal) if nominal else None, plan.block_size)
+
+
+def _time_a_block(runner: Runner, control: Control) -> float:
+    """Decides only how the runs are shared out, which changes no figure."""
+    trial = control.phase(0, 0, min(PART_SECONDS, _ONE_RUN_SHARE * control.remaining_seconds))
+    started = time.perf_counter()
+    blocks = 0
+    with suppress(OutOfTime):
+        for start in range(0, runner.run_count, runner.block_size):
+            runner.solve(runner.block_of(start), trial, math.inf)
+            blocks += 1
+            if time.perf_counter() - started > PART_SECONDS / 50:
+                break
+    return (time.perf_counter() - started) / blocks if blocks else PART_SECONDS

@@ -1,0 +1,130 @@
+"""What a study needs of the problem that it is about, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.allocation.result import AllocationResult
+from kofn.arrays import Bools, Floats, Ints
+from kofn.control import Control
+from kofn.faults import Fault
+from kofn.sensitivity.draws import Input
+from kofn.system import COMPLEMENTS, GroupDesign
+from kofn.total_cost.result import CostedDesign, TotalCostResult
+
+# The columns of a table of figures, which has a row for each run.
+MINIMISED = 0
+"""The cost where that is minimised; otherwise the risk."""
+RISK = 1
+"""−ln of the index."""
+USAGE = slice(2, None)
+
+
+class Pick(NamedTuple):
+    """How one group is built."""
+
+    counts: tuple[int, ...]
+    """Units of each alternative."""
+    variant: int
+    """What else tells two builds apart, in the subject's own code."""
+
+
+Design = tuple[Pick, ...]
+
+
+class GroupLabel(NamedTuple):
+    name: str
+    choices: Sequence[str] | None
+
+
+class Optima(NamedTuple):
+    """The best design of each run."""
+
+    designs: list[Design | None]
+    figures: Floats
+    """NaN in a run with no design."""
+    proved: Bools
+
+
+class Assessment(NamedTuple):
+    """How one design fares in each run."""
+
+    figures: Floats
+    feasible: Bools
+
+
+class Subject(ABC):
+    """An inner problem and its inputs. `factors` have a row per run and a column per input."""
+
+    inputs: Sequence[Input]
+    groups: Sequence[GroupLabel]
+    resources: Sequence[str]
+    """The names of the `USAGE` columns."""
+    index: str
+    maximizes: bool
+    is_constrained: bool
+    """Whether there is a target or a budget to keep."""
+
+    @abstractmethod
+    def faults(self) -> Iterator[Fault]:
+        """The names in `vary` that cannot apply. Paths start inside `vary`."""
+
+    def cautions(self) -> Iterator[str]:
+        return iter(())
+
+    @abstractmethod
+    def solve_nominal(
+        self, control: Control
+    ) -> tuple[AllocationResult | TotalCostResult, Design | None]: ...
+
+    def block_size(self, nominal: Design | None, control: Control) -> int:
+        """How many runs are best solved together. It must not depend on the machine's speed."""
+        return 1
+
+    @property
+    def assesses_in_bulk(self) -> bool:
+        """Whether `assess` takes little longer for many runs than for one."""
+        return False
+
+    @abstractmethod
+    def solve(self, factors: Floats, nominal: Design | None, control: Control) -> Optima:
+        """At the time limit it gives the best found, not proved."""
+
+    @abstractmethod
+    def assess(self, design: Design, factors: Floats, control: Control) -> Assessment:
+        """Raises `OutOfTime`."""
+
+    @abstractmethod
+    def clipped(self, factors: Floats) -> Ints:
+        """How many values each run holds to a limit."""
+
+    @abstractmethod
+    def describe(self, design: Design) -> Sequence[GroupDesign] | CostedDesign: ...
+
+    def no_optima(self, runs: int) -> Optima:
+        """To be filled in."""
+        figures = np.full((runs, USAGE.start + len(self.resources)), np.nan)
+        return Optima([None] * runs, figures, np.zeros(runs, dtype=bool))
+
+    def named_figures(self, figures: Floats) -> Mapping[str, Floats]:
+        """The objective, the index and any complement, under their names in a result."""
+        index = np.exp(-figures[..., RISK])
+        named = {
+            "objective": index if self.maximizes else figures[..., MINIMISED],
+            self.index: index,
+        }
+        if self.index in COMPLEMENTS:
+            named[COMPLEMENTS[self.index]] = -np.expm1(-figures[..., RISK])
+        return named
+
+    def regrets(self, design: Floats, best: Floats) -> tuple[Floats, Floats]:
+        """How much worse one table's objective is than another's, and what to compare that to."""
+        excess = np.maximum(design[:, MINIMISED] - best[:, MINIMISED], 0)
+        if not self.maximizes:
+            return excess, np.abs(best[:, MINIMISED])
+        named = self.named_figures(best)
+        return -named["objective"] * np.expm1(-excess), named[
+            COMPLEMENTS.get(self.index, self.index)
+        ]

@@ -1,0 +1,147 @@
+"""Makes the result of a study from its finished runs."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from kofn.allocation.result import AllocationResult
+from kofn.arrays import Floats
+from kofn.control import Control, OutOfTime
+from kofn.limits import LARGEST
+from kofn.sensitivity.cautions import cautions
+from kofn.sensitivity.drivers import find_drivers
+from kofn.sensitivity.result import Percentiles, Rival, RobustDesign, SensitivityResult
+from kofn.sensitivity.robust import Verdict
+from kofn.sensitivity.runs import (
+    NO_DESIGN,
+    Record,
+    Runner,
+    Runs,
+    designs_in,
+    fingerprint,
+    most_listed,
+)
+from kofn.sensitivity.statistics import figure_spreads, interval, percentiles, subsystem_spreads
+from kofn.sensitivity.subject import MINIMISED, USAGE, Design
+from kofn.total_cost.result import TotalCostResult
+
+# Runs that finished in time are owed a summary, even if it can start only after the time limit.
+_GRACE_SECONDS = 1.0
+
+
+def summarise(
+    runner: Runner,
+    nominal_result: AllocationResult | TotalCostResult,
+    parts: Sequence[bytes],
+    confidence: float | None,
+    verdict: Verdict | None,
+    control: Control,
+) -> SensitivityResult:
+    subject, nominal = runner.subject, runner.nominal
+    record = Record(runner)
+    for part in parts:
+        control.expired()  # Only to notice a cancel.
+        record.add_bytes(part)
+    runs = record.runs
+    count = len(runs.numbers)
+    solved = runs.optimum != NO_DESIGN
+    stays = solved & (runs.optimum == fingerprint(nominal))
+    has_shares = count > 0 and nominal is not None
+    regret, relative_regret = _regrets(runner, runs)
+    rivals = _rivals(runner, runs, parts, control)
+    # Drivers go by rank, and an index near 1 keeps its order only as a risk.
+    objectives = runs.figures[:, MINIMISED] * (-1 if subject.maximizes else 1)
+    result = SensitivityResult(
+        status="complete" if count == runner.run_count else "partial",
+        runs=count,
+        nominal=nominal_result,
+        nominal_optimal_share=float(stays.mean()) if has_shares else None,
+        nominal_optimal_interval=interval(int(stays.sum()), count) if has_shares else None,
+        nominal_feasible_share=float(runs.nominal_feasible.mean()) if has_shares else None,
+        nominal_feasible_interval=(
+            interval(int(runs.nominal_feasible.sum()), count) if has_shares else None
+        ),
+        regret=regret,
+        relative_regret=relative_regret,
+        designs=rivals,
+        distinct_designs=len(np.unique(runs.optimum[solved])),
+        unlisted_share=(int(solved.sum()) - sum(rival.runs for rival in rivals)) / (count or 1),
+        subsystems=subsystem_spreads(subject, nominal, record.departures, int(solved.sum())),
+        percentiles=figure_spreads(subject, runs.figures),
+        nominal_percentiles=figure_spreads(subject, runs.nominal_figures),
+        drivers=find_drivers(runner, runs.numbers, stays, objectives, control),
+        infeasible_runs=int((runs.proved & ~solved).sum()),
+        unproved_runs=int((~runs.proved).sum()),
+        clipped_runs=int(np.count_nonzero(runs.clipped)),
+        clipped_draws=int(runs.clipped.sum()),
+        robust=_robust(runner, verdict, confidence),
+    )
+    warnings = [*subject.cautions(), *cautions(result, runner.run_count, confidence, verdict)]
+    return dataclasses.replace(result, warnings=warnings)
+
+
+def _regrets(runner: Runner, runs: Runs) -> tuple[Percentiles | None, Percentiles | None]:
+    feasible = runs.nominal_feasible
+    regret, scale = runner.subject.regrets(runs.nominal_figures[feasible], runs.figures[feasible])
+    with np.errstate(all="ignore"):
+        relative: Floats = np.where(regret > 0, regret / scale, 0)
+    relative = relative[relative < LARGEST]
+    return (
+        percentiles(regret) if len(regret) else None,
+        percentiles(relative) if len(relative) else None,
+    )
+
+
+def _rivals(runner: Runner, runs: Runs, parts: Sequence[bytes], control: Control) -> list[Rival]:
+    """Commonest first, and of equally common ones, the first to occur."""
+    keys, firsts, counts = np.unique(runs.optimum, return_index=True, return_counts=True)
+    order = np.lexsort((firsts, -counts))
+    listed = order[keys[order] != NO_DESIGN][: most_listed(runner.subject)].tolist()
+    designs = designs_in(parts, keys[listed].tolist())
+    control = control.with_at_least(_GRACE_SECONDS)
+    rivals = []
+    with suppress(OutOfTime):
+        for place in listed:
+            control.check()
+            key, count = keys.item(place), counts.item(place)
+            if key not in designs:
+                block = runner.block_of(runs.numbers.item(firsts[place]))
+                again = runner.solve(block, control, math.inf)[1]
+                designs |= {fingerprint(design): design for design in set(again) if design}
+            # A run that was cut short the first time may now end elsewhere.
+            if key in designs:
+                share, ends = count / len(runs.numbers), interval(count, len(runs.numbers))
+                rating = _rating(runner, designs[key])
+                rivals.append(Rival(**rating, runs=count, share=share, interval=ends))
+    return rivals
+
+
+def _robust(
+    runner: Runner, verdict: Verdict | None, confidence: float | None
+) -> RobustDesign | None:
+    if verdict is None or confidence is None or not verdict.qualified:
+        return None
+    share = verdict.feasible_runs / verdict.fresh_runs
+    return RobustDesign(
+        **_rating(runner, verdict.design),
+        feasible_share=share,
+        feasible_interval=interval(verdict.feasible_runs, verdict.fresh_runs),
+        fresh_runs=verdict.fresh_runs,
+        validated=share >= confidence,
+    )
+
+
+def _rating(runner: Runner, design: Design) -> dict[str, Any]:
+    """The fields of a `RatedDesign`."""
+    subject = runner.subject
+    (figures,) = subject.assess(design, np.ones((1, runner.draws.width)), Control()).figures
+    return {
+        "design": subject.describe(design),
+        "is_nominal": design == runner.nominal,
+        "resources": dict(zip(subject.resources, figures[USAGE].tolist(), strict=True)),
+        **{name: float(value) for name, value in subject.named_figures(figures).items()},
+    }
