@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
+from kofn.system import COMPLEMENTS
 from service.views.common import (
-    COMPLEMENTS,
     INDICES,
     given_facts,
     index_cell,
@@ -31,7 +31,7 @@ _MOST_UNITS_LISTED = 30
 def summarize(problem: Json, result: Json) -> Summary:
     found = result["design"] is not None
     shown = result if found else result.get("nearest")
-    index = goal_index(problem, shown or result)
+    index = _goal_index(problem, shown or result)
     facts: list[Fact] = []
     design, plots = None, []
     if shown:
@@ -56,7 +56,7 @@ def summarize(problem: Json, result: Json) -> Summary:
     )
 
 
-def goal_index(problem: Json, result: Json) -> str:
+def _goal_index(problem: Json, result: Json) -> str:
     """The index that the goal is about."""
     if "maximize" in problem:
         return str(problem["maximize"])

@@ -1,12 +1,13 @@
 """Pieces of a summary that read the same for every kind of problem."""
 
 from collections.abc import Iterable
+from typing import get_args
 
-from service.views.summary import Cell, Fact, Json, Proof
+from kofn.system import COMPLEMENTS, Index
+from service.views.summary import Cell, Fact, Json, Proof, cell_text
 from service.views.wording import Chance, Given, label, percent, series, term
 
-COMPLEMENTS = {"reliability": "unreliability", "availability": "unavailability"}
-INDICES = ("reliability", "availability", "mttf", "mean_performance")
+INDICES: tuple[str, ...] = get_args(Index)
 
 
 def index_cell(record: Json, index: str) -> Cell:
@@ -41,9 +42,14 @@ def given(value: object) -> Cell:
     if isinstance(value, int | float):
         return Given(value)
     if isinstance(value, dict):
-        return ", ".join(f"{term(name)} {given(item)}" for name, item in value.items()) or None
+        return "; ".join(_entry(name, item) for name, item in value.items()) or None
     assert isinstance(value, list | tuple)
     return series(map(given, value), most=24)
+
+
+def _entry(name: str, value: object) -> str:
+    text = cell_text(given(value))
+    return f"{term(name)} ({text})" if isinstance(value, dict) else f"{term(name)}: {text}"
 
 
 def given_facts(record: Json, fields: Iterable[str]) -> list[Fact]:

@@ -14,7 +14,7 @@ from service.views.system_tables import (
     performance_settings,
     resource_facts,
 )
-from service.views.wording import Chance, Given, amounts, series, term
+from service.views.wording import Chance, Given, amounts, number, series, term
 
 
 def summarize(problem: Json, result: Json) -> Summary:
@@ -61,7 +61,8 @@ def _proof(result: Json) -> Proof:
     )
     for field, lead in ("interval", "Its 95% interval is"), ("bounds", "Proved bounds are"):
         if ends := result.get(field):
-            low, high = (cell_text(Chance(end) if end <= 1 else end) for end in ends)
+            complements = result.get(f"complement_{field}")
+            low, high = map(Chance, ends, complements[::-1]) if complements else map(number, ends)
             detail += f" {lead} {low} to {high}."
     return Proof("Estimate", "caution", detail)
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from service.views.common import COMPLEMENTS, index_facts
+from kofn.system import COMPLEMENTS
+from service.views.common import index_facts
 from service.views.lookup import summarize as summarize_any
 from service.views.plots.bars import ranked_bars
 from service.views.plots.drivers import draw_drivers

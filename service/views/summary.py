@@ -36,6 +36,7 @@ class TableText:
 
     title: str
     headings: list[str]
+    breadth: Literal["narrow", "medium", "wide"]
     styles: list[ColumnStyle]
     rows: list[list[str]]
     total: list[str] | None
@@ -77,6 +78,7 @@ class Table:
         return TableText(
             printable(self.title),
             [printable(heading) for heading in self.headings],
+            "narrow" if len(self.headings) < 5 else "medium" if len(self.headings) < 9 else "wide",
             [_style(name, [row[at] for row in rows]) for at, name in enumerate(self.headings)],
             [[cell_text(cell) for cell in row] for row in rows],
             None if self.total is None else [cell_text(cell) for cell in self.total],

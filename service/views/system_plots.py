@@ -9,7 +9,7 @@ import numpy as np
 
 from kofn.arrays import Floats
 from kofn.control import Control
-from service.views.common import COMPLEMENTS
+from kofn.system import COMPLEMENTS
 from service.views.follow_up import follow_up
 from service.views.plots.bars import ranked_bars
 from service.views.plots.block_diagram import draw_block_diagram
@@ -32,7 +32,12 @@ def system_plots(system: Json, point: Json) -> list[Plot]:
     return plots
 
 
-def cut_set_table(cut_sets: Sequence[Sequence[str]], design: Sequence[Json], order: int) -> Table:
+def cut_set_table(
+    cut_sets: Sequence[Sequence[str]],
+    design: Sequence[Json],
+    order: int,
+    missing: str | None = None,
+) -> Table:
     """The likeliest first, where the design says how likely its groups are to fail."""
     index = _probability_index(design)
     fails = {group["name"]: group[COMPLEMENTS[index]] for group in design} if index else {}
@@ -49,7 +54,8 @@ def cut_set_table(cut_sets: Sequence[Sequence[str]], design: Sequence[Json], ord
         ]
         for names, chance in ranked
     )
-    return Table.of("Minimal cut sets", rows, note=f"Sets of up to {order} subsystems.")
+    note = f"Sets of more than {order} subsystems were not sought"
+    return Table.of("Minimal cut sets", rows, note=f"{note}; {missing}." if missing else f"{note}.")
 
 
 def _probability_index(design: Sequence[Json]) -> str | None:
@@ -67,22 +73,26 @@ def _has_logic(system: Json) -> bool:
 def _diagram(system: Json, point: Json) -> Drawing:
     design = point["design"]
     cut_sets, table = point.get("cut_sets"), None
-    if cut_sets is None and _has_logic(system) and (cut_sets := follow_up(system, _cut_sets)):
-        table = cut_set_table(cut_sets, design, _CUT_SET_ORDER)
+    if cut_sets is None and _has_logic(system) and (found := follow_up(system, _cut_sets)):
+        cut_sets, missing = found
+        table = cut_set_table(cut_sets, design, _CUT_SET_ORDER, missing) if cut_sets else None
     singles = [names[0] for names in cut_sets or () if len(names) == 1]
     sheets, caption = draw_block_diagram(system, design, set(singles))
     if singles:
-        caption += f" Outlined in red, as its failure alone fails the system: {series(singles)}."
+        caption += f" Single points of failure are outlined in red: {series(singles)}."
     elif cut_sets is not None:
         caption += " No subsystem is a single point of failure."
     return Drawing(sheets, caption, table)
 
 
-def _cut_sets(system: Any, control: Control) -> list[list[str]]:
+def _cut_sets(system: Any, control: Control) -> tuple[list[list[str]], str | None]:
+    """The sets by name, and what is missing from them."""
     from kofn.structures.cut_sets import minimal_cut_sets
+    from kofn.structures.logic import compile_logic
 
-    found = minimal_cut_sets(system, _CUT_SET_ORDER, control).sets
-    return [[system.subsystems[at].name for at in members] for members in found]
+    found = minimal_cut_sets(compile_logic(system, control), _CUT_SET_ORDER, control)
+    named = [[system.subsystems[at].name for at in members] for members in found.sets]
+    return named, found.warning
 
 
 def _weak_spots(system: Json, point: Json, index: str) -> Drawing:

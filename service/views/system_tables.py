@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from service.views.common import given, given_facts, index_facts
 from service.views.summary import Cell, Fact, Json, Table
-from service.views.wording import count, label, series
+from service.views.wording import count, label, number, series
 
 _UNIT_FIELDS = (
     "reliability",
@@ -40,11 +40,13 @@ def units_phrase(design: Sequence[Json]) -> str:
 def _choices_aside(group: Json) -> str:
     choices = group.get("choice_units") or {}
     return (
-        f" ({next(iter(choices)) if len(choices) == 1 else choices_text(group)})" if choices else ""
+        f" ({next(iter(choices)) if len(choices) == 1 else _choices_text(group)})"
+        if choices
+        else ""
     )
 
 
-def choices_text(group: Json) -> str | None:
+def _choices_text(group: Json) -> str | None:
     choices = group.get("choice_units") or {}
     return " + ".join(f"{units} × {name}" for name, units in choices.items()) or None
 
@@ -54,6 +56,7 @@ def design_table(title: str, system: Json, point: Json, note: str = "") -> Table
     resources = list(point["resources"])
     design = point["design"]
     plain = all(group["redundancy"] == "active" for group in design)
+    by_capacity = "demand" in system.get("performance", ())
     rows: list[list[tuple[str, Cell]]] = []
     for subsystem, group in zip(system["subsystems"], design, strict=True):
         used = _usage(subsystem, group)
@@ -61,9 +64,9 @@ def design_table(title: str, system: Json, point: Json, note: str = "") -> Table
             [
                 ("Subsystem", group["name"]),
                 ("Units", group["units"]),
-                ("Required", subsystem.get("required", 1)),
-                ("Choice", choices_text(group)),
-                ("Redundancy", None if plain else redundancy_text(group)),
+                ("Required", None if by_capacity else subsystem.get("required", 1)),
+                ("Choice", _choices_text(group)),
+                ("Redundancy", None if plain else _redundancy_text(group)),
                 *index_facts(group),
                 ("Birnbaum importance", group.get("birnbaum")),
                 *((name, used[name]) for name in resources),
@@ -74,7 +77,7 @@ def design_table(title: str, system: Json, point: Json, note: str = "") -> Table
     return Table.of(title, rows, total, note)
 
 
-def redundancy_text(group: Json) -> str:
+def _redundancy_text(group: Json) -> str:
     running = group.get("active_units")
     return str(group["redundancy"]) if running is None else f"mixed, {running} running"
 
@@ -95,10 +98,11 @@ def _usage(subsystem: Json, group: Json) -> Counter[str]:
 
 def resource_facts(point: Json, budgets: Json) -> list[Fact]:
     """What a design uses, beside each budget."""
-    return [
-        Fact(f"{name} (budget {given(budgets[name])})" if name in budgets else name, used)
-        for name, used in point["resources"].items()
-    ]
+    facts = []
+    for name, used in point["resources"].items():
+        budget = f" (budget {number(budgets[name])})" if name in budgets else ""
+        facts.append(Fact((name.capitalize() if name.islower() else name) + budget, used))
+    return facts
 
 
 def parts_table(system: Json) -> Table:
@@ -127,7 +131,7 @@ def _part_rows(subsystem: Json, resources: list[str]) -> Iterator[list[tuple[str
             *((name, given(unit.get("resources", {}).get(name))) for name in resources),
             *given_facts(group, _GROUP_FIELDS),
             ("Options", given({name: group[name] for name in _GROUP_OPTIONS if name in group})),
-            ("Fixed choice", choices_text(group)),
+            ("Fixed choice", _choices_text(group)),
         ]
         group = {}
 

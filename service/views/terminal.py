@@ -50,41 +50,55 @@ def _print_note(console: Console, lead: str, colour: str, text: str) -> None:
 
 
 def _print_table(console: Console, table: TableText) -> None:
-    shown = RichTable(box=box.SIMPLE, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
-    shown.show_footer = table.total is not None
-    widths = _column_widths(table, console.width if console.is_terminal else sys.maxsize)
-    for at, heading in enumerate(table.headings):
-        shown.add_column(
-            Text(heading),
-            Text(table.total[at] if table.total else ""),
-            justify="right" if table.styles[at] == "number" else "left",
-            overflow="fold",
-            width=widths[at],
-        )
-    for row in table.rows:
-        shown.add_row(*map(Text, row))
-    shown.width = sum(widths) + _GUTTER * (len(widths) - 1)
-    console.print()
-    console.print(table.title, style="bold")
-    console.print(shown, crop=False)
+    """A table too wide for the terminal goes on below, with its first column repeated."""
+    room = console.width if console.is_terminal else sys.maxsize
+    least, widths = zip(*(_widths(table, at) for at in range(len(table.headings))), strict=True)
+    parts = [[0]]
+    for at in range(1, len(least)):
+        if len(parts[-1]) > 1 and _span([least[one] for one in (*parts[-1], at)]) > room:
+            parts.append([0])
+        parts[-1].append(at)
+    for columns in parts:
+        console.print()
+        console.print(table.title + ("" if columns is parts[0] else ", continued"), style="bold")
+        fitted = _squeezed([widths[at] for at in columns], [least[at] for at in columns], room)
+        console.print(_rich_table(table, columns, fitted), crop=False)
     if table.note:
         console.print(table.note, style="dim", soft_wrap=not console.is_terminal)
 
 
-def _column_widths(table: TableText, room: int) -> list[int]:
-    """Long text wraps to fit. A number is never broken: rather, the rows run long."""
-    rows = [*table.rows, *([table.total] if table.total else [])]
-    cells = [max(cell_len(row[at]) for row in rows) for at in range(len(table.headings))]
-    widths = [max(width, cell_len(name)) for width, name in zip(cells, table.headings, strict=True)]
-    least = [
-        min(LONGEST_UNBROKEN, max([width, *map(cell_len, name.split())]))
-        for width, name in zip(cells, table.headings, strict=True)
-    ]
-    for _ in range(sum(widths) + _GUTTER * (len(widths) - 1) - room):
-        slack, widest = max((widths[at] - least[at], at) for at in range(len(widths)))
-        if slack <= 0:
-            break
-        widths[widest] -= 1
+def _rich_table(table: TableText, columns: list[int], widths: list[int]) -> RichTable:
+    shown = RichTable(box=box.SIMPLE, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    shown.show_footer, shown.width = table.total is not None, _span(widths)
+    for at, width in zip(columns, widths, strict=True):
+        shown.add_column(
+            Text(table.headings[at]),
+            Text(table.total[at] if table.total else ""),
+            justify="right" if table.styles[at] == "number" else "left",
+            overflow="fold",
+            width=width,
+        )
+    for row in table.rows:
+        shown.add_row(*(Text(row[at]) for at in columns))
+    return shown
+
+
+def _widths(table: TableText, at: int) -> tuple[int, int]:
+    """The least width that breaks no number or short name in a column, and its natural width."""
+    rows = [*table.rows, table.total] if table.total else table.rows
+    cells, heading = max((cell_len(row[at]) for row in rows), default=1), table.headings[at]
+    unbroken = max([cells, *map(cell_len, heading.split())])
+    return min(LONGEST_UNBROKEN, unbroken), max(cells, cell_len(heading))
+
+
+def _span(widths: list[int]) -> int:
+    return sum(widths) + _GUTTER * (len(widths) - 1)
+
+
+def _squeezed(widths: list[int], least: list[int], room: int) -> list[int]:
+    for _ in range(_span(widths) - max(room, _span(least))):
+        _, slackest = max((widths[at] - least[at], at) for at in range(len(widths)))
+        widths[slackest] -= 1
     return widths
 
 

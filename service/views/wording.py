@@ -22,17 +22,19 @@ class Chance:
     value: float
     complement: float | None = None
     """One less the value, where that is known to more digits."""
+    digits: int = 4
+    """How many digits to show after a run of nines."""
 
     def __str__(self) -> str:
         complement = 1 - self.value if self.complement is None else self.complement
         if complement <= 0:
             return "≈ 1" if self.complement is None else "1"
         if complement > 0.01:
-            return number(self.value)
+            return number(self.value, self.digits + 2)
         nines = math.floor(-math.log10(complement))
         if nines > _MOST_NINES_SPELLED_OUT:
-            return f"1 − {number(complement, digits=4)}"
-        return f"{1 - Decimal(complement):.{nines + 4}f}".rstrip("0")
+            return f"1 − {number(complement, self.digits)}"
+        return f"{1 - Decimal(complement):.{nines + self.digits}f}".rstrip("0")
 
 
 @dataclass(frozen=True)

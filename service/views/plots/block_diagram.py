@@ -75,7 +75,9 @@ def draw_block_diagram(
     )
     spans = list(_sheet_spans(sketch))
     sheets = [_draw_sheet(sketch, legend, *span) for span in spans[:_MOST_SHEETS]]
-    return sheets, " ".join(_caption(sketch, legend, len(spans)))
+    by_capacity = "demand" in system.get("performance", ())
+    key = "whose capacities add" if by_capacity else "of which one must work, and “k of n” needs k"
+    return sheets, " ".join([f"“× n” is n units {key}.", *_remarks(sketch, legend, len(spans))])
 
 
 def _sketch(system: Json) -> Sketch:
@@ -94,8 +96,7 @@ def _sketch(system: Json) -> Sketch:
     return sketch
 
 
-def _caption(sketch: Sketch, legend: _Legend, sheet_count: int) -> Iterator[str]:
-    yield "“× n” is n units of which one must work, and “k of n” needs k."
+def _remarks(sketch: Sketch, legend: _Legend, sheet_count: int) -> Iterator[str]:
     if legend.index and any(block.height >= _TALL_BLOCK for block in sketch.blocks):
         yield f"Below that is the group's {term(legend.index)}."
     if any(mark.shape == "terminal" for mark in sketch.marks):

@@ -9,7 +9,8 @@ import numpy as np
 
 from kofn.arrays import Floats
 from schemas.convert import dump
-from service.views.common import COMPLEMENTS, index_cell
+from kofn.system import COMPLEMENTS
+from service.views.common import index_cell
 from service.views.follow_up import SECONDS, follow_up
 from service.views.plots.canvas import (
     BLUE,
@@ -52,6 +53,8 @@ def draw_frontier(problem: Json, result: Json, resource: str, index: str) -> Dra
     caption = f"Each point is the best design for its {resource}; none lies above the line."
     if source.get("frontier_thinned") or source["status"] not in ("optimal", "infeasible"):
         caption = f"Each point is the best design found for its {resource}; others lie between."
+    if problem.get("budgets", {}).keys() - {resource}:
+        caption += " All keep to the other budgets."
     if len(marked) < len(frontier):
         caption += f" {len(marked)} of {len(frontier):,} designs are marked."
     name = "Chosen design" if result["design"] else "Nearest attainable"

@@ -27,7 +27,7 @@ def label_nines(axes: Axes, name: str) -> None:
     """Label the y axis with probabilities. Call it once everything is drawn."""
     low, high = axes.get_ylim()
     complements = _round_complements(max(low, 0), high)
-    labels = [str(Chance(1 - fails, fails)) for fails in complements]
+    labels = [str(Chance(1 - fails, fails, digits=10)) for fails in complements]
     axes.set_yticks(nines(complements), labels)
     axes.set_ylim(low, high)
     axes.set_ylabel(f"{name} (scale of nines)")

@@ -3,12 +3,12 @@ import { element } from "./dom.js";
 
 const MOST_ROWS_UNSCROLLED = 14;
 
-export function summaryTable({ title, headings, styles, rows, total, note }) {
+export function summaryTable({ title, headings, breadth, styles, rows, total, note }) {
   const row = (cells, tag) =>
     element("tr", {}, cells.map((cell, at) => element(tag, { class: styles[at] }, cell)));
   const table = element(
     "table",
-    { class: headings.length > 7 && "wide" },
+    { class: breadth },
     element("thead", {}, row(headings, "th")),
     element("tbody", {}, rows.map((cells) => row(cells, "td"))),
     total && element("tfoot", {}, row(total, "td")),

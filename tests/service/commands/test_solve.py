@@ -1,0 +1,176 @@
+import json
+import signal
+import subprocess
+
+import openpyxl
+import pytest
+from click.testing import CliRunner
+
+from kofn.allocation.problem import Allocation
+from service.cli import main
+from tests.service.views.jobs import three_devices
+from tests.support.processes import KOFN, TRIAL, environment
+
+PARTS = "Subsystem,Reliability,Cost\nPump,0.9,30\nValve,0.8,15\nSensor,0.5,20\n"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "parts.csv").write_text(PARTS)
+    (tmp_path / "job.json").write_text(json.dumps({"problem": three_devices()}))
+    return tmp_path
+
+
+def solve(arguments, stdin=None):
+    return CliRunner().invoke(main, f"solve {arguments}", stdin, catch_exceptions=False)
+
+
+def result_of(arguments, stdin=None):
+    ran = solve(f"{arguments} --json", stdin)
+    assert ran.exit_code == 0, ran.stderr
+    return json.loads(ran.stdout)
+
+
+def units_of(arguments, stdin=None):
+    return [group["units"] for group in result_of(arguments, stdin)["design"]]
+
+
+def test_a_job_file_prints_the_answer_and_nothing_on_stderr():
+    ran = solve("job.json")
+    assert (ran.exit_code, ran.stderr) == (0, "")
+    assert "1 × D1, 2 × D2 and 2 × D3" in ran.stdout
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_a_bare_problem_is_read_from_stdin_in_any_unicode(encoding):
+    assert units_of("-", f"\n {json.dumps(three_devices())}".encode(encoding)) == [1, 2, 2]
+
+
+def test_a_parts_list_takes_its_goal_from_the_options(folder):
+    book = openpyxl.Workbook()
+    for row in [["Name", "Reliability", "Cost"], ["A", 0.9, 30], ["B", 0.8, 15], ["C", 0.5, 20]]:
+        book.active.append(row)
+    book.save(folder / "parts.xlsx")
+    assert units_of("parts.xlsx --budget cost=105") == [1, 2, 2]
+    assert units_of("- --budget cost=105", PARTS) == [1, 2, 2]
+    assert units_of("parts.csv --target 64%") == [1, 2, 2]
+    assert units_of("parts.csv --target unreliability=0.36") == [1, 2, 2]
+    assert units_of("parts.csv --failure-loss 0") == [1, 1, 1]
+
+
+def test_the_index_follows_the_data():
+    repairable = "Name,MTBF,MTTR,Price\nPump,900,100,1\n"
+    assert result_of("- --target 0.99", repairable)["availability"] == pytest.approx(0.99)
+    mission = result_of("- --budget price=1 --mission-time 900", repairable)
+    assert mission["reliability"] == pytest.approx(0.367879441)
+
+
+def test_a_parts_list_with_units_and_no_goal_is_evaluated():
+    assert result_of("-", "Name,Reliability,Units\nPump,0.9,2\n")["reliability"] == pytest.approx(
+        0.99
+    )
+
+
+def test_options_take_the_place_of_the_file():
+    assert units_of("job.json --budget cost=65") == [1, 1, 1]
+    assert units_of("job.json --target 0.4") == [1, 2, 1]
+    assert "steps" in result_of("job.json --method descent --explain")
+
+
+def test_vary_makes_a_study():
+    study = result_of("parts.csv --budget cost=105 --vary cost=0.1% --runs 10")
+    assert (study["runs"], study["nominal_optimal_share"]) == (10, 1)
+
+
+def test_files_are_written_and_stdout_stays_json(folder):
+    noted = PARTS.replace("\n", ",Acme\n").replace("Cost,Acme", "Cost,Vendor")
+    ran = solve("- --budget cost=105 --json --report r.html --csv d.csv", noted)
+    assert json.loads(ran.stdout)["status"] == "optimal"
+    assert "Vendor" in ran.stderr
+    report = (folder / "r.html").read_text("utf-8")
+    assert "<svg" in report
+    assert "Vendor" in report
+    assert (folder / "d.csv").read_text().splitlines()[1].startswith("Pump,1,")
+
+
+def test_an_impossible_budget_is_printed_and_has_its_own_exit_code():
+    ran = solve("job.json --budget cost=10")
+    assert (ran.exit_code, ran.stderr) == (3, "")
+    assert ran.stdout.startswith("No design is possible.")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "stdin", "message"),
+    [
+        ("missing.json", None, "missing.json: No such file or directory"),
+        (".", None, "Is a directory"),
+        ("-", "", "empty"),
+        ("-", '{"kind": ', "standard input: not valid JSON at line 1, column 10"),
+        ("-", "[{}]", "holds a list, but must hold a problem or a job"),
+        ("-", '{"kind": "alocation"}', "standard input: /kind: kind is 'alocation'"),
+        (
+            "- --target 0.9",
+            '{"kind": "allocation", "subsystems": 3}',
+            "/subsystems: subsystems is 3",
+        ),
+        ("- --budget cost=1", '{"problem": 3}', "/problem: problem is 3"),
+        ("- --budget cost=1", "Name,Reliability,Cost\nA,high,1\nB,0.9,1\n", "row 2, column B"),
+        ("- --target 0.9", "Name,Reliability,Mass,Watts\nA,0.9,1,1\n", "--minimize"),
+        (
+            "- --budget cost=9",
+            "Name,MTBF,Cost\nA,900,1\n",
+            "--mission-time: mission_time is missing",
+        ),
+        ("parts.csv", None, "a parts list needs a goal"),
+        ("parts.csv --budget cots=105", None, "--budget: "),
+        ("parts.csv --budget 105", None, "write it like cost=105"),
+        ("parts.csv --budget cost=nan", None, "'nan' is not a number"),
+        ("parts.csv --budget cost=1 --budget cost=2", None, "given twice"),
+        ("parts.csv --target 99", None, "did you mean 0.99?"),
+        ("parts.csv --target 0.9 --maximize mttf", None, "maximize"),
+        ("job.json --time-limit 0", None, "time_limit_seconds is 0"),
+        ("job.json --runs 5", None, "add --vary"),
+        ("job.json --sheet Parts", None, "--sheet is for a parts list"),
+        ("job.json --report no/such/r.html", None, "there is no folder"),
+        ("parts.csv --budget cost=105 --csv ./parts.csv", None, "is the input"),
+    ],
+)
+def test_bad_input_gets_a_plain_message(arguments, stdin, message):
+    ran = solve(arguments, stdin)
+    assert (ran.exit_code, ran.stdout) == (2, "")
+    assert message in ran.stderr
+
+
+def test_every_fault_gets_a_line():
+    subsystems = [{"name": "A", "reliability": 95}, {"name": "B", "reliability": -1}]
+    lines = solve("-", json.dumps(three_devices(subsystems=subsystems))).stderr.splitlines()
+    assert {f"/subsystems/{at}/reliability" for at in (0, 1)} <= {
+        line.split(": ")[2] for line in lines
+    }
+
+
+def test_a_fault_in_kofn_is_one_line(monkeypatch):
+    monkeypatch.setattr(Allocation, "_solve", lambda *_: 1 / 0)
+    ran = solve("job.json")
+    assert (ran.exit_code, len(ran.stderr.splitlines())) == (1, 1)
+
+
+def start_slow_solve(folder, *options):
+    (folder / "slow.json").write_text('{"kind": "trial", "seconds": 100}')
+    command = [*KOFN, "solve", "slow.json", *options]
+    return subprocess.Popen(command, env=environment(**TRIAL), stderr=subprocess.PIPE, text=True)
+
+
+def test_long_work_shows_progress_and_ctrl_c_ends_it(folder):
+    with start_slow_solve(folder) as process:
+        assert process.stderr.readline().startswith("Solving: ")
+        process.send_signal(signal.SIGINT)
+        assert process.stderr.read().endswith("Cancelled.\n")
+    assert process.returncode == 130
+
+
+def test_no_answer_in_time_has_its_own_exit_code(folder):
+    with start_slow_solve(folder, "--time-limit", "0.01") as process:
+        assert "raise --time-limit" in process.stderr.read()
+    assert process.returncode == 4

@@ -1,0 +1,274 @@
+"""The workbench's main paths, in real Chromium against a real service."""
+
+import json
+import re
+import subprocess
+import uuid
+
+import pytest
+from playwright.sync_api import expect
+
+from schemas.registry import KINDS
+from tests.service.views.jobs import HOSTILE, parts, series_of, three_devices
+from tests.support.client import Client
+from tests.support.processes import TRIAL, Service
+
+PARTS = "Subsystem;Reliability;Cost;Vendor\nPump;0,9;30;a\nValve;0,8;15;b\nSensor;0,5;20;c\n"
+ANN, BOB = "the-token-of-ann", "the-token-of-bob"
+
+
+def test_from_a_spreadsheet_to_a_printed_report(bench):
+    bench.open_file("plant.csv", PARTS.encode())
+    expect(bench.page.locator("#notice")).to_contain_text("Vendor")
+    expect(bench.field("Budget for cost")).to_be_focused()
+    bench.page.keyboard.type("105")
+    bench.page.keyboard.press("Control+Enter")
+    expect(bench.answer).to_contain_text("1 × Pump, 2 × Valve and 2 × Sensor")
+    with bench.page.expect_download() as download:
+        bench.page.get_by_role("link", name="CSV").click()
+    assert download.value.path().read_text().startswith("Subsystem,Units")
+    with bench.page.expect_popup() as popup:
+        bench.page.get_by_role("link", name="Report").click()
+    expect(popup.value.get_by_role("heading", level=1)).to_have_text("plant")
+    expect(popup.value.locator("main")).to_have_css("max-width", "880px")
+    assert popup.value.pdf().startswith(b"%PDF")
+
+
+def test_a_file_can_be_dropped_and_cells_pasted(bench):
+    drop = """text => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "dropped.csv"));
+        document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    }"""
+    bench.page.evaluate(drop, PARTS)
+    expect(bench.field("Reliability of Valve")).to_have_value("0.8")
+    paste = """text => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text/plain", text);
+        document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
+    }"""
+    bench.page.evaluate(paste, "Name\tMTBF\r\nFan\t5000\r\n")
+    expect(bench.field("MTBF of Fan")).to_have_value("5000")
+    bench.button("Back to what you had edited").click()
+    expect(bench.field("Reliability of Valve")).to_have_value("0.8")
+
+
+def test_an_ambiguous_file_is_read_again_with_an_option(bench):
+    bench.open_file("parts.tsv", b"Name\tMTBF\tCost\nFan\t5000\t1,234\n")
+    expect(bench.page.locator("#notice")).to_contain_text("could not be read")
+    bench.field("Decimal mark").select_option("Comma")
+    bench.button("Read again").click()
+    expect(bench.field("cost of Fan")).to_have_value("1.234")
+
+
+def test_the_table_and_the_goal_are_edited_by_keyboard(bench):
+    keys = bench.page.keyboard
+    bench.button("Add a subsystem").press("Enter")
+    for text in ("Fan", "95%", "2,5"):
+        keys.press("Control+A")
+        keys.type(text)
+        keys.press("Tab")
+    bench.field("Add a resource").fill("__proto__")
+    keys.press("Enter")
+    bench.field("__proto__ of D1").fill("1")
+    keys.press("ArrowDown")
+    expect(bench.field("__proto__ of D2")).to_be_focused()
+    bench.button("Remove D3").press("Enter")
+    bench.button("Add an alternative part for D2").press("Enter")
+    bench.field("Reliability of D2, Choice 2").fill("0.99")
+    bench.field("cost of D2, Choice 2").fill("16")
+    bench.field("Find").press("ArrowDown")
+    expect(bench.field("Find")).to_be_focused()
+    bench.field("At least").fill("0.8")
+    with bench.page.expect_request("**/v1/jobs") as sent:
+        keys.press("Control+Enter")
+    choices = [
+        {"name": "Choice 1", "reliability": 0.8, "resources": {"cost": 15}},
+        {"name": "Choice 2", "reliability": 0.99, "resources": {"cost": 16}},
+    ]
+    assert json.loads(sent.value.post_data)["problem"] == {
+        "kind": "allocation",
+        "minimize": "cost",
+        "target": {"reliability": 0.8},
+        "subsystems": [
+            {"name": "D1", "reliability": 0.9, "resources": {"cost": 30, "__proto__": 1}},
+            {"name": "D2", "choices": choices},
+            {"name": "Fan", "reliability": 0.95, "resources": {"cost": 2.5}},
+        ],
+    }
+    expect(bench.answer).to_contain_text("The least cost for reliability at least 0.8 is 48.5")
+
+
+def test_a_fault_shows_beside_its_cell_on_whichever_page_until_it_is_mended(bench):
+    problem = series_of(f"Part {at}" for at in range(120))
+    problem["subsystems"][70]["reliability"] = 95
+    problem["subsystems"][3]["resources"]["cost"] = -1
+    bench.open_job(problem)
+    bench.submit()
+    cost, reliability = bench.field("cost of Part 3"), bench.field("Reliability of Part 70")
+    expect(cost).to_be_focused()
+    cost.fill("1,234")
+    bench.page.get_by_role("button", name="did you mean 0.95").click()
+    expect(reliability).to_be_focused()
+    expect(reliability).to_have_accessible_description(re.compile("did you mean 0.95"))
+    reliability.fill("0.95")
+    expect(bench.page.locator(".fault")).to_have_count(0)
+    bench.submit()
+    expect(cost).to_have_accessible_description(re.compile("'1,234', but must be a number"))
+
+
+def test_a_frontier_point_is_picked_by_click_or_by_key(bench):
+    bench.solve()
+    picker = bench.result.locator(".picker")
+    bench.result.locator(".pickable use").first.click()
+    expect(picker).to_contain_text("Reliability 0.36 for cost 65")
+    expect(picker).to_contain_text("Differs from the marked design in D2 and D3.")
+    picker.get_by_role("slider").press("ArrowRight")
+    expect(picker).to_contain_text("Reliability 0.432 for cost 80")
+
+
+def test_a_result_leads_on_to_a_sensitivity_study(bench):
+    bench.solve()
+    bench.button("Study sensitivity").click()
+    bench.field("Cost ±").fill("5")
+    bench.field("Runs").fill("40")
+    assert bench.solve()["problem"]["vary"] == {"failure_probability": 0.2, "cost": 0.05}
+    expect(bench.answer).to_contain_text("of 40 runs")
+    expect(bench.result.get_by_role("img", name="The optima as polygons")).to_be_visible()
+    bench.button("Back to the plain problem").click()
+    assert bench.solve()["problem"] == three_devices()
+
+
+def test_suppliers_are_compared_and_a_model_keeps_what_it_put_aside(bench):
+    bench.ask("total_cost")
+    bench.field("Model").select_option(index=3)
+    expect(bench.field("Loss on failure (c₁)")).to_have_count(0)
+    bench.field("Model").select_option(index=1)
+    bench.button("Add a supplier").click()
+    bench.field("Reliability of Supplier 4").fill("0.9999")
+    bench.field("Full-size cost of Supplier 4").fill("0.01")
+    bench.solve()
+    expect(bench.answer).to_contain_text("from Supplier 4")
+    expect(bench.result.get_by_role("img", name="Suppliers compared")).to_be_visible()
+
+
+def test_every_kind_runs_from_its_example_unchanged_by_its_form(bench):
+    for name, kind in KINDS.items():
+        bench.ask(name)
+        assert bench.solve() == kind.example
+        bench.await_plots()
+        expect(bench.result.locator("svg").first).to_be_visible()
+
+
+def test_every_example_opens_in_its_form(bench):
+    examples = bench.page.locator("#examples")
+    for title in examples.locator("optgroup option").all_text_contents():
+        examples.select_option(label=title)
+        assert bench.field("Title").input_value() == title
+
+
+def test_json_is_edited_and_what_does_not_parse_is_not_sent(bench):
+    bench.button("JSON").click()
+    text = bench.field("The job as JSON")
+    text.fill('{"problem": ')
+    bench.button("Solve").click()
+    expect(bench.page.locator("#faults")).to_contain_text("not valid JSON")
+    expect(text).to_have_value('{"problem": ')
+    text.fill('{"problem": {"kind": "allocation", "subsystems": [null, 3], "target": 1}}')
+    bench.button("Form").click()
+    assert bench.submit().status == 422
+    bench.button("JSON").click()
+    text.fill(json.dumps({"problem": three_devices(budgets={"cost": 1})}))
+    bench.solve()
+    expect(bench.answer).to_contain_text("No design is possible")
+
+
+def test_names_stay_text(bench):
+    bench.open_job({"problem": series_of(HOSTILE), "metadata": {"title": "<img src=x>"}})
+    bench.solve()
+    bench.await_plots()
+    expect(bench.result.get_by_role("cell", name=HOSTILE[0]).first).to_be_visible()
+    bench.button("Earlier jobs").click()
+    expect(bench.button("<img src=x>").first).to_be_visible()
+    expect(bench.page.locator("main :is(script, img), dialog img")).to_have_count(0)
+
+
+def test_an_earlier_job_is_found_opened_kept_over_a_reload_and_deleted(bench, live_service):
+    title = str(uuid.uuid4())
+    job = live_service.client.solve(series_of(["Gyro"]), metadata={"title": title})
+    bench.button("Earlier jobs").click()
+    bench.page.get_by_role("searchbox").fill(title[:13])
+    expect(bench.page.locator("#jobs-rows tr")).to_have_count(1)
+    bench.button(title).click()
+    expect(bench.answer).to_contain_text("Gyro")
+    bench.field("Reliability of Gyro").fill("0.5")
+    expect(bench.result.get_by_text("not for the problem as it now stands")).to_be_visible()
+    bench.page.reload()
+    expect(bench.answer).to_contain_text("Gyro")
+    expect(bench.field("Reliability of Gyro")).to_have_value("0.5")
+    bench.button("Earlier jobs").click()
+    bench.page.once("dialog", lambda question: question.accept())
+    bench.button(f"Delete {title}").click()
+    expect(bench.button(title)).to_have_count(0)
+    assert live_service.client.get(f"/v1/jobs/{job['id']}").status == 404
+
+
+def test_the_curl_command_runs_as_it_stands(bench, tmp_path):
+    name = "it's $(not) `run` \\ JSON"
+    bench.open_job({"kind": "evaluation", "subsystems": parts([name], units=1)})
+    bench.button("Copy as curl").click()
+    command = bench.page.locator("#curl-text").input_value()
+    # Stands in for curl, which may not be installed, and gives back what it would send.
+    script = f'curl() {{ echo "$1"; cat; }}\n{command}'
+    ran = subprocess.run(["sh", "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    url, _, body = ran.stdout.partition("\n")
+    assert url == f"{bench.page.url}v1/jobs"
+    assert json.loads(body)["problem"]["subsystems"][0]["name"] == name
+
+
+@pytest.fixture(scope="module")
+def guarded_service(browser, tmp_path_factory):
+    keys = f"ann:{ANN},bob:{BOB}"
+    with Service(
+        tmp_path_factory.mktemp("keys"), workers=1, KOFN_API_KEYS=keys, **TRIAL
+    ) as service:
+        yield service
+
+
+def give_key(bench, key):
+    bench.field("Key").fill(key)
+    bench.page.keyboard.press("Enter")
+
+
+def test_a_key_is_asked_for_and_opens_the_report(open_workbench, guarded_service):
+    bench = open_workbench(guarded_service.url)
+    bench.button("Solve").click()
+    give_key(bench, "wrong")
+    expect(bench.page.get_by_text("does not know that key")).to_be_visible()
+    give_key(bench, ANN)
+    expect(bench.answer).to_contain_text("0.648")
+    with bench.page.expect_popup() as popup:
+        bench.page.get_by_role("link", name="Report").click()
+    expect(popup.value.locator("main")).to_have_css("max-width", "880px")
+    bench.button("Copy as curl").click()
+    command = bench.page.locator("#curl-text").input_value()
+    assert ("$KOFN_API_KEY" in command, ANN in command) == (True, False)
+
+    path = f"/workbench/jobs/{bench.page.url.partition('#job=')[2]}"
+    for route in ("summary", "plots/0"):
+        statuses = [
+            Client(guarded_service.url, key).get(f"{path}/{route}").status for key in (None, BOB)
+        ]
+        assert statuses == [401, 404]
+
+
+def test_a_long_job_shows_progress_and_is_cancelled(open_workbench, guarded_service):
+    bench = open_workbench(guarded_service.url)
+    bench.button("API key").click()
+    give_key(bench, ANN)
+    bench.open_job({"kind": "trial", "seconds": 100})
+    expect(bench.field("The job as JSON")).to_be_visible()
+    bench.submit()
+    expect(bench.answer).to_have_text(re.compile(r"Running: \d+%"))
+    bench.button("Cancel").click()
+    expect(bench.answer).to_contain_text("The job was cancelled")
