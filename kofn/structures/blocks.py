@@ -12,10 +12,13 @@ from typing import Protocol
 import numpy as np
 
 from kofn.arrays import Floats
+from kofn.control import Control
 from kofn.structures.formulas import Vote
 from kofn.structures.size import Allowance
 
 Cut = tuple[int, ...]
+
+_INPUTS_BETWEEN_CHECKS = 2000
 
 
 class Block(Protocol):
@@ -26,7 +29,7 @@ class Block(Protocol):
     def chances(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
         """The chance that it works and the chance that it fails, at each point."""
 
-    def birnbaum(self, works: Floats, fails: Floats, precise: bool) -> Floats:
+    def birnbaum(self, works: Floats, fails: Floats, control: Control, precise: bool) -> Floats:
         """The rise in that chance from each input failed to that input working.
 
         Unless `precise`, an input that hardly matters may be right only beside the others.
@@ -70,7 +73,7 @@ class VoteBlock:
             short = counts.sum(axis=0)
         return (short, reached) if self._counts_failures else (reached, short)
 
-    def birnbaum(self, works: Floats, fails: Floats, precise: bool) -> Floats:
+    def birnbaum(self, works: Floats, fails: Floats, control: Control, precise: bool) -> Floats:
         """An input matters when the others are one event short."""
         event, quiet = (fails, works) if self._counts_failures else (works, fails)
         if self._deciding == 1:
@@ -78,8 +81,12 @@ class VoteBlock:
         start = self._no_events(event)
         before = _counts_in_reverse(start, event[:-1], quiet[:-1])
         after = _counts(start, event[:0:-1], quiet[:0:-1])
-        pairs = zip(before, after, strict=True)
-        return np.array([(early * late[::-1]).sum(axis=0) for early, late in pairs])[::-1]
+        importance = np.empty_like(event)
+        for done, (early, late) in enumerate(zip(before, after, strict=True), start=1):
+            importance[-done] = np.einsum("cp,cp->p", early, late[::-1])
+            if done % _INPUTS_BETWEEN_CHECKS == 0:
+                control.check()
+        return importance
 
     def cuts(self, weights: Sequence[int], order: int, allowance: Allowance) -> Iterable[Cut]:
         lightest = sorted(range(self.vote.size), key=weights.__getitem__)

@@ -1,18 +1,21 @@
 """Ordered decision diagrams, evaluated a layer at a time."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from kofn.arrays import Floats, Ints
+from kofn.control import Control
 from kofn.structures.blocks import Cut
 from kofn.structures.size import MOST_NODES, Allowance
 
 # A difference this small beside the numbers subtracted has lost too many digits.
-_CANCELLED = 1e-5
+_CANCELLED = 1e-6
+# At one point, a layer of fewer nodes than this is quicker in plain Python than in NumPy.
+_NARROW = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,8 @@ class Diagram:
     """Where each node leads if its input works. An outcome leads to itself."""
     low: Ints
     """Where it leads if its input fails."""
+    _differences: list[tuple["Diagram", Ints] | None] = field(default_factory=list, init=False)
+    """Holds the result of `_pair_diagram`, once that has been needed."""
 
     @classmethod
     def constant(cls, outcome: float) -> "Diagram":
@@ -52,7 +57,7 @@ class Diagram:
         root = self._both_values(works, fails)[-1].copy()
         return root[0], root[1]
 
-    def birnbaum(self, works: Floats, fails: Floats, precise: bool) -> Floats:
+    def birnbaum(self, works: Floats, fails: Floats, control: Control, precise: bool) -> Floats:
         """Σ over an input's nodes of P(reaching the node) · (value of high − value of low)."""
         importance = np.zeros_like(works)
         if not self.inputs:
@@ -66,8 +71,10 @@ class Diagram:
         larger = np.where(by_works, high[:, 0], low[:, 1])
         rise = self._by_layer(reach * (larger - np.where(by_works, low[:, 0], high[:, 1])))
         cancelled = precise and (rise < _CANCELLED * self._by_layer(reach * larger)).any()
-        if cancelled and self._differences is not None:
-            pairs, pair_of = self._differences
+        if cancelled and not self._differences:
+            self._differences.append(self._pair_diagram(control))
+        if cancelled and self._differences[0] is not None:
+            pairs, pair_of = self._differences[0]
             rise = self._by_layer(reach * pairs._values_at(pair_of[inner], works, fails))
         importance[self.inputs] = np.maximum(rise, 0)
         return importance
@@ -117,6 +124,11 @@ class Diagram:
 
     def _values(self, outcomes: Floats, works: Floats, fails: Floats) -> Floats:
         """The mean of each column of `outcomes`, from each node, at each point."""
+        if works.shape[1] == 1 and self.size < _NARROW * len(self.inputs):
+            by_outcome = [
+                self._values_singly(each, works[:, 0], fails[:, 0]) for each in outcomes.T
+            ]
+            return np.array(by_outcome).T[:, :, None]
         values = np.empty((self.size, outcomes.shape[1], works.shape[1]))
         values[: len(outcomes)] = outcomes[:, :, None]
         for tested, nodes in self.layers:
@@ -124,6 +136,19 @@ class Diagram:
             high *= works[tested]
             low *= fails[tested]
             np.add(high, low, out=values[nodes])
+        return values
+
+    def _values_singly(self, outcomes: Floats, works: Floats, fails: Floats) -> list[float]:
+        tested = np.repeat(self.inputs, np.diff(self.starts))
+        columns = (
+            works[tested],
+            self.high[len(outcomes) :],
+            fails[tested],
+            self.low[len(outcomes) :],
+        )
+        values: list[float] = outcomes.tolist()
+        for up, high, down, low in zip(*(column.tolist() for column in columns), strict=True):
+            values.append(up * values[high] + down * values[low])
         return values
 
     def _values_at(self, nodes: Ints, works: Floats, fails: Floats) -> Floats:
@@ -152,8 +177,7 @@ class Diagram:
                     np.add.at(reach.ravel(), cells.ravel(), flow.ravel())
         return reach
 
-    @cached_property
-    def _differences(self) -> tuple["Diagram", Ints] | None:
+    def _pair_diagram(self, control: Control) -> tuple["Diagram", Ints] | None:
         """A diagram of pairs of nodes, and the pair (high, low) of each node; None if too large.
 
         A pair's value is the difference between those of its nodes. Following both down together
@@ -164,6 +188,7 @@ class Diagram:
         found: list[tuple[Ints, Ints, Ints]] = []
         room = 2 * MOST_NODES
         for _, nodes in reversed(self.layers):
+            control.check()
             due = waiting >= nodes.start * self.size
             keys = distinct(waiting[due])
             if (room := room - len(keys)) < 0:

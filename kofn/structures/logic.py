@@ -120,7 +120,7 @@ class ModularLogic:
             rise = np.zeros_like(signals[0])
             rise[self._root_signal] = 1
             for stage in reversed(self._stages):
-                within = stage.block.birnbaum(*stage.gather(signals), precise)
+                within = stage.block.birnbaum(*stage.gather(signals), control or Control(), precise)
                 outer = rise[stage.outputs]
                 rise[stage.inputs] = within.reshape(len(stage.inputs), *outer.shape) * outer
             chances[:, points] = signals[:, self._root_signal]

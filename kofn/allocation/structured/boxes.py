@@ -52,11 +52,11 @@ class Boxes:
     @cached_property
     def first(self) -> Ints:
         """The least reliable entry of each box and position."""
-        return (self.counts.cumsum() - self.counts.ravel()).reshape(self.counts.shape)
+        return self.last + 1 - self.counts
 
     @cached_property
     def last(self) -> Ints:
-        return self.first + self.counts - 1
+        return self.counts.cumsum().reshape(self.counts.shape) - 1
 
     @cached_property
     def _cell(self) -> Ints:

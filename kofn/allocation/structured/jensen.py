@@ -139,6 +139,8 @@ def _reblended(
     design = entries[entries.searchsorted(boxes.first)]
     overrun = (usage[:, design].sum(axis=2).T - limits) * blend
     overrun /= extra.sum(axis=1, keepdims=True) + 1e-9
-    blend = blend * np.exp((2 * (overrun - overrun.mean(axis=1, keepdims=True))).clip(-1, 1))
-    blend /= np.maximum(blend @ limits, 1e-100)[:, None]
-    return blend
+    shifted: Floats = blend * np.exp(
+        (2 * (overrun - overrun.mean(axis=1, keepdims=True))).clip(-1, 1)
+    )
+    shifted /= np.maximum(shifted @ limits, 1e-100)[:, None]
+    return shifted

@@ -52,7 +52,7 @@ def plan_sweep(graph: Graph, control: Control) -> Plan:
     best, least = [], float("inf")
     for tried, order in enumerate(_node_orders(neighbours, graph.terminals), start=1):
         control.check()
-        if (states := _states(order, neighbours)) < least:
+        if (states := _states(order, neighbours) * (1 + _against(graph, order))) < least:
             best, least = order, states
         if least < tried * node_count * _STATES_PER_PLACING:
             break
@@ -126,6 +126,12 @@ def _states(order: Sequence[int], neighbours: Sequence[dict[int, list[int]]]) ->
             width -= other in placed and not waiting[other]
         states += _GROWTH ** min(width, 200)
     return states
+
+
+def _against(graph: Graph, order: Sequence[int]) -> int:
+    """How many directed links lead backward. With none, a state is just who is supplied."""
+    position = {node: place for place, node in enumerate(order)}
+    return sum(directed and position[head] < position[tail] for tail, head, directed in graph.arcs)
 
 
 def _decisions(

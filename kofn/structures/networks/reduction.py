@@ -9,6 +9,8 @@ from kofn.structures.networks.paths import leaders, reached
 
 # Each round nests the formulas up to two deeper, and at least halves a chain.
 _MOST_ROUNDS = 20
+# A round over more links than this counts as several, which bounds the time.
+_LINKS_PER_ROUND = 3000
 
 _Links = dict[Arc, Formula]
 
@@ -81,17 +83,29 @@ def _reduced(
     needed = dict.fromkeys(terminals)
     for piece, ends in _pieces(links, terminals):
         needed.update(dict.fromkeys(ends))
-        useful = _useful(piece, ends)
-        inner = {node: failing[node] for arc in piece for node in arc[:2] if node in failing}
-        for end in ends:
-            inner.pop(end, None)
-        if len({node for arc in piece for node in arc[:2]}) == 2:
-            parts.append(any_of(useful.values()))
-        elif rounds and len(shorter := _contracted(useful, inner, ends)) < len(piece):
-            parts.append(_reduced(shorter, inner, ends, rounds - 1))
-        else:
-            parts.append(_mesh(piece, inner, ends))
+        inner = {
+            node: failing[node] for node in sorted(_nodes(piece) - set(ends)) if node in failing
+        }
+        parts.append(_piece_formula(piece, inner, ends, rounds))
     return all_of([*(failing[node] for node in needed if node in failing), *parts])
+
+
+def _piece_formula(
+    links: _Links, failing: Mapping[int, Formula], terminals: Sequence[int], rounds: int
+) -> Formula:
+    """For links with no cut node, between terminals that cannot fail."""
+    useful = _useful(links, terminals)
+    if len(_nodes(links)) == 2:
+        return any_of(useful.values())
+    if not rounds or len(shorter := _contracted(useful, failing, terminals)) == len(links):
+        return _mesh(links, failing, terminals)
+    # Only by dropping one-way links can a piece gain a cut node.
+    again = _reduced if any(arc.directed for arc in links) else _piece_formula
+    return again(shorter, failing, terminals, max(0, rounds - 1 - len(shorter) // _LINKS_PER_ROUND))
+
+
+def _nodes(links: Iterable[Arc]) -> set[int]:
+    return {arc.tail for arc in links} | {arc.head for arc in links}
 
 
 def _useful(links: _Links, terminals: Sequence[int]) -> _Links:
@@ -138,7 +152,7 @@ def _pieces(links: _Links, terminals: Sequence[int]) -> Iterator[tuple[_Links, l
             if highest[node] >= depth[parent]:
                 piece = passed[first_passed:]
                 del passed[first_passed:]
-                if ends := {end for arc in piece for end in arc[:2] if end in wanted} - {parent}:
+                if ends := (_nodes(piece) & wanted) - {parent}:
                     wanted.add(parent)
                     yield {arc: links[arc] for arc in piece}, [parent, *sorted(ends)]
 
@@ -173,8 +187,9 @@ def _mesh(links: _Links, failing: Mapping[int, Formula], terminals: Sequence[int
     for arc in links:
         number.setdefault(arc.tail, len(number))
         number.setdefault(arc.head, len(number))
+    failing = {node: part for node, part in failing.items() if node in number}
     graph = Graph(
-        tuple(_arc(number[tail], number[head], directed) for tail, head, directed in links),
+        tuple(Arc(number[tail], number[head], directed) for tail, head, directed in links),
         tuple(number[node] for node in failing),
         tuple(range(len(terminals))),
     )

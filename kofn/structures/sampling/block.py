@@ -47,7 +47,7 @@ class SampledBlock:
             losses[points] = self._simulation.losses(failed).reshape(-1, count).mean(axis=1)
         return 1 - losses, losses
 
-    def birnbaum(self, works: Floats, fails: Floats, precise: bool) -> Floats:
+    def birnbaum(self, works: Floats, fails: Floats, control: Control, precise: bool) -> Floats:
         points = zip(works.T, fails.T, strict=True)
         return np.column_stack([self._sampled(*point)[2] for point in points])
 

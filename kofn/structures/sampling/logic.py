@@ -1,12 +1,12 @@
 """The logic of a structure that is too large to solve exactly."""
 
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from kofn.arrays import Floats
 from kofn.control import Control
+from kofn.structures.formulas import Gate
 from kofn.structures.logic import ModularLogic
 from kofn.structures.modules import Module, leaves_of, split_into_modules
 from kofn.structures.sampling.block import (
@@ -45,11 +45,17 @@ class SampledLogic(ModularLogic):
         self, system: System, seed: int, control: Control, *, mean_performance: bool = False
     ) -> None:
         formula, scale = system_formula(system, mean_performance)
-        streams = count()
-        root = split_into_modules(
-            formula, control, lambda gate: SampledBlock(gate, (seed, next(streams)), control)
-        )
+        sampled: list[SampledBlock] = []
+
+        def stand_in(gate: Gate) -> SampledBlock:
+            sampled.append(SampledBlock(gate, (seed, len(sampled)), control))
+            return sampled[-1]
+
+        root = split_into_modules(formula, control, stand_in)
         super().__init__(root, len(system.subsystems), scale)
+        self._control = control
+        self.is_exact = not sampled
+        """Whether no module was too large after all."""
 
     def estimate(self, works: Floats, fails: Floats) -> Estimate:
         """At one point, given as a chance for each subsystem. Far more accurate than `chances`."""
@@ -65,7 +71,9 @@ class SampledLogic(ModularLogic):
             if isinstance(part.block, SampledBlock):
                 up, down, rises = part.block.figures(up, down)
             else:
-                rises = part.block.birnbaum(up[:, [ESTIMATE]], down[:, [ESTIMATE]], True)[:, 0]
+                rises = part.block.birnbaum(
+                    up[:, [ESTIMATE]], down[:, [ESTIMATE]], self._control, True
+                )[:, 0]
                 up, down = part.block.chances(up, down)
             for inner, rise in zip(part.parts, rises, strict=True):
                 importance[list(leaves_of(inner))] *= rise

@@ -120,9 +120,9 @@ class MonteCarlo:
             shares *= kept
             states = states.take(self._clones(values > 0), axis=1)
             following = min(1.0, exponent + step)
-            happened = np.flatnonzero(states)
-            stays = (self._chances ** (following - exponent))[happened // self._count]
-            states.ravel()[happened] = self._rng.random(len(happened)) < stays
+            for row, stays in zip(states, self._chances ** (following - exponent), strict=True):
+                (happened,) = row.nonzero()
+                row[happened] = self._rng.random(len(happened)) < stays
             exponent = following
         means = shares * values.mean(axis=1)
         mean = float(means.mean())
