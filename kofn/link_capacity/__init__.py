@@ -1,0 +1,1 @@
+"""The link capacities that carry all traffic after any one link fails."""

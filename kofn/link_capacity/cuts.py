@@ -1,0 +1,81 @@
+"""Inequalities that all sufficient capacities obey.
+
+Give each link any length. No traffic travels less than its shortest path, so capacity times length,
+summed over the working links, is at least traffic times distance, summed over the demands.
+Capacities suffice exactly when this holds for all lengths and every failure.
+"""
+
+import numpy as np
+
+from kofn.arrays import Floats, Ints
+from kofn.link_capacity.network import TOLERANCE, Network
+
+_LARGEST_DENOMINATOR = 12
+_NEARLY = 1e-9
+
+
+class Cuts:
+    """Each says that Σ length × capacity is at least its need, with any one link left out."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self.lengths = np.zeros((0, network.link_count))
+        self.needs = np.zeros(0)
+
+    def __len__(self) -> int:
+        return len(self.needs)
+
+    def add_if_broken(self, lengths: Floats, failed: int | None, capacities: Floats) -> bool:
+        """The need is worked out here, so the cut is valid however inexact the lengths are."""
+        network = self._network
+        distances = network.distances(_tidied(lengths), failed)
+        # Measuring each link by the distance between its ends changes no distance. It covers the
+        # failed link too, and so every other failure. A link that parts the network is unused.
+        spans = distances[network.tails, network.heads]
+        spans, need = np.where(np.isfinite(spans), spans, 0), network.traffic_distance(distances)
+        if _shortfalls(spans[None], np.array([need]), capacities).max() <= 0:
+            return False
+        self.lengths, self.needs = np.vstack([self.lengths, spans]), np.append(self.needs, need)
+        return True
+
+    def shortfalls(self, capacities: Floats) -> Floats:
+        """For each cut and each failed link, by how much the capacities fall short beyond noise."""
+        return _shortfalls(self.lengths, self.needs, capacities)
+
+    def broken(self, capacities: Floats) -> list[tuple[int, int]]:
+        """Each cut that the capacities break, with the failure in which they do so most."""
+        shortfalls = self.shortfalls(capacities)
+        cuts = np.flatnonzero(shortfalls.max(axis=1) > 0)
+        return list(zip(cuts.tolist(), shortfalls[cuts].argmax(axis=1).tolist(), strict=True))
+
+    def rows(self, cuts: Ints, failed: Ints) -> Floats:
+        rows = self.lengths[cuts]
+        rows[np.arange(len(cuts)), failed] = 0
+        return rows
+
+    def whole_needs(self, cuts: Ints) -> Floats:
+        """In the user's units, rounded up where whole capacities can only make a whole sum."""
+        lengths, needs, unit = self.lengths[cuts], self.needs[cuts], self._network.unit
+        rounded = np.ceil((needs - _noise(lengths, needs)) * unit)
+        return np.where((lengths % 1).any(axis=1), needs * unit, rounded)
+
+
+def _shortfalls(lengths: Floats, needs: Floats, capacities: Floats) -> Floats:
+    terms = lengths * capacities
+    return np.asarray((needs - _noise(lengths, needs) - terms.sum(axis=1))[:, None] + terms)
+
+
+def _noise(lengths: Floats, needs: Floats) -> Floats:
+    return np.asarray(np.minimum(TOLERANCE / 2 * lengths.sum(axis=1), needs / 2))
+
+
+def _tidied(lengths: Floats) -> Floats:
+    """In the same proportions, without noise, and as small whole numbers where they can be."""
+    lengths = np.where(lengths > _NEARLY * lengths.max(), lengths, 0)
+    if not lengths.any():
+        return lengths
+    for denominator in range(1, _LARGEST_DENOMINATOR + 1):
+        scaled = lengths * (denominator / lengths[lengths > 0].min())
+        if scaled.max() < 1e3 and np.abs(scaled - scaled.round()).max() < _NEARLY:
+            return np.asarray(scaled.round())
+    return np.asarray(lengths / lengths.max())

@@ -1,0 +1,108 @@
+"""The cheapest capacities that obey the cuts so far. Their cost bounds the true one from below."""
+
+import math
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from kofn.arrays import Floats
+from kofn.control import Control
+from kofn.highs import add_rows, new_model, run
+from kofn.link_capacity.cuts import Cuts
+from kofn.link_capacity.network import Network
+
+# Costs are scaled to make a known design cost this much. Lowering a vast one keeps bounds valid.
+_KNOWN_COST = 1e5
+_DEAREST = 1e12
+_MOST_ROWS_PER_LINK = 4
+
+
+class Proposal(NamedTuple):
+    capacities: Floats | None
+    """In scaled traffic; None if HiGHS found none."""
+    bound: float
+    """On Σ cost × capacity."""
+    finished: bool = True
+
+
+class FractionalMaster:
+    """A linear program that holds only those rows of the cuts that have lately mattered."""
+
+    def __init__(self, network: Network, cuts: Cuts, known_cost: float) -> None:
+        self._cuts, self._scale = cuts, known_cost / _KNOWN_COST
+        self._costs = np.minimum(network.costs, _DEAREST * self._scale) / self._scale
+        # No link ever needs more than all the traffic, and a free one may as well have that.
+        self._ample = float(network.traffic.sum())
+        self._capacities = np.where(network.costs == 0, self._ample, 0.0)
+        self._model = new_model(self._costs, self._capacities, np.full(network.link_count, np.inf))
+        self._held: list[tuple[int, int]] = []
+        self._bound = 0.0
+
+    def propose(self, control: Control) -> Proposal:
+        """Raises `OutOfTime`."""
+        while missing := sorted(set(self._cuts.broken(self._capacities)).difference(self._held)):
+            cuts, failed = np.transpose(missing)
+            rows = csr_array(self._cuts.rows(cuts, failed))
+            add_rows(self._model, rows, self._cuts.needs[cuts], np.full(len(cuts), np.inf))
+            self._held += missing
+            solved = run(self._model, control)
+            control.check()
+            if not solved:
+                return Proposal(None, self._bound)
+            solution = self._model.getSolution()
+            self._capacities = np.maximum(solution.col_value, 0)
+            prices = np.maximum(solution.row_dual, 0)
+            # Rows go only after progress, so that the same ones cannot come and go for ever.
+            if (bound := self._bound_from(prices)) > self._bound:
+                self._bound = bound
+                self._drop_slack_rows()
+        return Proposal(self._capacities, self._bound)
+
+    def _bound_from(self, prices: Floats) -> float:
+        """Any prices give a bound, so this one does not rest on HiGHS's tolerances."""
+        cuts, failed = np.transpose(self._held)
+        overpaid = np.maximum(prices @ self._cuts.rows(cuts, failed) - self._costs, 0).sum()
+        return float(prices @ self._cuts.needs[cuts] - overpaid * self._ample) * self._scale
+
+    def _drop_slack_rows(self) -> None:
+        if len(self._held) > _MOST_ROWS_PER_LINK * len(self._costs):
+            basic = highspy.HighsBasisStatus.kBasic
+            slack = [status == basic for status in self._model.getBasis().row_status]
+            self._model.deleteRows(sum(slack), np.flatnonzero(slack).astype(np.int32))
+            self._held = [row for row, gone in zip(self._held, slack, strict=True) if not gone]
+
+
+class WholeMaster:
+    """An integer program, in the user's units, that holds the rows that `hold` has asked for."""
+
+    def __init__(self, network: Network, cuts: Cuts, known_cost: float) -> None:
+        self._cuts, self._unit, links = cuts, network.unit, network.link_count
+        # A power of two lets HiGHS see that whole costs make a whole total, and round its bound up.
+        self._scale = 2.0 ** math.frexp(known_cost * self._unit / _KNOWN_COST)[1]
+        costs = np.minimum(network.costs, _DEAREST * self._scale) / self._scale
+        ample = np.full(links, math.ceil(network.traffic.sum() * self._unit), float)
+        self._model = new_model(costs, np.where(network.costs == 0, ample, 0.0), ample)
+        self._columns = np.arange(links, dtype=np.int32)
+        whole = np.full(links, highspy.HighsVarType.kInteger, np.uint8)
+        self._model.changeColsIntegrality(links, self._columns, whole)
+        self._held: set[tuple[int, int]] = set()
+
+    def hold(self, capacities: Floats) -> bool:
+        """Takes in the rows that these capacities break, and says whether any was new."""
+        if missing := sorted(set(self._cuts.broken(capacities)) - self._held):
+            cuts, failed = np.transpose(missing)
+            rows = csr_array(self._cuts.rows(cuts, failed))
+            add_rows(self._model, rows, self._cuts.whole_needs(cuts), np.full(len(cuts), np.inf))
+            self._held.update(missing)
+        return bool(missing)
+
+    def propose(self, best: Floats, control: Control) -> Proposal:
+        """Tries to beat `best`. At the deadline it gives what it has."""
+        self._model.setSolution(len(best), self._columns, best * self._unit)
+        finished = run(self._model, control)
+        solution, bound = self._model.getSolution(), self._model.getInfo().mip_dual_bound
+        capacities = np.round(solution.col_value) / self._unit if solution.value_valid else None
+        bound = bound * self._scale / self._unit if math.isfinite(bound) else 0.0
+        return Proposal(capacities, bound, finished)
