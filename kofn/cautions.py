@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from kofn.faults import listing
-from kofn.groups.build import Build
-from kofn.system import System
+from kofn.system import GroupDesign, System
 
 _MANY_NINES = 1e-6
 
@@ -37,14 +36,14 @@ def unused_data(system: System, indices: Collection[str]) -> Iterator[str]:
 
 
 def optimistic_assumptions(
-    system: System, builds: Sequence[Build], complement: float | None
+    system: System, design: Sequence[GroupDesign], complement: float | None
 ) -> Iterator[str]:
     """Where the model is likely to promise more than the hardware will give."""
     independent, unswitched = [], []
-    for group, build in zip(system.subsystems, builds, strict=True):
-        if build.units == group.required:
+    for group, built in zip(system.subsystems, design, strict=True):
+        if built.units == group.required:
             continue
-        if build.arrangement.redundancy != "active":
+        if built.redundancy != "active":
             if group.switch is None:
                 unswitched.append(group.name)
         elif not group.common_cause:

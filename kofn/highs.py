@@ -1,6 +1,5 @@
 """HiGHS on one thread, silent, and stopped by a `Control`."""
 
-
 import highspy
 import numpy as np
 from highspy.highs import HighsCallbackEvent

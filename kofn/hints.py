@@ -3,9 +3,21 @@
 import dataclasses
 import types
 from functools import cache
-from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    NamedTuple,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 from kofn.limits import Length, Range
+
+RecordT = TypeVar("RecordT")
 
 
 class Hint(NamedTuple):
@@ -61,3 +73,18 @@ def _default(field: dataclasses.Field[Any]) -> Any:
     if field.default_factory is not dataclasses.MISSING:
         return field.default_factory()
     return field.default
+
+
+def assemble(record_type: type[RecordT], values: dict[str, Any]) -> RecordT:
+    """A frozen dataclass from values that are already checked, without running its `__init__`.
+
+    That sets its fields one at a time, which would be most of the cost of reading a large job.
+    """
+    record = object.__new__(record_type)
+    object.__setattr__(record, "__dict__", _defaults(cast(type, record_type)) | values)
+    return record
+
+
+@cache
+def _defaults(record_type: type) -> dict[str, Any]:
+    return {field.attribute: field.default for field in declared_fields(record_type)}

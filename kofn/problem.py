@@ -5,7 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from kofn.control import Control
 from kofn.faults import Fault, InvalidProblem
@@ -33,7 +33,7 @@ class Problem(ABC, Generic[ResultT]):
     kind: ClassVar[str]
 
     def __post_init__(self) -> None:
-        if faults := field_faults(self) or list(self._faults()):
+        if faults := field_faults(self) or faults_between_fields(self):
             raise InvalidProblem(faults)
 
     @abstractmethod
@@ -48,6 +48,11 @@ class Problem(ABC, Generic[ResultT]):
         started = time.perf_counter()
         result = self._solve(control or Control())
         return dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
+
+
+def faults_between_fields(problem: Problem[Any]) -> list[Fault]:
+    """For a problem whose fields are each known to be within their limits."""
+    return list(problem._faults())
 
 
 class Split(NamedTuple):

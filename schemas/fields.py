@@ -5,7 +5,7 @@ can then still be built, so that one answer lists the faults between fields as w
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from marshmallow import ValidationError, fields, validate
@@ -130,10 +130,19 @@ class Items(Strict, fields.List[Any]):
             raise self.refuse(self.length.complaint(name, len(value)))
         read = self.inner.read
         label = f"an entry of {name}"
-        items, errors = _read_each(enumerate(value), lambda _, item: read(item, label))
+        items: list[Any] = []
+        errors: dict[Any, ValidationError] = {}
+        for item in value:
+            try:
+                items.append(read(item, label))
+            except ValidationError as error:
+                errors[len(items)] = error
+                items.append(error.valid_data)
+                if len(errors) == MOST_FAULTS:
+                    raise _gathered(errors, None) from None
         if errors:
-            raise _nested(errors, items, lambda items: tuple(items.values()))
-        return tuple(items.values())
+            raise _gathered(errors, tuple(items))
+        return tuple(items)
 
 
 class Entries(Strict, fields.Dict):
@@ -149,17 +158,19 @@ class Entries(Strict, fields.Dict):
             raise self.wrong(value, name, "an object")
         if not self.length.low <= len(value) <= self.length.high:
             raise self.refuse(self.length.complaint(name, len(value)))
-        entries, errors = _read_each(value.items(), self._read_entry)
+        entries: dict[str, Any] = {}
+        errors: dict[Any, ValidationError] = {}
+        for key, entry in value.items():
+            try:
+                entries[self.key_field.read(key, "a name")] = self.value_field.read(entry, key)
+            except ValidationError as error:
+                errors[key] = error
+                entries[key] = self.value_field.stand_in
+                if len(errors) == MOST_FAULTS:
+                    raise _gathered(errors, None) from None
         if errors:
-            raise _nested(errors, entries, dict)
+            raise _gathered(errors, None if self.value_field.stand_in is None else entries)
         return entries
-
-    def _read_entry(self, key: str, value: Any) -> Any:
-        try:
-            self.key_field.read(key, "a name")
-        except ValidationError as error:
-            raise ValidationError(error.messages) from None
-        return self.value_field.read(value, key)
 
 
 def _documented(length: Length) -> validate.Length | None:
@@ -167,32 +178,8 @@ def _documented(length: Length) -> validate.Length | None:
     return None if length == Length() else validate.Length(min=length.low, max=length.high)
 
 
-def _read_each(
-    entries: Iterable[tuple[Any, Any]], read: Callable[[Any, Any], Any]
-) -> tuple[dict[Any, Any], dict[Any, ValidationError]]:
-    items: dict[Any, Any] = {}
-    errors: dict[Any, ValidationError] = {}
-    for key, value in entries:
-        try:
-            items[key] = read(key, value)
-        except ValidationError as error:
-            items[key] = None
-            errors[key] = error
-            if len(errors) == MOST_FAULTS:
-                error.valid_data = None
-                break
-    return items, errors
-
-
-def _nested(
-    errors: Mapping[Any, ValidationError],
-    items: dict[Any, Any],
-    collect: Callable[[dict[Any, Any]], Any],
-) -> ValidationError:
-    """One error for a collection, which has a stand-in if all its faulty entries do."""
-    stand_ins = {key: error.valid_data for key, error in errors.items()}
-    complete = all(stand_in is not None for stand_in in stand_ins.values())
-    return ValidationError(
-        {key: error.messages for key, error in errors.items()},
-        valid_data=collect(items | stand_ins) if complete else None,
-    )
+def _gathered(errors: Mapping[Any, ValidationError], stand_in: Any) -> ValidationError:
+    """One error for a collection, which has a stand-in only if all its faulty entries do."""
+    complete = all(error.valid_data is not None for error in errors.values())
+    messages = {key: error.messages for key, error in errors.items()}
+    return ValidationError(messages, valid_data=stand_in if complete else None)

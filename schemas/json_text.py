@@ -1,10 +1,12 @@
 """Reads JSON as people really save it, and refuses what parsers would disagree on."""
 
 import json
-import re
 from collections import Counter
+from contextlib import suppress
 from itertools import accumulate
 from typing import Any, NoReturn
+
+import orjson
 
 from kofn.faults import show
 
@@ -13,7 +15,7 @@ DEEPEST_JSON = 80
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
-_SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
+_ESCAPED_COLON = b"\\u003"
 
 
 class UnreadableJson(ValueError):
@@ -26,28 +28,36 @@ def parse_json(body: bytes) -> Any:
         text = body.decode(json.detect_encoding(body))
     except UnicodeDecodeError as error:
         raise UnreadableJson(f"byte {error.start} is not valid text; save as UTF-8") from None
-    if _depth(text) > DEEPEST_JSON:
+    utf8 = text.encode()
+    if _depth(utf8) > DEEPEST_JSON:
         raise UnreadableJson("the JSON is nested too deeply; the limit is 32 nested blocks")
+    with suppress(orjson.JSONDecodeError):
+        data = orjson.loads(utf8)
+        # A repeated key is dropped with its colon, so equal counts prove that there was none.
+        if _ESCAPED_COLON not in utf8 and orjson.dumps(data).count(b":") == utf8.count(b":"):
+            return data
+    return _parse_carefully(text)
+
+
+def _parse_carefully(text: str) -> Any:
+    """Several times slower than orjson, but it can say what is wrong."""
     try:
         data = json.loads(text, object_pairs_hook=_unique, parse_constant=_refuse_constant)
-        if _SURROGATE_ESCAPE.search(text):
-            json.dumps(data, ensure_ascii=False).encode()
+        json.dumps(data, ensure_ascii=False).encode()
     except UnreadableJson:
         raise
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise UnreadableJson(f"not valid JSON at {place}: {error.msg}") from None
     except UnicodeEncodeError:
-        raise UnreadableJson(
-            "a text holds half of a surrogate pair; send whole characters"
-        ) from None
+        raise UnreadableJson("a text holds half a surrogate pair; send whole characters") from None
     except ValueError:
         raise UnreadableJson("a number has too many digits; use an exponent") from None
     return data
 
 
-def _depth(text: str) -> int:
-    unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+def _depth(utf8: bytes) -> int:
+    unescaped = utf8.replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
     brackets = b"".join(marks.split(b'"')[::2])
     return max(accumulate(map(_DEPTH_CHANGE.__getitem__, brackets)), default=0)

@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 
 from marshmallow import Schema, ValidationError, fields
 
-from kofn.faults import Fault, InvalidProblem, Path, listing, show, suggest
-from kofn.hints import declared_fields
+from kofn.faults import Fault, Path, listing, show, suggest
+from kofn.hints import assemble, declared_fields
+from kofn.problem import Problem, faults_between_fields
 from schemas.fields import MOST_FAULTS, Strict
 
 
@@ -18,12 +19,15 @@ class RecordSchema(Schema):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self._by_key: dict[str, tuple[str, Any]] = {
-            field.data_key or attribute: (attribute, field)
-            for attribute, field in self.fields.items()
+        declared: dict[str, Any] = self.fields
+        self._readers = {
+            field.data_key or attribute: (attribute, field.read, field.allow_none)
+            for attribute, field in declared.items()
         }
-        self._required = [key for key, (_, field) in self._by_key.items() if field.required]
-        self._has_kind = "kind" in self.fields
+        self._required = [
+            field.data_key or attribute for attribute, field in declared.items() if field.required
+        ]
+        self._is_problem = issubclass(self.record_type, Problem)
 
     def load(self, data: Any, **kwargs: Any) -> Any:
         return self.read(data, "the document")
@@ -35,36 +39,34 @@ class RecordSchema(Schema):
             raise ValidationError(f"{name} is {show(data)}, but must be an object")
         values: dict[str, Any] = {}
         errors: dict[Any, Any] = {}
+        readers = self._readers
         for key, value in data.items():
-            if key not in self._by_key:
-                if len(errors) < MOST_FAULTS:
-                    errors[key] = [f"{show(key)} is not a field here; {suggest(key, self._by_key)}"]
-                continue
-            attribute, field = self._by_key[key]
-            if value is None and field.allow_none:
-                values[attribute] = None
-                continue
-            try:
-                values[attribute] = field.read(value, key)
-            except ValidationError as error:
-                errors[key] = error.messages
-                values[attribute] = _UNUSABLE if error.valid_data is None else error.valid_data
+            if key in readers:
+                attribute, read, allows_null = readers[key]
+                try:
+                    values[attribute] = None if value is None and allows_null else read(value, key)
+                except ValidationError as error:
+                    errors[key] = error.messages
+                    values[attribute] = _UNUSABLE if error.valid_data is None else error.valid_data
+            elif len(errors) < MOST_FAULTS:
+                errors[key] = [f"{show(key)} is not a field here; {suggest(key, readers)}"]
         for key in self._required:
             if key not in data:
                 errors[key] = [f"{key} is missing, but must be given"]
                 values[key] = _UNUSABLE
-        return self._build(values, errors)
+        if errors or self._is_problem:
+            return self._checked(values, errors)
+        return assemble(self.record_type, values)
 
-    def _build(self, values: dict[str, Any], errors: dict[Any, Any]) -> Any:
-        if errors and any(value is _UNUSABLE for value in values.values()):
+    def _checked(self, values: dict[str, Any], errors: dict[Any, Any]) -> Any:
+        if any(value is _UNUSABLE for value in values.values()):
             raise ValidationError(errors)
-        if self._has_kind:
+        if self._is_problem:
             del values["kind"]
-        try:
-            record = self.record_type(**values)
-        except InvalidProblem as invalid:
-            _add_unrelated(invalid.faults, errors)
-            raise ValidationError(errors) from None
+        record: Any = assemble(self.record_type, values)
+        if self._is_problem and (faults := faults_between_fields(record)):
+            _add_unrelated(faults, errors)
+            raise ValidationError(errors)
         if errors:
             raise ValidationError(errors, valid_data=record)
         return record

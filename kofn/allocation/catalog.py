@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kofn.arrays import Floats, Ints
-from kofn.groups.build import unit_range, usable_units
+from kofn.groups.build import unit_range, usable_choices
 from kofn.groups.subsystem import Subsystem, Unit
 
 
@@ -16,14 +16,14 @@ class Catalog:
         self.groups = groups
         self.resources = resources
         self.units: list[Unit] = []
-        choices, sizes = [], []
+        choices: list[int] = []
+        starts = [0]
         for group in groups:
-            sizes.append(len(choices))
-            for choice, unit in usable_units(group):
-                choices.append(choice)
-                self.units.append(unit)
-        self.choice = np.array(choices)
-        self.starts = np.array([*sizes, len(choices)])
+            usable = usable_choices(group)
+            choices += usable
+            self.units += map(group.alternatives.__getitem__, usable)
+            starts.append(len(choices))
+        self.choice, self.starts = np.array(choices), np.array(starts)
         self.owner = np.repeat(np.arange(len(groups)), np.diff(self.starts))
         self.usage = np.empty((len(choices), len(resources)))
         for column, name in enumerate(resources):

@@ -17,7 +17,7 @@ from kofn.gauge import (
     typical_life,
 )
 from kofn.groups import life
-from kofn.groups.build import Build, arrangements, counts_of, usable_units
+from kofn.groups.build import Build, arrangements, counts_of, usable_choices
 from kofn.groups.measures import Survival
 from kofn.groups.subsystem import Subsystem
 from kofn.mean_life import integrate
@@ -83,10 +83,13 @@ class Gauges:
 
 def _extreme(group: Subsystem, units: int, mission_time: float | None, longest: bool) -> Build:
     """The group's shortest-lived or longest-lived build with this many units, near enough."""
-    choice, _ = (min if longest else max)(
-        usable_units(group), key=lambda usable: life.failure_rate(usable[1], mission_time)
+    choice = (min if longest else max)(
+        usable_choices(group),
+        key=lambda choice: life.failure_rate(group.alternatives[choice], mission_time),
     )
     ways = [way for way, fewest in arrangements(group, units) if fewest <= units]
     if group.redundancy == "best":
         ways.reverse()
-    return Build(counts_of(group, choice, units), ways[0] if longest else ways[-1])
+    return Build(
+        counts_of(len(group.alternatives), choice, units), ways[0] if longest else ways[-1]
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,6 +40,14 @@ def recipe(owner: Ints | int, units: Ints, choice: Ints | int, arrangement: int 
 
 def arrangement_code(arrangement: Arrangement) -> int:
     return arrangement.active_units or -(arrangement == STANDBY)
+
+
+@lru_cache(maxsize=4096)
+def _uniform_build(alternatives: int, choice: int, units: int, arrangement: int) -> Build:
+    counts = counts_of(alternatives, choice, units)
+    if arrangement > 0:
+        return Build(counts, Arrangement("mixed", arrangement))
+    return Build(counts, STANDBY if arrangement else ACTIVE)
 
 
 @dataclass(frozen=True)
@@ -117,10 +125,7 @@ class Options:
     def build(self, owner: int, units: int, choice: int, arrangement: int) -> Build:
         if choice < 0:
             return Build(tuple(self.mixtures[owner][-1 - choice].tolist()))
-        counts = counts_of(self.groups[owner], choice, units)
-        if arrangement > 0:
-            return Build(counts, Arrangement("mixed", arrangement))
-        return Build(counts, STANDBY if arrangement else ACTIVE)
+        return _uniform_build(len(self.groups[owner].alternatives), choice, units, arrangement)
 
     @cached_property
     def _floored(self) -> Chances:

@@ -39,7 +39,7 @@ def allocate(problem: Allocation, control: Control) -> AllocationResult:
         return _unknown(problem, stop, warnings)
     if found is None or (found.outcome.rows is None and found.outcome.proved):
         reason, nearest = explain_infeasible(allocator, goal, control.phase(share, share))
-        fields = {"status": "infeasible", "reason": reason, "nearest": nearest}
+        fields: dict[str, Any] = {"status": "infeasible", "reason": reason, "nearest": nearest}
         fields |= {"objective": None, "bound": None, "gap": None, "resources": None, "design": None}
         found = None
     elif found.outcome.rows is None:
@@ -86,15 +86,16 @@ def _design_fields(
 ) -> dict[str, Any]:
     problem, (design, bound, proved) = allocator.problem, found.outcome
     assert design is not None
-    point, builds = design_point(allocator, found, design), found.options.builds(design)
+    point = design_point(allocator, found, design)
     fields = vars(point) | objective_fields(problem, goal, point, bound, proved)
     if problem.performance is not None or problem.index == "mttf":
+        builds = found.options.builds(design)
         fields = _with_more_figures(allocator, fields, builds, control, warnings)
     if not proved and problem.method != "descent":
         why = "at its time limit" if control.expired() else "because the problem is too large"
         warnings.append(f"The search stopped {why}, so this design is not proved optimal; see gap.")
     complement = fields.get(COMPLEMENTS.get(problem.index, ""))
-    warnings += optimistic_assumptions(problem, builds, complement)
+    warnings += optimistic_assumptions(problem, point.design, complement)
     warnings += _design_warnings(allocator, point)
     return fields | {"status": "optimal" if proved else "feasible"}
 

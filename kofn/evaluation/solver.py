@@ -34,11 +34,12 @@ def evaluate(problem: Evaluation, control: Control) -> EvaluationResult:
     if problem.performance is not None and indices[0] != "mttf":
         assessment.add_mean_performance(indices[0])
     figures = assessment.figures
+    design = group_designs(problem, builds, assessment.group_figures)
     complement = figures.get(COMPLEMENTS.get(indices[0], ""))
     warnings = [
         *assessment.warnings,
         *_left_out(problem, indices),
-        *optimistic_assumptions(problem, builds, complement),
+        *optimistic_assumptions(problem, design, complement),
     ]
     if figures.get("exact") is False:
         warnings.append(
@@ -47,7 +48,7 @@ def evaluate(problem: Evaluation, control: Control) -> EvaluationResult:
     return EvaluationResult(
         **figures,
         resources=resources_used(problem, builds),
-        design=group_designs(problem, builds, assessment.group_figures),
+        design=design,
         warnings=warnings,
     )
 

@@ -1,9 +1,9 @@
 """One way to build a subsystem, and the ways that it allows."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from kofn.groups.subsystem import MOST_UNITS, Redundancy, Subsystem, Unit
+from kofn.groups.subsystem import MOST_UNITS, Redundancy, Subsystem
 
 # These models take time that grows faster than the number of units.
 MOST_MIXED_CHOICE_UNITS = 1000
@@ -37,9 +37,9 @@ class Build(NamedTuple):
         return self.counts.index(units) if units in self.counts else None
 
 
-def counts_of(subsystem: Subsystem, choice: int, units: int) -> tuple[int, ...]:
-    """The counts of a group made of one alternative."""
-    return (0,) * choice + (units,) + (0,) * (len(subsystem.alternatives) - choice - 1)
+def counts_of(alternatives: int, choice: int, units: int) -> tuple[int, ...]:
+    """The counts of a group made of just one of its alternatives."""
+    return (0,) * choice + (units,) + (0,) * (alternatives - choice - 1)
 
 
 def fixed_counts(subsystem: Subsystem) -> tuple[int, ...] | None:
@@ -51,12 +51,12 @@ def fixed_counts(subsystem: Subsystem) -> tuple[int, ...] | None:
     return None
 
 
-def usable_units(subsystem: Subsystem) -> Iterator[tuple[int, Unit]]:
-    """The alternatives that a design may contain, each with its place among them."""
-    fixed = subsystem.choice_units
-    for choice, unit in enumerate(subsystem.alternatives):
-        if fixed is None or fixed.get(unit.name, 0):
-            yield choice, unit
+def usable_choices(subsystem: Subsystem) -> Sequence[int]:
+    """The places of the alternatives that a design may contain."""
+    fixed, units = subsystem.choice_units, subsystem.alternatives
+    if fixed is None:
+        return range(len(units))
+    return [choice for choice, unit in enumerate(units) if fixed.get(unit.name)]
 
 
 def unit_range(subsystem: Subsystem) -> tuple[int, int]:
@@ -66,7 +66,7 @@ def unit_range(subsystem: Subsystem) -> tuple[int, int]:
         return total, total
     if subsystem.units is not None:
         return subsystem.units, subsystem.units
-    least = max(subsystem.min_units or 1, subsystem.required, subsystem.active_units or 1)
+    least = max(subsystem.min_units or subsystem.required, subsystem.active_units or 1)
     return least, subsystem.max_units or model_ceiling(subsystem)
 
 

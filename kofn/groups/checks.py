@@ -1,7 +1,8 @@
 """Faults within one subsystem, whatever is asked of it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
 
 from kofn.faults import Fault, Path, show, suggest
 from kofn.groups import life
@@ -18,6 +19,9 @@ FAILURE_FIELDS = (
     "states",
 )
 _UNIT_FIELDS = (*FAILURE_FIELDS, "mttr", "capacity")
+_failure_data = attrgetter(*FAILURE_FIELDS)
+_unit_data = attrgetter(*_UNIT_FIELDS)
+_counts = attrgetter("active_units", "min_units", "units", "choice_units")
 STEEPEST_STANDBY_WEIBULL = 20
 # Each count of units, with the counts that it may not be below.
 _FLOORS = {
@@ -30,12 +34,11 @@ _FLOORS = {
 }
 
 
-def placed_units(group: Subsystem) -> Iterator[tuple[Path, Unit]]:
+def placed_units(group: Subsystem) -> Iterable[tuple[Path, Unit]]:
     """Each alternative, with the path to its fields from the subsystem."""
     if group.choices is None:
-        yield (), group
-    else:
-        yield from ((("choices", place), unit) for place, unit in enumerate(group.choices))
+        return [((), group)]
+    return [(("choices", place), unit) for place, unit in enumerate(group.choices)]
 
 
 def repeated_names(named: Sequence[Unit]) -> Iterator[Fault]:
@@ -49,13 +52,18 @@ def repeated_names(named: Sequence[Unit]) -> Iterator[Fault]:
 
 
 def group_faults(group: Subsystem) -> Iterator[Fault]:
+    """Most groups set few options, so each set of rules is skipped unless its fields are used."""
+    waits = group.redundancy != "active"
     for path, unit in placed_units(group):
-        for fault in _unit_faults(unit):
-            yield fault.under(*path)
-    yield from _choice_faults(group)
-    yield from _count_faults(group)
-    yield from _option_faults(group)
-    if group.redundancy != "active":
+        if _failure_data(unit).count(None) != len(FAILURE_FIELDS) - 1 or unit.states:
+            yield from (fault.under(*path) for fault in _unit_faults(unit))
+    if group.choices is not None or group.choice_units is not None:
+        yield from _choice_faults(group)
+    if group.required > 1 or _counts(group) != (None,) * 4 or group.mixing or waits:
+        yield from _count_faults(group)
+    if group.active_units or group.dormant_ratio or group.common_cause or group.repair_crews:
+        yield from _option_faults(group)
+    if waits:
         yield from _waiting_faults(group)
     if group.mixing:
         yield from _mixing_faults(group)
@@ -83,14 +91,16 @@ def _choice_faults(group: Subsystem) -> Iterator[Fault]:
         if group.choice_units is not None:
             yield Fault(("choice_units",), "choice_units needs choices; for one unit, give units")
         return
-    stray = [name for name in _UNIT_FIELDS if getattr(group, name) is not None]
-    for name in stray + ["resources"] * bool(group.resources):
-        yield Fault((name,), f"{name} cannot stand beside choices; give it in each choice")
-    yield from (fault.under("choices") for fault in repeated_names(group.choices))
+    if group.resources or _unit_data(group).count(None) < len(_UNIT_FIELDS):
+        stray = [name for name in _UNIT_FIELDS if getattr(group, name) is not None]
+        for name in stray + ["resources"] * bool(group.resources):
+            yield Fault((name,), f"{name} cannot stand beside choices; give it in each choice")
+    for fault in repeated_names(group.choices):
+        yield fault.under("choices")
     if group.choice_units is None:
         return
     names = [unit.name for unit in group.choices]
-    for name in group.choice_units.keys() - names:
+    for name in sorted(group.choice_units.keys() - names):
         yield Fault(("choice_units", name), f"{show(name)} is not a choice; {suggest(name, names)}")
     if sum(map(bool, group.choice_units.values())) > 1 and not (
         group.mixing and group.redundancy in ("active", "best")

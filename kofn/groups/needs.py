@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from kofn.faults import Fault, show
 from kofn.groups import life
-from kofn.groups.build import usable_units
+from kofn.groups.build import usable_choices
 from kofn.groups.checks import placed_units
 from kofn.groups.subsystem import Subsystem, Unit
 
@@ -75,10 +75,10 @@ def for_demand(group: Subsystem) -> Iterator[Fault]:
 
 
 def without_demand(group: Subsystem) -> Iterator[Fault]:
-    for path, unit in placed_units(group):
+    for place, unit in enumerate(group.alternatives):
         if unit.states is not None:
             yield Fault(
-                (*path, "states"),
+                ("choices", place, "states") if group.choices else ("states",),
                 "states need a demand curve to say which are good enough; give performance.demand",
             )
 
@@ -96,7 +96,7 @@ def _unrepairable_options(group: Subsystem) -> Iterator[Fault]:
             f"common_cause is {show(group.common_cause)}, but availability has no sound formula "
             "with it; remove it, and add the common cause as a subsystem of one unit",
         )
-    mixes = group.mixing and len(list(usable_units(group))) > 1
+    mixes = group.mixing and len(usable_choices(group)) > 1
     if mixes and group.repair_crews is not None:
         yield Fault(
             ("repair_crews",),

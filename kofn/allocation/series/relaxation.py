@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kofn.allocation.series.knapsack import Knapsack
 from kofn.arrays import Floats, Ints
@@ -66,41 +67,43 @@ def relax(knapsack: Knapsack, control: Control) -> Relaxation:
 
 
 class _Master:
-    """The best blend of the designs in the basis. It starts from a dear one that weighs nothing."""
+    """The best blend of the designs in the basis. It starts from a dear one that weighs nothing.
+
+    A column holds a design's excess over the room, which stays well conditioned as the designs
+    close in on each other.
+    """
 
     def __init__(self, room: Floats, dearest: float) -> None:
-        size = len(room) + 1
-        self._limits = np.append(room, 1.0)
-        self._basis = np.eye(size)
-        self._inverse = np.eye(size)
-        self._values = np.append(np.zeros(size - 1), dearest)
+        self._room = np.append(room, 0.0)
+        self._basis: Floats = np.eye(len(self._room))
+        self._basis[:-1, -1] = -room
+        self._inverse: NDArray[np.floating] = np.linalg.inv(self._basis)
+        self._values = np.append(np.zeros_like(room), dearest)
         self._duals = self._values.copy()
-        self.prices = np.zeros(size - 1)
+        self.prices = np.zeros_like(room)
         self.value = dearest
 
     def offer(self, totals: Floats) -> bool:
         """Take in a design's weights and value if that improves the blend."""
-        column = totals.copy()
+        column = totals - self._room
         value, column[-1] = totals[-1], 1.0
-        if value - self._duals @ column >= -1e-14 * self._duals[-1] or not self._enter(
-            column, value
-        ):
+        rounding = 1e-13 * (value + self.prices.sum())
+        if value - self._duals @ column >= -rounding or not self._enter(column, value):
             return False
         for _ in range(4 * len(column)):
             loosest = int(self._duals[:-1].argmax())
-            if self._duals[loosest] <= 1e-14 * self._duals[-1]:
+            if self._duals[loosest] <= rounding:
                 break
             self._enter(np.eye(len(column))[loosest], 0.0)
         self.prices = np.maximum(-self._duals[:-1], 0)
-        self.value = float(self._duals @ self._limits)
+        self.value = float(self._duals[-1])
         return True
 
     def _enter(self, column: Floats, value: float) -> bool:
         direction = (self._inverse @ column).tolist()
-        shares = (self._inverse @ self._limits).tolist()
         ratios = [
             max(share, 0) / step if step > 1e-11 else math.inf
-            for share, step in zip(shares, direction, strict=True)
+            for share, step in zip(self._inverse[:, -1].tolist(), direction, strict=True)
         ]
         basis = self._basis.copy()
         leaving = ratios.index(min(ratios))
@@ -110,5 +113,8 @@ class _Master:
         except np.linalg.LinAlgError:
             return False
         self._basis, self._values[leaving] = basis, value
-        self._duals = self._values @ self._inverse
+        # The designs' shares add up to 1, so their values can be counted from one of theirs.
+        level = float(self._values[basis[-1].argmax()])
+        self._duals = (self._values - level * basis[-1]) @ self._inverse
+        self._duals[-1] += level
         return True
