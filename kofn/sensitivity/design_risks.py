@@ -19,7 +19,8 @@ from kofn.sensitivity.scaling import Scaled, Scaling
 from kofn.structures.logic import Logic
 from kofn.system import COMPLEMENTS, System
 
-_MTTF_TOLERANCE = 1e-6
+# Stands for an MTTF too long to integrate, so that sums of them stay finite.
+_ENDLESS = 1e250
 
 
 class DesignRisks:
@@ -82,7 +83,7 @@ class DesignRisks:
             performance=problem.performance,
         )
         if problem.index == "mttf":
-            return risk_at(mean_lives(system, builds, logic, control, _MTTF_TOLERANCE)[0])
+            return risk_at(mean_lives(system, builds, logic, control)[0])
         basis = basis_of(
             system, "availability" if self._scaling.repaired else "reliability", control
         )
@@ -95,4 +96,4 @@ class DesignRisks:
 
 def risk_at(index: float) -> float:
     """For an index that is not a probability."""
-    return -math.log(index) if index else HOPELESS
+    return -math.log(min(index, _ENDLESS)) if index else HOPELESS

@@ -12,12 +12,10 @@ from kofn.arrays import Bools, Floats, Ints
 from kofn.control import Control
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.storage import as_design, as_pick, pack, unpack
-from kofn.sensitivity.subject import MINIMISED, Design, Pick, Subject
+from kofn.sensitivity.subject import Assessment, Design, Pick, Subject
 
 NO_DESIGN = 0
 
-# Objectives this close, relatively, are equal.
-_TIE = 1e-9
 _MOST_LISTED_GROUPS = 12_000
 
 
@@ -72,22 +70,10 @@ class Runner:
         designs, figures, proved = self.subject.solve(factors, self.nominal, search)
         if not proved.all():
             control.check()
-        kept = np.array([design is not None and design == self.nominal for design in designs])
-        nominal_figures, feasible = np.full_like(figures, np.nan), kept.copy()
-        if self.nominal is not None and not kept.all():
-            nominal_figures, feasible = self.subject.assess(self.nominal, factors, control)
-            nominal_figures[kept], feasible[kept] = figures[kept], True
-            regret, scale = self.subject.regrets(nominal_figures, figures)
-            behind = nominal_figures[:, MINIMISED] - figures[:, MINIMISED]
-            # Where the index is near 0, its own scale shows what that of its complement hides.
-            is_beaten = (regret > _TIE * scale) | (self.subject.maximizes & (behind > _TIE))
-            kept = feasible & ~is_beaten
-            figures[kept] = nominal_figures[kept]
-            designs = [
-                self.nominal if stays else one for stays, one in zip(kept, designs, strict=True)
-            ]
-        elif self.nominal is not None:
-            nominal_figures = figures
+        nominal_figures, feasible = self._assess_nominal(designs, figures, factors, control)
+        stays = feasible & ~self.subject.is_beaten(nominal_figures, figures)
+        figures[stays] = nominal_figures[stays]
+        designs = [self.nominal if kept else one for kept, one in zip(stays, designs, strict=True)]
         prints = {design: fingerprint(design) for design in set(designs)}
         runs = Runs(
             numbers=np.arange(block.start, block.stop),
@@ -99,6 +85,20 @@ class Runner:
             clipped=self.subject.clipped(factors),
         )
         return runs, designs
+
+    def _assess_nominal(
+        self, optima: list[Design | None], figures: Floats, factors: Floats, control: Control
+    ) -> Assessment:
+        """Where the nominal design is a run's optimum, the solver's own figures stand."""
+        if self.nominal is None:
+            return Assessment(np.full_like(figures, np.nan), np.zeros(len(optima), dtype=bool))
+        is_optimum = np.array([design == self.nominal for design in optima])
+        if is_optimum.all():
+            return Assessment(figures, is_optimum)
+        own_figures, feasible = self.subject.assess(self.nominal, factors, control)
+        return Assessment(
+            np.where(is_optimum[:, None], figures, own_figures), feasible | is_optimum
+        )
 
 
 class Record:

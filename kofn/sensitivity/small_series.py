@@ -18,7 +18,7 @@ from kofn.groups.build import (
     arrangements,
     counts_of,
     unit_range,
-    usable_units,
+    usable_choices,
 )
 from kofn.groups.measures import Measure
 from kofn.groups.subsystem import Subsystem
@@ -124,8 +124,8 @@ def _menu(group: Subsystem, listed: int, measure: Measure) -> _Options | None:
     least, most = unit_range(group)
     listed = min(listed, most)
     ladders = [
-        (choice, unit, arrangement, np.arange(max(least, fewest), listed + 1))
-        for choice, unit in usable_units(group)
+        (choice, group.alternatives[choice], arrangement, np.arange(max(least, fewest), listed + 1))
+        for choice in usable_choices(group)
         for arrangement, fewest in arrangements(group, listed)
         if fewest <= listed
     ]
@@ -134,13 +134,13 @@ def _menu(group: Subsystem, listed: int, measure: Measure) -> _Options | None:
     picks: list[Pick | None] = []
     risks, counts = [], []
     for choice, unit, arrangement, units in ladders:
-        rungs = [counts_of(group, choice, count) for count in units.tolist()]
+        rungs = [counts_of(len(group.alternatives), choice, count) for count in units.tolist()]
         picks += (pick_of(Build(rung, arrangement)) for rung in rungs)
         counts += rungs
         risks.append(risk_of(*measure.ladder(group, unit, arrangement, units)))
     if listed < most:
-        for choice, _ in usable_units(group):
+        for choice in usable_choices(group):
             picks.append(None)
-            counts.append(counts_of(group, choice, listed + 1))
+            counts.append(counts_of(len(group.alternatives), choice, listed + 1))
             risks.append(np.zeros((1, measure.points)))
     return _Options(picks, np.concatenate(risks), np.array(counts))

@@ -21,6 +21,9 @@ RISK = 1
 """−ln of the index."""
 USAGE = slice(2, None)
 
+# Objectives this close, relatively, are equal.
+_TIE = 1e-9
+
 
 class Pick(NamedTuple):
     """How one group is built."""
@@ -128,3 +131,9 @@ class Subject(ABC):
         return -named["objective"] * np.expm1(-excess), named[
             COMPLEMENTS.get(self.index, self.index)
         ]
+
+    def is_beaten(self, design: Floats, best: Floats) -> Bools:
+        """Where one table's objective is worse than another's by more than a tie."""
+        regret, scale = self.regrets(design, best)
+        # A probability near 0 shows a difference that its complement hides.
+        return regret > _TIE * np.minimum(scale, np.abs(self.named_figures(best)["objective"]))
