@@ -3,7 +3,7 @@
 import dataclasses
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,13 @@ from schemas.parts_lists.options import ReadOptions
 from service.commands.job_exits import Exit, Stop, tell
 from service.commands.job_goal import problem_of_parts, with_goal, with_study
 from service.commands.job_options import JobOptions
+from service.views.wording import printable
 
 # Byte-order marks, blanks and the zero bytes of UTF-16 may come first.
 _JSON_START = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*(\{|\[[\x00\s]*[{\]])")
 _READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions)]
+_MOST_NOTES = 12
+_LONGEST_NOTE = 300
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,6 @@ class JobInput:
     source: str
     root: str | None
     """The pointer to the file's content within the job; None for a parts list."""
-    notes: tuple[str, ...] = ()
-    """What was left out, converted or assumed in reading a parts list."""
 
     def refusal(self, faults: Iterable[tuple[str, str]]) -> Stop:
         """From each fault's pointer and detail."""
@@ -94,14 +95,20 @@ def _from_parts_list(content: bytes, source: str, options: JobOptions) -> JobInp
     except InvalidProblem as invalid:
         reasons = (f"{source}: {_with_flags(fault.detail)}" for fault in invalid.faults)
         raise Stop(Exit.BAD_INPUT, *reasons) from None
-    notes = tuple(f"{Path(source).name}: {_with_flags(warning)}" for warning in parts.warnings)
-    for note in notes:
-        tell(f"Note: {note}")
-    job = {
-        "problem": problem_of_parts([dict(one) for one in parts.subsystems], options),
-        "metadata": {"parts_list": Path(source).name.encode(errors="replace").decode()},
-    }
-    return JobInput(job, source, root=None, notes=notes)
+    for warning in parts.warnings:
+        tell(f"Note: {_with_flags(warning)}")
+    problem = problem_of_parts([dict(subsystem) for subsystem in parts.subsystems], options)
+    metadata: dict[str, Any] = {"parts_list": printable(Path(source).name)}
+    if parts.warnings:
+        metadata["notes"] = _notes_for(parts.warnings)
+    return JobInput({"problem": problem, "metadata": metadata}, source, root=None)
+
+
+def _notes_for(warnings: Sequence[str]) -> list[str]:
+    """For the report, whose reader has not seen them. They must fit in a job's metadata."""
+    notes = [warning[:_LONGEST_NOTE] for warning in warnings[:_MOST_NOTES]]
+    more = len(warnings) - _MOST_NOTES
+    return [*notes, f"There were {more} more."] if more > 0 else notes
 
 
 def _flag(name: str) -> str:

@@ -6,14 +6,13 @@ from pathlib import Path
 import click
 
 from service.commands.job_exits import Exit, Stop, tell
-from service.commands.job_input import JobInput
 from service.commands.job_options import JobOptions
 from service.views.summary import Json
 
 _EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.OUT_OF_TIME}
 
 
-def deliver(job: Json, read: JobInput, options: JobOptions) -> None:
+def deliver(job: Json, options: JobOptions) -> None:
     """For a job that succeeded. Raises `Stop` if its result holds no design."""
     result = job["result"]
     if options.as_json:
@@ -25,9 +24,7 @@ def deliver(job: Json, read: JobInput, options: JobOptions) -> None:
     if options.report:
         from service.reports.page import render_report
 
-        # Whoever reviews the report has not seen the notes on how the parts list was read.
-        noted = {**result, "warnings": [*result["warnings"], *read.notes]}
-        _write(options.report, render_report({**job, "result": noted}))
+        _write(options.report, render_report(job))
     if options.csv:
         from service.reports.design_csv import design_csv
 

@@ -36,7 +36,7 @@ def solve(**typed: Any) -> None:
         result = _result(read)
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         job = {**read.job, "status": "succeeded", "finished_at": now, "result": result}
-        deliver(job, read, options)
+        deliver(job, options)
 
 
 def _result(read: "JobInput") -> Any:

@@ -62,7 +62,7 @@ def submit(url: str, api_key: str | None, **typed: Any) -> None:
             client.cancel(job["id"])
             raise
         _require_success(job)
-        deliver(job, read, options)
+        deliver(job, options)
 
 
 def _await_end(client: JobClient, job: Json) -> Json:

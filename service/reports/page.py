@@ -3,37 +3,60 @@
 import base64
 import hashlib
 import json
+from datetime import datetime
 from functools import cache
+from itertools import islice
 from pathlib import Path
 
 import jinja2
 
+from kofn.system import MOST_SUBSYSTEMS
 from service.views.lookup import summarize_job
-from service.views.summary import Json, facts_text
+from service.views.summary import Json, Summary, TableText, facts_text
 from service.views.wording import number, printable
 
 FOLDER = Path(__file__).parent
 
-_MOST_ROWS = {"design": 20_000, "inputs": 2000, "other": 150}
+_MOST_ROWS_UP_FRONT = 40
+_MOST_INPUT_ROWS = 2000
+_MOST_OTHER_ROWS = 150
 _MOST_METADATA_ENTRIES = 20
 
 
 def render_report(job: Json) -> str:
     """From the API's JSON for a job. Only `status`, `problem` and `result` are needed."""
     summary = summarize_job(job)
-    metadata = job.get("metadata") or {}
-    title = metadata.get("title")
+    metadata = dict(job.get("metadata") or {})
+    title = metadata.pop("title") if isinstance(metadata.get("title"), str) else ""
+    notes = metadata.pop("notes") if isinstance(metadata.get("notes"), list) else []
     return _template().render(
         summary=summary,
-        heading=printable(title) if title and isinstance(title, str) else summary.title,
+        heading=printable(title) or summary.title,
+        record=facts_text(_record(job, metadata)),
+        notes=[printable(_text(note)) for note in notes],
         drawings=[(plot.title, plot.drawn()) for plot in summary.plots],
-        record=facts_text(_record(job)),
+        **_placed_tables(summary),
+        most_rows=_MOST_OTHER_ROWS,
         facts_text=facts_text,
         printable=printable,
-        most_rows=_MOST_ROWS,
         stylesheet=_stylesheet(),
         policy=content_security_policy(),
     )
+
+
+def _placed_tables(summary: Summary) -> dict[str, list[TableText]]:
+    """Tables that would take pages wait until after the plots."""
+    design = [summary.design.text(MOST_SUBSYSTEMS)] if summary.design else []
+    inputs = [table.text(_MOST_INPUT_ROWS) for table in summary.inputs]
+    others = [table.text(_MOST_OTHER_ROWS) for table in summary.tables]
+
+    def short(tables: list[TableText]) -> list[TableText]:
+        return [table for table in tables if len(table.rows) <= _MOST_ROWS_UP_FRONT]
+
+    placed = {"design": short(design), "inputs": short(inputs)}
+    up_front = [*placed["design"], *placed["inputs"]]
+    postponed = [table for table in (*design, *inputs) if table not in up_front]
+    return placed | {"postponed": postponed, "details": [*others, *postponed]}
 
 
 def content_security_policy() -> str:
@@ -48,21 +71,21 @@ def stylesheet_hash() -> str:
     return f"'sha256-{base64.b64encode(digest).decode()}'"
 
 
-def _record(job: Json) -> list[tuple[str, str | None]]:
+def _record(job: Json, metadata: Json) -> list[tuple[str, str | None]]:
     """What it takes to trace the report back to its job."""
     result = job.get("result") or {}
-    seconds = result.get("solve_seconds")
-    notes = [entry for entry in (job.get("metadata") or {}).items() if entry[0] != "title"]
+    seconds, finished = result.get("solve_seconds"), job.get("finished_at")
     return [
         ("Job", job.get("id")),
-        ("Finished", job.get("finished_at")),
+        ("Finished", finished and f"{datetime.fromisoformat(finished):%Y-%m-%d %H:%M %Z}"),
         ("Solved in", None if seconds is None else f"{number(seconds, 2)} s"),
-        ("kofn version", result.get("version")),
-        *(
-            (name, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
-            for name, value in notes[:_MOST_METADATA_ENTRIES]
-        ),
+        ("kofn", result.get("version")),
+        *((name, _text(value)) for name, value in islice(metadata.items(), _MOST_METADATA_ENTRIES)),
     ]
+
+
+def _text(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 @cache

@@ -6,9 +6,9 @@ from functools import partial
 from kofn.system import COMPLEMENTS
 from service.views.common import (
     INDICES,
+    figure_cell,
+    figure_facts,
     given_facts,
-    index_cell,
-    index_facts,
     search_proof,
     target_text,
 )
@@ -38,7 +38,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         design = design_table("Design" if found else "Nearest attainable design", problem, shown)
         plots = [*_frontier_plot(problem, result, shown, index), *system_plots(problem, shown)]
     if found:
-        facts = [*index_facts(result), *resource_facts(result, problem.get("budgets", {}))]
+        facts = [*figure_facts(result), *resource_facts(result, problem.get("budgets", {}))]
     if found and "failure_loss" in problem:
         facts.append(Fact("Expected loss", result.get("expected_loss")))
         facts.append(Fact("Total with expected loss", result["objective"]))
@@ -69,10 +69,10 @@ def _answer(problem: Json, result: Json, index: str) -> str:
     if result["design"] is None:
         if result["status"] == "unknown":
             return "No design was found before the search stopped; allow it more time."
-        return f"No design is possible. {sentence(result['reason'])}"
+        return sentence(result["reason"])
     design = units_phrase(result["design"])
     found = "" if result["status"] == "optimal" else " found"
-    achieved = f"{term(index)} {cell_text(index_cell(result, index))}"
+    achieved = f"{term(index)} {cell_text(figure_cell(result, index))}"
     spent = f" for {amounts(result['resources'])}" if result["resources"] else ""
     if "maximize" in problem:
         within = " within budget" if problem.get("budgets") else ""
@@ -155,7 +155,7 @@ def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
 
 
 def _outcome(point: Json) -> list[Fact]:
-    return [*(Fact(*entry) for entry in point["resources"].items()), *index_facts(point)]
+    return [*(Fact(*entry) for entry in point["resources"].items()), *figure_facts(point)]
 
 
 def _units(units: list[int]) -> Fact:

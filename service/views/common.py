@@ -1,38 +1,29 @@
 """Pieces of a summary that read the same for every kind of problem."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import get_args
 
 from kofn.system import COMPLEMENTS, Index
-from service.views.summary import Cell, Fact, Json, Proof, cell_text
+from service.views.summary import Cell, Column, Fact, Json, Proof, cell_text
 from service.views.wording import Chance, Given, label, percent, series, term
 
 INDICES: tuple[str, ...] = get_args(Index)
+FIGURES = tuple(field for index in INDICES for field in (index, COMPLEMENTS.get(index)) if field)
+"""Every index, each probability followed by its complement."""
+
+_OPPOSITES = COMPLEMENTS | {complement: index for index, complement in COMPLEMENTS.items()}
 
 
-def index_cell(record: Json, index: str) -> Cell:
-    """One index of a result, a design or a group, if the record has it."""
-    value: float | None = record.get(index)
-    if value is None or index not in COMPLEMENTS:
+def figure_cell(record: Json, field: str) -> Cell:
+    """An index or a complement of a result, a design or a group, if the record has it."""
+    value: float | None = record.get(field)
+    if value is None or field not in _OPPOSITES or (field not in COMPLEMENTS and value < 0.5):
         return value
-    return Chance(value, record.get(COMPLEMENTS[index]))
+    return Chance(value, record.get(_OPPOSITES[field]))
 
 
-def index_facts(record: Json) -> list[Fact]:
-    """Every index, each probability followed by its complement."""
-    facts = []
-    for index in INDICES:
-        facts.append(Fact(label(index), index_cell(record, index)))
-        if complement := COMPLEMENTS.get(index):
-            facts.append(Fact(label(complement), _complement_cell(record, index)))
-    return facts
-
-
-def _complement_cell(record: Json, index: str) -> Cell:
-    complement: float | None = record.get(COMPLEMENTS[index])
-    if complement is None or complement < 0.5:
-        return complement
-    return Chance(complement, record.get(index))
+def figure_facts(record: Json) -> list[Fact]:
+    return [Fact(label(field), figure_cell(record, field)) for field in FIGURES]
 
 
 def given(value: object) -> Cell:
@@ -54,6 +45,15 @@ def _entry(name: str, value: object) -> str:
 
 def given_facts(record: Json, fields: Iterable[str]) -> list[Fact]:
     return [Fact(label(field), given(record.get(field))) for field in fields]
+
+
+def given_columns(records: Sequence[Json], fields: Iterable[str]) -> list[Column]:
+    return [
+        Column(
+            label(field), [given(record[field]) if field in record else None for record in records]
+        )
+        for field in fields
+    ]
 
 
 def target_text(target: Json) -> str:

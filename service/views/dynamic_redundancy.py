@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from service.views.common import given_facts, index_cell, index_facts, search_proof
+from service.views.common import figure_cell, figure_facts, given_facts, search_proof
 from service.views.plots.switching import draw_switching
 from service.views.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
 from service.views.wording import Chance, count, label, series, term
@@ -18,8 +18,8 @@ def summarize(problem: Json, result: Json) -> Summary:
         answer=_answer(problem, result, index),
         proof=_proof(problem, result, index),
         facts=[
-            *index_facts(result),
-            Fact(f"{label(index)}, all on at once", index_cell(result["all_at_once"], index)),
+            *figure_facts(result),
+            Fact(f"{label(index)}, all on at once", figure_cell(result["all_at_once"], index)),
             Fact("Gain", result["gain"]),
         ],
         design=_periods_table(result),
@@ -42,8 +42,8 @@ def _answer(problem: Json, result: Json, index: str) -> str:
     else:
         plan = f"Switching on {count(problem['units'], 'unit')} as the survivors call for them"
     return (
-        f"{plan} gives {term(index)} {cell_text(index_cell(result, index))}, against "
-        f"{cell_text(index_cell(result['all_at_once'], index))} with all of them on at once."
+        f"{plan} gives {term(index)} {cell_text(figure_cell(result, index))}, against "
+        f"{cell_text(figure_cell(result['all_at_once'], index))} with all of them on at once."
     )
 
 
@@ -65,7 +65,7 @@ def _periods_table(result: Json) -> Table:
             Fact("Switch on", schedule[at] if schedule else None),
             Fact("Mean switched on", None if schedule else period["mean_switched_on"]),
             Fact("Mean running", period["mean_running"]),
-            Fact("Reliability so far", index_cell(period, "reliability")),
+            Fact("Reliability so far", figure_cell(period, "reliability")),
             Fact(
                 "With all on at once",
                 Chance(period["all_at_once_reliability"], period["all_at_once_unreliability"]),

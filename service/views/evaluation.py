@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from service.views.common import INDICES, given_facts, index_cell, index_facts
+from service.views.common import INDICES, figure_cell, figure_facts, given_facts
 from service.views.plots.curves import draw_survival
 from service.views.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
 from service.views.system_assumptions import system_assumptions
@@ -25,7 +25,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         title="Evaluation of a design",
         answer=_answer(result),
         proof=_proof(result),
-        facts=[*index_facts(result), *_with_repair(result), *resource_facts(result, {})],
+        facts=[*figure_facts(result), *_with_repair(result), *resource_facts(result, {})],
         design=design_table("Design", problem, result),
         tables=list(_further_tables(problem, result)),
         plots=plots,
@@ -37,7 +37,7 @@ def summarize(problem: Json, result: Json) -> Summary:
 
 def _answer(result: Json) -> str:
     indices = series(
-        f"{term(index)} {cell_text(index_cell(result, index))}"
+        f"{term(index)} {cell_text(figure_cell(result, index))}"
         for index in INDICES
         if result.get(index) is not None
     )

@@ -8,7 +8,7 @@ from kofn.faults import InvalidProblem
 from schemas.registry import load_problem
 from service.views.summary import Json
 
-SECONDS = 2.0
+SECONDS = 3.0
 
 Answer = TypeVar("Answer")
 

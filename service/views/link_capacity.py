@@ -5,7 +5,7 @@ from functools import partial
 
 from service.views.common import given, search_proof
 from service.views.plots.capacities import draw_capacities, draw_loads, link_name
-from service.views.summary import Fact, Json, Plot, Summary, Table
+from service.views.summary import Column, Fact, Json, Plot, Summary, Table
 from service.views.wording import count, number, percent, sentence
 
 _MOST_ROUTES_LISTED = 2000
@@ -22,7 +22,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         answer=_answer(result),
         proof=search_proof(result, "survives every single failure at a lower cost", bound),
         facts=_facts(result),
-        design=_links_table(problem, result) if result["links"] else None,
+        design=_links_table(result) if result["links"] else None,
         tables=list(_further_tables(problem, result)),
         plots=plots,
         settings=[Fact("Capacities", "whole numbers" if whole else "any amount")],
@@ -63,24 +63,27 @@ def _facts(result: Json) -> list[Fact]:
     ]
 
 
-def _links_table(problem: Json, result: Json) -> Table:
-    rows = []
-    for at, link in enumerate(result["links"]):
-        peak, cause = max((one["loads"][at], one["failed_link"]) for one in result["routing"])
-        intact = result["intact_routing"]["loads"][at] if "intact_routing" in result else None
-        failed = link_name(problem["links"], cause) if peak > (intact or 0) else None
-        rows.append(
-            [
-                Fact("Link", at + 1),
-                Fact("From", link["from"]),
-                Fact("To", link["to"]),
-                Fact("Capacity", link["capacity"]),
-                Fact("Load when intact", intact),
-                Fact("Fullest on losing", failed),
-                Fact("Cost", link["cost"]),
-            ]
-        )
-    return Table.of("Capacities", rows, [None, "All", None, None, None, None, result["cost"]])
+def _links_table(result: Json) -> Table:
+    links = result["links"]
+    intact = result["intact_routing"]["loads"]
+    fullest = [
+        max((routing["loads"][at], routing["failed_link"]) for routing in result["routing"])
+        for at in range(len(links))
+    ]
+    causes = [
+        link_name(links, failed) if peak > usual else None
+        for (peak, failed), usual in zip(fullest, intact, strict=True)
+    ]
+    columns = [
+        Column("Link", range(1, len(links) + 1)),
+        Column("From", [link["from"] for link in links], "All"),
+        Column("To", [link["to"] for link in links]),
+        Column("Capacity", [link["capacity"] for link in links]),
+        Column("Load when intact", intact),
+        Column("Fullest on losing", causes),
+        Column("Cost", [link["cost"] for link in links], result["cost"]),
+    ]
+    return Table.of_columns("Capacities", columns)
 
 
 def _further_tables(problem: Json, result: Json) -> Iterator[Table]:

@@ -4,7 +4,7 @@ import dataclasses
 from importlib import import_module
 from importlib.util import find_spec
 
-from service.views.common import given
+from service.views.common import given, given_columns
 from service.views.summary import Fact, Json, Proof, Summary, Table
 from service.views.wording import label, printable, sentence
 
@@ -74,8 +74,7 @@ def _facts_and_tables(record: Json, skip: tuple[str, ...]) -> tuple[list[Fact], 
             continue
         if value and isinstance(value, list) and all(isinstance(row, dict) for row in value):
             fields = dict.fromkeys(field for row in value for field in row)
-            rows = ([(label(field), given(row.get(field))) for field in fields] for row in value)
-            tables.append(Table.of(label(name), rows))
+            tables.append(Table.of_columns(label(name), given_columns(value, fields)))
         else:
             facts.append(Fact(label(name), given(value)))
     return facts, tables

@@ -1,10 +1,11 @@
 """The view of a sensitivity study."""
 
+import dataclasses
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 from kofn.system import COMPLEMENTS
-from service.views.common import index_facts
+from service.views.common import figure_facts
 from service.views.lookup import summarize as summarize_any
 from service.views.plots.bars import ranked_bars
 from service.views.plots.drivers import draw_drivers
@@ -48,8 +49,7 @@ def summarize(problem: Json, result: Json) -> Summary:
 
 
 def _retitled(design: Table) -> Table:
-    title = f"{design.title}, for the data as given"
-    return Table(title, design.headings, design.rows, design.total, design.note)
+    return dataclasses.replace(design, title=f"{design.title}, for the data as given")
 
 
 def _answer(result: Json, varied: str) -> str:
@@ -135,7 +135,7 @@ def _rated_row(rated: Json, result: Json) -> list[Fact]:
     return [
         Fact("Design", _design_text(rated, result)),
         *(Fact(*entry) for entry in resources.items()),
-        *(fact for fact in index_facts(rated) if not fact.label.startswith("Un")),
+        *(fact for fact in figure_facts(rated) if not fact.label.startswith("Un")),
     ]
 
 

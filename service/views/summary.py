@@ -30,6 +30,12 @@ class Fact(NamedTuple):
     value: Cell
 
 
+class Column(NamedTuple):
+    heading: str
+    cells: Sequence[Cell]
+    total: Cell = None
+
+
 @dataclass(frozen=True)
 class TableText:
     """A table ready to print."""
@@ -52,24 +58,25 @@ class Table:
     note: str = ""
 
     @classmethod
-    def of(
-        cls,
-        title: str,
-        records: Iterable[Sequence[tuple[str, Cell]]],
-        total: Sequence[Cell] | None = None,
-        note: str = "",
-    ) -> "Table":
-        """From rows of (heading, cell) that all have the same headings. Drops empty columns."""
-        rows = list(records)
-        width = len(rows[0]) if rows else 0
-        kept = [at for at in range(width) if any(row[at][1] is not None for row in rows)]
+    def of_columns(cls, title: str, columns: Iterable[Column], note: str = "") -> "Table":
+        """Leaves out the columns that are empty."""
+        kept = [column for column in columns if any(cell is not None for cell in column.cells)]
+        total = [column.total for column in kept]
         return cls(
             title,
-            [rows[0][at][0] for at in kept],
-            [[row[at][1] for at in kept] for row in rows],
-            None if total is None else [total[at] for at in kept],
+            [column.heading for column in kept],
+            list(zip(*(column.cells for column in kept), strict=True)),
+            total if any(cell is not None for cell in total) else None,
             note,
         )
+
+    @classmethod
+    def of(cls, title: str, rows: Iterable[Sequence[tuple[str, Cell]]], note: str = "") -> "Table":
+        """The same from rows of (heading, cell), which all have the same headings."""
+        columns = (
+            Column(facts[0][0], [cell for _, cell in facts]) for facts in zip(*rows, strict=True)
+        )
+        return cls.of_columns(title, columns, note)
 
     def text(self, most_rows: int) -> TableText:
         rows, note = self.rows[:most_rows], self.note

@@ -1,10 +1,9 @@
 """The design and the inputs of a system of redundant groups, as tables."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from service.views.common import given, given_facts, index_facts
-from service.views.summary import Cell, Fact, Json, Table
+from service.views.common import FIGURES, figure_cell, given, given_columns, given_facts
+from service.views.summary import Column, Fact, Json, Table
 from service.views.wording import count, label, number, series
 
 _UNIT_FIELDS = (
@@ -53,28 +52,26 @@ def _choices_text(group: Json) -> str | None:
 
 def design_table(title: str, system: Json, point: Json, note: str = "") -> Table:
     """One row for each group of `point`: a result, or anything else with a design."""
-    resources = list(point["resources"])
-    design = point["design"]
-    plain = all(group["redundancy"] == "active" for group in design)
-    by_capacity = "demand" in system.get("performance", ())
-    rows: list[list[tuple[str, Cell]]] = []
-    for subsystem, group in zip(system["subsystems"], design, strict=True):
-        used = _usage(subsystem, group)
-        rows.append(
-            [
-                ("Subsystem", group["name"]),
-                ("Units", group["units"]),
-                ("Required", None if by_capacity else subsystem.get("required", 1)),
-                ("Choice", _choices_text(group)),
-                ("Redundancy", None if plain else _redundancy_text(group)),
-                *index_facts(group),
-                ("Birnbaum importance", group.get("birnbaum")),
-                *((name, used[name]) for name in resources),
-            ]
-        )
-    total: list[Cell] = ["System", sum(group["units"] for group in design), None, None, None]
-    total += [*(fact.value for fact in index_facts(point)), None, *point["resources"].values()]
-    return Table.of(title, rows, total, note)
+    subsystems, design = system["subsystems"], point["design"]
+    units = [group["units"] for group in design]
+    columns = [
+        Column("Subsystem", [group["name"] for group in design], "System"),
+        Column("Units", units, sum(units)),
+    ]
+    # Under a demand curve it is capacity that decides how many must work.
+    if "demand" not in system.get("performance", ()):
+        columns.append(Column("Required", [one.get("required", 1) for one in subsystems]))
+    columns.append(Column("Choice", [_choices_text(group) for group in design]))
+    if any(group["redundancy"] != "active" for group in design):
+        columns.append(Column("Redundancy", [_redundancy_text(group) for group in design]))
+    for field in FIGURES:
+        cells = [figure_cell(group, field) for group in design]
+        columns.append(Column(label(field), cells, figure_cell(point, field)))
+    columns.append(Column("Birnbaum importance", [group.get("birnbaum") for group in design]))
+    builds = list(map(unit_counts, subsystems, design))
+    for name, total in point["resources"].items():
+        columns.append(Column(name, [_usage(build, name) for build in builds], total))
+    return Table.of_columns(title, columns, note)
 
 
 def _redundancy_text(group: Json) -> str:
@@ -89,11 +86,8 @@ def unit_counts(subsystem: Json, group: Json) -> list[tuple[Json, int]]:
     return [(unit, counts[unit["name"]]) for unit in subsystem["choices"] if unit["name"] in counts]
 
 
-def _usage(subsystem: Json, group: Json) -> Counter[str]:
-    used: Counter[str] = Counter()
-    for unit, units in unit_counts(subsystem, group):
-        used.update({name: units * each for name, each in unit.get("resources", {}).items()})
-    return used
+def _usage(build: list[tuple[Json, int]], resource: str) -> float:
+    return float(sum(units * unit.get("resources", {}).get(resource, 0) for unit, units in build))
 
 
 def resource_facts(point: Json, budgets: Json) -> list[Fact]:
@@ -107,33 +101,27 @@ def resource_facts(point: Json, budgets: Json) -> list[Fact]:
 
 def parts_table(system: Json) -> Table:
     """The inputs: one row for each unit, with the group's options on its first."""
-    subsystems = system["subsystems"]
-    resources = dict.fromkeys(
-        name
-        for subsystem in subsystems
-        for unit in subsystem.get("choices", [subsystem])
-        for name in unit.get("resources", ())
-    )
-    return Table.of(
-        "Parts", (row for one in subsystems for row in _part_rows(one, list(resources)))
-    )
-
-
-def _part_rows(subsystem: Json, resources: list[str]) -> Iterator[list[tuple[str, Cell]]]:
-    group = subsystem
-    for unit in subsystem.get("choices", [subsystem]):
-        yield [
-            ("Subsystem", subsystem["name"]),
-            ("Choice", None if unit is subsystem else unit["name"]),
-            *given_facts(unit, _UNIT_FIELDS),
-            ("Lifetime", _lifetime_text(unit.get("lifetime"))),
-            ("States", _states_text(unit.get("states"))),
-            *((name, given(unit.get("resources", {}).get(name))) for name in resources),
-            *given_facts(group, _GROUP_FIELDS),
-            ("Options", given({name: group[name] for name in _GROUP_OPTIONS if name in group})),
-            ("Fixed choice", _choices_text(group)),
-        ]
-        group = {}
+    rows = [
+        (subsystem, unit, {} if at else subsystem)
+        for subsystem in system["subsystems"]
+        for at, unit in enumerate(subsystem.get("choices", [subsystem]))
+    ]
+    subsystems, units, groups = zip(*rows, strict=True)
+    used = [unit.get("resources", {}) for unit in units]
+    resources = dict.fromkeys(name for amounts in used for name in amounts)
+    options = [{name: one[name] for name in one if name in _GROUP_OPTIONS} for one in groups]
+    columns = [
+        Column("Subsystem", [subsystem["name"] for subsystem in subsystems]),
+        Column("Choice", [None if unit is owner else unit["name"] for owner, unit, _ in rows]),
+        *given_columns(units, _UNIT_FIELDS),
+        Column("Lifetime", [_lifetime_text(unit.get("lifetime")) for unit in units]),
+        Column("States", [_states_text(unit.get("states")) for unit in units]),
+        *(Column(name, [given(amounts.get(name)) for amounts in used]) for name in resources),
+        *given_columns(groups, _GROUP_FIELDS),
+        Column("Options", [given(chosen) for chosen in options]),
+        Column("Fixed choice", [_choices_text(group) for group in groups]),
+    ]
+    return Table.of_columns("Parts", columns)
 
 
 def _lifetime_text(life: Json | None) -> str | None:

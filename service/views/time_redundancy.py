@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from service.views.common import given, given_facts, index_cell, index_facts, target_text
+from service.views.common import figure_cell, figure_facts, given, given_facts, target_text
 from service.views.plots.curves import draw_windows
 from service.views.summary import Fact, Json, Plot, Proof, Summary, Table
 from service.views.wording import Chance, number, sentence
@@ -29,7 +29,7 @@ _SETTINGS = ("scheme", "window", "task_time", "max_outage", "failure_rate", "mtb
 def summarize(problem: Json, result: Json) -> Summary:
     window, task = result["window"], problem.get("task_time")
     facts = [
-        *index_facts(result),
+        *figure_facts(result),
         Fact("Window", window),
         Fact("Slack", window - task if window and task and window >= task else None),
         Fact("Reliability with no slack", Chance(result["reliability_without_slack"])),
@@ -49,10 +49,10 @@ def summarize(problem: Json, result: Json) -> Summary:
 
 def _answer(problem: Json, result: Json) -> str:
     if result["window"] is None:
-        return f"No window meets the target. {sentence(result['reason'])}"
+        return sentence(result["reason"])
     times = {field: given(problem.get(field)) for field in ("task_time", "max_outage")}
     success = _SCHEMES[problem["scheme"]][0].format(**times)
-    chance, window = index_cell(result, "reliability"), number(result["window"])
+    chance, window = figure_cell(result, "reliability"), number(result["window"])
     if "target" in problem:
         return f"The shortest window is {window}: in it, the chance that {success} is {chance}."
     return f"In a window of {window}, the chance that {success} is {chance}."
@@ -69,7 +69,7 @@ def _proof(result: Json) -> Proof:
 
 def _windows_table(curve: list[Json]) -> Table:
     every = max(1, len(curve) // 10)
-    rows = ([Fact("Window", point["window"]), *index_facts(point)] for point in curve[::every])
+    rows = ([Fact("Window", point["window"]), *figure_facts(point)] for point in curve[::every])
     return Table.of("Other windows", rows)
 
 

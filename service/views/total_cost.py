@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from service.views.common import given, given_facts, index_cell, search_proof
+from service.views.common import figure_cell, given, given_columns, given_facts, search_proof
 from service.views.plots.costs import COST_PARTS, draw_cost_surface, draw_supplier_costs
 from service.views.summary import Fact, Json, Plot, Proof, Summary, Table
 from service.views.wording import Chance, label, number, percent, series
@@ -28,6 +28,7 @@ _SETTINGS = (
     "max_units",
 )
 _SUPPLIER_FIELDS = (
+    "name",
     "reliability",
     "failure_rate",
     "mtbf",
@@ -54,7 +55,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         facts=[
             Fact("Total cost", best["total_cost"]),
             *(Fact(label(part), best.get(part) or None) for part in COST_PARTS),
-            Fact("Chance of full output", index_cell(best, "reliability")),
+            Fact("Chance of full output", figure_cell(best, "reliability")),
         ],
         design=_designs_table("Each supplier's best design" if compared else "Design", ranked),
         tables=[
@@ -68,13 +69,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         plots=plots,
         settings=_settings(problem),
         inputs=[
-            Table.of(
-                "Suppliers",
-                (
-                    [Fact("Supplier", one["name"]), *given_facts(one, _SUPPLIER_FIELDS)]
-                    for one in problem["suppliers"]
-                ),
-            )
+            Table.of_columns("Suppliers", given_columns(problem["suppliers"], _SUPPLIER_FIELDS))
         ],
         assumptions=list(_assumptions(problem)),
     )
@@ -111,7 +106,7 @@ def _designs_table(title: str, designs: Sequence[Json]) -> Table:
             Fact("Required (k)", design["required"]),
             *(Fact(label(part), design.get(part)) for part in parts),
             Fact("Total cost", design["total_cost"]),
-            Fact("Reliability", index_cell(design, "reliability")),
+            Fact("Reliability", figure_cell(design, "reliability")),
             Fact("Critical reliability", _critical_reliability(design)),
         ]
         for design in designs

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 _MOST_NINES_SPELLED_OUT = 8
 # What would drive a terminal, break XML, or reverse the text that follows a name.
@@ -95,6 +96,7 @@ def amounts(resources: Mapping[str, float]) -> str:
     return series(f"{name} {number(amount)}" for name, amount in resources.items())
 
 
+@lru_cache(maxsize=256)
 def label(field: str) -> str:
     """A field's name as a heading.
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from service.views.common import INDICES, index_cell
+from service.views.common import INDICES, figure_cell
 from service.views.plots.canvas import (
     BLUE,
     INK,
@@ -174,7 +174,7 @@ def _draw_block(axes: Axes, block: Block, legend: _Legend) -> None:
     size = 11 if tall else 9.5
     lines = [shorten(name, int((block.width - 6) / (_LETTER_WIDTH * size))), legend.size(name)]
     if tall and legend.index:
-        lines.append(cell_text(index_cell(legend.groups[name], legend.index)))
+        lines.append(cell_text(figure_cell(legend.groups[name], legend.index)))
     for at, line in enumerate(lines):
         y = block.y + (at - (len(lines) - 1) / 2) * 1.28 * size
         _write(axes, block.x, y, line, size - bool(at) / 2, color=MUTED if at == 2 else INK)

@@ -69,7 +69,9 @@ def draw_supplier_costs(result: Json) -> Drawing:
 
 def draw_cost_surface(problem: Json, result: Json) -> Drawing:
     if "units" in problem and "required" in problem:
-        return Drawing((), "The problem fixes both n and k, so there is nothing to vary.")
+        # The design is given, so show what more or fewer modules would do.
+        problem = {**problem, "max_units": max(problem["units"], problem.get("max_units", 200))}
+        del problem["units"]
     as_lines = "units" in problem or "required" in problem
     ranked = sorted(result["suppliers"], key=lambda design: design["total_cost"])
     shown = ranked[: len(PALETTE) if as_lines else 4]
@@ -78,7 +80,7 @@ def draw_cost_surface(problem: Json, result: Json) -> Drawing:
         return Drawing((), "Left out: the designs near the best took too long to price.")
     if as_lines:
         svg = _lines(surfaces, shown, over_units="required" in problem)
-        caption = "A ring marks each supplier's best. Costs far above the best are cut off."
+        caption = "A ring marks each supplier's design. Costs far above the best are cut off."
     else:
         svg = _maps(surfaces, shown)
         caption = "Darker is cheaper, on one scale for all. A ring marks each supplier's best."
@@ -123,7 +125,7 @@ def _lines(surfaces: Sequence[Surface], bests: Sequence[Json], *, over_units: bo
             line = "o-" if len(counts) <= _MOST_UNIT_COUNTS else "-"
             axes.plot(counts, one.total_cost.ravel(), line, ms=4, color=colour, label=name)
             _ring(axes, best[field], best["total_cost"], colour)
-        least, most = bests[0]["total_cost"], bests[-1]["total_cost"]
+        least, most = min(one.total_cost.min() for one in surfaces), bests[-1]["total_cost"]
         top = min(axes.get_ylim()[1], max(_HEADROOM * least, 1.3 * most))
         if top > least:
             axes.set_ylim(max(0, least - 0.12 * (top - least)), top)

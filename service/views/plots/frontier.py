@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kofn.arrays import Floats
-from schemas.convert import dump
 from kofn.system import COMPLEMENTS
-from service.views.common import index_cell
+from schemas.convert import dump
+from service.views.common import figure_cell
 from service.views.follow_up import SECONDS, follow_up
 from service.views.plots.canvas import (
     BLUE,
@@ -111,7 +111,7 @@ def _draw_limits(axes: Axes, problem: Json, spent: Floats, resource: str, on_nin
 
 def _point_table(problem: Json, point: Json, chosen: Json, index: str) -> Table:
     title = (
-        f"{label(index)} {cell_text(index_cell(point, index))} for {amounts(point['resources'])}"
+        f"{label(index)} {cell_text(figure_cell(point, index))} for {amounts(point['resources'])}"
     )
     changes = [
         group["name"]

@@ -25,7 +25,11 @@ export function button(text, onclick, attributes = {}) {
 }
 
 export function list(items) {
-  return element("ul", {}, items.map((item) => element("li", {}, item)));
+  return element(
+    "ul",
+    {},
+    items.map((item) => element("li", {}, item)),
+  );
 }
 
 /** For screen readers. */
@@ -35,6 +39,8 @@ export function announce(text) {
 
 /** "failure_rate" becomes "Failure rate", and "mtbf" "MTBF". */
 export function label(field) {
-  const words = field.replaceAll("_", " ").replace(/\bmt(tf|bf|tr)\b/, (word) => word.toUpperCase());
+  const words = field
+    .replaceAll("_", " ")
+    .replace(/\bmt(tf|bf|tr)\b/, (word) => word.toUpperCase());
   return words.charAt(0).toUpperCase() + words.slice(1);
 }

@@ -21,8 +21,10 @@ export const isObject = (value) => value?.constructor === Object;
 export const pointerTo = (path) =>
   path.map((step) => `/${String(step).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("");
 
+export const within = (pointer, outer) => `${pointer}/`.startsWith(`${outer}/`);
+
 export function load(job, edited = false) {
-  Object.assign(draft, { job: structuredClone(job), edited });
+  Object.assign(draft, { job: JSON.parse(JSON.stringify(job)), edited });
   draft.memory.clear();
   draft.unreadable.clear();
   draft.dispatchEvent(new Event("load"));
@@ -45,9 +47,12 @@ export const keysAt = (path) => (isObject(get(path)) ? Object.keys(get(path)) : 
 
 /** `undefined` removes the field, and any object that this leaves empty. */
 export function set(path, value) {
+  const pointer = pointerTo(path);
   write(path, value);
+  for (const other of draft.unreadable.keys())
+    if (within(other, pointer)) draft.unreadable.delete(other);
   draft.edited = true;
-  draft.dispatchEvent(new CustomEvent("edit", { detail: pointerTo(path) }));
+  draft.dispatchEvent(new CustomEvent("edit", { detail: pointer }));
 }
 
 function write(path, value) {

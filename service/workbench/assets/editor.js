@@ -28,7 +28,10 @@ function render(focusPointer) {
   const asJson = prefersJson || !form;
   draft.memory.set("focus", focusPointer);
   const whole = { class: "code whole", "aria-label": "The job as JSON" };
-  fill(byId("editor"), asJson ? input({ path: [], type: "json", rows: 20 }, whole) : form.render(["problem"]));
+  fill(
+    byId("editor"),
+    asJson ? input({ path: [], type: "json", rows: 20 }, whole) : form.render(["problem"]),
+  );
   const title = { path: ["metadata", "title"], type: "text", fallback: "Heads the report" };
   fill(byId("title"), !asJson && isObject(draft.job) && field(title));
   byId("as-form").setAttribute("aria-pressed", !asJson);
@@ -36,7 +39,8 @@ function render(focusPointer) {
   markFaults();
   const wanted = focusPointer ?? pointer;
   const keyed = [...document.querySelectorAll("[data-key]")].find((one) => one.dataset.key === key);
-  const target = focusPointer === undefined && keyed ? keyed : wanted !== undefined && fieldFor(wanted);
+  const target =
+    focusPointer === undefined && keyed ? keyed : wanted !== undefined && fieldFor(wanted);
   if (target) target.focus();
 }
 

@@ -1,14 +1,12 @@
 // Shows what the service found wrong: in a list, and beside each field.
 import { button, byId, element, fill, list } from "./dom.js";
-import { draft, reshape } from "./draft.js";
+import { draft, reshape, within } from "./draft.js";
 
 const MOST_LISTED = 100;
 
 let faults = [];
 
 export const faultPointers = () => faults.map((fault) => fault.pointer);
-
-const within = (pointer, outer) => `${pointer}/`.startsWith(`${outer}/`);
 
 /** Each fault has a `pointer` into the job and a `detail`. The first gets the focus. */
 export function showFaults(found) {
@@ -40,7 +38,8 @@ export function fieldFor(pointer) {
   const around = places.filter((place) => within(pointer, place.dataset.pointer));
   const nearest = around.sort((a, b) => b.dataset.pointer.length - a.dataset.pointer.length)[0];
   const inside = pointer.split("/").length > 2 && nearest?.dataset.pointer !== pointer;
-  const found = (inside && places.find((place) => within(place.dataset.pointer, pointer))) || nearest;
+  const found =
+    (inside && places.find((place) => within(place.dataset.pointer, pointer))) || nearest;
   return found?.matches("tr") ? found.querySelector("input") : found;
 }
 
@@ -53,7 +52,10 @@ export function markFaults() {
   const listed = faults.slice(0, MOST_LISTED);
   listed.forEach(markField);
   const heading = `${faults.length} ${faults.length === 1 ? "thing" : "things"} to correct`;
-  fill(byId("faults"), faults.length > 0 && [element("strong", {}, heading), list(listed.map(link))]);
+  fill(
+    byId("faults"),
+    faults.length > 0 && [element("strong", {}, heading), list(listed.map(link))],
+  );
 }
 
 function markField({ pointer, detail }, at) {

@@ -7,7 +7,7 @@ const NUMBER = /^([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d+))?\s*(%?)$/i;
 const DECIMAL_COMMA = /^(?![+-]?[1-9]\d{0,2},\d{3}\b)([+-]?\d+),(?=\d)/;
 
 /** What is not clearly a number stays text, and comes back as a fault beside its field. */
-export function readNumber(text) {
+function readNumber(text) {
   const found = NUMBER.exec(text.trim().replace(DECIMAL_COMMA, "$1."));
   const value = found && Number(`${found[1]}e${Number(found[2] ?? 0) - (found[3] ? 2 : 0)}`);
   return Number.isFinite(value) ? value : text;
@@ -20,10 +20,15 @@ const TYPES = {
   number: { read: readNumber, write: plain },
   percent: {
     read: (text) => readNumber(text.includes("%") ? text : `${text}%`),
-    write: (value) => (typeof value === "number" ? `${+(100 * value).toPrecision(12)}%` : plain(value)),
+    write: (value) =>
+      typeof value === "number" ? `${+(100 * value).toPrecision(12)}%` : plain(value),
   },
   numbers: {
-    read: (text) => text.split(/[\s,;]+/).filter(Boolean).map(readNumber),
+    read: (text) =>
+      text
+        .split(/[\s,;]+/)
+        .filter(Boolean)
+        .map(readNumber),
     write: (value) => (Array.isArray(value) ? value.join(", ") : plain(value)),
   },
   json: { read: JSON.parse, write: layOut },
@@ -64,11 +69,13 @@ function textBox({ path, type = "number", fallback, keep, rows }, attributes) {
   };
   box.addEventListener("input", () => {
     try {
-      const value = box.value.trim() || !path.length ? read(box.value) : keep ? null : undefined;
-      draft.unreadable.delete(pointer);
-      set(path, value);
+      const empty = keep ? null : undefined;
+      set(path, box.value.trim() || !path.length ? read(box.value) : empty);
     } catch (error) {
-      draft.unreadable.set(pointer, { text: box.value, detail: `not valid JSON: ${error.message}` });
+      draft.unreadable.set(pointer, {
+        text: box.value,
+        detail: `not valid JSON: ${error.message}`,
+      });
     }
   });
   // Shows how the text was understood: 95% becomes 0.95.

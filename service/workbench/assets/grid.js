@@ -1,6 +1,6 @@
 // An editable table of objects in the draft.
 import { button, element, label } from "./dom.js";
-import { draft, listAt, pointerTo, reshape, set } from "./draft.js";
+import { draft, listAt, pointerTo, reshape, set, within } from "./draft.js";
 import { input } from "./fields.js";
 
 const PAGE_ROWS = 50;
@@ -16,19 +16,31 @@ export function grid(path, columns, rows, ...actions) {
   const table = element(
     "table",
     { onkeydown: moveBetweenRows },
-    element("thead", {}, element("tr", {}, columns.map(heading), element("th", { "aria-label": "Actions" }))),
-    element("tbody", {}, shown.map((row) => tableRow(row, columns))),
+    element(
+      "thead",
+      {},
+      element("tr", {}, columns.map(heading), element("th", { "aria-label": "Actions" })),
+    ),
+    element(
+      "tbody",
+      {},
+      shown.map((row) => tableRow(row, columns)),
+    ),
   );
   return [
     element("div", { class: "grid", "data-pointer": pointerTo(path), tabindex: -1 }, table),
-    element("div", { class: "actions" }, actions, rows.length > PAGE_ROWS && pager(key, page, rows)),
+    element(
+      "div",
+      { class: "actions" },
+      actions,
+      rows.length > PAGE_ROWS && pager(key, page, rows),
+    ),
   ];
 }
 
 /** The page with the row that is about to get the focus, or else the one last shown. */
 function pageToShow(key, rows) {
-  const wanted = `${draft.memory.get("focus")}/`;
-  const at = rows.findLastIndex((row) => wanted.startsWith(`${pointerTo(row.path)}/`));
+  const at = rows.findLastIndex((row) => within(draft.memory.get("focus"), pointerTo(row.path)));
   const last = Math.max(0, Math.ceil(rows.length / PAGE_ROWS) - 1);
   const page = Math.min(last, at < 0 ? (draft.memory.get(key) ?? 0) : Math.floor(at / PAGE_ROWS));
   draft.memory.set(key, page);
@@ -51,12 +63,16 @@ function pager(key, page, rows) {
   ];
 }
 
-const titleOf = (column) => column.title ?? label(column.path.join(" "));
+export const titleOf = (column) => column.title ?? label(column.path.join(" "));
 
 function heading(column) {
   const title = titleOf(column);
   const remove = column.remove && removeButton(`Remove the column ${title}`, column.remove);
-  return element("th", { scope: "col" }, element("div", {}, element("span", { title }, title), remove));
+  return element(
+    "th",
+    { scope: "col" },
+    element("div", {}, element("span", { title }, title), remove),
+  );
 }
 
 function tableRow(row, columns) {
@@ -73,7 +89,9 @@ function moveBetweenRows(event) {
   const step = { ArrowUp: -1, ArrowDown: 1, Enter: event.shiftKey ? -1 : 1 }[event.key];
   if (!step || event.ctrlKey || event.metaKey || !event.target.matches("input")) return;
   const cell = event.target.closest("td");
-  const column = [...event.currentTarget.querySelectorAll(`td:nth-child(${cell.cellIndex + 1}) input`)];
+  const column = [
+    ...event.currentTarget.querySelectorAll(`td:nth-child(${cell.cellIndex + 1}) input`),
+  ];
   const next = column[column.indexOf(event.target) + step];
   event.preventDefault();
   next?.focus();
@@ -88,7 +106,9 @@ export function removeRow(path) {
   const listPath = path.slice(0, -1);
   const left = listAt(listPath).toSpliced(path.at(-1), 1);
   set(listPath, left.length ? left : undefined);
-  reshape(pointerTo(left.length ? [...listPath, Math.min(path.at(-1), left.length - 1)] : listPath));
+  reshape(
+    pointerTo(left.length ? [...listPath, Math.min(path.at(-1), left.length - 1)] : listPath),
+  );
 }
 
 export function addRow(path, row) {
@@ -109,7 +129,16 @@ export function freshName(path, noun) {
 export function listGrid(path, noun, columns, newRow = () => ({})) {
   const rows = listAt(path).map((row, at) => {
     const name = row?.name ?? `${noun} ${at + 1}`;
-    return { path: [...path, at], name, actions: removeButton(`Remove ${name}`, () => removeRow([...path, at])) };
+    return {
+      path: [...path, at],
+      name,
+      actions: removeButton(`Remove ${name}`, () => removeRow([...path, at])),
+    };
   });
-  return grid(path, columns, rows, button(`Add a ${noun}`, () => addRow(path, newRow())));
+  return grid(
+    path,
+    columns,
+    rows,
+    button(`Add a ${noun}`, () => addRow(path, newRow())),
+  );
 }

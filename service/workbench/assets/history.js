@@ -11,9 +11,15 @@ let latestCall = 0;
 
 async function fetchPage(fromStart) {
   const call = ++latestCall;
-  const wanted = { limit: PAGE_JOBS, status: byId("jobs-status").value, cursor: !fromStart && cursor };
+  const wanted = {
+    limit: PAGE_JOBS,
+    status: byId("jobs-status").value,
+    cursor: !fromStart && cursor,
+  };
   try {
-    const page = await requestJson(`v1/jobs?${new URLSearchParams(Object.entries(wanted).filter(([, value]) => value))}`);
+    const page = await requestJson(
+      `v1/jobs?${new URLSearchParams(Object.entries(wanted).filter(([, value]) => value))}`,
+    );
     if (call !== latestCall) return;
     jobs = fromStart ? page.jobs : [...jobs, ...page.jobs];
     cursor = page.next;
@@ -25,26 +31,44 @@ async function fetchPage(fromStart) {
 
 function render() {
   const sought = byId("jobs-search").value.trim().toLowerCase();
-  const matches = (job) => [job.id, label(job.kind), JSON.stringify(job.metadata)].join().toLowerCase().includes(sought);
+  const matches = (job) =>
+    [job.id, label(job.kind), JSON.stringify(job.metadata)].join().toLowerCase().includes(sought);
   const found = jobs.filter(matches);
   fill(byId("jobs-rows"), found.map(row));
-  byId("jobs-note").textContent = found.length ? "" : jobs.length ? "None of these match." : "There are no jobs.";
+  byId("jobs-note").textContent = found.length
+    ? ""
+    : jobs.length
+      ? "None of these match."
+      : "There are no jobs.";
   byId("jobs-more").hidden = !cursor;
 }
 
 function row(job) {
-  const title = typeof job.metadata.title === "string" && job.metadata.title ? job.metadata.title : job.id;
+  const title =
+    typeof job.metadata.title === "string" && job.metadata.title ? job.metadata.title : job.id;
   const open = () => {
     byId("jobs-dialog").close();
     openJob(job.id);
   };
-  const when = new Date(job.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+  const when = new Date(job.created_at).toLocaleString([], {
+    dateStyle: "medium",
+    timeStyle: "short",
+  });
   return element(
     "tr",
     {},
     element("td", { class: "long" }, button(title, open, { class: "link" })),
-    [label(job.kind), when, label(job.status)].map((text) => element("td", { class: "brief" }, text)),
-    element("td", { class: "number" }, button("Delete", () => remove(job, title), { class: "link", "aria-label": `Delete ${title}` })),
+    [label(job.kind), when, label(job.status)].map((text) =>
+      element("td", { class: "brief" }, text),
+    ),
+    element(
+      "td",
+      { class: "number" },
+      button("Delete", () => remove(job, title), {
+        class: "link",
+        "aria-label": `Delete ${title}`,
+      }),
+    ),
   );
 }
 

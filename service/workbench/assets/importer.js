@@ -1,11 +1,21 @@
 // Opens a parts list or a job: from the file button, by dropping it, or by pasting cells.
 import { ApiError, requestJson } from "./api.js";
 import { button, byId, element, label, list } from "./dom.js";
-import { get, isObject, pointerTo, reshape } from "./draft.js";
+import { get, isObject, reshape } from "./draft.js";
 import { chooser, fields, labelled } from "./fields.js";
 import { replaceDraft, showNotice } from "./notice.js";
 
-const GOAL_FIELDS = ["maximize", "minimize", "target", "failure_loss", "budgets", "mission_time"];
+const GOAL_FIELDS = [
+  "kind",
+  "maximize",
+  "minimize",
+  "target",
+  "failure_loss",
+  "budgets",
+  "mission_time",
+];
+const MOST_NOTES = 12;
+const LONGEST_NOTE = 300;
 const BYTE_ORDER_MARKS = { 0xfffe: "utf-16le", 0xfeff: "utf-16be" };
 
 async function open(file, options = {}) {
@@ -13,9 +23,15 @@ async function open(file, options = {}) {
   try {
     await (/\.json$/i.test(file.name) ? openJob(file) : openPartsList(file, options));
   } catch (error) {
-    const details = error.faults?.length ? error.faults.map((fault) => fault.detail) : [error.message];
-    const retry = error instanceof ApiError && error.status === 422 && readingOptions(file, options);
-    showNotice([element("strong", {}, `${file.name} could not be read.`), list(details), retry], "bad");
+    const details = error.faults?.length
+      ? error.faults.map((fault) => fault.detail)
+      : [error.message];
+    const retry =
+      error instanceof ApiError && error.status === 422 && readingOptions(file, options);
+    showNotice(
+      [element("strong", {}, `${file.name} could not be read.`), list(details), retry],
+      "bad",
+    );
   }
 }
 
@@ -32,11 +48,19 @@ async function openPartsList(file, options) {
   body.append("file", file);
   const query = new URLSearchParams(Object.entries(options).filter(([, value]) => value));
   const parts = await requestJson(`v1/imports?${query}`, { method: "POST", body });
-  const problem = { kind: "allocation", ...goalFor(file, parts.subsystems), subsystems: parts.subsystems };
-  const metadata = { title: file.name.replace(/\.\w+$/, ""), parts_list: file.name };
+  const problem = { ...goalFor(file, parts.subsystems), subsystems: parts.subsystems };
+  const metadata = {
+    title: file.name.replace(/\.\w+$/, ""),
+    parts_list: file.name,
+    notes: notesFor(parts.warnings),
+  };
   const count = parts.subsystems.length;
   const message = [
-    element("strong", {}, `Read ${count} ${count === 1 ? "subsystem" : "subsystems"} from ${file.name}.`),
+    element(
+      "strong",
+      {},
+      `Read ${count} ${count === 1 ? "subsystem" : "subsystems"} from ${file.name}.`,
+    ),
     " Check the goal, then solve.",
     parts.warnings.length > 0 && list(parts.warnings),
     element(
@@ -48,17 +72,31 @@ async function openPartsList(file, options) {
     ),
   ];
   replaceDraft({ metadata, problem }, { message, edited: true });
-  reshape(pointerTo(["problem", "budgets"]));
+  reshape("/problem/budgets");
+}
+
+/** For the report, whose reader has not seen them. They must fit in a job's metadata. */
+function notesFor(warnings) {
+  const notes = warnings
+    .slice(0, MOST_NOTES)
+    .map((text) => [...text].slice(0, LONGEST_NOTE).join(""));
+  if (warnings.length > MOST_NOTES) notes.push(`There were ${warnings.length - MOST_NOTES} more.`);
+  return notes.length ? notes : undefined;
 }
 
 /** A list that is opened again keeps its goal. Another's budgets would mean nothing here. */
 function goalFor(file, subsystems) {
   if (get(["metadata", "parts_list"]) === file.name && get(["problem", "kind"]) === "allocation") {
-    return Object.fromEntries(Object.entries(get(["problem"])).filter(([name]) => GOAL_FIELDS.includes(name)));
+    return Object.fromEntries(
+      Object.entries(get(["problem"])).filter(([name]) => GOAL_FIELDS.includes(name)),
+    );
   }
+  if (subsystems.every((one) => "units" in one || "choice_units" in one))
+    return { kind: "evaluation" };
   const units = subsystems.flatMap((subsystem) => subsystem.choices ?? [subsystem]);
-  const repaired = units.every((unit) => "mttr" in unit) || units.some((unit) => "availability" in unit);
-  return { maximize: repaired ? "availability" : "reliability" };
+  const repaired =
+    units.every((unit) => "mttr" in unit) || units.some((unit) => "availability" in unit);
+  return { kind: "allocation", maximize: repaired ? "availability" : "reliability" };
 }
 
 function describeColumn({ column, header, read_as: role, name, note }) {
@@ -80,11 +118,18 @@ function readingOptions(file, given) {
   const marks = [[undefined, "As it seems"], "point", "comma"];
   return [
     fields(
-      labelled("Decimal mark", chooser(marks, options.decimal_mark, (mark) => (options.decimal_mark = mark))),
+      labelled(
+        "Decimal mark",
+        chooser(marks, options.decimal_mark, (mark) => (options.decimal_mark = mark)),
+      ),
       /\.xlsx$/i.test(file.name) ? text("sheet") : text("encoding", "such as cp1251"),
       text("skip_columns", "headers or letters"),
     ),
-    element("div", { class: "actions" }, button("Read again", () => open(file, options))),
+    element(
+      "div",
+      { class: "actions" },
+      button("Read again", () => open(file, options)),
+    ),
   ];
 }
 

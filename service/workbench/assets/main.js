@@ -13,7 +13,10 @@ const question = (kind) => forms.get(kind)?.question ?? label(kind);
 
 function offerQuestions({ kinds, examples }) {
   const select = byId("kinds");
-  fill(select, kinds.map(({ name }) => element("option", { value: name }, question(name))));
+  fill(
+    select,
+    kinds.map(({ name }) => element("option", { value: name }, question(name))),
+  );
   select.addEventListener("change", () => {
     const kind = kinds.find(({ name }) => name === select.value);
     const adapted = forms.get(kind.name)?.adapt?.(get(["problem"]) ?? {});
@@ -27,14 +30,17 @@ function offerExamples({ kinds, examples }) {
   const select = byId("examples");
   const groups = kinds.map(({ name: kind }) => {
     const own = Object.entries(examples).filter(([, job]) => job.problem.kind === kind);
-    const options = own.map(([name, job]) => element("option", { value: name }, job.metadata?.title ?? name));
+    const options = own.map(([name, job]) =>
+      element("option", { value: name }, job.metadata?.title ?? name),
+    );
     return element("optgroup", { label: question(kind) }, options);
   });
   fill(select, element("option", { value: "", disabled: true }, "Choose one…"), groups);
   select.addEventListener("change", () => replaceDraft(examples[select.value]));
   const follow = () => {
     const title = !draft.edited && get(["metadata", "title"]);
-    select.value = Object.keys(examples).find((name) => examples[name].metadata?.title === title) ?? "";
+    select.value =
+      Object.keys(examples).find((name) => examples[name].metadata?.title === title) ?? "";
     byId("kinds").value = get(["problem", "kind"]);
   };
   for (const change of ["load", "edit"]) draft.addEventListener(change, follow);
@@ -45,7 +51,9 @@ function wireButtons(catalog) {
   byId("run").addEventListener("click", run);
   byId("open-curl").addEventListener("click", () => copyAsCurl(catalog.needs_key));
   byId("open-key").hidden = !catalog.needs_key;
-  byId("open-key").addEventListener("click", () => askForKey("Jobs belong to the owner of the key."));
+  byId("open-key").addEventListener("click", () =>
+    askForKey("Jobs belong to the owner of the key."),
+  );
   document.addEventListener("keydown", (event) => {
     const inDialog = document.querySelector("dialog[open]");
     if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || inDialog) return;

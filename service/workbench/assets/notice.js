@@ -20,6 +20,7 @@ export function replaceDraft(job, { message, edited = false } = {}) {
     showNotice(null);
     byId("kinds").focus();
   };
-  const offer = displaced && element("div", {}, button("Back to what you had edited", undo, { class: "link" }));
+  const offer =
+    displaced && element("div", {}, button("Back to what you had edited", undo, { class: "link" }));
   showNotice((message || offer) && [message, offer]);
 }

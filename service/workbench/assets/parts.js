@@ -1,37 +1,10 @@
 // The table of a system's subsystems and their choices, and the fields that go with it.
-import { button, element, label } from "./dom.js";
+import { button, element } from "./dom.js";
 import { draft, get, keysAt, listAt, pointerTo, reshape, set } from "./draft.js";
 import { faultPointers } from "./faults.js";
 import { chooser, field, fields, foldable, hint, section } from "./fields.js";
-import { addRow, freshName, grid, removeButton, removeRow } from "./grid.js";
-
-const column = (name, spec = {}) => ({ path: name.split("."), ...spec });
-
-const UNIT_COLUMNS = [
-  ...["reliability", "failure_probability", "availability", "failure_rate", "mtbf"].map((name) => column(name)),
-  column("lifetime.distribution", { options: [[undefined, ""], "weibull", "gamma"] }),
-  column("lifetime.shape"),
-  column("lifetime.scale"),
-  column("mttr"),
-  column("capacity"),
-  column("states", { type: "json" }),
-];
-const GROUP_COLUMNS = [
-  column("required", { title: "Required (k)", fallback: 1 }),
-  column("units", { title: "Units (n)" }),
-  column("choice_units", { type: "json" }),
-  column("min_units"),
-  column("max_units"),
-  column("mixing", { type: "flag" }),
-  column("redundancy", { options: ["active", "standby", "mixed", "best"], fallback: "active" }),
-  column("active_units"),
-  column("dormant_ratio", { fallback: 0 }),
-  column("switch.reliability"),
-  column("switch.mode", { options: ["continuous", "per_demand"], fallback: "continuous" }),
-  column("common_cause", { fallback: 0 }),
-  column("repair_crews"),
-].map((spec) => ({ ...spec, ofGroup: true }));
-const UNIT_FIELDS = [...new Set(UNIT_COLUMNS.map((spec) => spec.path[0])), "resources"];
+import { addRow, freshName, grid, removeButton, removeRow, titleOf } from "./grid.js";
+import { GROUP_COLUMNS, UNIT_COLUMNS, UNIT_FIELDS } from "./part_columns.js";
 
 /** The path of every unit: each choice, or the subsystem itself where it has none. */
 export function unitPaths(system) {
@@ -50,7 +23,12 @@ function remembered(key, names = []) {
 }
 
 export function resourceNames(system) {
-  return [...remembered("resources", unitPaths(system).flatMap((path) => keysAt([...path, "resources"])))];
+  return [
+    ...remembered(
+      "resources",
+      unitPaths(system).flatMap((path) => keysAt([...path, "resources"])),
+    ),
+  ];
 }
 
 /** `always` names the columns to show even while they are empty. */
@@ -60,7 +38,10 @@ export function partsSection(system, always = []) {
   const faults = faultPointers();
   const used = (spec) =>
     always.includes(spec.path[0]) ||
-    faults.some((pointer) => pointer.replace(/^.*?\/subsystems\/\d+(\/choices\/\d+)?/, "") === pointerTo(spec.path)) ||
+    faults.some(
+      (pointer) =>
+        pointer.replace(/^.*?\/subsystems\/\d+(\/choices\/\d+)?/, "") === pointerTo(spec.path),
+    ) ||
     rows.some((row) => get([...row.path, ...spec.path]) != null);
   const every = [...UNIT_COLUMNS, ...GROUP_COLUMNS];
   const shown = remembered("columns", every.filter(used));
@@ -73,14 +54,16 @@ export function partsSection(system, always = []) {
     },
   });
   const optional = (specs) =>
-    specs.filter((spec) => shown.has(spec)).map((spec) => removable(spec, () => shown.delete(spec)));
+    specs
+      .filter((spec) => shown.has(spec))
+      .map((spec) => removable(spec, () => shown.delete(spec)));
   const resources = resourceNames(system).map((name) =>
     removable({ path: ["resources", name], title: name }, () => {
       remembered("resources").delete(name);
       set([...system, "budgets", name], undefined);
     }),
   );
-  const names = column("name", { title: "Subsystem", type: "text" });
+  const names = { path: ["name"], title: "Subsystem", type: "text" };
   return section(
     "Parts",
     grid(
@@ -102,7 +85,8 @@ function subsystemRows(path) {
   const own = {
     path,
     name,
-    skips: (spec) => choices.length && !spec.ofGroup && !isName(spec) && get([...path, ...spec.path]) == null,
+    skips: (spec) =>
+      choices.length && !spec.ofGroup && !isName(spec) && get([...path, ...spec.path]) == null,
     actions: [
       button("+ choice", () => addChoice(path), { "aria-label": addTitle, title: addTitle }),
       removeButton(`Remove ${name}`, () => removeRow(path)),
@@ -113,7 +97,9 @@ function subsystemRows(path) {
     name: `${name}, ${choice?.name}`,
     nested: true,
     skips: (spec) => spec.ofGroup,
-    actions: removeButton(`Remove ${name}, ${choice?.name}`, () => removeRow([...path, "choices", at])),
+    actions: removeButton(`Remove ${name}, ${choice?.name}`, () =>
+      removeRow([...path, "choices", at]),
+    ),
   }));
   return [own, ...nested];
 }
@@ -133,39 +119,55 @@ function addChoice(path) {
 }
 
 function columnAdder(hidden) {
-  const options = hidden.map((spec) => [spec, spec.title ?? label(spec.path.join(" "))]);
+  const options = [[null, "Add a column…"], ...hidden.map((spec) => [spec, titleOf(spec)])];
   const add = (spec) => {
     remembered("columns", [spec]);
     reshape();
   };
-  const attributes = { "aria-label": "Add a column", "data-key": "add column" };
-  return chooser([[null, "Add a column…"], ...options], null, add, attributes);
-}
-
-function resourceAdder() {
-  const add = ({ target }) => {
-    const name = target.value.trim();
-    target.value = "";
-    if (!name) return;
-    remembered("resources", [name]);
-    reshape();
+  // On a closed select an arrow key would choose, and so add, whichever column comes first.
+  const onkeydown = (event) => {
+    if (!event.key.startsWith("Arrow") || !event.target.showPicker) return;
+    event.preventDefault();
+    event.target.showPicker();
   };
-  return element("input", {
-    placeholder: "Add a resource…",
-    title: "Type its name, such as weight, and press Enter",
-    "aria-label": "Add a resource",
-    "data-key": "add resource",
-    onkeydown: (event) => event.key === "Enter" && add(event),
+  return chooser(options, null, add, {
+    "aria-label": "Add a column",
+    "data-key": "add column",
+    onkeydown,
   });
 }
 
+function resourceAdder() {
+  const add = () => {
+    box.focus();
+    if (!box.value.trim()) return;
+    remembered("resources", [box.value.trim()]);
+    reshape();
+  };
+  const box = element("input", {
+    placeholder: "A resource, such as weight",
+    "aria-label": "New resource",
+    "data-key": "add resource",
+    onkeydown: (event) => event.key === "Enter" && add(),
+  });
+  return element(
+    "div",
+    { class: "joined" },
+    box,
+    button("Add", add, { "aria-label": "Add the resource" }),
+  );
+}
+
 export function structureSection(system) {
-  const json = (name, fallback) => field({ path: [...system, name], type: "json", rows: 4, size: "full", fallback });
+  const json = (name, fallback) =>
+    field({ path: [...system, name], type: "json", rows: 4, size: "full", fallback });
   const given = ["structure", "performance"].some((name) => get([...system, name]) != null);
   return foldable(
     "Structure",
     given,
-    hint("By default every subsystem must work. Give a structure, or else how performance degrades."),
+    hint(
+      "By default every subsystem must work. Give a structure, or else how performance degrades.",
+    ),
     fields(
       json("structure", '{"series": ["Supply", {"parallel": ["Pump", "Bypass"]}]}'),
       json("performance", '{"demand": [{"level": 100, "weight": 3}, {"level": 60, "weight": 1}]}'),

@@ -5,9 +5,13 @@ import { titledTable } from "./table.js";
 const SVG = "http://www.w3.org/2000/svg";
 
 export function plotContent(title, { sheets, caption, table, points }) {
-  const pictures = sheets.map((text) => new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
+  const pictures = sheets.map(
+    (text) => new DOMParser().parseFromString(text, "image/svg+xml").documentElement,
+  );
   const style = points.length ? "sheet picking" : "sheet";
-  const frames = pictures.map((picture) => element("div", { class: style, role: "img", "aria-label": title }, picture));
+  const frames = pictures.map((picture) =>
+    element("div", { class: style, role: "img", "aria-label": title }, picture),
+  );
   return [
     frames,
     element("figcaption", {}, caption),
@@ -38,10 +42,17 @@ function picker(picture, points) {
   slider.addEventListener("input", () => pick(slider.valueAsNumber));
   slider.addEventListener("focus", () => pick(slider.valueAsNumber));
   picture.addEventListener("click", (event) => {
-    const spot = new DOMPoint(event.clientX, event.clientY).matrixTransform(picture.getScreenCTM().inverse());
+    const spot = new DOMPoint(event.clientX, event.clientY).matrixTransform(
+      picture.getScreenCTM().inverse(),
+    );
     const distances = markers.map(({ x, y }) => Math.hypot(x - spot.x, y - spot.y));
     pick(distances.indexOf(Math.min(...distances)));
     design.scrollIntoView({ block: "nearest" });
   });
-  return element("div", { class: "picker" }, element("label", {}, "Click a point, or slide, to see its design", slider), design);
+  return element(
+    "div",
+    { class: "picker" },
+    element("label", {}, "Click a point, or slide, to see its design", slider),
+    design,
+  );
 }

@@ -8,27 +8,44 @@ import { replaceDraft } from "./notice.js";
 import { plotContent } from "./plot.js";
 import { summaryTable, titledTable } from "./table.js";
 
-const stale = element("p", { class: "stale", hidden: true }, "This result is not for the problem as it now stands.");
+const stale = element(
+  "p",
+  { class: "stale", hidden: true },
+  "This result is not for the problem as it now stands.",
+);
 const trouble = element("p", { class: "stale", role: "alert" });
 
 export async function showResult(job, signal) {
   const path = `workbench/jobs/${encodeURIComponent(job.id)}`;
   const summary = await requestJson(`${path}/summary`, { signal });
   const { proof, facts, warnings, assumptions } = summary;
-  const figures = summary.plots.map(() => element("div", {}, element("p", { class: "pending" }, "Drawing…")));
+  const figures = summary.plots.map(() =>
+    element("div", {}, element("p", { class: "pending" }, "Drawing…")),
+  );
   const pane = byId("result");
   const hadFocus = pane.contains(document.activeElement);
   stale.hidden = JSON.stringify(job.problem) === JSON.stringify(draft.job?.problem);
   trouble.textContent = "";
   fill(
     pane,
-    element("div", { class: "result-top" }, element("h2", { class: "kicker" }, summary.title), job.result && actions(job)),
+    element(
+      "div",
+      { class: "result-top" },
+      element("h2", { class: "kicker" }, summary.title),
+      job.result && actions(job),
+    ),
     stale,
     trouble,
     element("p", { class: "answer" }, summary.answer),
-    element("p", { class: `proof ${proof.tone}` }, element("strong", {}, proof.verdict), ` ${proof.detail}`),
+    element(
+      "p",
+      { class: `proof ${proof.tone}` },
+      element("strong", {}, proof.verdict),
+      ` ${proof.detail}`,
+    ),
     facts.length > 0 && element("dl", { class: "figures" }, facts.map(fact)),
-    warnings.length > 0 && element("section", { class: "warnings" }, element("h3", {}, "Warnings"), list(warnings)),
+    warnings.length > 0 &&
+      element("section", { class: "warnings" }, element("h3", {}, "Warnings"), list(warnings)),
     titledTable(summary.design),
     summary.plots.map((title, at) => element("figure", {}, element("h3", {}, title), figures[at])),
     summary.tables.map((table, at) => folded(table.title, at === 0, summaryTable(table))),
@@ -50,16 +67,19 @@ export async function showResult(job, signal) {
 
 for (const change of ["edit", "load"]) draft.addEventListener(change, () => (stale.hidden = false));
 
-const fact = ([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value));
+const fact = ([name, value]) =>
+  element("div", {}, element("dt", {}, name), element("dd", {}, value));
 
-const folded = (title, open, content) => element("details", { open }, element("summary", {}, title), content);
+const folded = (title, open, content) =>
+  element("details", { open }, element("summary", {}, title), content);
 
 function actions(job) {
   const study = () => {
     replaceDraft({ metadata: job.metadata, problem: studyOf(job.problem) }, { edited: true });
     reshape("/problem/vary");
   };
-  const saveJson = () => save(new Blob([layOut(job.result)], { type: "application/json" }), "result.json");
+  const saveJson = () =>
+    save(new Blob([layOut(job.result)], { type: "application/json" }), "result.json");
   return element(
     "div",
     { class: "actions" },

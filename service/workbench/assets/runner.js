@@ -20,7 +20,9 @@ export async function run() {
   store();
   try {
     const headers = { "Content-Type": "application/json" };
-    watch(await requestJson("v1/jobs", { method: "POST", headers, body: JSON.stringify(draft.job) }));
+    watch(
+      await requestJson("v1/jobs", { method: "POST", headers, body: JSON.stringify(draft.job) }),
+    );
   } catch (error) {
     if (error.faults?.length) showFaults(error.faults);
     else showTrouble(error.message);
@@ -73,7 +75,13 @@ function showProgress(job) {
     requestJson(`${jobPath(job.id)}/cancel`, { method: "POST" }).catch((error) => {
       note.textContent = `Not cancelled: ${error.message}`;
     });
-  fill(byId("result"), status, bar, element("div", { class: "actions" }, button("Cancel", cancel)), note);
+  fill(
+    byId("result"),
+    status,
+    bar,
+    element("div", { class: "actions" }, button("Cancel", cancel)),
+    note,
+  );
   // On a narrow screen the result is below the form.
   byId("result").scrollIntoView({ block: "nearest" });
   announce(label(job.status));

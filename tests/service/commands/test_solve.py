@@ -97,7 +97,7 @@ def test_files_are_written_and_stdout_stays_json(folder):
 def test_an_impossible_budget_is_printed_and_has_its_own_exit_code():
     ran = solve("job.json --budget cost=10")
     assert (ran.exit_code, ran.stderr) == (3, "")
-    assert ran.stdout.startswith("No design is possible.")
+    assert ran.stdout.startswith("No design fits the budgets.")
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,12 @@ from tests.service.views.jobs import fed_bridge, parts, series_of, solved, three
 from tests.service.views.svg import pickable_markers, texts_in
 
 
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """What is drawn must not depend on how busy the machine is."""
+    monkeypatch.setattr(follow_up, "SECONDS", 100)
+
+
 def drawing_of(problem, title):
     plots = summarize_job(solved(problem)).plots
     return next(plot for plot in plots if plot.title == title).draw()

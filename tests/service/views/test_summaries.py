@@ -59,7 +59,7 @@ def test_a_large_design_is_counted_not_listed():
 
 def test_an_impossible_budget_shows_the_nearest_design_as_such():
     summary = summary_of(three_devices(budgets={"cost": 10}))
-    assert summary.answer.startswith("No design is possible.")
+    assert summary.answer.startswith("No design fits the budgets.")
     assert "65" in summary.answer
     assert (summary.proof.tone, summary.design.title) == ("bad", "Nearest attainable design")
 
@@ -157,7 +157,7 @@ def test_time_redundancy_says_what_success_means():
         "In a window of 100, the chance that the working time adds up to 85 is 0.814324."
     )
     impossible = summary_of(problem | {"target": {"reliability": 1}})
-    assert impossible.answer.startswith("No window meets the target.")
+    assert (impossible.proof.verdict, "window" in impossible.answer) == ("Proved impossible", True)
 
 
 def test_a_schedule_is_set_against_all_at_once():

@@ -31,6 +31,7 @@ def test_from_a_spreadsheet_to_a_printed_report(bench):
         bench.page.get_by_role("link", name="Report").click()
     expect(popup.value.get_by_role("heading", level=1)).to_have_text("plant")
     expect(popup.value.locator("main")).to_have_css("max-width", "880px")
+    expect(popup.value.get_by_role("listitem").filter(has_text="Vendor")).to_be_visible()
     assert popup.value.pdf().startswith(b"%PDF")
 
 
@@ -68,7 +69,7 @@ def test_the_table_and_the_goal_are_edited_by_keyboard(bench):
         keys.press("Control+A")
         keys.type(text)
         keys.press("Tab")
-    bench.field("Add a resource").fill("__proto__")
+    bench.field("New resource").fill("__proto__")
     keys.press("Enter")
     bench.field("__proto__ of D1").fill("1")
     keys.press("ArrowDown")
@@ -160,6 +161,16 @@ def test_every_kind_runs_from_its_example_unchanged_by_its_form(bench):
         expect(bench.result.locator("svg").first).to_be_visible()
 
 
+def test_edited_parts_carry_over_to_another_question(bench):
+    bench.field("Reliability of D1").fill("0.5")
+    bench.ask("evaluation")
+    for name in ("D1", "D2", "D3"):
+        bench.field(f"Units (n) of {name}").fill("1")
+    bench.button("JSON").click()
+    assert json.loads(bench.field("The job as JSON").input_value()) == bench.solve()
+    expect(bench.answer).to_contain_text("reliability 0.2,")
+
+
 def test_every_example_opens_in_its_form(bench):
     examples = bench.page.locator("#examples")
     for title in examples.locator("optgroup option").all_text_contents():
@@ -180,7 +191,7 @@ def test_json_is_edited_and_what_does_not_parse_is_not_sent(bench):
     bench.button("JSON").click()
     text.fill(json.dumps({"problem": three_devices(budgets={"cost": 1})}))
     bench.solve()
-    expect(bench.answer).to_contain_text("No design is possible")
+    expect(bench.answer).to_contain_text("No design fits the budgets")
 
 
 def test_names_stay_text(bench):

@@ -5,7 +5,14 @@ import { partsSection, resourceNames, structureSection, unitPaths } from "../par
 export const question = "How much redundancy, and where?";
 
 const INDICES = ["reliability", "availability", "mttf", "mean_performance"];
-const TARGETS = ["reliability", "unreliability", "availability", "unavailability", "mttf", "mean_performance"];
+const TARGETS = [
+  "reliability",
+  "unreliability",
+  "availability",
+  "unavailability",
+  "mttf",
+  "mean_performance",
+];
 const GOALS = [
   ["maximize", "The best design within budgets"],
   ["target", "The cheapest design that meets a target"],
@@ -16,12 +23,22 @@ const GOALS = [
 export function adapt(problem) {
   if (problem.problem?.kind === "allocation") return problem.problem;
   const { subsystems, mission_time, structure, performance } = problem;
-  return subsystems && { kind: "allocation", maximize: "reliability", subsystems, mission_time, structure, performance };
+  return (
+    subsystems && {
+      kind: "allocation",
+      maximize: "reliability",
+      subsystems,
+      mission_time,
+      structure,
+      performance,
+    }
+  );
 }
 
 /** The inputs that a sensitivity study can vary. */
 export function doubts(path) {
-  const any = (...names) => unitPaths(path).some((unit) => names.some((name) => get([...unit, name]) != null));
+  const any = (...names) =>
+    unitPaths(path).some((unit) => names.some((name) => get([...unit, name]) != null));
   const names = [
     any("failure_rate", "mtbf", "lifetime") ? "failure_rate" : "failure_probability",
     any("mttr") && "mttr",
@@ -35,7 +52,9 @@ export function render(path) {
   const goal = ["target", "failure_loss"].find((name) => get(at(name)) !== undefined) ?? "maximize";
   const resources = [...new Set([...resourceNames(path), ...keysAt(at("budgets"))])];
   const named = resources.map((name) => [name, name]);
-  const goals = chooser(GOALS, goal, (chosen) => changeGoal(path, chosen, resources), { "data-key": "goal" });
+  const goals = chooser(GOALS, goal, (chosen) => changeGoal(path, chosen, resources), {
+    "data-key": "goal",
+  });
   return [
     section(
       "Goal",
@@ -47,8 +66,11 @@ export function render(path) {
       ),
       fields(
         goal === "target" && targetFields(at("target")),
-        goal === "failure_loss" && field({ path: at("failure_loss"), title: "Loss if the system fails", keep: true }),
-        resources.map((name) => field({ path: at("budgets", name), title: `Budget for ${name}`, fallback: "no limit" })),
+        goal === "failure_loss" &&
+          field({ path: at("failure_loss"), title: "Loss if the system fails", keep: true }),
+        resources.map((name) =>
+          field({ path: at("budgets", name), title: `Budget for ${name}`, fallback: "no limit" }),
+        ),
         field({ path: at("mission_time"), title: "Mission time (h)" }),
       ),
     ),
@@ -57,10 +79,18 @@ export function render(path) {
     moreOptions(
       field({
         path: at("method"),
-        options: [["auto", "Fastest exact"], ["dp", "Dynamic program"], ["descent", "Steepest descent"]],
+        options: [
+          ["auto", "Fastest exact"],
+          ["dp", "Dynamic program"],
+          ["descent", "Steepest descent"],
+        ],
         fallback: "auto",
       }),
-      field({ path: at("frontier"), title: "List the frontier by", options: [[undefined, "No list"], ...named] }),
+      field({
+        path: at("frontier"),
+        title: "List the frontier by",
+        options: [[undefined, "No list"], ...named],
+      }),
       field({ path: at("explain"), title: "Show the working", type: "flag" }),
     ),
   ];

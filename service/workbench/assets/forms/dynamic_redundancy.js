@@ -10,20 +10,32 @@ const RULES = [
 export function render(path) {
   const input = (name, spec) => field({ path: [...path, name], ...spec });
   return [
-    section("Units", fields(input("units"), input("mtbf"), input("failure_rate", { title: "or failure rate" }))),
+    section(
+      "Units",
+      fields(input("units"), input("mtbf"), input("failure_rate", { title: "or failure rate" })),
+    ),
     section(
       "Periods",
       fields(input("periods", { title: "Their lengths", type: "numbers", size: "wide" })),
-      fields(input("period_count", { title: "or how many to choose" }), input("mission_time", { title: "over a mission of" })),
+      fields(
+        input("period_count", { title: "or how many to choose" }),
+        input("mission_time", { title: "over a mission of" }),
+      ),
     ),
     section(
       "Goal",
       fields(
-        input("maximize", { title: "Maximise", options: ["reliability", "mttf"], fallback: "reliability" }),
+        input("maximize", {
+          title: "Maximise",
+          options: ["reliability", "mttf"],
+          fallback: "reliability",
+        }),
         input("rule", { options: RULES, fallback: "program" }),
         input("carry_over", { title: "Survivors keep running", type: "flag", fallback: true }),
       ),
     ),
-    moreOptions(input("schedule", { title: "Evaluate this schedule", type: "numbers", size: "wide" })),
+    moreOptions(
+      input("schedule", { title: "Evaluate this schedule", type: "numbers", size: "wide" }),
+    ),
   ];
 }

@@ -14,11 +14,19 @@ export function render(path) {
       "Mission",
       fields(
         field({ path: [...path, "mission_time"], title: "Mission time (h)" }),
-        field({ path: [...path, "times"], title: "Also at these times", type: "numbers", size: "wide" }),
+        field({
+          path: [...path, "times"],
+          title: "Also at these times",
+          type: "numbers",
+          size: "wide",
+        }),
       ),
     ),
     partsSection(path, ["units"]),
     structureSection(path),
-    moreOptions(field({ path: [...path, "cut_set_order"], fallback: 3 }), field({ path: [...path, "seed"], fallback: 0 })),
+    moreOptions(
+      field({ path: [...path, "cut_set_order"], fallback: 3 }),
+      field({ path: [...path, "seed"], fallback: 0 }),
+    ),
   ];
 }

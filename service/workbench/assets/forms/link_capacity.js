@@ -13,6 +13,12 @@ export function render(path) {
   return [
     section("Links", listGrid([...path, "links"], "link", [...ENDS, cost])),
     section("Demands", listGrid([...path, "demands"], "demand", [...ENDS, { path: ["traffic"] }])),
-    moreOptions(field({ path: [...path, "whole_units"], title: "Capacities are whole numbers", type: "flag" })),
+    moreOptions(
+      field({
+        path: [...path, "whole_units"],
+        title: "Capacities are whole numbers",
+        type: "flag",
+      }),
+    ),
   ];
 }

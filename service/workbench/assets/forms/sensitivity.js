@@ -7,7 +7,9 @@ export const question = "Does the answer survive doubtful data?";
 
 /** A study of `problem`, which starts by doubting its failure data. */
 export function studyOf(problem) {
-  const units = (problem.subsystems ?? problem.suppliers ?? []).flatMap((one) => one?.choices ?? [one]);
+  const units = (problem.subsystems ?? problem.suppliers ?? []).flatMap(
+    (one) => one?.choices ?? [one],
+  );
   const rated = units.some((unit) => unit?.failure_rate ?? unit?.mtbf ?? unit?.lifetime);
   const vary = { [rated ? "failure_rate" : "failure_probability"]: 0.2 };
   // Neither is of use in a run.
@@ -20,10 +22,16 @@ export const adapt = (problem) => forms.get(problem.kind)?.doubts && studyOf(pro
 export function render(path) {
   const inner = [...path, "problem"];
   const form = forms.get(get([...inner, "kind"]));
-  if (!form?.doubts) return hint("The problem to study is missing or of another kind. Correct it as JSON.");
+  if (!form?.doubts)
+    return hint("The problem to study is missing or of another kind. Correct it as JSON.");
   const names = new Set([...form.doubts(inner), ...keysAt([...path, "vary"])]);
   const varied = [...names].map((name) =>
-    field({ path: [...path, "vary", name], title: `${label(name)} ±`, type: "percent", fallback: "certain" }),
+    field({
+      path: [...path, "vary", name],
+      title: `${label(name)} ±`,
+      type: "percent",
+      fallback: "certain",
+    }),
   );
   const leave = () => load({ ...draft.job, problem: get(inner) }, true);
   return [
@@ -34,9 +42,18 @@ export function render(path) {
       fields(
         field({ path: [...path, "runs"], fallback: 1000 }),
         field({ path: [...path, "seed"], fallback: 0 }),
-        field({ path: [...path, "confidence"], title: "Robust in this share", type: "percent", fallback: "such as 90%" }),
+        field({
+          path: [...path, "confidence"],
+          title: "Robust in this share",
+          type: "percent",
+          fallback: "such as 90%",
+        }),
       ),
-      element("div", { class: "actions" }, button("Back to the plain problem", leave, { class: "link" })),
+      element(
+        "div",
+        { class: "actions" },
+        button("Back to the plain problem", leave, { class: "link" }),
+      ),
     ),
     form.render(inner),
   ];

@@ -20,7 +20,8 @@ export function render(path) {
   const at = (...steps) => [...path, ...steps];
   const applies = (name) => BELONGS[name].includes(get(at("scheme"))) || get(at(name)) != null;
   const changeScheme = (scheme) => {
-    for (const [name, schemes] of Object.entries(BELONGS)) applyIf(at(name), schemes.includes(scheme));
+    for (const [name, schemes] of Object.entries(BELONGS))
+      applyIf(at(name), schemes.includes(scheme));
   };
   const index = get(at("target", "unreliability")) == null ? "reliability" : "unreliability";
   return [
@@ -32,7 +33,8 @@ export function render(path) {
         field({ path: at("window") }),
         applies("target") && field({ path: at("target", index), title: `or a target ${index}` }),
       ),
-      applies("target") && hint("Give a window to get its reliability, or a target to get the shortest window."),
+      applies("target") &&
+        hint("Give a window to get its reliability, or a target to get the shortest window."),
     ),
     section(
       "Failures",

@@ -30,7 +30,8 @@ const FAILURE_DATA = [
 ];
 const STEPS = ["partial_loss", [3, 4, 5]];
 
-const anySupplier = (path, name) => listAt([...path, "suppliers"]).some((supplier) => supplier?.[name] != null);
+const anySupplier = (path, name) =>
+  listAt([...path, "suppliers"]).some((supplier) => supplier?.[name] != null);
 
 export const adapt = (problem) => problem.problem?.kind === "total_cost" && problem.problem;
 
@@ -38,7 +39,9 @@ export function doubts(path) {
   return [
     get([...path, "model"]) >= 4 ? "failure_rate" : "failure_probability",
     ...["module_cost", "full_size_cost", "launch_cost"].filter((name) => anySupplier(path, name)),
-    ...["failure_loss", "critical_loss", "partial_loss"].filter((name) => get([...path, name]) != null),
+    ...["failure_loss", "critical_loss", "partial_loss"].filter(
+      (name) => get([...path, name]) != null,
+    ),
   ];
 }
 
@@ -54,21 +57,39 @@ export function render(path) {
     section(
       "Model",
       fields(
-        field({ path: at("model"), options: MODELS, size: "wide", then: (chosen) => changeModel(path, chosen) }),
-        field({ path: at("required"), title: "Modules required (k)", fallback: model === 1 ? "" : "best" }),
+        field({
+          path: at("model"),
+          options: MODELS,
+          size: "wide",
+          then: (chosen) => changeModel(path, chosen),
+        }),
+        field({
+          path: at("required"),
+          title: "Modules required (k)",
+          fallback: model === 1 ? "" : "best",
+        }),
       ),
-      fields(applying(LOSSES), field({ path: at("other_reliability"), title: "Reliability of the rest", fallback: 1 })),
+      fields(
+        applying(LOSSES),
+        field({ path: at("other_reliability"), title: "Reliability of the rest", fallback: 1 }),
+      ),
     ),
     section(
       "Suppliers",
-      listGrid(at("suppliers"), "supplier", supplierColumns(path, model), () => ({ name: freshName(at("suppliers"), "Supplier") })),
-      hint("Give the cost of a module that delivers full output alone, or with k fixed the cost of one module."),
+      listGrid(at("suppliers"), "supplier", supplierColumns(path, model), () => ({
+        name: freshName(at("suppliers"), "Supplier"),
+      })),
+      hint(
+        "Give the cost of a module that delivers full output alone, or with k fixed the cost of one module.",
+      ),
     ),
     STEPS[1].includes(model) &&
       foldable(
         "Loss in steps",
         listAt(at(STEPS[0])).length > 0,
-        hint("With no steps, the loss falls in a straight line from the critical output to full output."),
+        hint(
+          "With no steps, the loss falls in a straight line from the critical output to full output.",
+        ),
         listGrid(at(STEPS[0]), "step", steps),
       ),
     moreOptions(
@@ -84,7 +105,9 @@ function supplierColumns(path, model) {
   const ifUsed = (name, spec) => anySupplier(path, name) && { path: [name], ...spec };
   return [
     { path: ["name"], title: "Supplier", type: "text" },
-    ...FAILURE_DATA.map(([name, models]) => (models.includes(model) ? { path: [name] } : ifUsed(name))),
+    ...FAILURE_DATA.map(([name, models]) =>
+      models.includes(model) ? { path: [name] } : ifUsed(name),
+    ),
     { path: ["module_cost"] },
     { path: ["full_size_cost"], title: "Full-size cost" },
     { path: ["cost_exponent"], fallback: 0.7 },
@@ -96,8 +119,10 @@ function supplierColumns(path, model) {
 }
 
 function changeModel(path, model) {
-  for (const [name, models] of [...LOSSES, ...REFINEMENTS, STEPS]) applyIf([...path, name], models.includes(model));
+  for (const [name, models] of [...LOSSES, ...REFINEMENTS, STEPS])
+    applyIf([...path, name], models.includes(model));
   listAt([...path, "suppliers"]).forEach((_, at) => {
-    for (const [name, models] of FAILURE_DATA) applyIf([...path, "suppliers", at, name], models.includes(model));
+    for (const [name, models] of FAILURE_DATA)
+      applyIf([...path, "suppliers", at, name], models.includes(model));
   });
 }
