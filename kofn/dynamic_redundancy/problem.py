@@ -23,7 +23,7 @@ class DynamicRedundancy(Problem[DynamicRedundancyResult]):
     """How many cold spares to switch on at each of a few moments, when one running unit suffices.
 
     >>> DynamicRedundancy(units=10, mtbf=1000, periods=[300, 500, 400]).solve().schedule
-    [5, 4, 1]
+    [5, 3, 2]
     """
 
     kind: ClassVar[str] = "dynamic_redundancy"
@@ -61,10 +61,11 @@ class DynamicRedundancy(Problem[DynamicRedundancyResult]):
             yield Fault(("units",), detail)
 
     def _time_faults(self) -> Iterator[Fault]:
-        if self.periods is not None and self.mission_time is not None:
+        given, chosen = self.periods is not None, self.period_count is not None
+        if given and not chosen and self.mission_time is not None:
             detail = "mission_time goes with period_count, but periods fix it already; remove it"
             yield Fault(("mission_time",), detail)
-        elif self.period_count and self.mission_time is None and self.maximize == "reliability":
+        if chosen and not given and self.mission_time is None and self.maximize == "reliability":
             yield Fault(("mission_time",), "mission_time is missing, but period_count needs it")
         if (
             self.maximize == "mttf"

@@ -53,15 +53,19 @@ class Cuts:
         rows[np.arange(len(cuts)), failed] = 0
         return rows
 
-    def whole_needs(self, cuts: Ints) -> Floats:
-        """In the user's units, rounded up where whole capacities can only make a whole sum."""
+    def whole_rows(self, cuts: Ints, failed: Ints) -> tuple[Floats, Floats]:
+        """Rows and needs in the user's units, made as strict as whole capacities allow."""
         lengths, needs, unit = self.lengths[cuts], self.needs[cuts], self._network.unit
         rounded = np.ceil((needs - _noise(lengths, needs)) * unit)
-        return np.where((lengths % 1).any(axis=1), needs * unit, rounded)
+        needs = np.where((lengths % 1).any(axis=1), needs * unit, rounded)
+        # One unit cannot do more than meet the need. A tiny need is scaled up for HiGHS to see.
+        rows, scales = np.minimum(self.rows(cuts, failed), needs[:, None]), np.minimum(needs, 1)
+        return rows / scales[:, None], needs / scales
 
 
 def _shortfalls(lengths: Floats, needs: Floats, capacities: Floats) -> Floats:
-    terms = lengths * capacities
+    # A term that meets the need alone may be vast, and would drown the others in the sum.
+    terms = np.minimum(lengths * capacities, 2 * needs[:, None])
     return np.asarray((needs - _noise(lengths, needs) - terms.sum(axis=1))[:, None] + terms)
 
 

@@ -92,9 +92,8 @@ class WholeMaster:
     def hold(self, capacities: Floats) -> bool:
         """Takes in the rows that these capacities break, and says whether any was new."""
         if missing := sorted(set(self._cuts.broken(capacities)) - self._held):
-            cuts, failed = np.transpose(missing)
-            rows = csr_array(self._cuts.rows(cuts, failed))
-            add_rows(self._model, rows, self._cuts.whole_needs(cuts), np.full(len(cuts), np.inf))
+            rows, needs = self._cuts.whole_rows(*np.transpose(missing))
+            add_rows(self._model, csr_array(rows), needs, np.full(len(needs), np.inf))
             self._held.update(missing)
         return bool(missing)
 

@@ -27,6 +27,16 @@ class Network:
         self.heads = np.array([number[link.to] for link in links])
         self.costs = np.array([link.cost for link in links], float)
         self.link_count = len(links)
+        # An arc joins two neighbours in one direction. Each link has two, and parallel links share.
+        nodes, both_ways = (
+            len(self.names),
+            np.hstack([[self.tails, self.heads], [self.heads, self.tails]]),
+        )
+        self._arc_keys, self._arcs = np.unique(
+            both_ways[0] * nodes + both_ways[1], return_inverse=True
+        )
+        arc_ends = np.divmod(self._arc_keys.astype(np.int32), nodes)
+        self._graph = csr_array((np.ones(len(self._arc_keys)), arc_ends), shape=(nodes, nodes))
 
         merged: dict[tuple[int, int], float] = defaultdict(float)
         for demand in problem.demands:
@@ -41,14 +51,12 @@ class Network:
 
     def stranded(self, failed: int | None) -> Ints:
         """The demands that have no path while this link is down."""
-        graph, _ = self._graph(self.costs, failed)
-        _, parts = csgraph.connected_components(graph, directed=False)
-        return np.flatnonzero(parts[self.origins] != parts[self.destinations])
+        distances = csgraph.dijkstra(self._weighted(self.costs, failed), indices=self._sources)
+        return np.flatnonzero(np.isinf(distances[self._source_rows, self.destinations]))
 
     def distances(self, lengths: Floats, failed: int | None) -> Floats:
         """Between every two nodes, given each link's length."""
-        graph, _ = self._graph(lengths, failed)
-        return np.asarray(csgraph.dijkstra(graph, directed=False))
+        return np.asarray(csgraph.dijkstra(self._weighted(lengths, failed)))
 
     def traffic_distance(self, distances: Floats) -> float:
         """The sum over demands of traffic times distance."""
@@ -56,27 +64,27 @@ class Network:
 
     def shortest_paths(self, lengths: Floats, failed: int | None) -> csr_array:
         """A row for each demand, which marks the links of its shortest path."""
-        graph, link_between = self._graph(lengths, failed)
-        _, before = csgraph.dijkstra(graph, False, self._sources, return_predecessors=True)
+        graph = self._weighted(lengths, failed)
+        _, before = csgraph.dijkstra(graph, indices=self._sources, return_predecessors=True)
+        links = np.tile(np.arange(self.link_count), 2)
+        shortest = (lengths[links] == graph.data[self._arcs]) & (links != failed)
+        link_of_arc = np.zeros(len(self._arc_keys), np.int32)
+        link_of_arc[self._arcs[shortest]] = links[shortest]
         demands, nodes = np.arange(len(self.traffic)), self.destinations
         steps = [np.zeros((2, 0), np.int32)]
         while len(demands):
             previous = before[self._source_rows[demands], nodes]
-            steps.append(np.array([demands, link_between[previous, nodes]], np.int32))
+            arcs = self._arc_keys.searchsorted(previous * len(self.names) + nodes)
+            steps.append(np.array([demands, link_of_arc[arcs]], np.int32))
             going = previous != self.origins[demands]
             demands, nodes = demands[going], previous[going]
         marks = np.hstack(steps)
         shape = len(self.traffic), self.link_count
         return csr_array((np.ones(marks.shape[1], bool), marks), shape=shape)
 
-    def _graph(self, lengths: Floats, failed: int | None) -> tuple[csr_array, Ints]:
-        """The working links, of parallel ones only the shortest, and which joins which nodes."""
-        count = len(self.names)
-        links = lengths.argsort(kind="stable")
-        links = links[links != failed]
-        pairs = np.minimum(self.tails, self.heads) * count + np.maximum(self.tails, self.heads)
-        links = links[np.unique(pairs[links], return_index=True)[1]]
-        tails, heads = self.tails[links], self.heads[links]
-        link_between = np.zeros((count, count), np.int64)
-        link_between[tails, heads] = link_between[heads, tails] = links
-        return csr_array((lengths[links], (tails, heads)), shape=(count, count)), link_between
+    def _weighted(self, lengths: Floats, failed: int | None) -> csr_array:
+        """The graph, with the length of the shortest working link between each two neighbours."""
+        self._graph.data[:] = np.inf
+        working = np.where(np.arange(self.link_count) == failed, np.inf, lengths)
+        np.minimum.at(self._graph.data, self._arcs, np.tile(working, 2))
+        return self._graph

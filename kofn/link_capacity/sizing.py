@@ -14,6 +14,9 @@ from kofn.link_capacity.rerouting import Flow, Rerouter
 
 PROVED_GAP = 1e-8
 
+# No more of a whole unit than this is put down to rounding, however large the traffic.
+_MOST_NOISE = 1e-4
+
 
 class Sizing:
     """Capacities are always worked out from the flows, so they suffice whatever HiGHS answers."""
@@ -87,4 +90,5 @@ class Sizing:
         if not self.whole_units:
             return loads
         unit = self.network.unit
-        return np.asarray(np.maximum(np.ceil((loads - TOLERANCE) * unit), loads > 0) / unit)
+        whole = np.ceil(loads * unit - min(TOLERANCE * unit, _MOST_NOISE))
+        return np.asarray(np.maximum(whole, loads > 0) / unit)

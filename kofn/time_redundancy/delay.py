@@ -13,7 +13,9 @@ EXACT = Context(prec=400, Emin=MIN_EMIN, Emax=MAX_EMAX)
 # By this many stretches the other modes are lost in rounding, or the slowest has underflowed too.
 SETTLED = 128
 
-_CONVERGED = Decimal("1e-150")
+_CONVERGED = Decimal("1e-190")
+# Where ψ is this flat the two roots are one, and the residue is a limit.
+_DOUBLE_ROOT = Decimal("1e-150")
 
 
 class Chances(NamedTuple):
@@ -46,8 +48,12 @@ def slowest_mode(gain: Decimal, lag: Decimal, cancelled_root: Decimal) -> Mode:
     transform's numerator cancels `cancelled_root`. The other gives the residue
     (1 − lag·s)·(1 − s/cancelled_root) / −ψ′(s). Must be called in the `EXACT` context.
     """
+    growth = cancelled_root * (1 - lag * cancelled_root)
+    slope = growth + 2 * lag * cancelled_root - 1
+    if abs(slope) < _DOUBLE_ROOT:
+        return Mode(2 * growth / cancelled_root**2 / (growth + 2 * lag), cancelled_root)
     # Newton's method closes in on a convex function's root from outside without overshooting.
-    if cancelled_root * (1 - lag * cancelled_root) + 2 * lag * cancelled_root >= 1:
+    if slope > 0:
         decay = Decimal(0)
     else:
         decay = -2 * gain.ln()
