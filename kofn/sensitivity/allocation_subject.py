@@ -7,23 +7,26 @@ from functools import cached_property
 
 import numpy as np
 
-from kofn.allocation.goal import Goal, risk_of
+from kofn.allocation.allocator import Allocator
+from kofn.allocation.goal import Goal
+from kofn.allocation.methods import METHODS
 from kofn.allocation.problem import Allocation
 from kofn.allocation.result import AllocationResult
 from kofn.allocation.solver import goal_of
 from kofn.arrays import Floats, Ints
-from kofn.control import Control, OutOfTime
+from kofn.control import Control, OutOfTime, TooLarge
 from kofn.design import group_designs
 from kofn.faults import Fault, show
+from kofn.hints import assemble
 from kofn.limits import LARGEST
 from kofn.sensitivity.allocation_inputs import AllocationInputs
-from kofn.sensitivity.builds import build_of, reported_pick
-from kofn.sensitivity.design_risks import DesignRisks, risk_at
+from kofn.sensitivity.builds import build_of, pick_of, reported_pick
+from kofn.sensitivity.design_risks import DesignRisks
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.scaling import Scaled
 from kofn.sensitivity.small_series import MOST_GROUPS, SmallSeries
 from kofn.sensitivity.subject import Assessment, Design, GroupLabel, Optima, Subject
-from kofn.system import COMPLEMENTS, GroupDesign
+from kofn.system import GroupDesign
 
 _BLOCK_SIZE = 512
 _PROBES = 16
@@ -56,7 +59,8 @@ class AllocationSubject(Subject):
 
     def solve_nominal(self, control: Control) -> tuple[AllocationResult, Design | None]:
         result = self._problem.solve(control)
-        return result, self._design_of(result)
+        picks = map(reported_pick, self._problem.subsystems, result.design or ())
+        return result, tuple(picks) or None
 
     def block_size(self, nominal: Design | None, control: Control) -> int:
         """Runs are solved together if that settles nearly all of a fixed sample."""
@@ -89,24 +93,20 @@ class AllocationSubject(Subject):
         for run in np.flatnonzero(~optima.proved).tolist():
             if run and control.expired():
                 break
-            result = dataclasses.replace(
-                self._problem,
-                subsystems=self._risks.groups_in(scaled, run),
-                failure_loss=losses.item(run) if self._problem.failure_loss is not None else None,
-                frontier=None,
-                explain=False,
-            ).solve(control)
-            optima.proved[run] = result.status in ("optimal", "infeasible")
-            if design := self._design_of(result):
-                optima.designs[run], optima.figures[run] = design, self._figures_of(result)
+            changes = {"subsystems": self._risks.groups_in(scaled, run), "frontier": None}
+            problem = assemble(Allocation, vars(self._problem) | changes)
+            goal = dataclasses.replace(self._goal, failure_loss=losses.item(run))
+            with suppress(TooLarge, OutOfTime):
+                _solve_run(problem, goal, optima, run, control)
         return optima
 
     def assess(self, design: Design, factors: Floats, control: Control) -> Assessment:
         builds = [build_of(pick) for pick in design]
         counts = np.array([count for pick in design for count in pick.counts])
-        batch = max(1, _CELLS_AT_ONCE // (len(counts) + int(counts.sum())))
+        batch = max(1, _CELLS_AT_ONCE // (len(counts) + max(build.units for build in builds)))
         risks, usages = [], []
         for first in range(0, len(factors), batch):
+            control.check()
             scaled = self._scaling.scale(factors[first : first + batch])
             risks.append(self._risks.of(builds, scaled, control))
             usages.append((self._scaling.amounts(scaled, self.resources) * counts).sum(axis=2).T)
@@ -142,19 +142,12 @@ class AllocationSubject(Subject):
         own = factors[:, -1] if self._varied.varies_loss else np.ones(len(factors))
         return np.minimum((self._problem.failure_loss or 0) * own, LARGEST)
 
-    def _design_of(self, result: AllocationResult) -> Design | None:
-        if result.design is None:
-            return None
-        return tuple(map(reported_pick, self._problem.subsystems, result.design))
 
-    def _figures_of(self, result: AllocationResult) -> list[float]:
-        assert result.objective is not None
-        assert result.resources is not None
-        value = getattr(result, self.index)
-        if self.index in COMPLEMENTS:
-            complement = getattr(result, COMPLEMENTS[self.index])
-            risk = float(risk_of(np.array(value), np.array(complement)))
-        else:
-            risk = risk_at(value)
-        usage = [result.resources[name] for name in self.resources]
-        return [risk if self.maximizes else result.objective, risk, *usage]
+def _solve_run(problem: Allocation, goal: Goal, optima: Optima, run: int, control: Control) -> None:
+    """The search of `Allocation.solve`, without the reporting that a run has no use for."""
+    found = Allocator(problem, control).best(goal, control, METHODS[problem.method])
+    optima.proved[run] = found is None or found.outcome.proved
+    if found is not None and (rows := found.outcome.rows) is not None:
+        usage, risk = found.options.usage(rows), found.gauge.risk(found.options.chances(rows))
+        optima.designs[run] = tuple(map(pick_of, found.options.builds(rows)))
+        optima.figures[run] = np.hstack([goal.objective(usage, risk), risk, usage])

@@ -1,8 +1,8 @@
 """The risk, −ln of the index, of one design in each of many runs."""
 
-import dataclasses
 import math
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from kofn.gauge import basis_of, logic_of, mean_performance_gauge, probability_g
 from kofn.groups.build import Build
 from kofn.groups.chances import HOPELESS, risk_of
 from kofn.groups.subsystem import Subsystem
+from kofn.hints import assemble
 from kofn.sensitivity.measures import measure_of_runs
 from kofn.sensitivity.scaling import Scaled, Scaling
 from kofn.structures.logic import Logic
@@ -57,19 +58,19 @@ class DesignRisks:
         works, fails = self._logic.chances(*groups, control)
         if problem.index in COMPLEMENTS:
             return risk_of(works, fails)
-        return np.array([risk_at(self._logic.scale * level) for level in works.tolist()])
+        return np.array([_risk_at(self._logic.scale * level) for level in works.tolist()])
 
     def groups_in(self, scaled: Scaled, run: int) -> list[Subsystem]:
         """The subsystems with one run's data."""
-        place_of = self._scaling.place_of
-        return [
-            dataclasses.replace(
-                group, choices=[scaled.applied_to(one, run, place_of(one)) for one in group.choices]
-            )
-            if group.choices
-            else scaled.applied_to(group, run, place_of(group))
-            for group in self._groups
-        ]
+        groups = []
+        for group in self._groups:
+            if group.choices is None:
+                groups.append(scaled.applied_to(group, run, self._scaling.place_of(group)))
+            else:
+                places = map(self._scaling.place_of, group.choices)
+                choices = list(map(scaled.applied_to, group.choices, repeat(run), places))
+                groups.append(assemble(Subsystem, vars(group) | {"choices": choices}))
+        return groups
 
     def _in_one_run(
         self, builds: Sequence[Build], scaled: Scaled, run: int, logic: Logic, control: Control
@@ -83,7 +84,7 @@ class DesignRisks:
             performance=problem.performance,
         )
         if problem.index == "mttf":
-            return risk_at(mean_lives(system, builds, logic, control)[0])
+            return _risk_at(mean_lives(system, builds, logic, control)[0])
         basis = basis_of(
             system, "availability" if self._scaling.repaired else "reliability", control
         )
@@ -94,6 +95,6 @@ class DesignRisks:
         return gauge.risk(gauge.measure.of_design(system.subsystems, builds))
 
 
-def risk_at(index: float) -> float:
+def _risk_at(index: float) -> float:
     """For an index that is not a probability."""
     return -math.log(min(index, _ENDLESS)) if index else HOPELESS

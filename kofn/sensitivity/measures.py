@@ -26,14 +26,13 @@ class _MissionRuns(Mission):
         super().__init__(scaling.mission_time, control)
         self.points = len(scaled.speeds)
         self._place_of, self._speeds = scaling.place_of, scaled.speeds
+        self._given_hazards = scaling.mission_hazards
 
     def hazard(self, unit: Unit) -> Floats:
-        if life.gives_life(unit):
-            return life.hazard_at(unit, self._ages(unit), self.mission_time)
-        return life.mission_hazard(unit, None) * self._speeds[:, self._place_of(unit)]
+        return self._hazards([unit]).ravel()
 
     def unit_chances(self, units: Sequence[Unit]) -> Chances:
-        return Chances.from_hazard(np.array([self.hazard(unit) for unit in units]))
+        return Chances.from_hazard(self._hazards(units))
 
     def ladder(
         self, group: Subsystem, unit: Unit, arrangement: Arrangement, units: Ints
@@ -42,6 +41,14 @@ class _MissionRuns(Mission):
             return super().ladder(group, unit, arrangement, units)
         assert unit.lifetime is not None
         return renewal_ladder(group, unit.lifetime, self._ages(unit), units, self.control)
+
+    def _hazards(self, units: Sequence[Unit]) -> Floats:
+        places = [self._place_of(unit) for unit in units]
+        hazards: Floats = self._given_hazards[places, None] * self._speeds[:, places].T
+        for row, unit in enumerate(units):
+            if unit.lifetime is not None:
+                hazards[row] = life.hazard_at(unit, self._ages(unit), self.mission_time)
+        return hazards
 
     def _ages(self, unit: Unit) -> Floats:
         assert self.mission_time is not None

@@ -110,7 +110,7 @@ class Driver:
     label: str
     """The above in a few words, such as `cost of Pump`."""
     influence: float
-    """From 0 to 1: how much of whether the nominal design stays optimal this input explains."""
+    """From 0 to 1: the share of the change in the optimal design that this input explains."""
     significant: bool
     """Whether `influence` is more than chance would give any of the inputs, at the 5% level."""
     optimal_share_low: float | None

@@ -1,6 +1,7 @@
 """Solves runs, and keeps of them what the result needs."""
 
 import hashlib
+import operator
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from kofn.sensitivity.subject import Assessment, Design, Pick, Subject
 
 NO_DESIGN = 0
 
-_MOST_LISTED_GROUPS = 12_000
+_MOST_LISTED_GROUPS = 3000
 
 
 class Runs(NamedTuple):
@@ -25,6 +26,8 @@ class Runs(NamedTuple):
     numbers: Ints
     optimum: Ints
     """The fingerprint of the run's best design, which is the nominal one wherever that ties."""
+    change: Ints
+    """How far that is from the nominal design."""
     proved: Bools
     figures: Floats
     nominal_figures: Floats
@@ -40,6 +43,22 @@ def fingerprint(design: Design | None) -> int:
         [number for counts, variant in design for number in (variant, *counts)], "<i4"
     )
     return int.from_bytes(hashlib.blake2b(numbers.tobytes(), digest_size=8).digest()) >> 1 | 1
+
+
+def distance(design: Design | None, nominal: Design | None) -> int:
+    """The units added and removed, and at least 1 for each group that differs.
+
+    With no nominal design, all that can change is whether there is a design.
+    """
+    if nominal is None:
+        return int(design is not None)
+    if design is None:
+        return sum(sum(pick.counts) for pick in nominal)
+    return sum(
+        max(1, sum(map(abs, map(operator.sub, pick.counts, given.counts))))
+        for pick, given in zip(design, nominal, strict=True)
+        if pick != given
+    )
 
 
 def most_listed(subject: Subject) -> int:
@@ -74,10 +93,12 @@ class Runner:
         stays = feasible & ~self.subject.is_beaten(nominal_figures, figures)
         figures[stays] = nominal_figures[stays]
         designs = [self.nominal if kept else one for kept, one in zip(stays, designs, strict=True)]
-        prints = {design: fingerprint(design) for design in set(designs)}
+        marks = {one: (fingerprint(one), distance(one, self.nominal)) for one in set(designs)}
+        optimum, change = np.array([marks[design] for design in designs]).T
         runs = Runs(
             numbers=np.arange(block.start, block.stop),
-            optimum=np.array([prints[design] for design in designs]),
+            optimum=optimum,
+            change=change,
             proved=proved,
             figures=figures,
             nominal_figures=nominal_figures,
@@ -109,7 +130,7 @@ class Record:
         self._most_designs = most_listed(runner.subject)
         _, figures, flags = runner.subject.no_optima(0)
         whole = np.zeros(0, dtype=np.int64)
-        self._pieces = [Runs(whole, whole, flags, figures, figures, flags, whole)]
+        self._pieces = [Runs(whole, whole, whole, flags, figures, figures, flags, whole)]
         self.departures: Counter[tuple[int, Pick]] = Counter()
         """How often each group is built in each way other than the nominal one."""
         self.designs: dict[int, Design] = {}

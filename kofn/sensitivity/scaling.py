@@ -8,7 +8,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from kofn.arrays import Floats, Ints
+from kofn.groups import life
 from kofn.groups.subsystem import Unit
+from kofn.hints import assemble
 from kofn.limits import LARGEST, SMALLEST
 from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE
 from kofn.sensitivity.failure_data import ProbabilityScaling, aged
@@ -44,7 +46,7 @@ class Scaled(NamedTuple):
                 else amount
                 for name, amount in unit.resources.items()
             }
-        return dataclasses.replace(unit, **changes)
+        return assemble(type(unit), vars(unit) | changes)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -93,6 +95,11 @@ class Scaling:
 
     def place_of(self, unit: Unit) -> int:
         return self._places[id(unit)]
+
+    @cached_property
+    def mission_hazards(self) -> Floats:
+        """Of the units as given."""
+        return np.array([life.mission_hazard(unit, self.mission_time) for unit in self.units])
 
     @cached_property
     def _places(self) -> dict[int, int]:

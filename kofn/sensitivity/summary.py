@@ -26,7 +26,7 @@ from kofn.sensitivity.runs import (
     most_listed,
 )
 from kofn.sensitivity.statistics import figure_spreads, interval, percentiles, subsystem_spreads
-from kofn.sensitivity.subject import MINIMISED, USAGE, Design
+from kofn.sensitivity.subject import USAGE, Design
 from kofn.total_cost.result import TotalCostResult
 
 # Runs that finished in time are owed a summary, even if it can start only after the time limit.
@@ -53,8 +53,6 @@ def summarise(
     has_shares = count > 0 and nominal is not None
     regret, relative_regret = _regrets(runner, runs)
     rivals = _rivals(runner, runs, parts, control)
-    # Drivers go by rank, and an index near 1 keeps its order only as a risk.
-    objectives = runs.figures[:, MINIMISED] * (-1 if subject.maximizes else 1)
     result = SensitivityResult(
         status="complete" if count == runner.run_count else "partial",
         runs=count,
@@ -73,7 +71,7 @@ def summarise(
         subsystems=subsystem_spreads(subject, nominal, record.departures, int(solved.sum())),
         percentiles=figure_spreads(subject, runs.figures),
         nominal_percentiles=figure_spreads(subject, runs.nominal_figures),
-        drivers=find_drivers(runner, runs.numbers, stays, objectives, control),
+        drivers=find_drivers(runner, runs, control),
         infeasible_runs=int((runs.proved & ~solved).sum()),
         unproved_runs=int((~runs.proved).sum()),
         clipped_runs=int(np.count_nonzero(runs.clipped)),

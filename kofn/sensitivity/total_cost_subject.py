@@ -12,6 +12,7 @@ from kofn.control import Control, OutOfTime
 from kofn.faults import Fault, show, suggest
 from kofn.groups import life
 from kofn.groups.subsystem import Unit
+from kofn.hints import assemble
 from kofn.limits import LARGEST
 from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE, Input
 from kofn.sensitivity.failure_data import BOTH_FAILURE_NAMES, name_for
@@ -108,7 +109,7 @@ class TotalCostSubject(Subject):
                     losses.setdefault(_STEPS, []).append(
                         dataclasses.replace(given[one.step], loss=loss)
                     )
-            yield dataclasses.replace(problem, suppliers=suppliers, explain=False, **losses)
+            yield assemble(TotalCost, vars(problem) | losses | {"suppliers": suppliers})
 
     def _design_of(self, best: CostedDesign) -> Design:
         counts = tuple(best.units * (unit.name == best.supplier) for unit in self._units)
