@@ -11,10 +11,9 @@ from flask import Flask
 
 from workers.broker import broker_settings
 
-_REDIS_URL = os.environ["KOFN_REDIS_URL"]
+_BROKER_URL = broker_settings(os.environ["KOFN_REDIS_URL"])["broker_url"]
 
-queue = Celery("bare", backend=_REDIS_URL.replace("unix://", "socket://"))
-queue.conf.update(broker_settings(_REDIS_URL))
+queue = Celery("bare", broker=_BROKER_URL, backend=_BROKER_URL)
 app = Flask("bare")
 
 

@@ -46,7 +46,7 @@ CPU_BOUND = {
     "failure_loss": 1000,
     "critical_output": 0.5,
     "critical_loss": 400,
-    "suppliers": [{"name": "A", "failure_rate": 1e-5, "full_size_cost": 1}],
+    "suppliers": [{"name": name, "failure_rate": 1e-5, "full_size_cost": 1} for name in "ABC"],
 }
 ROUNDS = 5
 CLIENTS = 8

@@ -37,7 +37,6 @@ def _record_builder(record_type: type) -> _Build:
         field.name: (field.attribute, _builder(schema.fields[field.attribute]))
         for field in declared
     }
-    builders.setdefault("kind", ("kind", str))
 
     def build(data: dict[str, Any]) -> Any:
         # Going round __init__ is the point: that is where a problem checks itself.
@@ -45,8 +44,9 @@ def _record_builder(record_type: type) -> _Build:
         values = vars(record)
         values.update(defaults)
         for name, value in data.items():
-            attribute, build_value = builders[name]
-            values[attribute] = None if value is None else build_value(value)
+            if name in builders:  # All but `kind`.
+                attribute, build_value = builders[name]
+                values[attribute] = None if value is None else build_value(value)
         return record
 
     return build

@@ -20,8 +20,10 @@ from tests.support.client import Client, eventually
 ROOT = Path(__file__).parents[2]
 KOFN = [sys.executable, "-m", "service"]
 
-# Gives a service the kinds of tests/support/trial_kinds.py, and a resolver that asks nobody.
-TRIAL = {"PYTHONPATH": os.pathsep.join([str(ROOT / "tests/support/site"), str(ROOT)])}
+# Settings for a service. With the first, its resolver is a mock that asks nobody. With the second,
+# it also knows the kinds of problem in trial_kinds.py.
+OFFLINE = {"PYTHONPATH": os.pathsep.join([str(ROOT / "tests/support/site"), str(ROOT)])}
+TRIAL = {**OFFLINE, "WITH_TRIAL_KINDS": "1"}
 
 
 def free_port():

@@ -3,15 +3,6 @@
 import os
 import socket
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-
-from schemas import registry
-from tests.support.trial_kinds import SplitTrial, Trial
-
-for problem_type in (Trial, SplitTrial):
-    registry.KINDS[problem_type.kind] = registry.Kind(problem_type, "three-devices")
-registry._ANY_PROBLEM = registry.problem_field()
-
 _getaddrinfo = socket.getaddrinfo
 
 
@@ -22,4 +13,16 @@ def _resolve_without_asking(host, port, family=0, type=0, proto=0, flags=0):
     return _getaddrinfo(host, port, family, type, proto, flags | socket.AI_NUMERICHOST)
 
 
+def _register_trial_kinds():
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    from schemas import registry
+    from tests.support.trial_kinds import SplitTrial, Trial
+
+    for problem_type in (Trial, SplitTrial):
+        registry.KINDS[problem_type.kind] = registry.Kind(problem_type, "three-devices")
+    registry._ANY_PROBLEM = registry.problem_field()
+
+
 socket.getaddrinfo = _resolve_without_asking
+if os.environ.get("WITH_TRIAL_KINDS"):
+    _register_trial_kinds()
