@@ -9,7 +9,7 @@ from schemas.parts_lists.findings import refusal
 from schemas.parts_lists.header_row import find_header_row
 from schemas.parts_lists.sheet import MOST_CELLS, Cell, Row, Sheet, column_letter, tidy
 
-_SEPARATORS = ",;\t|"
+_SEPARATORS = ",;\t| "
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 100_000
 _MOST_FIELDS = 10 * MOST_CELLS
@@ -20,8 +20,7 @@ def read_delimited(text: str) -> Sheet:
         # Excel hides this line, and numbers the rows without it.
         separator, text = declared[1], text[declared.end() :]
     else:
-        sample = text[:_SAMPLE_CHARACTERS]
-        separator = max(_SEPARATORS, key=lambda separator: _merit(sample, separator))
+        separator = _likeliest_separator(text[:_SAMPLE_CHARACTERS])
     if text.count(separator) + max(text.count("\n"), text.count("\r")) > _MOST_FIELDS:
         raise refusal(f"the file has over {_MOST_FIELDS:,} fields; remove empty rows and columns")
     try:
@@ -31,14 +30,19 @@ def read_delimited(text: str) -> Sheet:
     return Sheet(rows, separator=separator)
 
 
-def _merit(sample: str, separator: str) -> tuple[int, int]:
-    header = find_header_row(list(_rows(sample, separator, strict=False)))
-    return header.merit if header else 0, sample.count(separator)
+def _likeliest_separator(sample: str) -> str:
+    def merit(separator: str) -> tuple[bool, bool, int, int]:
+        header = find_header_row(list(_rows(sample, separator, strict=False)))
+        # Spaces are also padding and parts of names, so they separate only if nothing else does.
+        is_complete, known = (header.is_complete, header.known_columns) if header else (False, 0)
+        return is_complete, separator != " ", known, sample.count(separator)
+
+    return max(_SEPARATORS, key=merit)
 
 
 def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
     lines = io.StringIO(text, newline="")
-    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=strict)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:

@@ -68,10 +68,12 @@ QUANTITY_HEADERS = ("qty", "quantity")
 _IDENTIFIER = re.compile(
     r"(?:.*\b)?(?:no|nr|num|number|id|code|ref|pn|mpn|sku|rev|revision|version|date|year)\.?"
     r"|.*(?:#|nummer|n°)|(?:part|item|line)(?:no|number|id)|p/n|s/n|serial|line(?: item)?|pos\.?"
-    r"|position|index|row|level|(?:unnamed: ?\d+)"
+    r"|position|index|row|level|tag|drawing|lot|page|ref ?des|nsn|wbs|(?:unnamed: ?\d+)"
 )
 _PROSE = re.compile(r"(?:.* )?(?:notes?|comments?|remarks?|description|supplier|vendor|model)")
 _USUAL_RESOURCE = re.compile(r"(?:unit[ _]?)?(?:cost|price|weight|mass|volume)")
+# Too short to be sure of, but worth a warning.
+_SYMBOLS = {"k": "required", "n": "units", "count": "units", "spares": "units"}
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _UNIT_START = re.compile(r"[ _,/]|(?=[%$€£¥@])")
 _LONGEST_HEADER = 200
@@ -119,6 +121,8 @@ class Header(NamedTuple):
     @property
     def resembled_field(self) -> str | None:
         """The field of which this may be a misspelling or a longer name."""
+        if self.key in _SYMBOLS:
+            return _SYMBOLS[self.key]
         close = get_close_matches(self.key, _FIELD_BY_KEY, n=1, cutoff=0.8)
         within = [key for key in _FIELD_BY_KEY if len(key) > 3 and key in self.key]
         return next((_FIELD_BY_KEY[key] for key in close + within), None)

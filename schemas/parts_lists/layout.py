@@ -16,9 +16,11 @@ from schemas.parts_lists.units import is_unit, plain
 
 _TOTAL_WORD = r"(?:sub-? ?)?totals?|totale|totaal|sum|summe|gesamt|gesamtsumme|итого|合計|合计|σ|∑"
 _SURE_TOTAL = re.compile(
-    rf"(?:(?:grand|system|overall) )?(?:{_TOTAL_WORD})(?: (?:cost|price|system|général))?"
+    rf"(?:.+ )?(?:sub-? ?)?totals?|sub-? ?total .+|(?:{_TOTAL_WORD})"
+    r"(?: (?:cost|price|weight|system|général|(?:for|of|all) .+))?"
 )
-_POSSIBLE_TOTAL = re.compile(rf"(?:{_TOTAL_WORD}|system|overall|average|all)\b|.*\btotal$")
+_WHOLE_SYSTEM = re.compile(r"system|overall|average|all")
+_BEGINS_AS_TOTAL = re.compile(rf"(?:{_TOTAL_WORD})\b")
 _NOTE = re.compile(r"[#*]|//|notes?\b|end of|page \d|.*:( |$)|(\S+ ){5}")
 
 
@@ -104,7 +106,13 @@ class _RowSorter:
             at.position for at, head in headers.items() if head.field or head.is_usual_resource
         ]
         self._parts: list[Row] = []
-        self._sums = _RunningSums(self._data)
+        self._sums = _RunningSums(
+            [
+                at.position
+                for at, head in headers.items()
+                if head.field in FAILURE_MEASURES or head.is_usual_resource
+            ]
+        )
 
     def parts_among(self, rows: list[Row], findings: Findings) -> list[Row]:
         last_with_data = next((row.number for row in reversed(rows) if self._has_data(row)), 0)
@@ -116,7 +124,7 @@ class _RowSorter:
             previous = row.number
             if self._repeats_header(row):
                 left_out["as a repeat of the header"].append(row)
-            elif self._is_total(row):
+            elif self._is_total(row, findings):
                 left_out["as a total"].append(row)
                 in_footer = in_footer or row.number >= last_with_data
             elif in_footer or self._is_note(row):
@@ -149,16 +157,29 @@ class _RowSorter:
         is_named = any(column in row.cells for column in self._names + self._choices)
         return bool(_NOTE.match(first[:200].lower())) or not (is_named or self._has_data(row))
 
-    def _is_total(self, row: Row) -> bool:
-        names = [row.text(column) for column in self._names + self._choices if column in row.cells]
+    def _is_total(self, row: Row, findings: Findings) -> bool:
+        named = [at for at in self._names + self._choices if at in row.cells]
         # Beside a name, "Total" may be the supplier.
-        labels = names or [cell.text for cell in row.cells.values()]
-        labels = [re.sub(r"\(.*\)|[:*=]", "", label[:200].lower()).strip() for label in labels]
-        if _SURE_TOTAL.fullmatch(labels[0]):
+        labels = {
+            at: re.sub(r"\(.*\)|[:*=]", "", row.text(at)[:200].lower()).strip()
+            for at in named or row.cells
+        }
+        if any(map(_SURE_TOTAL.fullmatch, labels.values())):
             return True
-        if any(_POSSIBLE_TOTAL.match(label) for label in labels):
-            return not self._has_data(row, self._failures) or not names or self._adds_up(row)
-        return not names and self._adds_up(row)
+        if not named or all(map(_WHOLE_SYSTEM.fullmatch, labels.values())):
+            return self._adds_up(row)
+        if not _BEGINS_AS_TOTAL.match(labels[named[0]]):
+            return False
+        if not self._has_data(row, self._failures):
+            return True
+        if self._adds_up(row):
+            findings.fault(
+                row.number,
+                Heading(named[0], self._top.text(named[0])),
+                f"{show(row.text(named[0]))} may be a part or the sum of those above; name it "
+                "just Total, or begin its name otherwise",
+            )
+        return False
 
     def _adds_up(self, row: Row) -> bool:
         return len(self._parts) > 1 and self._sums.matches(row, self._parts) > 0

@@ -25,7 +25,12 @@ def check_stray_cells(
         ]
         if is_long and separator:
             slipped += (one for one in prose if _ends_a_number(row, one.position, separator))
-        if slipped:
+        if separator == " " and row.cells.keys() != top.row.cells.keys():
+            cause = "spaces do not show which cell is which; separate them by commas or tabs"
+            findings.fault(
+                row.number, Heading(min(row.cells.keys() ^ top.row.cells.keys()), ""), cause
+            )
+        elif slipped:
             findings.fault(
                 row.number,
                 slipped[0],

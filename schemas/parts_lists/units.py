@@ -23,7 +23,8 @@ _SHARED_SIGNS = {"$": "usd cad aud nzd mxn", "¥": "jpy cny rmb", "kr": "sek nok
 _RESOURCE_UNIT = re.compile(
     r"[km]? ?(?:[a-z]{0,2}[$€£¥₹₩₽₺₪]|usd|eur|euro|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk"
     r"|pln|czk|huf|brl|mxn|zar|krw|rub|kr|zł|kč|fr)"
-    r"|mg|g|kg|kgs|t|lb|lbs|oz|ml|l|gal|(?:mm|cm|dm|m|km|in|ft)(?:\^?[23])?|[mk]?(?:w|wh|va|ah)|%"
+    r"|mg|g|kg|kgs|t|lb|lbs|oz|ml|l|gal|(?:mm|cm|dm|m|km|in|ft)(?:\^?[23])?|[mk]?(?:w|wh|va|ah)"
+    r"|%|pcs?|ea"
 )
 _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _POWER_OF_TEN = re.compile(r"(?:10 ?(?:\^|\*\*) ?|1?e)([-+]?\d{1,2})|10(-\d{1,2})")

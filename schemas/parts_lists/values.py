@@ -14,6 +14,7 @@ from schemas.parts_lists.headers import Holds
 from schemas.parts_lists.units import hours_in, rate_per_hour, resource_unit, same_unit
 
 _PERCENT = Fraction(1, 100)
+_IN_THOUSANDS = re.compile(r"^[km] ?([$€£]|eur|usd)|[$€£] ?[km]$|000|thousand|million")
 _WORDS: dict[str, Mapping[str, str | bool]] = {
     "mixing": dict.fromkeys(("yes", "true", "y", "x", "1", "ja", "wahr", "oui", "vrai"), True)
     | dict.fromkeys(("no", "false", "n", "0", "nein", "falsch", "non", "faux"), False),
@@ -132,7 +133,9 @@ def _in_hours(
             raise _Unreadable("stands among cells with and without a unit; give each its unit")
         if factor not in (None, 1) and not column.note:
             column.note = f"converted to hours: {unit or header_unit} × {show(float(factor or 1))}"
-            findings.warn(f"{column.heading} was {column.note}; give mission_time in hours too")
+            # FIT and FPMH are per hour by definition.
+            if header_unit not in ("fit", "fpmh"):
+                findings.warn(f"{column.heading} was {column.note}; give mission_time in hours too")
         return value * (factor or 1)
 
     return convert
@@ -168,7 +171,7 @@ def _rates(column: Column, findings: Findings) -> _Convert:
 
 def _counts(column: Column, findings: Findings) -> _Convert:
     def convert(value: Fraction, unit: str) -> Fraction:
-        if unit or value.denominator != 1:
+        if unit not in ("", "pc", "pcs", "ea") or value.denominator != 1:
             raise _Unreadable("is not a whole number of units; write one")
         return value
 
@@ -179,7 +182,7 @@ def _amounts(column: Column, findings: Findings) -> _Convert:
     """Resources stay in their own unit, which must be the same all the way down."""
     header_unit = resource_unit(column.header.unit)
     units = [header_unit] if header_unit else []
-    if hours_in(column.header.unit) not in (None, 1):
+    if hours_in(column.header.unit) not in (None, 1) or _IN_THOUSANDS.search(column.header.unit):
         findings.warn(
             f"{column.heading} stays in {column.header.unit}; give its budget in that unit"
         )

@@ -35,7 +35,7 @@ def test_a_bad_cell_does_not_turn_a_resource_into_text():
 
 
 def test_qty_is_required_with_a_warning():
-    parts_list = read("Name,FIT,Qty\nA,1,2")
+    parts_list = read("Name,FIT,Qty\nA,1,2 pcs")
     assert parts_list.subsystems[0]["required"] == 2
     assert warned(parts_list, "'Qty'", "required")
     assert read("Name,FIT,Qty,Required\nA,1,3,2").subsystems[0]["required"] == 2
@@ -44,6 +44,7 @@ def test_qty_is_required_with_a_warning():
 
 def test_a_misspelt_field_is_pointed_out():
     assert warned(read("Name,FIT,Requried\nA,1,2"), "'Requried'", "if it is required")
+    assert warned(read("Name,FIT,k\nA,1,2"), "'k'", "if it is required")
 
 
 def test_group_fields_and_nested_fields():

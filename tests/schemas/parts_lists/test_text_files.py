@@ -29,7 +29,7 @@ def test_the_sample_is_read_and_fits_the_schema_of_the_answer():
     assert dump(load(PartsList, answer)) == answer
 
 
-@pytest.mark.parametrize("separator", [",", ";", "\t", "|", ", "])
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|", ", ", " ; ", " ", "   "])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_separators_and_line_ends(separator, line_end):
     assert read(CLEAN.replace(",", separator).replace("\n", line_end)).subsystems == THREE_PARTS
@@ -76,6 +76,8 @@ def test_a_code_page_is_guessed_openly_or_given(name, encoding):
         CLEAN + ",,65\n",
         CLEAN + ",Total,65\n",
         CLEAN.replace("Sensor", "Hydraulics total,,45\nSensor"),
+        CLEAN.replace("Sensor", "Subtotal wet end,0.72,45\nSensor") + "Dry end total,0.5,20\n",
+        CLEAN + "Total for the loop,0.36,65\n",
         CLEAN + "\nPrepared by,Stores\n",
         CLEAN + "* list prices\n",
         CLEAN + "\x1a",
@@ -102,6 +104,7 @@ def test_parts_that_only_resemble_totals_are_kept():
     parts_list = read(text)
     assert [one["name"] for one in parts_list.subsystems] == ["A", "Total pressure probe", "C"]
     assert warned(parts_list, "Row 4", "sums")
+    assert len(read(CLEAN + "System controller,0.9,65\nSystem,0.9,4\n").subsystems) == 5
 
 
 @pytest.mark.parametrize(
@@ -114,6 +117,8 @@ def test_parts_that_only_resemble_totals_are_kept():
         (CLEAN + "Fan,,\n", "/rows/5/B", "empty"),
         (CLEAN + "Fan,0.9,\n", "/rows/5/C", "no value"),
         (CLEAN + ",0.9,4\n", "/rows/5/A", "name the subsystem"),
+        (CLEAN + "Total flow meter,0.9,65\n", "/rows/5/A", "a part or the sum"),
+        ("Name MTBF Weight (kg) Cost\nFan 9 2 30\n", "/rows/2/E", "commas or tabs"),
         (CLEAN + "Fan,0,9,4\n", "/rows/5/D", "put quotes"),
         ("Name,MTBF,Cost,Notes\nFan,50,000,4,\n", "/rows/2/D", "put quotes"),
         ("Name,MTBF,Cost,\nFan,50,000,4\n", "/rows/2/D", "put quotes"),

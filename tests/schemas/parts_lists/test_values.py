@@ -139,6 +139,7 @@ def test_units_may_not_change_down_a_column():
         ("Name,MTBF (years)\nA,2", ("8760", "mission_time")),
         ("Name,Failure rate\nA,250", ("per hour", "FIT")),
         ("Name,Reliability (1 year)\nA,0.9", ("whole mission",)),
+        ("Name,FIT,Cost (k€)\nA,1,2", ("stays in k€",)),
         ("Name,Reliability\nA,0", ("never works",)),
         ("Name,MTBF,MTTR\nA,9,1\nB,9,n/a", ("MTTR", "row 3")),
         ("Name,FIT,Power\nA,9,1\nB,9,", ("Power", "row 3", "0")),
