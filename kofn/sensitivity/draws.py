@@ -51,7 +51,7 @@ class Draws:
     def __init__(self, inputs: Sequence[Input], vary: Mapping[str, float], seed: int) -> None:
         """Takes the inputs of each name side by side."""
         self.width = len(inputs)
-        self.seed = seed
+        self._seed = seed
         self._fractions = np.array([vary[one.name] for one in inputs], dtype=float)
         self._counts = [
             (name, len(list(same))) for name, same in groupby(one.name for one in inputs)
@@ -69,7 +69,7 @@ class Draws:
 
     def uniform(self, name: str, count: int, runs: range, stream: int) -> Floats:
         # NumPy keeps the raw output of PCG64 the same from release to release.
-        seeds = np.random.SeedSequence(self.seed, spawn_key=(int(stream), *name.encode()))
+        seeds = np.random.SeedSequence(self._seed, spawn_key=(int(stream), *name.encode()))
         bits = np.random.PCG64(seeds)
         bits.advance(runs.start * count)
         raw = bits.random_raw((len(runs), count))

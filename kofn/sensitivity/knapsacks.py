@@ -24,7 +24,7 @@ _WIDENINGS = 12
 _WIDENING = 3
 _ROUNDING = 1e-9
 # Beyond this many partial choices, a search made for one problem is the faster.
-_MOST_STATES = 400
+_MOST_STATES = 1000
 
 
 class Knapsacks(NamedTuple):
@@ -134,17 +134,17 @@ def _search(knapsacks: Knapsacks, reduced: Floats, gaps: Floats) -> _Found:
     for group in range(groups):
         within = reduced[owner, group] <= room[:, None]
         cut[owner[(present[owner, group] & ~within).any(axis=1)]] = True
-        parent, option = np.nonzero(within & present[owner, group])
+        within &= present[owner, group]
+        overflowed |= np.bincount(owner, within.sum(axis=1), count) > _MOST_STATES
+        parent, option = np.nonzero(within & ~overflowed[owner, None])
         owner = owner[parent]
         weight = weight[:, parent] + weights[:, owner, group, option]
         leeway = 1 if group == groups - 1 else 1 + TIE
         fits = (weight + still_needed[:, owner, group + 1] <= limits[:, None] * leeway).all(axis=0)
-        overflowed |= np.bincount(owner[fits], minlength=count) > _MOST_STATES
-        fits &= ~overflowed[owner]
         parent, option, owner, weight = parent[fits], option[fits], owner[fits], weight[:, fits]
         room = room[parent] - reduced[owner, group, option]
         value = value[parent] + values[owner, group, option]
-        trail.append((parent, option))
+        trail.append((parent.astype(np.int32), option.astype(np.int16)))
 
     states = _winners(owner, [value, *weight], count)
     found = _Found(np.full((count, groups), -1), np.full(count, np.inf), cut, overflowed)

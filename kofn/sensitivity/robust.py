@@ -77,6 +77,7 @@ class _Search:
         """Every candidate, with its objective at the data as given."""
         self._shares: dict[Design, tuple[int, int]] = {}
         """Feasible runs and runs seen, for those that were tried."""
+        self._rejected: set[Design] = set()
         self.leader: Design | None = None
 
     @property
@@ -100,9 +101,9 @@ class _Search:
         assert self.leader is not None
         hits, runs = self._shares[self.leader]
         self._bar = min(1, max(self._bar + self._error, (hits + 1) / runs))
-        del self._minimised[self.leader]
+        self._rejected.add(self.leader)
         self.leader = None
-        self._challenge([], control)
+        self._least_margin(control)
 
     def validate(self, design: Design, stream: int, control: Control) -> tuple[int, int]:
         """Feasible runs and runs seen, as far as time allows."""
@@ -172,7 +173,9 @@ class _Search:
                     break
             self._shares[design] = hits, runs
         hits, runs = self._shares[design]
-        return runs == self._sample_size and hits >= self._bar * runs
+        return (
+            runs == self._sample_size and hits >= self._bar * runs and design not in self._rejected
+        )
 
     def _running_counts(
         self, design: Design, stream: int, control: Control
