@@ -52,14 +52,18 @@ def submit(url: str, api_key: str | None, **typed: Any) -> None:
         refuse_overwriting_input(options)
         read = read_job(options)
         client = JobClient(url, api_key)
+        job = None
         try:
             job = client.submit(read.job)
+            job = _await_end(client, job)
         except Rejected as rejected:
             raise read.refusal(rejected.faults) from None
-        try:
-            job = _await_end(client, job)
         except KeyboardInterrupt:
-            client.cancel(job["id"])
+            try:
+                # If the reply to the submission was cut off, sending it again gives the job's id.
+                client.cancel((job or client.submit(read.job))["id"])
+            except (Stop, Rejected):
+                tell("The service did not confirm the cancellation.")
             raise
         _require_success(job)
         deliver(job, options)

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
@@ -13,10 +13,12 @@ import jinja2
 from kofn.system import MOST_SUBSYSTEMS
 from service.views.lookup import summarize_job
 from service.views.summary import Json, Summary, TableText, facts_text
+from service.views.table_fitting import split_to_fit
 from service.views.wording import number, printable
 
 FOLDER = Path(__file__).parent
 
+_CHARACTERS_ACROSS = 134
 _MOST_ROWS_UP_FRONT = 40
 _MOST_INPUT_ROWS = 2000
 _MOST_OTHER_ROWS = 150
@@ -38,6 +40,7 @@ def render_report(job: Json) -> str:
         **_placed_tables(summary),
         most_rows=_MOST_OTHER_ROWS,
         facts_text=facts_text,
+        to_page_width=partial(split_to_fit, room=_CHARACTERS_ACROSS),
         printable=printable,
         stylesheet=_stylesheet(),
         policy=content_security_policy(),
@@ -46,17 +49,16 @@ def render_report(job: Json) -> str:
 
 def _placed_tables(summary: Summary) -> dict[str, list[TableText]]:
     """Tables that would take pages wait until after the plots."""
-    design = [summary.design.text(MOST_SUBSYSTEMS)] if summary.design else []
-    inputs = [table.text(_MOST_INPUT_ROWS) for table in summary.inputs]
-    others = [table.text(_MOST_OTHER_ROWS) for table in summary.tables]
-
-    def short(tables: list[TableText]) -> list[TableText]:
-        return [table for table in tables if len(table.rows) <= _MOST_ROWS_UP_FRONT]
-
-    placed = {"design": short(design), "inputs": short(inputs)}
-    up_front = [*placed["design"], *placed["inputs"]]
-    postponed = [table for table in (*design, *inputs) if table not in up_front]
-    return placed | {"postponed": postponed, "details": [*others, *postponed]}
+    placed: dict[str, list[TableText]] = {"design": [], "inputs": [], "postponed": []}
+    design = [summary.design] if summary.design else []
+    for place, tables, most_rows in [
+        ("design", design, MOST_SUBSYSTEMS),
+        ("inputs", summary.inputs, _MOST_INPUT_ROWS),
+    ]:
+        for table in tables:
+            is_short = len(table.rows) <= _MOST_ROWS_UP_FRONT
+            placed[place if is_short else "postponed"].append(table.text(most_rows))
+    return placed | {"others": [table.text(_MOST_OTHER_ROWS) for table in summary.tables]}
 
 
 def content_security_policy() -> str:

@@ -8,7 +8,7 @@ from service.views.plots.capacities import draw_capacities, draw_loads, link_nam
 from service.views.summary import Column, Fact, Json, Plot, Summary, Table
 from service.views.wording import count, number, percent, sentence
 
-_MOST_ROUTES_LISTED = 2000
+_MOST_ROUTES_LISTED = 150
 
 
 def summarize(problem: Json, result: Json) -> Summary:
@@ -83,7 +83,9 @@ def _links_table(result: Json) -> Table:
         Column("Fullest on losing", causes),
         Column("Cost", [link["cost"] for link in links], result["cost"]),
     ]
-    return Table.of_columns("Capacities", columns)
+    return Table.of_columns(
+        "Capacities", columns, "The result's JSON has the routing for each failure."
+    )
 
 
 def _further_tables(problem: Json, result: Json) -> Iterator[Table]:

@@ -9,6 +9,7 @@ from service.views.wording import Chance, Given, number, printable
 
 Json = Mapping[str, Any]
 Cell = str | int | float | Chance | Given | None
+Breadth = Literal["narrow", "medium", "wide"]
 ColumnStyle = Literal["number", "brief", "long"]
 """Flush right; flush left on one line, which lines up the nines of probabilities; or wrapped."""
 
@@ -42,7 +43,7 @@ class TableText:
 
     title: str
     headings: list[str]
-    breadth: Literal["narrow", "medium", "wide"]
+    breadth: Breadth
     styles: list[ColumnStyle]
     rows: list[list[str]]
     total: list[str] | None
@@ -82,10 +83,12 @@ class Table:
         rows, note = self.rows[:most_rows], self.note
         if len(rows) < len(self.rows):
             note = f"The first {len(rows):,} of {len(self.rows):,} rows. {note}".strip()
+        columns = len(self.headings)
+        breadth: Breadth = "narrow" if columns < 5 else "medium" if columns < 8 else "wide"
         return TableText(
             printable(self.title),
             [printable(heading) for heading in self.headings],
-            "narrow" if len(self.headings) < 5 else "medium" if len(self.headings) < 9 else "wide",
+            breadth,
             [_style(name, [row[at] for row in rows]) for at, name in enumerate(self.headings)],
             [[cell_text(cell) for cell in row] for row in rows],
             None if self.total is None else [cell_text(cell) for cell in self.total],

@@ -26,23 +26,27 @@ _GROUP_OPTIONS = (
     "repair_crews",
 )
 _MOST_SPELLED_OUT = 6
+_LONGEST_PHRASE = 200
 
 
 def units_phrase(design: Sequence[Json]) -> str:
-    """'1 × Pump and 2 × Valve', or just the totals for a large system."""
-    if len(design) > _MOST_SPELLED_OUT:
-        units = sum(group["units"] for group in design)
-        return f"{count(units, 'unit')} in {count(len(design), 'subsystem')}"
-    return series(f"{group['units']} × {group['name']}{_choices_aside(group)}" for group in design)
+    """'1 × Pump and 2 × Valve', or just the totals where that would be too long to read."""
+    if len(design) <= _MOST_SPELLED_OUT:
+        phrase = series(map(_group_phrase, design))
+        if len(phrase) <= _LONGEST_PHRASE:
+            return phrase
+    units = sum(group["units"] for group in design)
+    return f"{count(units, 'unit')} in {count(len(design), 'subsystem')}"
 
 
-def _choices_aside(group: Json) -> str:
-    choices = group.get("choice_units") or {}
-    return (
-        f" ({next(iter(choices)) if len(choices) == 1 else _choices_text(group)})"
-        if choices
-        else ""
-    )
+def _group_phrase(group: Json) -> str:
+    phrase = f"{group['units']} × {group['name']}"
+    match list(group.get("choice_units") or ()):
+        case []:
+            return phrase
+        case [only]:
+            return f"{phrase} ({only})"
+    return f"{phrase} ({_choices_text(group)})"
 
 
 def _choices_text(group: Json) -> str | None:

@@ -3,20 +3,21 @@
 import sys
 
 from rich import box
-from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
 from service.views.lookup import summarize
-from service.views.summary import LONGEST_UNBROKEN, Json, TableText, facts_text
+from service.views.summary import Json, TableText, facts_text
+from service.views.table_fitting import column_widths, span, split_to_fit
 
 _MOST_DESIGN_ROWS = 500
 _MOST_OTHER_ROWS = 40
 _COLOURS = {"good": "green", "caution": "yellow", "bad": "red"}
-_GUTTER = 2
 # For streams that cannot carry the signs, such as a pipe on Windows.
-_ASCII = str.maketrans({"−": "-", "×": "x", "≈": "~", "±": "+/-", "–": "-", "…": "..."})
+_ASCII = str.maketrans(
+    {"−": "-", "×": "x", "≈": "~", "±": "+/-", "–": "-", "…": "...", "─": "-", "β": "beta"}
+)
 
 
 def print_result(problem: Json, result: Json) -> None:
@@ -50,27 +51,19 @@ def _print_note(console: Console, lead: str, colour: str, text: str) -> None:
 
 
 def _print_table(console: Console, table: TableText) -> None:
-    """A table too wide for the terminal goes on below, with its first column repeated."""
     room = console.width if console.is_terminal else sys.maxsize
-    least, widths = zip(*(_widths(table, at) for at in range(len(table.headings))), strict=True)
-    parts = [[0]]
-    for at in range(1, len(least)):
-        if len(parts[-1]) > 1 and _span([least[one] for one in (*parts[-1], at)]) > room:
-            parts.append([0])
-        parts[-1].append(at)
-    for columns in parts:
+    for part in split_to_fit(table, room):
         console.print()
-        console.print(table.title + ("" if columns is parts[0] else ", continued"), style="bold")
-        fitted = _squeezed([widths[at] for at in columns], [least[at] for at in columns], room)
-        console.print(_rich_table(table, columns, fitted), crop=False)
+        console.print(part.title, style="bold")
+        console.print(_rich_table(part, column_widths(part, room)), crop=False)
     if table.note:
         console.print(table.note, style="dim", soft_wrap=not console.is_terminal)
 
 
-def _rich_table(table: TableText, columns: list[int], widths: list[int]) -> RichTable:
+def _rich_table(table: TableText, widths: list[int]) -> RichTable:
     shown = RichTable(box=box.SIMPLE, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
-    shown.show_footer, shown.width = table.total is not None, _span(widths)
-    for at, width in zip(columns, widths, strict=True):
+    shown.show_footer, shown.width = table.total is not None, span(widths)
+    for at, width in enumerate(widths):
         shown.add_column(
             Text(table.headings[at]),
             Text(table.total[at] if table.total else ""),
@@ -79,27 +72,8 @@ def _rich_table(table: TableText, columns: list[int], widths: list[int]) -> Rich
             width=width,
         )
     for row in table.rows:
-        shown.add_row(*(Text(row[at]) for at in columns))
+        shown.add_row(*map(Text, row))
     return shown
-
-
-def _widths(table: TableText, at: int) -> tuple[int, int]:
-    """The least width that breaks no number or short name in a column, and its natural width."""
-    rows = [*table.rows, table.total] if table.total else table.rows
-    cells, heading = max((cell_len(row[at]) for row in rows), default=1), table.headings[at]
-    unbroken = max([cells, *map(cell_len, heading.split())])
-    return min(LONGEST_UNBROKEN, unbroken), max(cells, cell_len(heading))
-
-
-def _span(widths: list[int]) -> int:
-    return sum(widths) + _GUTTER * (len(widths) - 1)
-
-
-def _squeezed(widths: list[int], least: list[int], room: int) -> list[int]:
-    for _ in range(_span(widths) - max(room, _span(least))):
-        _, slackest = max((widths[at] - least[at], at) for at in range(len(widths)))
-        widths[slackest] -= 1
-    return widths
 
 
 def _write(text: str) -> None:

@@ -49,13 +49,13 @@ class Given:
 
 
 def number(value: float, digits: int = 6) -> str:
-    """To so many significant digits, but a large sum to the cent.
+    """To so many significant digits, but with every whole digit, and thousands to the cent.
 
-    >>> number(0.1 + 0.2), number(1234567.891), number(0.00001234)
-    ('0.3', '1,234,567.89', '1.234e-5')
+    >>> number(0.1 + 0.2), number(12345.678), number(1234567.891), number(0.00001234)
+    ('0.3', '12,345.68', '1,234,568', '1.234e-5')
     """
-    if 1000 <= abs(value) < 1e15:
-        decimals = 2 if digits >= 6 else 0
+    if 1000 <= abs(value) < 1e12:
+        decimals = 2 if digits >= 6 and abs(value) < 1e6 else 0
         return f"{value:,.{decimals}f}".removesuffix(".00")
     return _tidy_exponent(f"{value + 0.0:.{digits}g}")
 

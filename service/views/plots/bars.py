@@ -35,7 +35,7 @@ def ranked_bars(
         axes = figure.add_subplot()
         bars = axes.barh(range(len(shown)), lengths, height=0.66, color=BLUE)
         axes.bar_label(bars, [text(length) for length in lengths], padding=4)
-        axes.set_yticks(range(len(shown)), [shorten(names[at], 34) for at in shown], color=INK)
+        axes.set_yticks(range(len(shown)), [shorten(names[at], 42) for at in shown], color=INK)
         axes.set_ylim(len(shown) - 0.4, -0.6)
         axes.set_xticks([])
         axes.set_xlabel(measure, color=MUTED)

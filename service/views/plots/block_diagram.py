@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -32,10 +33,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MARGIN = 14
-_MOST_SHEETS = 6
+_MOST_SHEETS = 16
+_MOST_BLOCKS = 700
 _WIDEST = 3 * WIDTH
 # The most subsystems that each size of block is used for, with its width and height.
-_BLOCK_SIZES = ((4, 146, 52), (40, 112, 48), (20_000, 77, 29))
+_BLOCK_SIZES = ((4, 146, 52), (5, 112, 48), (6, 96, 48), (40, 112, 48), (20_000, 77, 29))
 _TALL_BLOCK = 40
 _LETTER_WIDTH = 0.54
 
@@ -74,10 +76,15 @@ def draw_block_diagram(
         repeated={name for name, times in uses.items() if times > 1},
     )
     spans = list(_sheet_spans(sketch))
-    sheets = [_draw_sheet(sketch, legend, *span) for span in spans[:_MOST_SHEETS]]
+    depths = sorted(block.y for block in sketch.blocks)
+    drawn = [span for span in spans[:_MOST_SHEETS] if bisect(depths, span[0]) < _MOST_BLOCKS]
+    sheets = [_draw_sheet(sketch, legend, *span) for span in drawn]
     by_capacity = "demand" in system.get("performance", ())
     key = "whose capacities add" if by_capacity else "of which one must work, and “k of n” needs k"
-    return sheets, " ".join([f"“× n” is n units {key}.", *_remarks(sketch, legend, len(spans))])
+    remarks = [f"“× n” is n units {key}.", *_remarks(sketch, legend)]
+    if len(drawn) < len(spans):
+        remarks.append(f"The diagram is cut off after {len(drawn)} sheets.")
+    return sheets, " ".join(remarks)
 
 
 def _sketch(system: Json) -> Sketch:
@@ -96,15 +103,13 @@ def _sketch(system: Json) -> Sketch:
     return sketch
 
 
-def _remarks(sketch: Sketch, legend: _Legend, sheet_count: int) -> Iterator[str]:
+def _remarks(sketch: Sketch, legend: _Legend) -> Iterator[str]:
     if legend.index and any(block.height >= _TALL_BLOCK for block in sketch.blocks):
         yield f"Below that is the group's {term(legend.index)}."
     if any(mark.shape == "terminal" for mark in sketch.marks):
         yield "The dark nodes of a network are its terminals, which must stay connected."
     if legend.repeated:
         yield "A dashed block appears more than once, but is one subsystem."
-    if sheet_count > _MOST_SHEETS:
-        yield f"These are the first {_MOST_SHEETS} of {sheet_count:,} sheets."
 
 
 def _sheet_spans(sketch: Sketch) -> Iterator[tuple[float, float]]:

@@ -1,5 +1,7 @@
 """How each varied input moves the chance that the nominal design stays optimal."""
 
+from collections.abc import Sequence
+
 from service.views.plots.bars import bars_height
 from service.views.plots.canvas import (
     BLUE,
@@ -13,17 +15,18 @@ from service.views.plots.canvas import (
     top_legend,
 )
 from service.views.summary import Drawing, Json
-from service.views.wording import percent
+from service.views.wording import percent, term
 
 _MOST_DRIVERS = 12
 
 
-def draw_drivers(result: Json) -> Drawing:
-    ends = ("optimal_share_low", "optimal_share_high")
-    drivers = [one for one in result["drivers"] if all(one[end] is not None for end in ends)]
-    drivers = drivers[:_MOST_DRIVERS]
-    if not drivers or result["nominal_optimal_share"] in (0, 1):
-        return Drawing((), "No input changes whether the nominal design is optimal.")
+def driver_name(driver: Json) -> str:
+    return str(driver["label"]).replace(driver["name"], term(driver["name"]), 1)
+
+
+def draw_drivers(drivers: Sequence[Json], overall: float) -> Drawing:
+    """`overall` is the share of all runs in which the nominal design is optimal."""
+    drivers, ends = drivers[:_MOST_DRIVERS], ("optimal_share_low", "optimal_share_high")
     rows = range(len(drivers))
     lows, highs = ([driver[end] for driver in drivers] for end in ends)
     with new_figure(bars_height(len(drivers)) + 30) as figure:
@@ -32,9 +35,8 @@ def draw_drivers(result: Json) -> Drawing:
         draw_lines(axes, spans, color=MUTED, linewidth=2)
         axes.plot(lows, rows, "o", color=BLUE, markersize=8, label="Input low")
         axes.plot(highs, rows, "D", color=ORANGE, markersize=7, label="Input high")
-        overall = result["nominal_optimal_share"]
         axes.axvline(overall, color=MUTED, linestyle="--", linewidth=1, label="All runs")
-        names = axes.set_yticks(rows, [shorten(driver["label"], 40) for driver in drivers])
+        names = axes.set_yticks(rows, [shorten(driver_name(driver), 40) for driver in drivers])
         for tick, driver in zip(names, drivers, strict=True):
             tick.label1.set(color=INK, weight="bold" if driver["significant"] else "normal")
         axes.set_ylim(len(drivers) - 0.4, -0.6)

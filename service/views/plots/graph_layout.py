@@ -82,7 +82,7 @@ def _point(pair: Floats) -> Point:
     return float(pair[0]), float(pair[1])
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _spread(edges: tuple[tuple[int, int], ...]) -> Floats:
     """Kamada and Kawai's layout, in which distance follows the number of hops."""
     import networkx

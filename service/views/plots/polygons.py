@@ -10,11 +10,11 @@ import numpy as np
 
 from kofn.arrays import Floats
 from service.views.plots.canvas import (
-    BLUE,
     FAINT,
     INK,
     MUTED,
     ORANGE,
+    PALETTE,
     WIDTH,
     as_svg,
     bare_axes,
@@ -36,8 +36,6 @@ _HEIGHT = 2 * _RADIUS + 84
 
 def draw_polygons(result: Json) -> Drawing:
     spreads = result["subsystems"]
-    if len(spreads) < 3:
-        return Drawing((), "A polygon needs at least three subsystems.")
     unsettled = sorted(range(len(spreads)), key=lambda at: -(spreads[at]["changed_share"] or 0))
     rays = sorted(unsettled[:_MOST_RAYS])
     rivals = [rival for rival in result["designs"] if not rival["is_nominal"]][:_MOST_POLYGONS]
@@ -56,13 +54,13 @@ def draw_polygons(result: Json) -> Drawing:
         _draw_web(axes, directions, [spreads[at]["name"] for at in rays], most)
         for rank, rival in enumerate(rivals):
             weight = rival["share"] / rivals[0]["share"]
-            style = {"linewidth": 0.7 + 1.3 * weight, "alpha": 0.25 + 0.55 * weight}
+            style = {"linewidth": 0.7 + 1.3 * weight, "alpha": 0.4 + 0.6 * weight}
             name = None if rank else "Other optima"
-            axes.plot(*corners(rival["design"]).T, color=BLUE, label=name, **style)
+            axes.plot(*corners(rival["design"]).T, color=PALETTE[4], label=name, **style)
         if nominal:
-            axes.plot(*corners(nominal).T, "o-", color=INK, linewidth=3.2, ms=6, label="Nominal")
+            axes.plot(*corners(nominal).T, "o-", color=INK, linewidth=3.6, ms=6, label="Nominal")
         if robust:
-            axes.plot(*corners(robust).T, "--", color=ORANGE, linewidth=2.2, label="Robust")
+            axes.plot(*corners(robust).T, "--", color=ORANGE, linewidth=1.6, label="Robust")
         axes.legend(loc="upper left", borderaxespad=0)
         svg = as_svg(figure)
     caption = (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from service.views.plots.canvas import PAGE_HEIGHT
-from service.views.plots.graph_layout import GraphLayout, fits, lay_out_graph
+from service.views.plots.graph_layout import MOST_NODES, GraphLayout, fits, lay_out_graph
 from service.views.plots.sketch import (
     Block,
     Mark,
@@ -34,10 +34,14 @@ _DEEPEST_BRANCHING = 32
 _Branch = tuple[list[str], str]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sketcher:
+    """Good for one system."""
+
     block_width: float
     block_height: float
+    nodes_left: int = 2 * MOST_NODES
+    """Networks are slow to lay out, and this many nodes fill all the sheets that are drawn."""
 
     def system(self, system: Json, room: float) -> Sketch:
         performance = system.get("performance", {})
@@ -55,12 +59,19 @@ class Sketcher:
         if isinstance(structure, str):
             return block(structure, self.block_width, self.block_height)
         if "network" in structure:
-            return _network(structure["network"], room)
+            return self._network(structure["network"], room)
         if "series" in structure:
             return in_series([self._structure(part, room) for part in _chain(structure)], room)
         needed = structure.get("at_least", 1)
         parts = structure.get("parallel") or structure["of"]
         return in_parallel([self._structure(one, room - margins(needed)) for one in parts], needed)
+
+    def _network(self, network: Json, room: float) -> Sketch:
+        pairs = [(link["from"], link["to"]) for link in network["links"]]
+        self.nodes_left -= min(MOST_NODES, len({node for pair in pairs for node in pair}))
+        if self.nodes_left < 0 or not fits(pairs):
+            return caption(f"A network of {count(len(pairs), 'link')}, not drawn")
+        return _drawn_network(network, pairs, room)
 
     def _tree(self, branches: Sequence[_Branch], room: float, depth: int) -> Sketch:
         """What all branches need is drawn once, ahead of the fork."""
@@ -98,11 +109,8 @@ def _shared_first(ends: Sequence[tuple[Any, str]]) -> list[_Branch]:
     return [(sorted(needs, key=rank.__getitem__), end) for needs, end in branches]
 
 
-def _network(network: Json, room: float) -> Sketch:
+def _drawn_network(network: Json, pairs: Sequence[tuple[str, str]], room: float) -> Sketch:
     links, terminals = network["links"], network["terminals"]
-    pairs = [(link["from"], link["to"]) for link in links]
-    if not fits(pairs):
-        return caption(f"A network of {count(len(links), 'link')}, too large to draw")
     inner = (max(room, 300) - 2 * _NETWORK_MARGIN, PAGE_HEIGHT - 3 * _NETWORK_MARGIN)
     ends = (terminals[0], terminals[1]) if len(terminals) == 2 else None
     graph = lay_out_graph(pairs, inner, _LONGEST_LINK, ends)

@@ -4,7 +4,10 @@ import { draft, get, isObject } from "./draft.js";
 import { clearFaults, fieldFor, markFaults, showFaults } from "./faults.js";
 import { field, input } from "./fields.js";
 
-/** The modules in forms/, by kind. Each exports `question` and `render(path)`. */
+/**
+ * The modules in forms/, by kind. Each exports `question` and `render(path)`, and may export
+ * `adapt`, `doubts` and `simplifyFaults`, which forms/allocation.js explains.
+ */
 export const forms = new Map();
 
 let prefersJson = false;

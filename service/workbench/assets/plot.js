@@ -47,7 +47,7 @@ function picker(picture, points) {
     );
     const distances = markers.map(({ x, y }) => Math.hypot(x - spot.x, y - spot.y));
     pick(distances.indexOf(Math.min(...distances)));
-    design.scrollIntoView({ block: "nearest" });
+    design.querySelector("h3").scrollIntoView({ block: "nearest" });
   });
   return element(
     "div",

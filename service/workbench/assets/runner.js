@@ -1,8 +1,8 @@
 // Submits the draft, and follows a job to its end.
 import { jobPath, requestJson } from "./api.js";
 import { announce, button, byId, element, fill, label } from "./dom.js";
-import { draft, store } from "./draft.js";
-import { requireReadable } from "./editor.js";
+import { draft, get, store } from "./draft.js";
+import { forms, requireReadable } from "./editor.js";
 import { clearFaults, showFaults, showTrouble } from "./faults.js";
 import { replaceDraft } from "./notice.js";
 import { showResult } from "./result.js";
@@ -24,7 +24,8 @@ export async function run() {
       await requestJson("v1/jobs", { method: "POST", headers, body: JSON.stringify(draft.job) }),
     );
   } catch (error) {
-    if (error.faults?.length) showFaults(error.faults);
+    const simplify = forms.get(get(["problem", "kind"]))?.simplifyFaults;
+    if (error.faults?.length) showFaults(simplify?.(["problem"], error.faults) ?? error.faults);
     else showTrouble(error.message);
   } finally {
     trigger.removeAttribute("aria-busy");

@@ -90,6 +90,20 @@ def test_an_outage_while_waiting_is_ridden_out(service, monkeypatch):
     assert (submit(service.url, three_devices()).exit_code, outages) == (0, [])
 
 
+def test_ctrl_c_before_the_reply_to_the_submission_leaves_no_job_running(service, monkeypatch):
+    send, accepted = JobClient.submit, []
+
+    def interrupted_once(client, job):
+        accepted.append(send(client, job))
+        if len(accepted) == 1:
+            raise KeyboardInterrupt
+        return accepted[-1]
+
+    monkeypatch.setattr(JobClient, "submit", interrupted_once)
+    assert submit(service.url, {"kind": "trial", "seconds": 100}).exit_code == 130
+    assert Client(service.url, TOKEN).job(accepted[0]["id"])["status"] == "cancelled"
+
+
 def test_ctrl_c_cancels_the_job(service, tmp_path):
     (tmp_path / "slow.json").write_text('{"kind": "trial", "seconds": 100}')
     command = [*KOFN, "submit", tmp_path / "slow.json", "--url", service.url, "--api-key", TOKEN]

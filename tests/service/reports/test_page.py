@@ -57,8 +57,8 @@ def test_the_answer_leads_and_the_rest_follows_in_order():
     job = solved(three_devices(), id="job-17", metadata={"part": "A-17"})
     job["result"]["warnings"] = ["Mind the gap."]
     texts = Page(job).texts
-    expected = [summarize_job(job).answer, "Proved optimal", "Mind the gap.", "Design", "Inputs"]
-    expected += ["Assumptions", "Block diagram", "job-17", "A-17"]
+    expected = ["job-17", "A-17", summarize_job(job).answer, "Proved optimal", "Mind the gap."]
+    expected += ["Design", "Inputs", "Assumptions", "Block diagram"]
     places = [texts.index(text) for text in expected]
     assert places == sorted(places)
 
@@ -69,6 +69,14 @@ def test_long_tables_wait_until_after_the_plots_but_are_whole():
     after = texts[texts.index("Details") :]
     assert texts.index("Block diagram") < texts.index("Details")
     assert [after.count(name) for name in names] == [2] * 60
+
+
+def test_a_table_too_wide_for_the_page_goes_on_below():
+    resources = {f"resource_{at}": 1 for at in range(12)}
+    page = Page(
+        solved({"kind": "evaluation", "subsystems": parts("A", units=1, resources=resources)})
+    )
+    assert "Design, continued" in page.texts
 
 
 def hostile_problems():

@@ -109,6 +109,13 @@ def test_three_hundred_subsystems_each_appear_once_on_sheets_that_fit_a_page():
     assert max(map(height_of, sheets)) <= PAGE_HEIGHT
 
 
+def test_a_diagram_that_is_cut_off_says_so(monkeypatch):
+    monkeypatch.setattr("service.views.plots.block_diagram._MOST_BLOCKS", 30)
+    names = [f"Part {at}" for at in range(80)]
+    sheets, caption = diagram_of(names, structure={"parallel": names})
+    assert (len(sheets), caption[-23:]) == (2, "cut off after 2 sheets.")
+
+
 def test_a_shared_subsystem_is_explained():
     _, caption = diagram_of("AB", structure={"parallel": [{"series": ["A", "B"]}, "A"]})
     assert "appears more than once" in caption
@@ -117,4 +124,4 @@ def test_a_shared_subsystem_is_explained():
 def test_a_network_too_large_to_draw_is_named_as_such():
     links = [{"from": str(at), "to": str(at + 1), "subsystem": "A"} for at in range(2000)]
     (sheet,), _ = diagram_of("A", structure={"network": {"links": links, "terminals": ["0", "9"]}})
-    assert texts_in(sheet) == ["A network of 2,000 links, too large to draw"]
+    assert texts_in(sheet) == ["A network of 2,000 links, not drawn"]

@@ -21,6 +21,10 @@ def test_from_a_spreadsheet_to_a_printed_report(bench):
     bench.open_file("plant.csv", PARTS.encode())
     expect(bench.page.locator("#notice")).to_contain_text("Vendor")
     expect(bench.field("Budget for cost")).to_be_focused()
+    bench.submit()
+    expect(bench.field("Budget for cost")).to_have_accessible_description(
+        re.compile("give a budget")
+    )
     bench.page.keyboard.type("105")
     bench.page.keyboard.press("Control+Enter")
     expect(bench.answer).to_contain_text("1 × Pump, 2 × Valve and 2 × Sensor")

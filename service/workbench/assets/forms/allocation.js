@@ -1,4 +1,4 @@
-import { applyIf, get, keysAt, reshape, set } from "../draft.js";
+import { applyIf, get, keysAt, pointerTo, reshape, set } from "../draft.js";
 import { chooser, field, fields, labelled, moreOptions, section } from "../fields.js";
 import { partsSection, resourceNames, structureSection, unitPaths } from "../parts.js";
 
@@ -45,6 +45,15 @@ export function doubts(path) {
     get([...path, "failure_loss"]) != null && "failure_loss",
   ];
   return [...names.filter(Boolean), ...resourceNames(path)];
+}
+
+/** With no budget at all, the service faults every subsystem. One remedy serves for them all. */
+export function simplifyFaults(path, faults) {
+  const others = faults.filter((fault) => !fault.pointer.endsWith("/max_units"));
+  const unlimited = get([...path, "maximize"]) && !keysAt([...path, "budgets"]).length;
+  if (!unlimited || faults.length - others.length < 2 || !resourceNames(path).length) return faults;
+  const detail = "nothing limits the design; give a budget, or Max units for each subsystem";
+  return [{ pointer: pointerTo([...path, "budgets"]), detail }, ...others];
 }
 
 export function render(path) {
