@@ -89,7 +89,8 @@ class _Splitting:
         groups = independent_groups(formula.parts)
         if len(groups) > 1 and (formula.is_series or formula.is_parallel):
             join = all_of if formula.is_series else any_of
-            parts = [self.split(join(group), rewrites) for group in groups]
+            pieces = (join(group) if len(group) > 1 else group[0] for group in groups)
+            parts = [self.split(piece, rewrites) for piece in pieces]
             return _joined(formula.is_series, parts)
         independent = len(groups) == len(formula.parts) and not isinstance(formula.rule, Tally)
         if not independent and rewrites:

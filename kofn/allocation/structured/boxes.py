@@ -89,10 +89,13 @@ class Boxes:
         notes = Notes(*(note[chosen] for note in self.notes))
         return Boxes(self.rows[self.spread_boxes(chosen)], self.counts[chosen], notes)
 
-    def halves(self, positions: Ints) -> tuple["Boxes", "Boxes"]:
-        """Each box cut at one position: the less reliable halves, and the more reliable."""
+    def halves(self, positions: Ints, odds: Floats) -> tuple["Boxes", "Boxes"]:
+        """Each box cut at one position, midway in the rows' `odds`: lower halves, then upper."""
         cut = positions[:, None] == np.arange(self.counts.shape[1])
-        lower_counts = np.where(cut, self.counts // 2, self.counts)
+        odds = odds[self.rows]
+        is_lower = odds < self.spread(odds[self.first] + odds[self.last]) / 2
+        below = np.add.reduceat(is_lower, self.first.ravel(), dtype=np.int64).reshape(cut.shape)
+        lower_counts = np.where(cut, below.clip(1, self.counts - 1), self.counts)
         upper_counts = self.counts - cut * lower_counts
         entries = np.arange(len(self.rows))
         lower = self.rows[entries < self.spread(self.first + lower_counts)]

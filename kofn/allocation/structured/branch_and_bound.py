@@ -23,6 +23,10 @@ _STEP_WORK = 1_500_000
 # Scoring this many designs costs about as much as bounding a box, and this much work as a step.
 _DESIGNS_PER_BOX = 8
 _WORK_PER_STEP = 100_000
+# In the logarithm of the odds: what sets a perfect row apart from ordinary ones.
+_GULF = 300
+# Nothing beats a risk that has underflowed, and the designs that tie with it can be countless.
+_MOST_STEPS_AT_NO_RISK = 15
 _MOST_ENTRIES_HELD = 12_000_000
 
 
@@ -45,6 +49,7 @@ class BranchAndBound:
         blend = 1 / np.maximum(self._budget_limits(), 1e-100)
         notes = Notes(np.ones(1), np.zeros(1), np.zeros((1, len(space))), blend[None])
         self._stack = [Boxes(rows, np.bincount(space.position[rows])[None], notes)]
+        self._steps_at_no_risk = 0
         self.out_of_memory = False
 
     @property
@@ -61,6 +66,10 @@ class BranchAndBound:
             except (OutOfTime, TooLarge) as stop:
                 self._stack.append(boxes)
                 self.out_of_memory = isinstance(stop, TooLarge)
+            if self._keeper.cutoff == 0 and not self._objective.has_spend:
+                self._steps_at_no_risk += 1
+            if self._steps_at_no_risk > _MOST_STEPS_AT_NO_RISK:
+                self._stack.clear()
             if sum(len(waiting.rows) for waiting in self._stack) > _MOST_ENTRIES_HELD:
                 self.out_of_memory = True
 
@@ -102,7 +111,10 @@ class BranchAndBound:
             boxes, promise = boxes.only(~small), promise[~small]
         if not len(boxes):
             return []
-        return list(boxes.halves(np.where(boxes.counts > 1, promise, -1).argmax(axis=1)))
+        odds = self._space.odds
+        # A perfect row among ordinary ones spoils every bound, so it is cut off first.
+        promise[odds[boxes.rows[boxes.last]] - odds[boxes.rows[boxes.first]] > _GULF] += _GULF
+        return list(boxes.halves(np.where(boxes.counts > 1, promise, -1).argmax(axis=1), odds))
 
     def _score(self, rows: Ints, control: Control) -> None:
         usage = self._space.total_usage(rows)

@@ -9,11 +9,13 @@ from kofn.allocation.menus import SeriesMenus
 from kofn.allocation.structured.boxes import combinations
 from kofn.allocation.structured.condensing import Condensed
 from kofn.allocation.structured.keepers import undominated_designs
-from kofn.allocation.structured.space import Designs
+from kofn.allocation.structured.space import Designs, Space
 from kofn.arrays import Ints
 from kofn.structures.modules import Module
 
-_MOST_NEIGHBOURS = 1100
+_FEW_POSITIONS = 7
+_MOST_NEIGHBOURS = 300
+_MOST_EVEN_DESIGNS = 60
 _MOST_WORK = 2_000_000
 
 
@@ -23,21 +25,40 @@ class OpenModule:
     def __init__(self, condensed: Condensed, module: Module | int) -> None:
         self.space, self.numbers = condensed.space_of(module)
         self.limits = condensed.limits_of(self.numbers)
-        self.known = self.space.scored(self.space.starts[None])
+        self.known = undominated_designs(self.space.scored(_even_designs(self.space)))
+        self._explored: set[bytes] = set()
 
     def learn(self, designs: Designs) -> None:
         self.known = undominated_designs(self.known.joined(designs))
 
-    def learn_around(self, design: Ints) -> None:
-        """Learns a design and those near it, which show what more or less would bring."""
+    def learn_around(self, design: Ints) -> bool:
+        """Learns a design and those near it, unless that has been done. Was there work to do?"""
+        if design.tobytes() in self._explored:
+            return False
+        self._explored.add(design.tobytes())
         space = self.space
         most = max(1, min(_MOST_NEIGHBOURS, _MOST_WORK // space.work))
         first, end = space.starts, space.starts + space.counts
         width = np.minimum(space.counts, int(most ** (1 / len(space))))
         box = np.clip(design - width // 2, first, end - width) + combinations(width[None])[1]
-        steps = np.eye(min(most, len(space)), len(space), dtype=np.int64)
-        one_step = np.clip(design + np.vstack([steps, -steps]), first, end - 1)
-        self.learn(space.scored(np.vstack([box, one_step])))
+        distance = np.abs(np.arange(len(space.position)) - design[space.position])
+        nearest = np.argsort(distance, kind="stable")[len(space) - 1 :][: 1 + most]
+        one_change = np.tile(design, (len(nearest), 1))
+        one_change[np.arange(len(nearest)), space.position[nearest]] = nearest
+        self.learn(space.scored(np.vstack([box, one_change])))
+        return True
+
+
+def _even_designs(space: Space) -> Ints:
+    """For a range of odds of working, the design that has them everywhere most cheaply."""
+    count = max(2, min(_MOST_EVEN_DESIGNS, _MOST_WORK // space.work))
+    levels = np.sort(space.odds)[np.linspace(0, len(space.odds) - 1, count).astype(np.int64)]
+    outlay = space.usage @ (1 / np.maximum(space.usage.mean(axis=0), 1e-100))
+    good_enough = space.odds >= np.minimum(
+        levels[:, None], np.maximum.reduceat(space.odds, space.starts)[space.position]
+    )
+    outlays = np.split(np.where(good_enough, outlay, np.inf), space.starts[1:], axis=1)
+    return space.starts + np.column_stack([menu.argmin(axis=1) for menu in outlays])
 
 
 class Chain:
@@ -57,6 +78,10 @@ class Chain:
             fails = np.concatenate([menu.fails for menu in menus])
             usage = np.concatenate([menu.usage for menu in menus])
             self._rows.append((usage, risk_of(works, fails)[:, 0]))
+
+    @property
+    def has_large_module(self) -> bool:
+        return any(len(module.space) > _FEW_POSITIONS for module in self.modules)
 
     def menus(self) -> SeriesMenus:
         """With only the known designs of each open module."""

@@ -24,7 +24,7 @@ _ROUNDING = 1e-9
 # Of the way to where a position's gain would equal its price, if the others stood still.
 _STRIDE = 0.5
 _LONGEST_STRIDE = 2.5
-_BISECTIONS = 7
+_BISECTIONS = 6
 
 
 class JensenBound:
@@ -57,7 +57,7 @@ class JensenBound:
         chance = np.minimum(np.exp(reference), _NEARLY_SURE)
         by_position = np.ascontiguousarray(chance.T)
         _, fails, importance = self._logic.tangent(1 - by_position, by_position)
-        usable = (fails > 1e-250) & (fails < _NEARLY_SURE)
+        usable = (fails > 1e-280) & (fails < _NEARLY_SURE)
         fails = np.where(usable, fails, 0.5)
         criticality = chance * importance.T / fails[:, None]
         blame = np.clip(chance + (1 - chance) * criticality, _TINY, 1 - 1e-16)

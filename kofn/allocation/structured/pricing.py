@@ -25,11 +25,12 @@ from kofn.allocation.structured.objective import Objective
 from kofn.arrays import Floats, Ints
 from kofn.control import Control
 
-# With more positions than this, a needlessly wide window is slow to search.
-_FEW_POSITIONS = 7
+# A needlessly wide window is slow to search in a large module, so prices are first let settle.
 _ROUNDS_TO_SETTLE = 3
-# The window may have to widen by what the search finds; this often saves a second search.
+_MOST_CLIMBS = 10
 _MARGIN = 1.3
+# Of a module's risk: a window that is no slower to search than a narrower one.
+_SLIGHT_SHARE = 0.1
 
 
 class _Prices(NamedTuple):
@@ -57,44 +58,70 @@ class _Pricing:
         self._goal = goal
         self._control = control
         self._modules = slice(-len(chain.modules), None)
+        self._menus: SeriesMenus
         self._best: Ints | None = None
+        self._chosen: list[Ints] = []
+        """The design of each open module in the best so far."""
         self._objective = math.inf
+        self._typical_risk = 0.0
         self._bound = 0.0
 
     def solve(self) -> Outcome:
-        large = any(len(module.space) > _FEW_POSITIONS for module in self._chain.modules)
-        settling = _ROUNDS_TO_SETTLE if large else 0
-        menus, _ = self._solve_known()
+        self._climb()
+        settling = _ROUNDS_TO_SETTLE if self._chain.has_large_module else 0
         while self._best is not None:
-            prices = self._prices(menus)
-            least = prices.least_values(menus)
-            known_least = least.sum()
-            window = _MARGIN * self._window(prices, least) if not settling else 0.0
+            prices = self._prices(self._menus)
+            least = prices.least_values(self._menus)
+            known_least, window = least.sum(), 0.0
             if settling:
                 least[self._modules], finished = self._find_least(prices)
             else:
+                window = self._window_to_search(prices, least)
                 least[self._modules], finished = self._find_within(prices, window)
-            self._bound = max(self._bound, (least.sum() * (1 - TIE) - prices.constant))
-            menus, exact = self._solve_known()
-            if not (finished and exact):
+            self._bound = max(self._bound, float(least.sum()) * (1 - TIE) - prices.constant)
+            if not (self._solve_known() and finished):
                 break
-            if self._window(prices, least) <= window:
+            if self._window(prices, least) <= window and not settling:
                 return Outcome(self._best, self._objective, proved=True)
             # The prices have settled once the search brings little that was not known.
             brought = known_least - least.sum()
             settling = max(0, settling - 1) if brought > self._window(prices, least) / 2 else 0
         return Outcome(self._best, min(self._bound, self._objective), proved=False)
 
-    def _solve_known(self) -> tuple[SeriesMenus, bool]:
+    def _climb(self) -> None:
+        """Learns the designs around the best for as long as that moves, which is far cheaper."""
+        self._solve_known()
+        for _ in range(_MOST_CLIMBS):
+            moved = [
+                module.learn_around(design)
+                for module, design in zip(self._chain.modules, self._chosen, strict=False)
+                if not self._control.expired()
+            ]
+            if not any(moved):
+                return
+            self._solve_known()
+
+    def _solve_known(self) -> bool:
         """Takes the best of the known designs. Is it proved to be so?"""
-        menus = self._chain.menus()
+        self._menus = self._chain.menus()
         seconds = 0.9 * self._control.remaining_seconds
-        outcome = search_series(menus, self._goal, self._control.phase(0, 0, seconds))
-        if outcome.rows is not None:
-            objective = float(self._goal.objective(*menus.totals(outcome.rows)))
-            if outcome.proved or objective < self._objective:
-                self._best, self._objective = self._chain.subsystem_rows(outcome.rows), objective
-        return menus, outcome.proved
+        outcome = search_series(self._menus, self._goal, self._control.phase(0, 0, seconds))
+        if outcome.rows is None:
+            return False
+        objective = float(self._goal.objective(*self._menus.totals(outcome.rows)))
+        if outcome.proved or objective < self._objective:
+            self._best, self._objective = self._chain.subsystem_rows(outcome.rows), objective
+            links = zip(self._chain.modules, outcome.rows[self._modules], strict=True)
+            self._chosen = [module.known.rows[row] for module, row in links]
+            self._typical_risk = float(
+                np.median(self._menus.risk[self._menus.starts[:-1] + outcome.rows][self._modules])
+            )
+        return outcome.proved
+
+    def _window_to_search(self, prices: _Prices, least: Floats) -> float:
+        """The window widens by what the search finds, so a margin often saves a second search."""
+        slight = _SLIGHT_SHARE * prices.risk * self._typical_risk
+        return max(_MARGIN * self._window(prices, least), slight)
 
     def _window(self, prices: _Prices, least: Floats) -> float:
         highest = self._objective + prices.constant

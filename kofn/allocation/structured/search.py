@@ -1,7 +1,7 @@
 """The exact search for any structure, branching system or set of modes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +22,8 @@ from kofn.structures.formulas import Vote
 from kofn.structures.logic import ModularLogic
 from kofn.structures.modules import Module, leaves_of
 
+Start = Callable[[], Ints | None]
+
 _SHARE_FOR_CONDENSING = 0.3
 # A chain with no more positions than this outside its largest module is searched as a whole.
 _FEW_OTHER_POSITIONS = 2
@@ -33,12 +35,12 @@ def search_structure(
     weights: Floats,
     goal: Goal,
     control: Control,
-    start: Ints | None,
+    start: Start | Ints | None,
 ) -> Outcome:
     """The index is `logic.scale` · Σ `weights` · P(works) over the menus' points.
 
-    `start` is an allowed design, if one is known. At the time limit or a memory bound, the
-    outcome has the best design found and a proved bound.
+    `start` gives a good allowed design if it can, and is called only where that helps. At the time
+    limit or a memory bound, the outcome has the best design found and a proved bound.
     """
     # Within, risk is that of the index as a share of the most that it could be.
     offset = math.log(logic.scale * weights.sum())
@@ -46,7 +48,13 @@ def search_structure(
         goal, max_risk=goal.max_risk + offset if goal.max_risk < HOPELESS - offset else math.inf
     )
     condensed = Condensed(menus, weights / weights.sum(), goal.limits)
-    outcome = _search(condensed, with_every_subsystem(logic), goal, control, start)
+    outcome = _search(
+        condensed,
+        with_every_subsystem(logic),
+        goal,
+        control,
+        start if callable(start) else lambda: start,
+    )
     return (
         outcome if goal.cost_column is not None else outcome._replace(bound=outcome.bound - offset)
     )
@@ -73,7 +81,7 @@ def _in_series(parts: Sequence[Module | int]) -> Module:
 
 
 def _search(
-    condensed: Condensed, root: Module | int, goal: Goal, control: Control, start: Ints | None
+    condensed: Condensed, root: Module | int, goal: Goal, control: Control, start: Start
 ) -> Outcome:
     condensing = control.phase(0, 0, _SHARE_FOR_CONDENSING * control.remaining_seconds)
     links = [condensed.condense(link, condensing) for link in links_of(root)]
@@ -93,12 +101,12 @@ def _search(
 
 
 def _search_whole(
-    condensed: Condensed, root: Module, goal: Goal, control: Control, start: Ints | None
+    condensed: Condensed, root: Module, goal: Goal, control: Control, start: Start
 ) -> Outcome:
     space, numbers = condensed.space_of(root)
-    if start is not None:
-        start = space.from_menu_rows(condensed.at_least_as_good(start)[numbers])
-    outcome = best_design(space, Objective.of(goal), start, control)
+    if (rows := start()) is not None:
+        rows = space.from_menu_rows(condensed.at_least_as_good(rows)[numbers])
+    outcome = best_design(space, Objective.of(goal), rows, control)
     if outcome.rows is None:
         return outcome
     return outcome._replace(
@@ -107,11 +115,15 @@ def _search_whole(
 
 
 def _search_priced(
-    chain: Chain, menus: Sequence[Menu], goal: Goal, control: Control, start: Ints | None
+    chain: Chain, menus: Sequence[Menu], goal: Goal, control: Control, start: Start
 ) -> Outcome:
     """Prices need an allowed design: one within the budgets and, for a target, the safest such."""
-    if start is not None:
-        chain.learn_around(start)
+    if not chain.has_large_module:
+        outcome = search_chain(chain, goal, control)
+        if outcome.rows is not None:
+            return outcome
+    if (rows := start()) is not None:
+        chain.learn_around(rows)
         return search_chain(chain, goal, control)
     within_budgets = Goal(goal.limits)
     usage_only = SeriesMenus.joining([(menu.usage, np.zeros(len(menu.usage))) for menu in menus])

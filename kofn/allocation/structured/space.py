@@ -50,6 +50,9 @@ class Space:
         self._order: Ints = np.lexsort((works @ weights, -(fails @ weights), self.position))
         self.works, self.fails = works[self._order], fails[self._order]
         self.usage: Floats = np.concatenate([menu.usage for menu in menus])[self._order]
+        logs = np.log(np.maximum([self.works @ weights, self.fails @ weights], 1e-300))
+        self.odds: Floats = logs[0] - logs[1]
+        """The logarithm of each row's odds of working."""
         self.twins = list(self._twins(root))
         """Sets of positions that have the same menu and can swap rows to no effect."""
         self.work = self.logic.size * len(weights)
