@@ -6,7 +6,7 @@ draws as a program with a binary for each subsystem and each of 1 to 8 units, at
 solve calls are timed, on the first 500 runs, and scaled to 10,000. The optima must agree.
 
 The second study is of 60 subsystems, whose runs are solved one at a time. It is sized to take one
-worker about 25 s, and is timed from submission to result on a service with one worker, then two.
+worker about 28 s, and is timed from submission to result on a service with one worker, then two.
 """
 
 import json
@@ -30,7 +30,8 @@ RUNS = 10_000
 HIGHS_RUNS = 500
 MOST_UNITS = 8
 TARGET = 0.99
-ONE_WORKER_SECONDS = 25
+TRIAL_RUNS = 1000
+ONE_WORKER_SECONDS = 28
 
 _LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -108,8 +109,8 @@ def on_workers() -> tuple[float, float]:
     """The time on one worker, and how many times faster two are."""
     rng = np.random.default_rng(1)
     fails, costs = rng.uniform(0.05, 0.3, 60), rng.uniform(1, 10, 60)
-    trial = load(Sensitivity, study_of(fails, costs, 200))
-    runs = round(200 * ONE_WORKER_SECONDS / timed(trial.solve, 3, enough_seconds=5)[0] * 1.1)
+    trial = load(Sensitivity, study_of(fails, costs, TRIAL_RUNS))
+    runs = round(TRIAL_RUNS * ONE_WORKER_SECONDS / timed(trial.solve, 3, enough_seconds=5)[0])
     seconds, results = [], []
     for workers in (1, 2):
         with live_service(workers) as url:

@@ -150,8 +150,8 @@ def _search(knapsacks: Knapsacks, reduced: Floats, gaps: Floats) -> _Found:
     found = _Found(np.full((count, groups), -1), np.full(count, np.inf), cut, overflowed)
     owner = owner[states]
     found.values[owner] = value[states]
-    for group, (parent, option) in reversed(list(enumerate(trail))):
-        found.options[owner, group], states = option[states], parent[states]
+    for group, (parents, options) in reversed(list(enumerate(trail))):
+        found.options[owner, group], states = options[states], parents[states]
     return found
 
 
