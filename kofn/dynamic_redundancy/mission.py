@@ -103,6 +103,15 @@ def improves(loss: float, best: float) -> bool:
     return loss < best - TIE * abs(best)
 
 
+def even_split(units: int, count: int) -> Schedule:
+    return tuple((units + index) // count for index in range(count))
+
+
+def parallel_life(units: int) -> float:
+    """The mean life of units that start together, counted in mean lives of one."""
+    return math.fsum(1 / running for running in range(1, units + 1))
+
+
 def all_fail(running: Ints, exposure: float) -> tuple[Floats, Floats]:
     """The chance that this many running units all fail within `exposure`, and its complement."""
     logs = running * _log_fails(exposure)

@@ -12,7 +12,7 @@ from scipy.optimize import LinearConstraint, minimize
 from kofn.arrays import Floats
 from kofn.control import Control, OutOfTime
 from kofn.dynamic_redundancy import adaptive, program
-from kofn.dynamic_redundancy.mission import Aim, Course, Mission, Schedule, improves
+from kofn.dynamic_redundancy.mission import Aim, Course, Mission, Schedule, even_split, improves
 from kofn.dynamic_redundancy.schedule_search import best_schedule
 
 SHORTEST_SHARE = 1e-6
@@ -23,7 +23,7 @@ _EFFORT = 3e8
 _EFFORT_PER_PERIOD = 5_000
 # No unit is worth waiting for through this many of its mean lives.
 _LONGEST_WAIT = 50
-_RANDOM_STARTS = 8
+_RANDOM_STARTS = 16
 
 
 class Timed(NamedTuple):
@@ -54,8 +54,7 @@ class MomentSearch:
             self._evaluate(self._even(1), (units,))
             if not self._mission.carry_over:
                 for count in range(2, most + 1):
-                    split = tuple((units + index) // count for index in range(count))
-                    self._evaluate(self._even(count), split)
+                    self._evaluate(self._even(count), even_split(units, count))
                 self._tune(self._best.lengths, self._best.schedule)
             self._tune_best_schedule(self._even(most))
             while self._step():
@@ -168,7 +167,7 @@ def _neighbours(here: Timed, most: int) -> Iterator[tuple[Sequence[float], Sched
     yield from (moved(index, index - 1, schedule[index]) for index in range(1, len(schedule)))
     for index, units in enumerate(schedule if len(schedule) < most else ()):
         halves = [*lengths[:index], *[lengths[index] / 2] * 2, *lengths[index + 1 :]]
-        for later in sorted({1, units // 2}) if units > 1 else ():
+        for later in range(1, units):
             yield halves, (*schedule[:index], units - later, later, *schedule[index + 1 :])
     yield from (moved(giver, taker, 1) for giver, taker in pairs if abs(giver - taker) > 1)
 

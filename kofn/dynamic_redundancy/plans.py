@@ -8,7 +8,14 @@ from scipy.special import gammainc, gammaincc
 
 from kofn.control import Control
 from kofn.dynamic_redundancy import adaptive, program
-from kofn.dynamic_redundancy.mission import Aim, Course, Mission, Schedule
+from kofn.dynamic_redundancy.mission import (
+    Aim,
+    Course,
+    Mission,
+    Schedule,
+    even_split,
+    parallel_life,
+)
 from kofn.dynamic_redundancy.problem import DynamicRedundancy
 from kofn.dynamic_redundancy.result import PolicyRule
 from kofn.dynamic_redundancy.schedule_search import best_schedule
@@ -44,7 +51,8 @@ def best_plan(problem: DynamicRedundancy, mission: Mission, control: Control) ->
     plan = _for_lengths(problem, mission, found.lengths, found.schedule, Control())
     if count == 1:
         return plan
-    return plan._replace(bound=_instant_switching(mission, sum(schedule) or mission.units, total))
+    units = sum(schedule) or mission.units
+    return plan._replace(bound=_ideal_loss(mission, units, count, total))
 
 
 def _for_lengths(
@@ -69,10 +77,13 @@ def _for_lengths(
     return Plan(lengths, course, found.bound, found.schedule)
 
 
-def _instant_switching(mission: Mission, units: int, total: float) -> float:
-    """The loss if a spare could start the moment that the running unit fails: none is smaller."""
+def _ideal_loss(mission: Mission, units: int, count: int, total: float) -> float:
+    """No plan beats switching on just as the last running unit fails.
+
+    For the mean life that is done in `count` even batches, and otherwise a unit at a time.
+    """
     if mission.aim is Aim.LIFE:
-        return -float(units)
+        return -sum(parallel_life(batch) for batch in even_split(units, count))
     failures = mission.rate * total
     if mission.aim is Aim.FAILURE:
         return float(gammainc(units, failures))

@@ -15,7 +15,7 @@ from kofn.problem import Problem
 MOST_UNITS = 1_000
 MOST_PERIODS = 200
 # The solver keeps tables of units × units for each period.
-MOST_STATES = 20_000_000
+MOST_STATES = 10_000_000
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,6 @@
 """From a dynamic-redundancy problem to its result."""
 
 import dataclasses
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import accumulate, pairwise
@@ -9,7 +8,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from kofn.control import Control, OutOfTime
-from kofn.dynamic_redundancy.mission import Aim, Mission, all_fail, improves
+from kofn.dynamic_redundancy.mission import Aim, Mission, all_fail, improves, parallel_life
 from kofn.dynamic_redundancy.plans import Plan, best_plan
 from kofn.dynamic_redundancy.problem import DynamicRedundancy
 from kofn.dynamic_redundancy.result import DynamicRedundancyResult, PeriodOutcome, SwitchingIndices
@@ -34,7 +33,7 @@ def solve(problem: DynamicRedundancy, control: Control) -> DynamicRedundancyResu
     by_period = list(_outcomes(mission, plan))
     if mission.aim is Aim.LIFE:
         index, bound = abs(plan.course.loss) / rate, -plan.bound / rate
-        at_once = math.fsum(1 / count for count in range(1, mission.units + 1)) / rate
+        at_once = parallel_life(mission.units) / rate
         indices, all_at_once = SwitchingIndices(mttf=index), SwitchingIndices(mttf=at_once)
         gain = index - at_once
     else:

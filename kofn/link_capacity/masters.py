@@ -19,12 +19,16 @@ _DEAREST = 1e12
 _MOST_ROWS_PER_LINK = 4
 
 
+class SolverFailed(Exception):
+    """HiGHS gave no answer to a program that has one."""
+
+
 class Proposal(NamedTuple):
-    capacities: Floats | None
-    """In scaled traffic; None if HiGHS found none."""
+    capacities: Floats
+    """In scaled traffic."""
     bound: float
     """On Σ cost × capacity."""
-    finished: bool = True
+    finished: bool
 
 
 class FractionalMaster:
@@ -35,30 +39,32 @@ class FractionalMaster:
         self._costs = np.minimum(network.costs, _DEAREST * self._scale) / self._scale
         # No link ever needs more than all the traffic, and a free one may as well have that.
         self._ample = float(network.traffic.sum())
-        self._capacities = np.where(network.costs == 0, self._ample, 0.0)
-        self._model = new_model(self._costs, self._capacities, np.full(network.link_count, np.inf))
+        self.capacities = np.where(network.costs == 0, self._ample, 0.0)
+        self._model = new_model(self._costs, self.capacities, np.full(network.link_count, np.inf))
         self._held: list[tuple[int, int]] = []
-        self._bound = 0.0
+        self.bound, self._cuts_seen = 0.0, 0
 
-    def propose(self, control: Control) -> Proposal:
-        """Raises `OutOfTime`."""
-        while missing := sorted(set(self._cuts.broken(self._capacities)).difference(self._held)):
+    def update(self, control: Control) -> None:
+        """Brings `capacities` and `bound` up to date with the cuts. Raises `OutOfTime`."""
+        if self._cuts_seen == len(self._cuts):
+            return
+        while missing := sorted(set(self._cuts.broken(self.capacities)).difference(self._held)):
             cuts, failed = np.transpose(missing)
             rows = csr_array(self._cuts.rows(cuts, failed))
             add_rows(self._model, rows, self._cuts.needs[cuts], np.full(len(cuts), np.inf))
             self._held += missing
-            solved = run(self._model, control)
-            control.check()
-            if not solved:
-                return Proposal(None, self._bound)
+            # It is quick, and stopping it would leave `capacities` behind the rows.
+            if not run(self._model, Control()):
+                raise SolverFailed
             solution = self._model.getSolution()
-            self._capacities = np.maximum(solution.col_value, 0)
+            self.capacities = np.maximum(solution.col_value, 0)
             prices = np.maximum(solution.row_dual, 0)
             # Rows go only after progress, so that the same ones cannot come and go for ever.
-            if (bound := self._bound_from(prices)) > self._bound:
-                self._bound = bound
+            if (bound := self._bound_from(prices)) > self.bound:
+                self.bound = bound
                 self._drop_slack_rows()
-        return Proposal(self._capacities, self._bound)
+            control.check()
+        self._cuts_seen = len(self._cuts)
 
     def _bound_from(self, prices: Floats) -> float:
         """Any prices give a bound, so this one does not rest on HiGHS's tolerances."""
@@ -102,6 +108,7 @@ class WholeMaster:
         self._model.setSolution(len(best), self._columns, best * self._unit)
         finished = run(self._model, control)
         solution, bound = self._model.getSolution(), self._model.getInfo().mip_dual_bound
-        capacities = np.round(solution.col_value) / self._unit if solution.value_valid else None
+        if not solution.value_valid:
+            raise SolverFailed
         bound = bound * self._scale / self._unit if math.isfinite(bound) else 0.0
-        return Proposal(capacities, bound, finished)
+        return Proposal(np.round(solution.col_value) / self._unit, bound, finished)

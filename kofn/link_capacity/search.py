@@ -12,10 +12,13 @@ import numpy as np
 
 from kofn.arrays import Floats
 from kofn.control import Control, OutOfTime
-from kofn.link_capacity.masters import FractionalMaster, WholeMaster
+from kofn.link_capacity.masters import FractionalMaster, SolverFailed, WholeMaster
+from kofn.link_capacity.repair import repair
 from kofn.link_capacity.sizing import PROVED_GAP, Sizing
 
+_MOST_HUNTS = 20
 _CUTS_PER_VISIT = 12
+_SHARE_BEFORE_REPAIR = 0.6
 # A failure that fitted is left alone for this many rounds, as it most likely still does.
 _REST = 3
 # Past this many whole units on a link, HiGHS cannot tell whole numbers from others.
@@ -25,46 +28,61 @@ _FIRST_TURN_SECONDS = 1.0
 
 def search(sizing: Sizing, control: Control) -> None:
     """Improves `sizing` until it is proved or time is up."""
-    with suppress(OutOfTime):
-        if not sizing.proved:
-            relaxed = _size_fractionally(sizing, control.phase(0, 0.5 if sizing.whole_units else 1))
-            countable = sizing.capacities.max() * sizing.network.unit <= _MOST_WHOLE_UNITS
-            if sizing.whole_units and countable and relaxed is not None:
-                _size_in_whole_units(sizing, relaxed, control.phase(0.5, 1))
+    if sizing.proved:
+        return
+    fractional = _FractionalSearch(sizing)
+    first = control.phase(0, 0.5 if sizing.whole_units else 1)
+    with suppress(OutOfTime, SolverFailed):
+        try:
+            fractional.run(first.phase(0, 1, _SHARE_BEFORE_REPAIR * control.remaining_seconds))
+        except OutOfTime:
+            # The flows are a poor design until the very end, so secure a good one before going on.
+            repair(sizing, fractional.master.capacities, first)
+            fractional.run(first)
+        countable = sizing.capacities.max() * sizing.network.unit <= _MOST_WHOLE_UNITS
+        if sizing.whole_units and countable and not sizing.proved:
+            _size_in_whole_units(sizing, fractional.master.capacities, control.phase(0.5, 1))
     sizing.keep_trial_if_cheaper()
 
 
-def _size_fractionally(sizing: Sizing, control: Control) -> Floats | None:
-    """The best real capacities, or None if HiGHS fails."""
-    network = sizing.network
-    known_cost = float(network.costs @ np.max([flow.loads for flow in sizing.flows], axis=0))
-    master = FractionalMaster(network, sizing.cuts, known_cost)
+class _FractionalSearch:
+    """For real capacities, which bound whole ones too."""
 
-    def propose() -> Floats | None:
-        capacities, bound, _ = master.propose(control)
-        sizing.bound = max(sizing.bound, bound)
-        return capacities
+    def __init__(self, sizing: Sizing) -> None:
+        loads = np.max([flow.loads for flow in sizing.flows], axis=0)
+        self._sizing = sizing
+        self.master = FractionalMaster(sizing.network, sizing.cuts, sizing.network.costs @ loads)
+        self._rest = np.zeros(sizing.network.link_count, int)
 
-    capacities = propose()
-    while capacities is not None and sizing.cut_by_bottlenecks(capacities, control):
-        capacities = propose()
-    rest = np.zeros(network.link_count, int)
-    while capacities is not None:
-        due, known = np.flatnonzero(rest <= 0).tolist(), len(sizing.cuts)
-        rest -= 1
-        for failed in due:
-            rest[failed] = _REST
-            for _ in range(_CUTS_PER_VISIT):
-                if capacities is None or not sizing.cut_by_failure(failed, capacities, control):
-                    break
-                capacities, rest[failed] = propose(), 0
-        sizing.keep_trial_if_cheaper()
-        control.report(_closeness(sizing))
-        if len(sizing.cuts) == known:
-            if len(due) == network.link_count:
+    def run(self, control: Control) -> None:
+        """Until every failure fits the master's capacities. It can go on after `OutOfTime`."""
+        sizing, rest = self._sizing, self._rest
+        for _ in range(_MOST_HUNTS):
+            if not sizing.cut_by_bottlenecks(self._proposal(control), control):
                 break
-            rest[:] = 0
-    return capacities
+        while True:
+            due, known = np.flatnonzero(rest <= 0).tolist(), len(sizing.cuts)
+            rest -= 1
+            for failed in due:
+                rest[failed] = _REST if self._fits_at_once(failed, control) else 0
+            sizing.keep_trial_if_cheaper()
+            control.report(_closeness(sizing))
+            if len(sizing.cuts) == known:
+                if len(due) == len(rest):
+                    return
+                rest[:] = 0
+
+    def _fits_at_once(self, failed: int, control: Control) -> bool:
+        """If not, it stays on this failure for some more cuts, as its program is warm."""
+        for cuts in range(_CUTS_PER_VISIT):
+            if not self._sizing.cut_by_failure(failed, self._proposal(control), control):
+                return cuts == 0
+        return False
+
+    def _proposal(self, control: Control) -> Floats:
+        self.master.update(control)
+        self._sizing.bound = max(self._sizing.bound, self.master.bound)
+        return self.master.capacities
 
 
 def _size_in_whole_units(sizing: Sizing, relaxed: Floats, control: Control) -> None:
@@ -81,44 +99,14 @@ def _size_in_whole_units(sizing: Sizing, relaxed: Floats, control: Control) -> N
             sizing.capacities, control.phase(0, 0, seconds)
         )
         sizing.bound = max(sizing.bound, bound)
-        if capacities is None:
-            return
         started = time.monotonic()
-        _repair(sizing, capacities.copy(), control)
+        repair(sizing, capacities, control)
         repair_seconds = max(repair_seconds, time.monotonic() - started)
         control.report(_closeness(sizing))
         if not master.hold(capacities):
             if finished:
                 return
             turn *= 3
-
-
-def _repair(sizing: Sizing, capacities: Floats, control: Control) -> None:
-    """Makes whole capacities sufficient, unless they first come to cost as much as the best."""
-    sizing.cut_by_bottlenecks(capacities, control)
-    for failed in range(sizing.network.link_count):
-        while True:
-            _meet_cuts(sizing, capacities, control)
-            if sizing.network.costs @ capacities >= sizing.cost:
-                return
-            if not sizing.cut_by_failure(failed, capacities, control):
-                break
-    sizing.keep_trial_if_cheaper()
-
-
-def _meet_cuts(sizing: Sizing, capacities: Floats, control: Control) -> None:
-    """Adds whole units, always where they make up the most shortfall for their cost."""
-    cuts, network = sizing.cuts, sizing.network
-    while broken := cuts.broken(capacities):
-        control.check()
-        which, failed = np.transpose(broken)
-        rows, shortfalls = cuts.rows(which, failed), cuts.shortfalls(capacities)[which, failed]
-        made_up = np.minimum(rows / network.unit, shortfalls[:, None]).sum(axis=0)
-        useful = np.flatnonzero(made_up)
-        link = useful[(network.costs[useful] / made_up[useful]).argmin()]
-        helped = rows[:, link] > 0
-        enough_for_one = (shortfalls[helped] / rows[helped, link]).min()
-        capacities[link] += math.ceil(enough_for_one * network.unit) / network.unit
 
 
 def _closeness(sizing: Sizing) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import i1e
 
-from kofn.time_redundancy.delay import Chances
+from kofn.time_redundancy.delay import WindowChances
 
 _NODES, _WEIGHTS = legendre.leggauss(96)
 # The integrand is followed until it has fallen by this power of e.
@@ -28,18 +28,18 @@ class Cumulative:
         self._task_time, self._mttr = task_time, mttr
         self._failures = rate * task_time
 
-    def __call__(self, window: float) -> Chances:
+    def __call__(self, window: float) -> WindowChances:
         if window < self._task_time:
-            return Chances(0.0, 1.0)
+            return WindowChances(0.0, 1.0)
         edge = math.sqrt((window - self._task_time) / self._mttr)
         past_centre = edge - math.sqrt(self._failures)
         # Integrate the tail that can be small, so that both chances keep their precision.
         reach = _FALL / (math.hypot(past_centre, math.sqrt(_FALL)) + abs(past_centre))
         if past_centre > -1:
             late = self._integral(edge, reach + 2 * max(0, -past_centre))
-            return Chances(1 - late, late)
+            return WindowChances(1 - late, late)
         in_time = math.exp(-self._failures) + self._integral(edge, -min(edge, reach))
-        return Chances(in_time, 1 - in_time)
+        return WindowChances(in_time, 1 - in_time)
 
     def _integral(self, edge: float, span: float) -> float:
         """Of the density, between `edge` and `edge + span`."""

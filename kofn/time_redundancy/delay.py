@@ -18,14 +18,14 @@ _CONVERGED = Decimal("1e-190")
 _DOUBLE_ROOT = Decimal("1e-150")
 
 
-class Chances(NamedTuple):
+class WindowChances(NamedTuple):
     """Of success and of failure, each to its own relative precision."""
 
     reliability: float
     unreliability: float
 
     @classmethod
-    def of_success(cls, chance: Decimal) -> "Chances":
+    def of_success(cls, chance: Decimal) -> "WindowChances":
         """Must be called in the `EXACT` context."""
         chance = max(Decimal(0), min(Decimal(1), chance))
         return cls(float(chance), float(1 - chance))

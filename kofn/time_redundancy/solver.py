@@ -8,13 +8,13 @@ from kofn.control import Control
 from kofn.faults import show
 from kofn.limits import LARGEST
 from kofn.time_redundancy.cumulative import Cumulative
-from kofn.time_redundancy.delay import Chances
+from kofn.time_redundancy.delay import WindowChances
 from kofn.time_redundancy.problem import TimeRedundancy, WindowTarget
 from kofn.time_redundancy.result import TimeRedundancyResult, WindowPoint
 from kofn.time_redundancy.tolerated_outage import ToleratedOutage
 from kofn.time_redundancy.uninterrupted import Uninterrupted
 
-Scheme = Callable[[float], Chances]
+Scheme = Callable[[float], WindowChances]
 """From the length of a window to the chances in it."""
 
 _CURVE_STEPS = 60
@@ -55,11 +55,11 @@ def _scheme(problem: TimeRedundancy, rate: float) -> Scheme:
     return partial(_without_recovery, rate, task_time or 0)
 
 
-def _without_recovery(rate: float, task_time: float, window: float) -> Chances:
+def _without_recovery(rate: float, task_time: float, window: float) -> WindowChances:
     """Where nothing fails, or no outage is tolerated."""
     if window < task_time:
-        return Chances(0.0, 1.0)
-    return Chances(math.exp(-rate * window), abs(math.expm1(-rate * window)))
+        return WindowChances(0.0, 1.0)
+    return WindowChances(math.exp(-rate * window), abs(math.expm1(-rate * window)))
 
 
 def _shortest_window(

@@ -4,7 +4,7 @@ from decimal import Decimal, localcontext
 from functools import cached_property
 from typing import NamedTuple
 
-from kofn.time_redundancy.delay import EXACT, SETTLED, Chances, Mode, slowest_mode
+from kofn.time_redundancy.delay import EXACT, SETTLED, Mode, WindowChances, slowest_mode
 
 _Polynomial = list[Decimal]
 
@@ -41,16 +41,16 @@ class ToleratedOutage:
             self._unharmed = [_Piece([Decimal(1)], [])]
             self._last_up = self._up(self._unharmed[0], Decimal(1))
 
-    def __call__(self, window: float) -> Chances:
+    def __call__(self, window: float) -> WindowChances:
         with localcontext(EXACT):
             stretches = Decimal(window) / self._max_outage
             if stretches >= SETTLED:
-                return Chances.of_success(self._settled.at(stretches))
+                return WindowChances.of_success(self._settled.at(stretches))
             whole, part = divmod(stretches, 1)
             while len(self._unharmed) <= whole:
                 self._extend()
             faded = (-self._mixing * part).exp()
-            return Chances.of_success(self._unharmed[int(whole)].at(part, faded))
+            return WindowChances.of_success(self._unharmed[int(whole)].at(part, faded))
 
     def _extend(self) -> None:
         end = Decimal(1), self._faded

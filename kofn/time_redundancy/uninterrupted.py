@@ -4,7 +4,7 @@ from decimal import Decimal, localcontext
 from functools import cached_property
 from math import factorial
 
-from kofn.time_redundancy.delay import EXACT, SETTLED, Chances, Mode, slowest_mode
+from kofn.time_redundancy.delay import EXACT, SETTLED, Mode, WindowChances, slowest_mode
 
 
 class Uninterrupted:
@@ -20,13 +20,13 @@ class Uninterrupted:
         self._failures_per_task = EXACT.multiply(Decimal(rate), self._task_time)
         self._first_try = EXACT.exp(EXACT.minus(self._failures_per_task))
 
-    def __call__(self, window: float) -> Chances:
+    def __call__(self, window: float) -> WindowChances:
         with localcontext(EXACT):
             tasks = Decimal(window) / self._task_time
             if tasks >= SETTLED:
-                return Chances.of_success(1 - self._unfinished.at(tasks))
+                return WindowChances.of_success(1 - self._unfinished.at(tasks))
             terms = (self._term(count, tasks) for count in range(1, int(tasks) + 1))
-            return Chances.of_success(sum(terms, Decimal(0)))
+            return WindowChances.of_success(sum(terms, Decimal(0)))
 
     def _term(self, count: int, tasks: Decimal) -> Decimal:
         spare = self._failures_per_task * (tasks - count)

@@ -11,7 +11,7 @@ from kofn.field_rules import exactly_one, is_set
 if TYPE_CHECKING:
     from kofn.total_cost.problem import Supplier, TotalCost
 
-MOST_TABLE_ROWS = 250_000
+MOST_TABLE_ROWS = 125_000
 
 _MODELS_USING = {
     "failure_loss": (1, 2, 3, 5),

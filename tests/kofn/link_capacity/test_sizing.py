@@ -4,13 +4,17 @@ import random
 from collections import Counter
 from itertools import count, pairwise
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from benchmarks.link_capacity import plain_program_cost, seeded_network
 from kofn.control import Cancelled, Control
 from kofn.link_capacity import rerouting, solver
+from kofn.link_capacity.network import Network
 from kofn.link_capacity.problem import CapacityLink, LinkCapacity, TrafficDemand
+from kofn.link_capacity.repair import repair
+from kofn.link_capacity.sizing import Sizing
 from tests.kofn.refusals import refused_at
 
 
@@ -207,3 +211,13 @@ def test_faults_name_their_field():
     pointers = refused_at(network, links="AB CC", demands={"AX": 1, "BB": 1})
     assert pointers == ["/demands/0/to", "/demands/1/to", "/links/1/to"]
     assert refused_at(seeded_network, nodes=120, links=240, seed=1) == ["/demands"]
+
+
+@pytest.mark.parametrize("whole_units", [False, True])
+def test_repair_makes_a_short_proposal_into_a_fair_design(whole_units):
+    problem = seeded_network(8, 16, seed=3, whole_units=whole_units)
+    sizing = Sizing(Network(problem), whole_units, Control())
+    best, unit = problem.solve(), sizing.network.unit
+    repair(sizing, np.array([0.97 * link.capacity for link in best.links]) / unit, Control())
+    assert all(flow.fits(sizing.capacities) for flow in sizing.flows)
+    assert 1 - 1e-9 <= sizing.cost * unit / best.cost < 1.05
