@@ -7,7 +7,7 @@ and the gap widens until the best one listed is within it. All the knapsacks adv
 rows of the same arrays.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -130,7 +130,7 @@ def _search(knapsacks: Knapsacks, reduced: Floats, gaps: Floats) -> _Found:
 
     owner = np.flatnonzero((still_needed[:, :, 0] <= limits[:, None] * (1 + TIE)).all(axis=0))
     room, value, weight = gaps[owner], np.zeros(len(owner)), np.zeros((len(limits), len(owner)))
-    trail = []
+    trail: list[tuple[Any, Any]] = []
     for group in range(groups):
         within = reduced[owner, group] <= room[:, None]
         cut[owner[(present[owner, group] & ~within).any(axis=1)]] = True
