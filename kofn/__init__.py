@@ -1,1 +1,94 @@
-"""How much redundancy, and where?"""
+"""How much redundancy, and where?
+
+Build a problem, and call its `solve`:
+
+>>> problem = Allocation(
+...     maximize="reliability",
+...     budgets={"cost": 105},
+...     subsystems=[
+...         Subsystem(name="D1", reliability=0.9, resources={"cost": 30}),
+...         Subsystem(name="D2", reliability=0.8, resources={"cost": 15}),
+...         Subsystem(name="D3", reliability=0.5, resources={"cost": 20}),
+...     ],
+... )
+>>> result = problem.solve()
+>>> result.status, round(result.reliability, 3), [group.units for group in result.design]
+('optimal', 0.648, [1, 2, 2])
+
+Only the names below are kept from one release to the next. The modules behind them may change.
+"""
+
+from kofn.allocation.problem import Allocation, Target
+from kofn.allocation.result import AllocationResult
+from kofn.control import Cancelled, Control, OutOfTime
+from kofn.dynamic_redundancy.problem import DynamicRedundancy
+from kofn.dynamic_redundancy.result import DynamicRedundancyResult
+from kofn.evaluation.problem import Evaluation
+from kofn.evaluation.result import EvaluationResult
+from kofn.faults import InvalidProblem
+from kofn.groups.subsystem import Lifetime, Subsystem, Switch, Unit, UnitState
+from kofn.link_capacity.problem import CapacityLink, LinkCapacity, TrafficDemand
+from kofn.link_capacity.result import LinkCapacityResult
+from kofn.sensitivity.problem import Sensitivity
+from kofn.sensitivity.result import SensitivityResult
+from kofn.structures.forms import (
+    AtLeast,
+    Branching,
+    Demand,
+    DemandLevel,
+    Link,
+    Mode,
+    Modes,
+    Network,
+    Parallel,
+    Series,
+)
+from kofn.time_redundancy.problem import TimeRedundancy, WindowTarget
+from kofn.time_redundancy.result import TimeRedundancyResult
+from kofn.total_cost.problem import LossStep, Supplier, TotalCost
+from kofn.total_cost.result import TotalCostResult
+from kofn.version import VERSION
+
+__version__ = VERSION
+
+__all__ = [
+    "Allocation",
+    "AllocationResult",
+    "AtLeast",
+    "Branching",
+    "Cancelled",
+    "CapacityLink",
+    "Control",
+    "Demand",
+    "DemandLevel",
+    "DynamicRedundancy",
+    "DynamicRedundancyResult",
+    "Evaluation",
+    "EvaluationResult",
+    "InvalidProblem",
+    "Lifetime",
+    "Link",
+    "LinkCapacity",
+    "LinkCapacityResult",
+    "LossStep",
+    "Mode",
+    "Modes",
+    "Network",
+    "OutOfTime",
+    "Parallel",
+    "Sensitivity",
+    "SensitivityResult",
+    "Series",
+    "Subsystem",
+    "Supplier",
+    "Switch",
+    "Target",
+    "TimeRedundancy",
+    "TimeRedundancyResult",
+    "TotalCost",
+    "TotalCostResult",
+    "TrafficDemand",
+    "Unit",
+    "UnitState",
+    "WindowTarget",
+]

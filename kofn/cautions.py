@@ -26,7 +26,7 @@ def unused_data(system: System, indices: Collection[str]) -> Iterator[str]:
             yield f"{field} is not used, because {why}: see {listing(dict.fromkeys(names))}."
     if "availability" not in indices:
         if names := [group.name for group in system.subsystems if group.repair_crews]:
-            yield f"repair_crews is not used, because nothing is repaired here: see {listing(names)}."
+            yield f"repair_crews is not used, because nothing is repaired: see {listing(names)}."
     elif names := [
         group.name
         for group in system.subsystems

@@ -1,9 +1,9 @@
 """The one list of problem kinds. It drives validation, OpenAPI, the workers and the workbench."""
 
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any, get_type_hints
 
+import kofn
 from kofn.hints import read_hint
 from kofn.problem import Problem, Result
 from schemas.convert import load_field
@@ -30,25 +30,18 @@ class Kind:
         return example_jobs()[self.example_name]
 
 
-def _built_so_far() -> list[Kind]:
-    kinds = []
-    for package, name, example in [
-        ("allocation", "Allocation", "three-devices"),
-        ("evaluation", "Evaluation", "evaluate-pump-station"),
-        ("total_cost", "TotalCost", "total-cost-suppliers"),
-        ("sensitivity", "Sensitivity", "sensitivity-six-units"),
-        ("link_capacity", "LinkCapacity", "link-capacity-bridge"),
-        ("time_redundancy", "TimeRedundancy", "time-redundancy-restarts"),
-        ("dynamic_redundancy", "DynamicRedundancy", "dynamic-redundancy-probe"),
-    ]:
-        try:
-            kinds.append(Kind(getattr(import_module(f"kofn.{package}.problem"), name), example))
-        except ImportError:
-            continue
-    return kinds
-
-
-KINDS = {kind.problem_type.kind: kind for kind in _built_so_far()}
+KINDS = {
+    kind.problem_type.kind: kind
+    for kind in [
+        Kind(kofn.Allocation, "three-devices"),
+        Kind(kofn.Evaluation, "evaluate-pump-station"),
+        Kind(kofn.TotalCost, "total-cost-suppliers"),
+        Kind(kofn.Sensitivity, "sensitivity-six-units"),
+        Kind(kofn.LinkCapacity, "link-capacity-bridge"),
+        Kind(kofn.TimeRedundancy, "time-redundancy-restarts"),
+        Kind(kofn.DynamicRedundancy, "dynamic-redundancy-probe"),
+    ]
+}
 
 
 def problem_field(**options: Any) -> OneOf:

@@ -1,6 +1,7 @@
 """Runs a method on menus that are lengthened until no unlisted group could do better."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ class Allocator:
         least_failure = 1e-3 if goal.max_risk == 0 else _UNDERFLOW
         listing = self._listing
         if listing is None or not listing.serves(goal.limits, least_failure):
-            listing = self._list(self._spares, goal.limits, least_failure)
+            listing = self._first_listing(goal.limits, least_failure)
         if listing is None:
             return None
         while True:
@@ -89,13 +90,22 @@ class Allocator:
         listing = self._list(self.catalog.most, limits, _UNDERFLOW)
         return None if listing is None else listing.options
 
+    def _first_listing(self, limits: Floats, least_failure: float) -> Listing | None:
+        """Shorter menus where the usual ones would pass the memory bound."""
+        for most_spares in (self.catalog.most, 5, 3):
+            with suppress(TooLarge):
+                return self._list(np.minimum(self._spares, most_spares), limits, least_failure)
+        return self._list(np.ones_like(self._spares), limits, least_failure)
+
     def _list(self, spares: Ints, limits: Floats, least_failure: float) -> Listing | None:
         catalog, affordable = self.catalog, self.most_units(limits)
         if (affordable < catalog.least).any():
             return None
         listed = np.minimum(affordable, catalog.least + spares)
         gauge = self.gauges.covering(catalog.least, listed, affordable)
-        options = list_options(catalog, gauge.measure, limits, listed, least_failure)
+        options = list_options(
+            catalog, gauge.measure, limits, listed, least_failure * gauge.is_probability
+        )
         if options is None:
             return None
         self._spares, self._listing = spares, Listing(options, gauge, limits, least_failure)

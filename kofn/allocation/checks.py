@@ -29,7 +29,7 @@ def _goal_faults(problem: "Allocation") -> Iterator[Fault]:
     if problem.maximize is None and problem.minimize is None:
         yield Fault(
             ("maximize",),
-            "the goal is missing; give maximize with budgets, or minimize with target or failure_loss",
+            "the goal is missing; give maximize with budgets, or minimize with a target",
         )
     elif problem.maximize is not None:
         for name in ("minimize", "target", "failure_loss"):

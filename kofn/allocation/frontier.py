@@ -21,8 +21,10 @@ from kofn.structures.logic import ModularLogic
 
 _MOST_POINTS = 5000
 _MOST_GROUP_ENTRIES = 120_000
-_MOST_SWEPT_POINTS = 400
-_SWEPT_POINTS_OF_A_LARGE_SYSTEM = 60
+# Each swept point takes a few solves, so larger systems get fewer.
+_MOST_SWEPT_GROUP_ENTRIES = 12_000
+_MOST_SWEPT_POINTS = 600
+_SWEPT_POINTS_OF_A_HARD_STRUCTURE = 60
 # A finite limit makes a resource count when ties are broken.
 _UNLIMITED = 1e80
 
@@ -44,8 +46,10 @@ def trace_frontier(allocator: Allocator, limits: Floats, column: int, control: C
             patience = control.phase(0, 0.2, seconds=control.remaining_seconds / 2)
             return _by_stages(allocator, top, goal, column, most, patience)
         except (TooLarge, OutOfTime):
-            most = min(most, _SWEPT_POINTS_OF_A_LARGE_SYSTEM)
-    return _by_sweeping(allocator, top, goal, column, min(most, _MOST_SWEPT_POINTS), control)
+            if not risks_add(top.gauge):
+                most = min(most, _SWEPT_POINTS_OF_A_HARD_STRUCTURE)
+    swept = max(20, _MOST_SWEPT_GROUP_ENTRIES // len(allocator.problem.subsystems))
+    return _by_sweeping(allocator, top, goal, column, min(most, swept, _MOST_SWEPT_POINTS), control)
 
 
 def _by_stages(

@@ -41,7 +41,7 @@ class Gauges:
         return logic_of(self._problem, self._control, mean_performance=mean_performance)
 
     def covering(self, least: Ints, listed: Ints, affordable: Ints) -> Gauge:
-        """Accurate for groups of `least` to `listed` units, with points reaching to `affordable`."""
+        """Accurate for groups of `least` to `listed` units; its points reach to `affordable`."""
         problem = self._problem
         if problem.index == "mttf":
             return self._life_gauge(least, listed, affordable)

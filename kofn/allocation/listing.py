@@ -16,7 +16,7 @@ from kofn.groups.chances import HOPELESS, risk_of
 from kofn.groups.measures import Measure
 
 _MOST_ROWS = 3_000_000
-_MOST_CELLS = 16_000_000
+_MOST_CELLS = 9_000_000
 
 
 def list_options(

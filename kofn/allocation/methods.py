@@ -16,6 +16,8 @@ from kofn.gauge import Gauge, SeriesLogic
 from kofn.groups.measures import Mission, SteadyState
 from kofn.structures.logic import ModularLogic
 
+_LONG_SERIES = 100
+
 
 class Found(NamedTuple):
     """The rows of `outcome` and `descent` are those of `options`."""
@@ -38,7 +40,9 @@ def fastest_exact(options: Options, gauge: Gauge, goal: Goal, control: Control) 
     if risks_add(gauge):
         return Found(options, gauge, search_series(options.series_menus, goal, control))
     options = options.pruned
-    start = descend(options, gauge, goal, control).end
+    # A long series does better from its linearisation, and needs descent only for a first design.
+    is_long = isinstance(gauge.logic, SeriesLogic) and len(options.groups) > _LONG_SERIES
+    start = descend(options, gauge, goal, control.phase(0, 0, 0 if is_long else math.inf)).end
     return Found(options, gauge, _branch_and_bound(options, gauge, goal, control, start))
 
 

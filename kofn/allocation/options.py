@@ -129,5 +129,7 @@ class Options:
 
     @cached_property
     def _floored(self) -> Chances:
+        if not self.least_failure.any():
+            return Chances(self.rows.works, self.rows.fails)
         floor = self.least_failure[self.rows.recipe[:, OWNER], None]
         return Chances(np.minimum(self.rows.works, 1 - floor), np.maximum(self.rows.fails, floor))

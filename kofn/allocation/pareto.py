@@ -39,6 +39,8 @@ def comparable(usage: Floats) -> Floats:
 
 def _covers(winners: Floats, rows: Floats) -> Bools:
     """Entry [i, j] says whether winner j is no higher than row i in every column."""
+    if len(winners) * len(rows) < 2 * _FEW:
+        return np.asarray((winners <= rows[:, None]).all(axis=2))
     covers = winners[:, 0] <= rows[:, :1]
     for column in range(1, rows.shape[1]):
         covers &= winners[:, column] <= rows[:, column, None]

@@ -93,7 +93,7 @@ def _design_fields(
         fields = _with_more_figures(allocator, fields, builds, control, warnings)
     if not proved and problem.method != "descent":
         why = "at its time limit" if control.expired() else "because the problem is too large"
-        warnings.append(f"The search stopped {why}, so this design is not proved optimal; see gap.")
+        warnings.append(f"The search stopped {why}, so this design is not proved optimal.")
     complement = fields.get(COMPLEMENTS.get(problem.index, ""))
     warnings += optimistic_assumptions(problem, point.design, complement)
     warnings += _design_warnings(allocator, point)

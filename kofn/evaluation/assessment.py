@@ -2,14 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from kofn.arrays import Floats
 from kofn.control import Control, TooLarge
 from kofn.evaluation.lives import mean_lives
-from kofn.gauge import Gauge, basis_of, logic_of, mean_performance_gauge, probability_gauge
+from kofn.gauge import (
+    Gauge,
+    SeriesLogic,
+    basis_of,
+    mean_performance_gauge,
+    probability_gauge,
+)
 from kofn.groups.build import Build
 from kofn.groups.chances import Chances
 from kofn.groups.measures import Survival
@@ -31,15 +37,16 @@ class Assessment:
         self.warnings: list[str] = []
 
     def logic(self, *, mean_performance: bool = False) -> Logic:
+        system = self._system
+        if system.is_series or system.demand:
+            return SeriesLogic()
         if mean_performance not in self._logics:
-            try:
-                logic = logic_of(self._system, self._control, mean_performance=mean_performance)
-            except TooLarge:
-                logic = SampledLogic(
-                    self._system, self._seed, self._control, mean_performance=mean_performance
-                )
-                self.figures["exact"] = False
+            logic = SampledLogic(
+                system, self._seed, self._control, mean_performance=mean_performance
+            )
             self._logics[mean_performance] = logic
+            if not logic.is_exact:
+                self.figures["exact"] = False
         return self._logics[mean_performance]
 
     def add_probability(self, index: Index) -> None:
@@ -66,7 +73,7 @@ class Assessment:
     def add_mttf(self) -> None:
         logic = self.logic()
         # An estimated curve is a staircase, on which a fine step would be wasted.
-        tolerance = 0.05 if isinstance(logic, SampledLogic) else 1e-6
+        tolerance = 0.05 if _is_sampled(logic) else 1e-6
         mttf, self.group_figures["mttf"] = mean_lives(
             self._system, self._builds, logic, self._control, tolerance
         )
@@ -82,7 +89,7 @@ class Assessment:
 
     def _add(self, gauge: Gauge) -> Chances:
         groups = gauge.measure.of_design(self._system.subsystems, self._builds)
-        if isinstance(gauge.logic, SampledLogic):
+        if _is_sampled(gauge.logic):
             self._add_estimate(gauge, gauge.logic, groups)
             return groups
         self.figures |= gauge.figures(groups)
@@ -103,6 +110,10 @@ class Assessment:
             if gauge.is_probability:
                 self.figures["complement_interval"] = list(estimate.fails_interval)
                 self.figures["complement_bounds"] = list(estimate.fails_bounds)
+
+
+def _is_sampled(logic: Logic) -> TypeGuard[SampledLogic]:
+    return isinstance(logic, SampledLogic) and not logic.is_exact
 
 
 def group_probabilities(index: Index, groups: Chances, weights: Floats) -> dict[str, Floats]:

@@ -140,7 +140,7 @@ def _option_faults(group: Subsystem) -> Iterator[Fault]:
     ):
         yield Fault(
             ("repair_crews",),
-            f"repair_crews is {group.repair_crews}, but nothing is repaired; give mttr or remove it",
+            f"repair_crews is {group.repair_crews}, but no unit has an mttr; give one",
         )
 
 
@@ -184,9 +184,7 @@ def _mixing_faults(group: Subsystem) -> Iterator[Fault]:
     if group.choices is None:
         why = "there are no choices to mix; list choices"
     elif group.redundancy in ("standby", "mixed"):
-        why = (
-            "unlike spares that wait have no sound formula, since their order matters; use 'active'"
-        )
+        why = "unlike spares have no sound formula, since their order matters; use 'active'"
     elif group.common_cause:
         why = "common_cause has no sound formula for unlike units, which differ in p; remove it"
     elif group.switch and group.redundancy == "active" and not switches_per_demand(group):

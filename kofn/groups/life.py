@@ -62,8 +62,12 @@ def hazard_at(unit: Unit, times: Floats, mission_time: float | None) -> Floats:
     """−ln of the chance of surviving to each time."""
     if unit.lifetime is not None:
         return _lifetime_hazard(unit.lifetime, times)
+    return exponential_hazard(failure_rate(unit, mission_time), times)
+
+
+def exponential_hazard(rate: Floats | float, times: Floats) -> Floats:
     with np.errstate(over="ignore"):
-        return np.minimum(failure_rate(unit, mission_time) * times, CERTAIN_HAZARD)
+        return np.minimum(rate * times, CERTAIN_HAZARD)
 
 
 def failure_rate(unit: Unit, mission_time: float | None) -> float:

@@ -86,7 +86,12 @@ class Survival(Measure):
         return life.hazard_at(unit, self.times, self.mission_time)
 
     def unit_chances(self, units: Sequence[Unit]) -> Chances:
-        return Chances.from_hazard(np.array([self.hazard(unit) for unit in units]))
+        rates = np.array([life.failure_rate(unit, self.mission_time) for unit in units])
+        hazards = life.exponential_hazard(rates[:, None], self.times)
+        for row, unit in enumerate(units):
+            if unit.lifetime is not None:
+                hazards[row] = self.hazard(unit)
+        return Chances.from_hazard(hazards)
 
     def ladder(
         self, group: Subsystem, unit: Unit, arrangement: Arrangement, units: Ints

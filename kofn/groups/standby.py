@@ -85,7 +85,7 @@ def _warm(dormant_hazard: Floats, weight: float, spares: Ints) -> Chances:
 def _by_chain(
     group: Subsystem, hazard: Floats, running: int, units: Ints, control: Control
 ) -> Chances:
-    """State s has k − 1 + s good units. A switch that fails leaves the running ones on their own."""
+    """State s has k − 1 + s good units. A failed switch leaves the running ones on their own."""
     switch = group.switch.reliability if group.switch and switches_per_demand(group) else 1.0
     good = np.arange(group.required, units.max() + 1)
     state = good - group.required + 1
@@ -100,7 +100,7 @@ def _by_chain(
 
 
 def _switched_per_demand(group: Subsystem, perfect: Chances) -> Chances:
-    """A switch that works exactly j times leaves a group with j spares; `perfect` has a row each."""
+    """A switch that works exactly j times leaves a group with j spares: row j of `perfect`."""
     assert group.switch is not None
     switch = group.switch.reliability
     reaches = switch ** np.arange(len(perfect.works))[:, None]

@@ -55,6 +55,11 @@ class Curves:
         self.best, self.best_objective, self.best_risk = design, objective, risk
         return True
 
+    def strongest(self) -> Ints:
+        """The design whose groups are each the best by themselves, whatever they use."""
+        rows = map(self.rows, range(len(self)))
+        return np.array([self.score(self.risks[own]).argmin() for own in rows])
+
     def limits(self) -> Floats:
         """The budgets, with the cost held to what could still match the best design."""
         limits = self.goal.limits.copy()

@@ -29,6 +29,8 @@ def search_curves(
         return INFEASIBLE
     no_time = control.phase(0, 0, seconds=0)
     _climb(curves, start, no_time)
+    if curves.best is None:
+        _climb(curves, curves.strongest(), no_time)
     centre = start if curves.best is None else curves.best
     budget = bounds.MergedBudget(curves, exchange_rates(*curves.linearised(centre), no_time))
     bound = _branch(curves, budget, control)

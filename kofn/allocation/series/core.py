@@ -60,7 +60,7 @@ class Core:
         return changes
 
     def stages(self, allowance: float) -> list[Stage]:
-        """Dearest to change first: those multiply the states least, so they stay few for longest."""
+        """Dearest to change first: those add the fewest states, which so stay few for longest."""
         rows = self.rows_within(allowance)
         if not len(rows):
             return []
@@ -81,6 +81,17 @@ class Core:
                 stages.append(Stage(rows[first:end], counts @ changes[first:end], counts))
         return stages
 
+    def best_that_fits(self, changes: Floats) -> int | None:
+        """Which of these changes to the base design gives the best design, if any fits."""
+        fits = np.flatnonzero((changes[:, WEIGHTS:] <= self.slack).all(axis=1))
+        if not len(fits):
+            return None
+        knapsack, values = self.knapsack, changes[fits, VALUE]
+        lowest = values.min()
+        tolerance = 0 if knapsack.whole_value else knapsack.tolerance(self.base_value + lowest)
+        tied = fits[values <= lowest + tolerance]
+        return int(tied[np.argmin(changes[tied, WEIGHTS:] @ knapsack.tie_weights)])
+
     def design(self, taken: list[tuple[int, int]]) -> Ints:
         """The base design, with each (row, how many twins take it) applied."""
         knapsack, design = self.knapsack, self.base.copy()
@@ -91,6 +102,18 @@ class Core:
             chosen = twins[:count] if row > self.base[leader] else twins[len(twins) - count :]
             design[chosen] = knapsack.starts[chosen] + (row - knapsack.starts[leader])
         return design
+
+
+def traced(history: list[tuple[Stage, Ints]], state: int) -> list[tuple[int, int]]:
+    """The (row, count) changes behind a state. A link is its parent · the stage's ways + its way."""
+    taken: list[tuple[int, int]] = []
+    for stage, links in reversed(history):
+        state, way = divmod(int(links[state]), len(stage.changes))
+        if stage.counts is not None:
+            taken += zip(stage.rows.tolist(), stage.counts[way].tolist(), strict=True)
+        elif way:
+            taken.append((int(stage.rows[way - 1]), 1))
+    return taken
 
 
 def _twin_counts(reduced_costs: Floats, twins: int, allowance: float) -> Ints:

@@ -28,7 +28,31 @@ def descend_series(menus: SeriesMenus, goal: Goal, control: Control) -> Descent:
         steps.append(step)
         if not goal.failure_loss or walk.objective() < best_objective:
             best_length, best_objective = len(steps), walk.objective()
-    return Descent(start, steps[:best_length])
+    descent = Descent(start, steps[:best_length])
+    return _without_surplus(menus, goal, descent) if goal.max_risk < np.inf else descent
+
+
+def _without_surplus(menus: SeriesMenus, goal: Goal, descent: Descent) -> Descent:
+    """The last step overshoots the target, so some earlier ones can be left out, dearest first."""
+    usage, risk = menus.totals(descent.end)
+    if not goal.allows(usage, risk):
+        return descent
+    visited = [[row] for row in (menus.starts[:-1] + descent.start).tolist()]
+    for subsystem, row in descent.steps:
+        visited[subsystem].append(int(menus.starts[subsystem]) + row)
+    costs = menus.usage[:, goal.cost_column]
+    moved = [rows for rows in visited if len(rows) > 1]
+    for rows in sorted(moved, key=lambda rows: costs[rows[-2]] - costs[rows[-1]]):
+        while len(rows) > 1 and costs[rows[-2]] < costs[rows[-1]]:
+            usage_without = usage + (menus.usage[rows[-2]] - menus.usage[rows[-1]])
+            risk_without = risk + float(menus.risk[rows[-2]] - menus.risk[rows[-1]])
+            if not goal.allows(usage_without, risk_without):
+                break
+            usage, risk = usage_without, risk_without
+            rows.pop()
+    kept = {row for rows in visited for row in rows}
+    steps = [step for step in descent.steps if menus.starts[step[0]] + step[1] in kept]
+    return Descent(descent.start, steps)
 
 
 def exchange_rates(menus: SeriesMenus, goal: Goal, control: Control) -> Floats:

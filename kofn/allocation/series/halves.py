@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from kofn.allocation.pareto import undominated
-from kofn.allocation.series.core import REDUCED_COST, VALUE, WEIGHTS, Core, Stage
+from kofn.allocation.series.core import REDUCED_COST, VALUE, WEIGHTS, Core, Stage, traced
 from kofn.arrays import Floats, Ints, spread
 from kofn.control import Control, TooLarge
 
-_MOST_STATES = 1_500_000
-_MOST_REMEMBERED = 25_000_000
-_MOST_TRIED = 20_000_000
-_MOST_PAIRS = 60_000_000
+# Other work, as a multiple of the most states that a half may hold.
+_REMEMBERED_PER_STATE = 16
+_TRIED_PER_STATE = 12
+_PAIRS_PER_STATE = 40
 _PAIRS_AT_ONCE = 500_000
 # Below this many states, pruning costs more than it saves.
 _WORTH_PRUNING = 150
@@ -27,48 +27,57 @@ class Meeting(NamedTuple):
     states: int
 
 
-def meet(core: Core, allowance: float, ceiling: float, control: Control) -> Meeting:
+def meet(
+    core: Core, allowance: float, ceiling: float, most_states: int, control: Control
+) -> Meeting:
     """Consider every design with reduced costs within `allowance` and a value within `ceiling`.
 
     Raises `TooLarge` or `OutOfTime`.
     """
     stages = core.stages(allowance)
     stages.sort(key=lambda stage: stage.counts is None)
-    first, second = _Half(core, stages, allowance), _Half(core, stages, allowance)
+    first, second = (_Half(core, stages, allowance, most_states) for _ in range(2))
     for stage in stages:
         control.check()
         (first if len(first.states) <= len(second.states) else second).extend(stage)
     best: tuple[Floats, int, int] | None = None
+    pairs_left = _PAIRS_PER_STATE * most_states
     for left, right in _pairs(first.states, second.states, core, ceiling - core.bound):
         control.check()
+        pairs_left -= len(left)
+        if pairs_left < 0:
+            raise TooLarge
         totals = first.states.take(left, axis=0) + second.states.take(right, axis=0)
         if best is not None:
             totals = np.vstack([best[0], totals])
             left, right = np.append(best[1], left), np.append(best[2], right)
-        if (winner := _best_that_fits(totals, core)) is not None:
+        if (winner := core.best_that_fits(totals)) is not None:
             best = totals[winner], int(left[winner]), int(right[winner])
-    design = best and core.design(first.taken(best[1]) + second.taken(best[2]))
+    design = best and core.design(traced(first.history, best[1]) + traced(second.history, best[2]))
     return Meeting(design, len(first.states) + len(second.states))
 
 
 class _Half:
-    def __init__(self, core: Core, every_stage: list[Stage], allowance: float) -> None:
+    def __init__(
+        self, core: Core, every_stage: list[Stage], allowance: float, most_states: int
+    ) -> None:
         self.states = np.zeros((1, WEIGHTS + len(core.prices)))
         self._core = core
         self._every_stage = every_stage
         self._allowance = allowance
-        self._history: list[tuple[Stage, Ints]] = []
+        self._most_states = most_states
+        self.history: list[tuple[Stage, Ints]] = []
         self._remembered = 0
         self._next_pruning = _WORTH_PRUNING
 
     def extend(self, stage: Stage) -> None:
         ways = len(stage.changes)
-        if len(self.states) * ways > _MOST_TRIED:
+        if len(self.states) * ways > _TRIED_PER_STATE * self._most_states:
             raise TooLarge
         spare = self._allowance - stage.changes[:, REDUCED_COST, None]
         links = (self.states[:, REDUCED_COST] <= spare).ravel().nonzero()[0]
         self._remembered += len(links)
-        if len(links) > _MOST_STATES or self._remembered > _MOST_REMEMBERED:
+        if max(len(links), self._remembered / _REMEMBERED_PER_STATE) > self._most_states:
             raise TooLarge
         way, parent = np.divmod(links, len(self.states))
         states = self.states.take(parent, axis=0) + stage.changes.take(way, axis=0)
@@ -80,25 +89,14 @@ class _Half:
             self._next_pruning = max(_WORTH_PRUNING, int(growth * len(kept)))
             states, links = states[kept], links[kept]
         self.states = states
-        self._history.append((stage, links))
-
-    def taken(self, state: int) -> list[tuple[int, int]]:
-        """The (row, count) changes that lead to a state."""
-        taken = []
-        for stage, links in reversed(self._history):
-            state, way = divmod(int(links[state]), len(stage.changes))
-            if stage.counts is not None:
-                taken += list(zip(stage.rows.tolist(), stage.counts[way].tolist(), strict=True))
-            elif way:
-                taken.append((int(stage.rows[way - 1]), 1))
-        return taken
+        self.history.append((stage, links))
 
     def _worth_keeping(self, states: Floats, newest: Stage) -> Ints:
         if states.shape[1] <= WEIGHTS + 2:
             kept = undominated(states[:, VALUE:])
         else:
             kept = _best_of_equal_weights(states)
-        done = {id(newest)} | {id(stage) for stage, _ in self._history}
+        done = {id(newest)} | {id(stage) for stage, _ in self.history}
         others = [stage.changes for stage in self._every_stage if id(stage) not in done]
         if len(others) > 16:
             return kept
@@ -107,7 +105,7 @@ class _Half:
 
 
 def _best_of_equal_weights(states: Floats) -> Ints:
-    """Full dominance is slow in many columns. Drops states that differ only in one, for the worse."""
+    """Full dominance is slow in many columns. This drops states that are worse in just one."""
     columns = states[:, VALUE:].T
     is_whole = (columns == np.rint(columns)).all(axis=1)
     if (~is_whole).sum() > 1:
@@ -116,17 +114,6 @@ def _best_of_equal_weights(states: Floats) -> Ints:
     order = np.lexsort(columns)
     keys = columns[1:, order]
     return order[np.concatenate([[True], (keys[:, 1:] != keys[:, :-1]).any(axis=0)])]
-
-
-def _best_that_fits(totals: Floats, core: Core) -> int | None:
-    fits = (totals[:, WEIGHTS:] <= core.slack).all(axis=1).nonzero()[0]
-    if not len(fits):
-        return None
-    knapsack, values = core.knapsack, totals[fits, VALUE]
-    lowest = values.min()
-    tolerance = 0 if knapsack.whole_value else knapsack.tolerance(core.base_value + lowest)
-    tied = fits[values <= lowest + tolerance]
-    return int(tied[np.argmin(totals[tied, WEIGHTS:] @ knapsack.tie_weights)])
 
 
 def _pairs(left: Floats, right: Floats, core: Core, reach: float) -> Iterator[tuple[Ints, Ints]]:
@@ -171,8 +158,6 @@ def _ranges(low: Ints, high: Ints, order: Ints) -> Iterator[tuple[Ints, Ints]]:
     """Each left state i with the right states `order[low[i]:high[i]]`."""
     sizes = high - low
     ends = np.cumsum(sizes)
-    if ends[-1] > _MOST_PAIRS:
-        raise TooLarge
     first = 0
     while first < len(sizes):
         limit = ends[first] - sizes[first] + _PAIRS_AT_ONCE

@@ -9,6 +9,9 @@ from kofn.allocation.goal import TIE, Goal
 from kofn.allocation.menus import SeriesMenus
 from kofn.arrays import Floats, Ints
 
+# In place of a column of usage: a constraint that a search has added on the number of steps.
+STEP_COUNT = -1
+
 
 @dataclass(frozen=True)
 class Knapsack:
@@ -43,7 +46,7 @@ class Knapsack:
         """Of equal values, the least sum of weights times these wins."""
         if None in self.columns:
             return np.array([float(column is None) for column in self.columns])
-        return 1 / self.spans
+        return np.not_equal(self.columns, STEP_COUNT) / self.spans
 
     @cached_property
     def spans(self) -> Floats:

@@ -19,7 +19,9 @@ def solve_core(core: Core, best: Ints | None, control: Control) -> tuple[Ints | 
     knapsack = core.knapsack
     gap = math.inf if best is None else float(knapsack.value[best].sum()) - core.bound
     rows = core.rows_within(min(gap + core.rounding, 1e300))
-    if not 0 < len(rows) <= _MOST_ROWS or control.expired():
+    if not len(rows):
+        return core.base if knapsack.fits(core.base) else None, math.inf
+    if len(rows) > _MOST_ROWS or control.expired():
         return None, -math.inf
     changes = core.changes(rows)
     # HiGHS's tolerances are absolute, so it is shown a gap of about 1,000.

@@ -1,4 +1,4 @@
-"""The exact search for a series: price the constraints, then widen a core until it holds a proof."""
+"""The exact search for a series: price the constraints, then search the rows that matter."""
 
 import math
 
@@ -6,14 +6,20 @@ import numpy as np
 
 from kofn.allocation.goal import INFEASIBLE, Goal, Outcome
 from kofn.allocation.menus import SeriesMenus
+from kofn.allocation.series.coarse_to_fine import sweep
 from kofn.allocation.series.core import Core
-from kofn.allocation.series.halves import meet
+from kofn.allocation.series.counting import split_by_count
 from kofn.allocation.series.knapsack import Knapsack, restate
 from kofn.allocation.series.loss import search_with_loss
 from kofn.allocation.series.relaxation import relax
 from kofn.allocation.series.rounding import round_off
+from kofn.allocation.series.widening import Widening
 from kofn.arrays import Ints
 from kofn.control import Control, OutOfTime, TooLarge
+
+_FEW_STATES = 80_000
+_MANY_STATES = 1_500_000
+_WIDTHS = (32, 512, 8000, 100_000)
 
 
 def search_series(menus: SeriesMenus, goal: Goal, control: Control) -> Outcome:
@@ -28,32 +34,7 @@ def search_series(menus: SeriesMenus, goal: Goal, control: Control) -> Outcome:
 def _search(knapsack: Knapsack | None, control: Control) -> Outcome:
     if knapsack is None:
         return INFEASIBLE
-    unconstrained = knapsack.best_rows(knapsack.value, knapsack.tie_weights @ knapsack.weights)
-    if knapsack.fits(unconstrained):
-        return _outcome(knapsack, unconstrained, math.inf)
-    prices, bound, best = relax(knapsack, control)
-    if bound == math.inf:
-        return INFEASIBLE
-    core = Core(knapsack, prices)
-    search = _Widening(core, best)
-    try:
-        search.run(control)
-    except OutOfTime:
-        search.offer(round_off(core))
-    except TooLarge:
-        from kofn.allocation.series.milp import (
-            solve_core,  # HiGHS loads slowly, and is rarely used.
-        )
-
-        search.offer(round_off(core))
-        design, bound = solve_core(core, search.best, control)
-        search.offer(design)
-        search.bound = max(search.bound, bound)
-    return _outcome(knapsack, search.best, search.bound)
-
-
-def _outcome(knapsack: Knapsack, design: Ints | None, bound: float) -> Outcome:
-    """`bound` holds for every design but this one."""
+    design, bound = _best_of(knapsack, None, control)
     if knapsack.whole_value and bound < math.inf:
         bound = math.ceil(bound)
     if design is None:
@@ -64,63 +45,55 @@ def _outcome(knapsack: Knapsack, design: Ints | None, bound: float) -> Outcome:
     return Outcome(knapsack.menu_row[design], knapsack.offset + knapsack.scale * bound, proved)
 
 
-class _Widening:
-    def __init__(self, core: Core, best: Ints | None) -> None:
-        self._core = core
-        self.best = best
-        self.bound = core.bound - core.rounding
+def _best_of(knapsack: Knapsack, known: Ints | None, control: Control) -> tuple[Ints | None, float]:
+    """The best design found, or `known` if none beats it; and a bound on any better one."""
+    unconstrained = knapsack.best_rows(knapsack.value, knapsack.tie_weights @ knapsack.weights)
+    if knapsack.fits(unconstrained):
+        return unconstrained, math.inf
+    prices, bound, fitting = relax(knapsack, control)
+    if bound == math.inf:
+        return known, math.inf
+    search = Widening(Core(knapsack, prices), knapsack.better(known, fitting))
+    # Nearly every problem ends in the first of these. Each other one is for a kind of hard core.
+    for attempt in (_few_states, _by_count, _coarse_to_fine, _many_states, _on_highs):
+        try:
+            attempt(search, control)
+        except TooLarge:
+            search.learn(round_off(search.core))
+        except OutOfTime:
+            search.learn(round_off(search.core))
+            break
+        if search.bound == math.inf:
+            break
+    return search.best, search.bound
 
-    def offer(self, design: Ints | None) -> None:
-        self.best = self._core.knapsack.better(self.best, design)
 
-    def run(self, control: Control) -> None:
-        core = self._core
-        allowance = first = self._first_allowance()
-        while True:
-            control.check()
-            needed, ceiling = self._needed(), self._value_to_beat()
-            if allowance < needed:
-                ceiling = min(ceiling, self._ceiling(allowance))
-            allowance = min(allowance, needed)
-            design, states = meet(core, allowance + core.rounding, ceiling + core.rounding, control)
-            self.offer(design)
-            needed, value = self._needed(), self._value_to_beat()
-            if needed <= allowance + core.rounding and value <= ceiling + core.rounding:
-                self.bound = math.inf
-                return
-            self.bound = min(core.bound + allowance, value)
-            if needed > allowance >= first > 0:
-                control.report(math.log(allowance / first) / math.log(needed / first))
-            growth = 4 if states < 200 else 2 if states < 5000 else 1.4
-            allowance = growth * max(allowance, core.rounding, 1e-300)
+def _few_states(search: Widening, control: Control) -> None:
+    search.run(_FEW_STATES if len(search.core.prices) > 1 else _FEW_STATES // 8, control)
 
-    def _first_allowance(self) -> float:
-        """Enough for a handful of rows per constraint, which cost next to nothing to search."""
-        core = self._core
-        costs = core.reduced_cost[core.reduced_cost < math.inf]
-        positive = costs[costs > core.rounding]
-        if not len(positive):
-            return math.inf
-        place = min(4 + 5 * len(core.prices), len(costs) - 1)
-        return max(float(np.partition(costs, place)[place]), float(positive.min()) / 16)
 
-    def _ceiling(self, allowance: float) -> float:
-        """A whole value rounds up: designs at the next one are worth meeting even with room unused."""
-        value = self._core.bound + allowance
-        return math.ceil(value) if self._core.knapsack.whole_value else value
+def _many_states(search: Widening, control: Control) -> None:
+    search.run(_MANY_STATES, control)
 
-    def _value_to_beat(self) -> float:
-        knapsack = self._core.knapsack
-        if self.best is None:
-            return float(np.maximum.reduceat(knapsack.value, knapsack.starts).sum())
-        return float(knapsack.value[self.best].sum())
 
-    def _needed(self) -> float:
-        """The allowance that covers every design as good as the best so far."""
-        core, knapsack = self._core, self._core.knapsack
-        gap = max(self._value_to_beat() - core.bound, 0)
-        if self.best is None or not knapsack.whole_value:
-            return gap
-        # A cheaper design is a whole unit cheaper, and a more reliable one leaves more room.
-        unused_risk = knapsack.room[-1] - knapsack.load(self.best)[-1]
-        return max(gap - min(1.0, float(core.prices[-1] * unused_risk)), 0)
+def _by_count(search: Widening, control: Control) -> None:
+    bounds = []
+    for half in split_by_count(search.core):
+        design, bound = _best_of(half, search.best, control.phase(0, 0))
+        search.learn(design)
+        bounds.append(bound)
+    search.learn(None, min(bounds, default=-math.inf))
+
+
+def _coarse_to_fine(search: Widening, control: Control) -> None:
+    for width in _WIDTHS if np.count_nonzero(search.core.prices) == 1 else _WIDTHS[:2]:
+        if search.bound < math.inf and search.best is not None:
+            design, bound = sweep(search.core, search.value_to_beat, width, control)
+            search.learn(design)
+            search.learn(None, math.inf if bound > search.value_to_beat else bound)
+
+
+def _on_highs(search: Widening, control: Control) -> None:
+    from kofn.allocation.series.milp import solve_core  # HiGHS loads slowly.
+
+    search.learn(*solve_core(search.core, search.best, control))

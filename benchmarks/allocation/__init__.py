@@ -1,0 +1,1 @@
+"""Series allocation beside HiGHS and RePyability."""

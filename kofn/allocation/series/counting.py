@@ -1,0 +1,47 @@
+"""A split for steps of nearly one size, as when subsystems are almost but not quite twins.
+
+The relaxation then takes a fraction of a step that no choice of whole steps can make up for, and
+its gap is wide. Asking for at most that many whole steps, or at least one more, closes it.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from kofn.allocation.series.core import Core
+from kofn.allocation.series.knapsack import STEP_COUNT, Knapsack
+
+_ROWS_SAMPLED = 64
+_MOST_SPREAD = 0.1
+
+
+def split_by_count(core: Core) -> list[Knapsack]:
+    """Two knapsacks that between them hold every design; none if the steps are not alike."""
+    knapsack = core.knapsack
+    if STEP_COUNT in knapsack.columns:
+        return []
+    # Steps are sized by the resources that they take: the weights, or else the cost.
+    size, relaxed = core.prices @ knapsack.weights, float(core.prices @ core.slack)
+    if None in knapsack.columns:
+        size, relaxed = knapsack.value, -relaxed
+    size = size - size[core.base][knapsack.owner]
+    steps = np.abs(size[np.argsort(core.reduced_cost, kind="stable")[:_ROWS_SAMPLED]])
+    step = float(np.median(steps))
+    if not step or np.quantile(np.abs(steps - step), 0.8) > _MOST_SPREAD * step:
+        return []
+    counts, taken = np.rint(size / step), math.floor(relaxed / step)
+    halves = []
+    for signed, limit in ((counts, taken), (-counts, -taken - 1)):
+        least = knapsack.least(signed)
+        if limit >= least.sum():
+            halves.append(
+                replace(
+                    knapsack,
+                    weights=np.vstack([signed - least[knapsack.owner], knapsack.weights]),
+                    room=np.append(limit - least.sum(), knapsack.room),
+                    columns=[STEP_COUNT, *knapsack.columns],
+                    grains=np.append(1.0, knapsack.grains),
+                )
+            )
+    return halves
