@@ -1,14 +1,13 @@
 """Rebuilds a problem from JSON that this release has validated before.
 
-For a large problem, checking it again in the worker would take longer than solving it.
+For a large problem, checking it again in the worker would take about as long as solving it.
 """
 
-import dataclasses
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from kofn.hints import declared_fields
+from kofn.hints import assemble, declared_fields
 from kofn.problem import Problem
 from schemas.derive import schema_for
 from schemas.fields import Entries, Items, Number, Strict, Text
@@ -27,27 +26,18 @@ def restore_problem(data: Any) -> Problem[Any]:
 @cache
 def _record_builder(record_type: type) -> _Build:
     schema: Any = schema_for(record_type)
-    declared = declared_fields(record_type)
-    defaults = {
-        field.attribute: field.default
-        for field in declared
-        if field.default is not dataclasses.MISSING
-    }
     builders = {
         field.name: (field.attribute, _builder(schema.fields[field.attribute]))
-        for field in declared
+        for field in declared_fields(record_type)
     }
 
     def build(data: dict[str, Any]) -> Any:
-        # Going round __init__ is the point: that is where a problem checks itself.
-        record: Any = object.__new__(record_type)
-        values = vars(record)
-        values.update(defaults)
+        values = {}
         for name, value in data.items():
             if name in builders:  # All but `kind`.
                 attribute, build_value = builders[name]
                 values[attribute] = None if value is None else build_value(value)
-        return record
+        return assemble(record_type, values)
 
     return build
 

@@ -48,6 +48,8 @@ def celery_app(redis_url: str) -> Any:
         worker_enable_remote_control=False,
         # Pool processes inherit warm modules and the shared slots.
         worker_pool_start_method="fork",
+        # In kB. A process that a large job has swollen is replaced, which returns the memory.
+        worker_max_memory_per_child=512_000,
         worker_proc_alive_timeout=30,
     )
     return app

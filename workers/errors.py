@@ -3,12 +3,18 @@
 from kofn.faults import InvalidProblem
 from schemas.job_documents import JobError
 
+MOST_RESULT_BYTES = 128 << 20
 _LONGEST_DETAIL = 1000
 
 OUT_OF_MEMORY = JobError(
     "memory_limit",
     "the solver needed more memory than a job may use; make the problem smaller, "
     "or raise KOFN_JOB_MEMORY_MB",
+)
+
+RESULT_TOO_LARGE = JobError(
+    "memory_limit",
+    f"the result is over {MOST_RESULT_BYTES >> 20} MB, too large to store; ask for less detail",
 )
 
 OVERRAN = JobError(

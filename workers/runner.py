@@ -71,7 +71,8 @@ class Runner:
             self._patiently(lambda: self._store(lease, outcome))
         except Cancelled:
             logger.info("solver stopped", extra={"job_id": lease.job_id})
-        self._slot.vacate()
+        finally:
+            self._slot.vacate()
 
     def _outcome(self, claim: Claim) -> _Outcome:
         control = Control(
@@ -97,7 +98,7 @@ class Runner:
             logger.exception("the solver raised", extra={"job_id": claim.lease.job_id})
             return errors.unexpected(error)
 
-    def _solve(self, problem: Problem[Any], control: Control) -> _Answer | Split:
+    def _solve(self, problem: Problem[Any], control: Control) -> _Outcome:
         if not isinstance(problem, SplitProblem):
             return _answer(problem.solve(control))
         started = time.perf_counter()
@@ -119,7 +120,7 @@ class Runner:
         except OutOfTime:
             return _PartOutput(None)
 
-    def _combine(self, claim: Claim, control: Control) -> _Answer:
+    def _combine(self, claim: Claim, control: Control) -> _Outcome:
         started = time.perf_counter()
         job_id = claim.lease.job_id
         problem, shared = self._study(claim)
@@ -172,5 +173,6 @@ def _load(stored: bytes, release: str) -> Problem[Any]:
     return restore_problem(orjson.loads(stored))
 
 
-def _answer(result: Result) -> _Answer:
-    return _Answer(to_json(dump(result)))
+def _answer(result: Result) -> _Answer | JobError:
+    text = to_json(dump(result))
+    return _Answer(text) if len(text) <= errors.MOST_RESULT_BYTES else errors.RESULT_TOO_LARGE

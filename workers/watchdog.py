@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import psutil
 
@@ -18,8 +19,21 @@ INTERVAL_SECONDS = 0.2
 _STOP_SECONDS = 1.0
 # After its time limit a solver still has to put its best answer together.
 _OVERRUN_SECONDS = 15.0
+_FROZEN_SECONDS = 10.0
 
 logger = logging.getLogger(__name__)
+
+
+@dataclass
+class _Watch:
+    """What is known about one running step."""
+
+    lease: Lease
+    slot: Slot
+    awake_at: float = field(default_factory=time.monotonic)
+    kill_at: float = math.inf
+    verdict: JobError | None = None
+    dead: bool = False
 
 
 class Watchdog:
@@ -31,57 +45,67 @@ class Watchdog:
         self._broker = broker
         self._memory_limit_bytes = memory_limit_bytes
         self._hand_back_at = math.inf
-        self._kill_at: dict[Lease, float] = {}
-        self._verdicts: dict[Lease, JobError] = {}
+        self._watches: dict[Lease, _Watch] = {}
 
     def shut_down_within(self, seconds: float) -> None:
         """Hand back whatever is still running after this long."""
         self._hand_back_at = min(self._hand_back_at, time.monotonic() + seconds)
 
     def patrol(self) -> None:
-        held = {lease: slot for slot in self._slots if (lease := slot.lease())}
-        self._kill_at = {lease: at for lease, at in self._kill_at.items() if lease in held}
-        self._verdicts = {lease: why for lease, why in self._verdicts.items() if lease in held}
+        # A verdict stays until the store has heard it, even if its slot has a new process.
+        watches = {lease: watch for lease, watch in self._watches.items() if watch.verdict}
+        for slot in self._slots:
+            if lease := slot.lease():
+                watches[lease] = self._watches.get(lease) or _Watch(lease, slot)
+        self._watches = watches
         # Limits come first because they must hold while Redis is down.
-        processes = {lease: self._enforce_limits(slot, lease) for lease, slot in held.items()}
-        for lease, slot in held.items():
-            self._tell_store(slot, lease, processes[lease])
+        for watch in watches.values():
+            if not watch.dead:
+                self._enforce_limits(watch)
+        for watch in watches.values():
+            self._tell_store(watch)
 
-    def _enforce_limits(self, slot: Slot, lease: Lease) -> str:
-        """Kill the process if it is due, and return its psutil status."""
+    def _enforce_limits(self, watch: _Watch) -> None:
         now = time.monotonic()
         try:
-            process = psutil.Process(slot.pid)
-            if process.memory_info().rss > self._memory_limit_bytes:
-                self._verdicts[lease] = errors.OUT_OF_MEMORY
-            elif now > slot.deadline + _OVERRUN_SECONDS:
-                self._verdicts[lease] = errors.OVERRAN
-            kill_at = min(self._kill_at.get(lease, math.inf), self._hand_back_at + _STOP_SECONDS)
-            if (lease in self._verdicts or now > kill_at) and slot.lease() == lease:
+            process = psutil.Process(watch.slot.pid)
+            status, size = process.status(), process.memory_info().rss
+            if watch.slot.lease() != watch.lease:
+                return
+            if status != psutil.STATUS_STOPPED:
+                watch.awake_at = now
+            if size > self._memory_limit_bytes:
+                watch.verdict = errors.OUT_OF_MEMORY
+            elif now > watch.slot.deadline + _OVERRUN_SECONDS:
+                watch.verdict = errors.OVERRAN
+            due = min(
+                watch.kill_at, watch.awake_at + _FROZEN_SECONDS, self._hand_back_at + _STOP_SECONDS
+            )
+            if watch.verdict or now > due or status == psutil.STATUS_ZOMBIE:
+                watch.dead = True
                 process.kill()
-            return str(process.status())
         except psutil.NoSuchProcess:
-            return str(psutil.STATUS_DEAD)
+            watch.dead = True
 
-    def _tell_store(self, slot: Slot, lease: Lease, status: str) -> None:
-        dead = status in (psutil.STATUS_DEAD, psutil.STATUS_ZOMBIE)
-        about = {"job_id": lease.job_id}
-        if verdict := self._verdicts.get(lease):
+    def _tell_store(self, watch: _Watch) -> None:
+        lease, stopping = watch.lease, self._hand_back_at < math.inf
+        if verdict := watch.verdict:
             if self._steps.fail(lease, verdict):
-                logger.warning("job failed", extra={**about, "error": verdict.code})
-        elif time.monotonic() > self._hand_back_at or (dead and self._hand_back_at < math.inf):
+                logger.warning("job failed", extra={"job_id": lease.job_id, "error": verdict.code})
+            watch.verdict = None
+        elif time.monotonic() > self._hand_back_at or (watch.dead and stopping):
             self._requeue(self._steps.hand_back, lease, "job handed back")
-            self._ask_to_stop(slot, lease)
-        elif dead:
+            self._ask_to_stop(watch)
+        elif watch.dead:
             self._requeue(self._steps.lose, lease, "a solver's process died")
-        elif status != psutil.STATUS_STOPPED and not self._steps.renew(lease, slot.progress):
-            self._ask_to_stop(slot, lease)
+        elif not self._steps.renew(lease, watch.slot.progress):
+            self._ask_to_stop(watch)
 
     def _requeue(self, how: Callable[[Lease], bool], lease: Lease, message: str) -> None:
         if how(lease):
             logger.warning(message, extra={"job_id": lease.job_id})
             self._broker.wake()
 
-    def _ask_to_stop(self, slot: Slot, lease: Lease) -> None:
-        slot.ask_to_stop(lease)
-        self._kill_at.setdefault(lease, time.monotonic() + _STOP_SECONDS)
+    def _ask_to_stop(self, watch: _Watch) -> None:
+        watch.slot.ask_to_stop(watch.lease)
+        watch.kill_at = min(watch.kill_at, time.monotonic() + _STOP_SECONDS)

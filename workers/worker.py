@@ -92,7 +92,12 @@ class Worker:
 
         @self._app.task(name=TASK)  # type: ignore[untyped-decorator]
         def run_next_step() -> None:
-            runner().run_next_step()
+            # Process managers signal every process, but when a solver stops is the watchdog's say.
+            usual = signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            try:
+                runner().run_next_step()
+            finally:
+                signal.signal(signal.SIGTERM, usual)
 
         trace.setup_worker_optimizations(self._app, self._name)
         _leave_logging_to_kofn()

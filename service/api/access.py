@@ -23,7 +23,7 @@ def guard(app: Flask, settings: Settings) -> None:
             re.compile(".+" if origin == "*" else re.escape(origin) + "$")
             for origin in settings.cors_origins
         ]
-        exposed = ["Location", "Retry-After", "Preference-Applied", "Content-Disposition"]
+        exposed = ["Location", "Retry-After", "Content-Disposition"]
         CORS(app, origins=origins, expose_headers=exposed, max_age=600)
     if not settings.api_keys:
         app.before_request(_refuse_other_sites)

@@ -2,6 +2,7 @@
 
 from flask import current_app
 
+from service.api.bodies import BodyReader
 from service.api.side_process import SideProcess
 from service.api.waiting import Endings
 from workers.broker import Broker, celery_app
@@ -21,10 +22,12 @@ class Backend:
         self.settings = settings
         self.quota = Quota(settings.submissions_per_minute, settings.max_unfinished_jobs)
         self.jobs = Jobs(redis)
-        self.outbox = Outbox(redis, settings.webhook_secret)
+        self.outbox = Outbox(redis)
         self.health = Health(redis)
         self.broker = Broker(celery_app(redis_url), redis)
         self.endings = Endings(redis)
+        # Apart, because an upload keeps its turn while it waits for the side process.
+        self.job_bodies, self.uploads = BodyReader(), BodyReader()
         self.side_process = SideProcess()
 
 

@@ -9,24 +9,33 @@ from typing import IO
 
 from service.api.errors import retry_later
 
-_SMALL_BYTES = 1 << 20
+_IN_MEMORY_BYTES = 1 << 20
 _PATIENCE_SECONDS = 30
 
-# Parsing holds the GIL, so more at once would take no less time, and many times the memory.
-_small_turns = threading.Semaphore(8)
-_large_turn = threading.Semaphore(1)
 
+class BodyReader:
+    """Parsing holds the GIL, so more at once would take no less time, and many times the memory."""
 
-@contextmanager
-def whole_body(stream: IO[bytes]) -> Iterator[bytes]:
-    """The content, for as long as it takes to parse. A large one waits for its turn on disk."""
-    with tempfile.SpooledTemporaryFile(_SMALL_BYTES) as spool:
-        shutil.copyfileobj(stream, spool, 1 << 18)
-        turn = _large_turn if spool.tell() > _SMALL_BYTES else _small_turns
-        if not turn.acquire(timeout=_PATIENCE_SECONDS):
-            raise retry_later(503, "too many large requests are being read; try again shortly", 10)
-        try:
-            spool.seek(0)
-            yield spool.read()
-        finally:
-            turn.release()
+    def __init__(self) -> None:
+        self._small_turns = threading.Semaphore(128)
+        self._medium_turns = threading.Semaphore(8)
+        self._large_turn = threading.Semaphore(1)
+
+    @contextmanager
+    def read(self, stream: IO[bytes]) -> Iterator[bytes]:
+        """The content, for as long as it takes to parse. A large one awaits its turn on disk."""
+        with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
+            shutil.copyfileobj(stream, spool, 1 << 18)
+            turn = self._turn_for(spool.tell())
+            if not turn.acquire(timeout=_PATIENCE_SECONDS):
+                raise retry_later(503, "too many requests are being read; try again shortly", 10)
+            try:
+                spool.seek(0)
+                yield spool.read()
+            finally:
+                turn.release()
+
+    def _turn_for(self, size: int) -> threading.Semaphore:
+        if size > _IN_MEMORY_BYTES:
+            return self._large_turn
+        return self._medium_turns if size > _IN_MEMORY_BYTES // 16 else self._small_turns

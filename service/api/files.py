@@ -12,7 +12,6 @@ from schemas.parts_lists.options import ReadOptions
 from schemas.parts_lists.reader import read_parts_list
 from service.api.access import current_owner
 from service.api.backend import backend
-from service.api.bodies import whole_body
 from service.api.errors import ApiError
 from service.api.jobs import json_response
 from service.api.queries import load_query
@@ -40,7 +39,7 @@ def design_table(job_id: str) -> Response:
 def import_parts_list() -> Response:
     current_owner()
     options = vars(load_query(ReadOptions))
-    with whole_body(_uploaded_file()) as content:
+    with backend().uploads.read(_uploaded_file()) as content:
         return json_response(backend().side_process.run(_parts_list_json, content, options))
 
 

@@ -1,13 +1,13 @@
 """The routes that submit, read, list, cancel and delete jobs."""
 
 import hashlib
+import json
 import logging
 import re
 import socket
 from contextlib import suppress
 from typing import Any
 
-import orjson
 from flask import Blueprint, Response, request
 from redis import RedisError
 
@@ -17,7 +17,6 @@ from schemas.job_documents import to_json
 from schemas.json_text import parse_json
 from service.api.access import current_owner
 from service.api.backend import backend
-from service.api.bodies import whole_body
 from service.api.errors import ApiError, retry_later
 from service.api.queries import load_query
 from service.api.waiting import preferred_wait
@@ -29,7 +28,7 @@ logger = logging.getLogger(__name__)
 
 def owned_job_json(job_id: str) -> dict[str, Any]:
     """The caller's job as parsed JSON, for routes that present it in another form."""
-    job: dict[str, Any] = orjson.loads(backend().jobs.get(job_id, current_owner()).as_json())
+    job: dict[str, Any] = json.loads(backend().jobs.get(job_id, current_owner()).as_json())
     return job
 
 
@@ -106,7 +105,7 @@ def _read_submission(owner: str) -> Submission:
     key = request.headers.get("Idempotency-Key")
     if key is not None and not 1 <= len(key) <= 255:
         raise ApiError(400, "Idempotency-Key must have 1 to 255 characters")
-    with whole_body(request.stream) as body:
+    with backend().job_bodies.read(request.stream) as body:
         data = parse_json(body)
         job = load_job(data, backend().settings.webhook_allow.refusal)
         return Submission(

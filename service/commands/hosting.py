@@ -38,6 +38,8 @@ def core_count() -> int:
 @contextmanager
 def configured() -> Iterator["Settings"]:
     """The settings, with logging started. A fault in the set-up ends the command with one line."""
+    if os.name != "posix":
+        raise click.ClickException("the service needs Linux or macOS; use docker-compose.yml")
     from workers.logs import start_logging
     from workers.settings import SetupError, read_settings
 

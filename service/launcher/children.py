@@ -56,6 +56,7 @@ class Child:
             cwd=self._folder,
             stdin=subprocess.DEVNULL,
             pass_fds=self._inherited,
+            umask=0o077,
             start_new_session=True,
             preexec_fn=die_with_parent,
         )

@@ -20,13 +20,13 @@ def run_demo(address: str, settings: Settings) -> None:
     headers = {"Content-Type": "application/json", "Prefer": f"wait={_PATIENCE_SECONDS}"}
     if settings.api_keys:
         headers["Authorization"] = f"Bearer {next(iter(settings.api_keys))}"
-    click.echo(f"\nPOST http://{address}/v1/jobs\n{example['metadata']['title']}\n")
     try:
         with closing(http.client.HTTPConnection(address, timeout=2 * _PATIENCE_SECONDS)) as client:
             client.request("POST", "/v1/jobs", json.dumps(example), headers)
             answer = json.load(client.getresponse())
     except (OSError, http.client.HTTPException) as error:
         answer = {"detail": str(error)}
+    click.echo(f"\n{example['metadata']['title']}\nPOST http://{address}/v1/jobs\n")
     if answer.get("result"):
         print_result(answer["problem"], answer["result"])
     else:

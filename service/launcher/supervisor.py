@@ -44,10 +44,10 @@ def supervise(
             stack.callback(_stop, tiers, settings.shutdown_grace_seconds + _STOP_SECONDS)
             for tier in tiers:
                 tier.start()
-            _await_readiness(listener, tiers)
+            _await_readiness(listener, [*children, *tiers])
             on_ready()
             while True:
-                for child in (*children, *tiers):
+                for child in [*children, *tiers]:
                     child.restart_if_dead()
                 time.sleep(_PATROL_SECONDS)
         except _Stop:
@@ -82,11 +82,11 @@ def _tiers(redis_url: str, listener: socket.socket, workers: int) -> list[Child]
     ]
 
 
-def _await_readiness(listener: socket.socket, tiers: Sequence[Child]) -> None:
+def _await_readiness(listener: socket.socket, children: Sequence[Child]) -> None:
     while not _is_ready(local_address(listener)):
-        for tier in tiers:
-            if not tier.running:
-                raise SetupError(f"the {tier.name} stopped as it started; the lines above say why")
+        for child in children:
+            if not child.running:
+                raise SetupError(f"the {child.name} process stopped while starting; see its log")
         time.sleep(0.05)
 
 

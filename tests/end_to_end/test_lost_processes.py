@@ -25,8 +25,9 @@ def job(tiers, tmp_path, receiver):
     return GatedJob(tiers.client, tmp_path, receiver)
 
 
-def test_a_killed_pool_process(job):
-    os.kill(job.await_start(), signal.SIGKILL)
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_killed_or_frozen_pool_process(job, blow):
+    os.kill(job.await_start(), blow)
     job.await_start(2, RECOVERY_SECONDS)
     job.assert_ends_once(attempts=2)
 

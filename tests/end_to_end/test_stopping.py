@@ -1,5 +1,6 @@
 """Cancelling, limits on time and memory, and SIGTERM."""
 
+import signal
 import time
 
 import psutil
@@ -79,7 +80,7 @@ def test_sigterm_finishes_short_jobs_and_hands_back_the_rest(tiers, tmp_path, re
         tiers.client.running(job_id)
     family = worker.family()
 
-    worker.popen.terminate()
+    worker.signal_family(signal.SIGTERM)  # As systemd does.
     time.sleep(1)
     (tmp_path / "short").touch()
     assert worker.popen.wait(60) == 0
