@@ -50,7 +50,7 @@ def solve_with_highs(problem: dict[str, Any], time_limit_seconds: float = math.i
     model.integrality_ = [highspy.HighsVarType.kInteger] * len(owner)
     model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
     model.a_matrix_.value_ = matrix.data
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.setOptionValue("time_limit", time_limit_seconds)

@@ -51,4 +51,5 @@ class Catalog:
         with np.errstate(over="ignore"):
             counts = np.divide(room, usage, out=np.where(room < 0, 0, np.inf), where=usage > 0)
         most = counts.min(axis=1, initial=np.inf).clip(0, self.most[self.owner])
-        return most.astype(np.int64)
+        units: Ints = most.astype(np.int64)
+        return units

@@ -61,7 +61,7 @@ def _by_stages(
         layers = run_stages(menus, goal, control)
         states = _rising(layers[-1].usage[:, column], layers[-1].risk, found)
         designs = to_design(trace(layers, states))
-        too_short = found.options.open_ended(designs).any(axis=0)
+        too_short = np.logical_or.reduce(found.options.open_ended(designs))
         if not too_short.any():
             shown = designs[evenly_spread(len(states), most)]
             return Frontier(

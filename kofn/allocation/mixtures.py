@@ -91,4 +91,5 @@ def _all_counts(choices: int, least: int, most: int) -> Ints:
         parent, count = spread(most - counts.sum(axis=1) + 1)
         counts = np.column_stack([counts[parent], count])
     counts = counts[::-1][counts[::-1].sum(axis=1) >= least]
-    return counts[np.argsort(counts.sum(axis=1), kind="stable")]
+    by_size: Ints = counts[np.argsort(counts.sum(axis=1), kind="stable")]
+    return by_size

@@ -27,7 +27,8 @@ def undominated(table: Floats) -> Ints:
         beaten = _beaten_in_plane(rest)
     else:
         beaten = _beaten_by_sweeping(rest)
-    return order[~beaten]
+    kept: Ints = order[~beaten]
+    return kept
 
 
 def comparable(usage: Floats) -> Floats:

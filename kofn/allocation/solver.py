@@ -92,7 +92,7 @@ def _design_fields(
         builds = found.options.builds(design)
         fields = _with_more_figures(allocator, fields, builds, control, warnings)
     if not proved and problem.method != "descent":
-        why = "at its time limit" if control.expired() else "because the problem is too large"
+        why = "at its time limit" if control.expired() else "at its size limit"
         warnings.append(f"The search stopped {why}, so this design is not proved optimal.")
     complement = fields.get(COMPLEMENTS.get(problem.index, ""))
     warnings += optimistic_assumptions(problem, point.design, complement)
@@ -107,7 +107,7 @@ def _with_more_figures(
     control: Control,
     warnings: list[str],
 ) -> dict[str, Any]:
-    """Each group's MTTF; or, for a system that degrades, both its index and its mean performance."""
+    """Each group's MTTF; or, for a system that degrades, its index and its mean performance."""
     problem, basis_index = allocator.problem, allocator.gauges.basis_index
     assessment = Assessment(problem, builds, control.with_at_least(_FINISHING_SECONDS))
     try:

@@ -53,4 +53,4 @@ def _switched_per_demand(unit: Chances, required: int, units: Ints, switch: floa
         np.minimum(unit.works / harmless, 1), np.minimum(switch * unit.fails / harmless, 1)
     )
     enough = k_out_of_n(given_harmless, required, units)
-    return Chances.from_hazard(units * fatal_hazard).and_also(enough)
+    return Chances.from_hazard(np.multiply(units, fatal_hazard, dtype=float)).and_also(enough)

@@ -124,7 +124,8 @@ def attainable_capacities(units: Sequence[Unit], most_units: int, ceiling: float
 def distinct_levels(values: Floats) -> Floats:
     """Sorted, with values that differ only by rounding taken as one."""
     ordered = np.sort(values, axis=None)
-    return ordered[np.concatenate([[True], ordered[:-1] < ordered[1:] * _SLACK])]
+    distinct: Floats = ordered[np.concatenate([[True], ordered[:-1] < ordered[1:] * _SLACK])]
+    return distinct
 
 
 def _places(totals: Floats, values: Floats) -> Ints:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from kofn.arrays import Floats
@@ -93,7 +94,7 @@ def steady_chances(unit: Unit, mission_time: float | None) -> tuple[float, float
     return 1 / (1 + down_per_up), down_per_up / (1 + down_per_up)
 
 
-def gamma_chances(shape: Floats | float, scaled_times: Floats) -> Chances:
+def gamma_chances(shape: ArrayLike, scaled_times: Floats) -> Chances:
     return Chances(special.gammaincc(shape, scaled_times), special.gammainc(shape, scaled_times))
 
 

@@ -23,7 +23,8 @@ def failed_unit_shares(
     steps = np.log(failing / repairing) + (np.log(down) - np.log(up))
     log_shares = np.concatenate([[0], np.cumsum(steps)])
     shares = np.exp(log_shares - log_shares.max())
-    return shares / float(shares.sum())
+    of_the_whole: Floats = shares / float(shares.sum())
+    return of_the_whole
 
 
 def steady_ladder(

@@ -80,7 +80,8 @@ def _convolve(shape: float, lives: int, earlier: _LogHazard, z: Floats) -> Float
     )
     fails = np.clip(np.exp(log_fails), 1e-300, 0.5)
     early = log_fails + np.log(-np.log1p(-fails) / fails)
-    return np.where(fails < 0.5, early, np.log(np.maximum(-log_works, 0.1)))
+    capped: Floats = np.where(fails < 0.5, early, np.log(np.maximum(-log_works, 0.1)))
+    return capped
 
 
 def _capped_exp(exponent: Floats) -> Floats:

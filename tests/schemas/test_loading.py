@@ -37,7 +37,9 @@ def test_faults_within_and_between_fields_come_in_one_answer():
         )
     )
     assert found == {
-        "/subsystems/0/reliability": "reliability is 95, but must be between 0 and 1; did you mean 0.95?",
+        "/subsystems/0/reliability": (
+            "reliability is 95, but must be between 0 and 1; did you mean 0.95?"
+        ),
         "/subsystems/1/max_unit": "'max_unit' is not a field here; did you mean 'max_units'?",
         "/subsystems/2/resources/a~1b": "a/b is -1, but must be at least 0",
         "/subsystems/2/resources/cost": "cost is '1', but must be a number without quotes",

@@ -105,7 +105,7 @@ class Core:
 
 
 def traced(history: list[tuple[Stage, Ints]], state: int) -> list[tuple[int, int]]:
-    """The (row, count) changes behind a state. A link is its parent · the stage's ways + its way."""
+    """The (row, count) changes behind a state. A link is parent · (the stage's ways) + way."""
     taken: list[tuple[int, int]] = []
     for stage, links in reversed(history):
         state, way = divmod(int(links[state]), len(stage.changes))

@@ -113,7 +113,8 @@ def _best_of_equal_weights(states: Floats) -> Ints:
     columns = columns[np.argsort(is_whole, kind="stable")]
     order = np.lexsort(columns)
     keys = columns[1:, order]
-    return order[np.concatenate([[True], (keys[:, 1:] != keys[:, :-1]).any(axis=0)])]
+    completable: Ints = order[np.concatenate([[True], (keys[:, 1:] != keys[:, :-1]).any(axis=0)])]
+    return completable
 
 
 def _pairs(left: Floats, right: Floats, core: Core, reach: float) -> Iterator[tuple[Ints, Ints]]:
@@ -145,7 +146,8 @@ def _pairs(left: Floats, right: Floats, core: Core, reach: float) -> Iterator[tu
 
     def cell(points: Floats) -> Ints:
         places = np.clip((points[:, filed] - lowest[filed]) // width, -1, _CELLS + 2)
-        return places.astype(np.int64) @ strides
+        cells: Ints = places.astype(np.int64) @ strides
+        return cells
 
     keys = np.sort(cell(weights)[order] + np.arange(len(right)))
     order, top_cell = order[keys % len(right)], cell(most)

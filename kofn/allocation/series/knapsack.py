@@ -46,7 +46,7 @@ class Knapsack:
         """Of equal values, the least sum of weights times these wins."""
         if None in self.columns:
             return np.array([float(column is None) for column in self.columns])
-        return np.not_equal(self.columns, STEP_COUNT) / self.spans
+        return np.array([column != STEP_COUNT for column in self.columns], dtype=float) / self.spans
 
     @cached_property
     def spans(self) -> Floats:
@@ -58,7 +58,7 @@ class Knapsack:
 
     def rows_at(self, per_row: Floats, least: Floats) -> Ints:
         """Each subsystem's first row that has its least."""
-        hits = (per_row == least[self.owner]).nonzero()[0]
+        hits: Ints = (per_row == least[self.owner]).nonzero()[0]
         return hits if len(hits) == len(self.starts) else hits[hits.searchsorted(self.starts)]
 
     def best_rows(self, first: Floats, then: Floats) -> Ints:
@@ -67,7 +67,8 @@ class Knapsack:
         return self.rows_at(contenders, self.least(contenders))
 
     def load(self, rows: Ints) -> Floats:
-        return self.weights.take(rows, axis=1).sum(axis=1)
+        load: Floats = self.weights.take(rows, axis=1).sum(axis=1)
+        return load
 
     def fits(self, rows: Ints) -> bool:
         return bool((self.load(rows) <= self.room).all())
@@ -110,7 +111,7 @@ def restate(menus: SeriesMenus, goal: Goal, risk_price: float = 0.0) -> Knapsack
     menu_row = np.arange(len(owner)) - starts[owner]
     fitting = (weights <= room[:, None]).all(axis=0)
     if not fitting.all():
-        kept = fitting.nonzero()[0]
+        kept = np.flatnonzero(fitting)
         owner, menu_row, value, weights = owner[kept], menu_row[kept], value[kept], weights[:, kept]
         counts = np.bincount(owner, minlength=len(starts))
         if not counts.all():

@@ -54,13 +54,14 @@ def search_with_loss(
     best = min(
         (line for line in lines if line.objective <= lowest * (1 + TIE)), key=lambda line: line.risk
     )
-    bound = min(_corner(*pair, goal.failure_loss) for pair in pairwise(lines))
+    bound = min(_corner(pair, goal.failure_loss) for pair in pairwise(lines))
     # With no design unproved, every corner that is left has been looked into and found empty.
     proved = (not unproved and not prices) or bound >= lowest * (1 - TIE)
     return Outcome(best.rows, best.objective if proved else bound, proved)
 
 
-def _corner(left: _Line, right: _Line, loss: float) -> float:
+def _corner(neighbours: tuple[_Line, _Line], loss: float) -> float:
+    left, right = neighbours
     risk = max((right.level - left.level) / (right.price - left.price), 0)
     return left.level - left.price * risk - loss * math.expm1(-risk)
 
@@ -68,8 +69,8 @@ def _corner(left: _Line, right: _Line, loss: float) -> float:
 def _next_price(lines: list[_Line], loss: float, settled: set[tuple[float, float]]) -> list[float]:
     """The slope between the two designs beside the most promising corner, if any is left."""
     to_beat = min(line.objective for line in lines) * (1 - TIE)
-    for left, right in sorted(pairwise(lines), key=lambda pair: _corner(*pair, loss)):
-        if _corner(left, right, loss) >= to_beat:
+    for left, right in sorted(pairwise(lines), key=lambda pair: _corner(pair, loss)):
+        if _corner((left, right), loss) >= to_beat:
             break
         pair = left.risk, right.risk
         if left.risk <= right.risk or pair in settled:

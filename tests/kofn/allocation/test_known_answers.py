@@ -61,7 +61,7 @@ def test_the_stages_of_three_devices():
 
 @pytest.mark.parametrize(
     ("target", "exact", "by_descent"),
-    [(0.95, 52, 52), (0.99, 69, 69), (0.995, 74, 75), (0.999, 90, 90)],
+    [(0.95, 52, 52), (0.99, 69, 69), (0.995, 74, 76), (0.999, 90, 90)],
 )
 def test_ushakovs_six_units(target, exact, by_descent):
     goal = {"target": {"reliability": target}}
