@@ -8,7 +8,7 @@ cut sets, which the peers are not asked for.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -46,7 +46,9 @@ def by_whole_evaluation(ends: Ends) -> float:
 
 
 def by_repyability(ends: Ends) -> float:
-    links = {f"S{number}": (*pair, 1 - LINK_RELIABILITY) for number, pair in enumerate(ends)}
+    links: dict[Hashable, tuple[Hashable, Hashable, float]] = {
+        f"S{number}": (*pair, 1 - LINK_RELIABILITY) for number, pair in enumerate(ends)
+    }
     return float(repyability.Network(links, 0, max(map(max, ends))).sf())
 
 

@@ -125,9 +125,8 @@ class Diagram:
     def _values(self, outcomes: Floats, works: Floats, fails: Floats) -> Floats:
         """The mean of each column of `outcomes`, from each node, at each point."""
         if works.shape[1] == 1 and self.size < _NARROW * len(self.inputs):
-            by_outcome = [
-                self._values_singly(each, works[:, 0], fails[:, 0]) for each in outcomes.T
-            ]
+            chances = works[:, 0].tolist(), fails[:, 0].tolist()
+            by_outcome = [self._values_singly(each, *chances) for each in outcomes.T.tolist()]
             return np.array(by_outcome).T[:, :, None]
         values = np.empty((self.size, outcomes.shape[1], works.shape[1]))
         values[: len(outcomes)] = outcomes[:, :, None]
@@ -138,18 +137,19 @@ class Diagram:
             np.add(high, low, out=values[nodes])
         return values
 
-    def _values_singly(self, outcomes: Floats, works: Floats, fails: Floats) -> list[float]:
-        tested = np.repeat(self.inputs, np.diff(self.starts))
-        columns = (
-            works[tested],
-            self.high[len(outcomes) :],
-            fails[tested],
-            self.low[len(outcomes) :],
-        )
-        values: list[float] = outcomes.tolist()
-        for up, high, down, low in zip(*(column.tolist() for column in columns), strict=True):
-            values.append(up * values[high] + down * values[low])
+    def _values_singly(
+        self, values: list[float], works: list[float], fails: list[float]
+    ) -> list[float]:
+        """Extends the values of the outcomes to all nodes."""
+        for tested, high, low in self._nodes:
+            values.append(works[tested] * values[high] + fails[tested] * values[low])
         return values
+
+    @cached_property
+    def _nodes(self) -> list[tuple[int, int, int]]:
+        tested = np.repeat(self.inputs, np.diff(self.starts))
+        columns = tested, self.high[self.starts[0] :], self.low[self.starts[0] :]
+        return list(zip(*(column.tolist() for column in columns), strict=True))
 
     def _values_at(self, nodes: Ints, works: Floats, fails: Floats) -> Floats:
         step = max(1, MOST_NODES // self.size)

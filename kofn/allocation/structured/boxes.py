@@ -52,7 +52,8 @@ class Boxes:
     @cached_property
     def first(self) -> Ints:
         """The least reliable entry of each box and position."""
-        return self.last + 1 - self.counts
+        first: Ints = self.last + 1 - self.counts
+        return first
 
     @cached_property
     def last(self) -> Ints:

@@ -58,7 +58,9 @@ def _even_designs(space: Space) -> Ints:
         levels[:, None], np.maximum.reduceat(space.odds, space.starts)[space.position]
     )
     outlays = np.split(np.where(good_enough, outlay, np.inf), space.starts[1:], axis=1)
-    return space.starts + np.column_stack([menu.argmin(axis=1) for menu in outlays])
+    return np.column_stack(
+        [start + menu.argmin(axis=1) for start, menu in zip(space.starts, outlays, strict=True)]
+    )
 
 
 class Chain:

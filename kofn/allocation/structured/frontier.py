@@ -5,19 +5,23 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from kofn.allocation.goal import Goal
 from kofn.allocation.menus import Menu, SeriesMenus
+from kofn.allocation.series.stages import run_stages, trace
 from kofn.allocation.structured.branch_and_bound import BranchAndBound
-from kofn.allocation.structured.chain import Chain
+from kofn.allocation.structured.chain import Chain, OpenModule
 from kofn.allocation.structured.condensing import Condensed
 from kofn.allocation.structured.keepers import Shortlist
 from kofn.allocation.structured.objective import Objective
 from kofn.allocation.structured.search import links_of, with_every_subsystem
-from kofn.arrays import Floats, Ints
+from kofn.arrays import Bools, Floats, Ints
 from kofn.control import Control, TooLarge
 from kofn.structures.logic import ModularLogic
 from kofn.structures.modules import Module
 
 _MOST_STEPS_PER_MODULE = 400
+# In a long chain no module takes all of a budget, so each is first listed up to a few even shares.
+_FIRST_SHARE = 2.5
 
 
 def as_series(
@@ -35,15 +39,59 @@ def as_series(
         links = [condensed.condense(link, control) for link in links_of(root)]
         listed = [link for link in links if isinstance(link, int)]
         chain = Chain(condensed, listed, [link for link in links if isinstance(link, Module)])
-    for module in chain.modules:
-        least_risk = Objective(module.limits, math.inf, np.zeros_like(limits), risk_price=1.0)
-        everything = Shortlist(least_risk, math.inf, module.known)
-        search = BranchAndBound(module.space, everything)
-        search.run(control, _MOST_STEPS_PER_MODULE)
-        control.check()
-        if not search.finished:
-            raise TooLarge
-        module.learn(everything.designs)
+    shares = np.ones(len(chain.modules))
+    if len(limits) == 1:
+        shares *= [_FIRST_SHARE * len(module.space) / len(menus) for module in chain.modules]
+    short = np.ones(len(chain.modules), dtype=bool)
+    while short.any():
+        for position in np.flatnonzero(short):
+            _list_designs(
+                chain.modules[position], _cap(chain.modules[position], shares[position]), control
+            )
+        short = _wanting_more(chain, shares, limits, control)
+        shares[short] *= 2
     series = chain.menus()
     series.risk[: series.starts[1]] -= math.log(logic.scale * weights.sum())
     return series, chain.subsystem_rows
+
+
+def _cap(module: OpenModule, share: float) -> Floats:
+    """What the module can use with this share of what the budgets have to spare."""
+    if share >= 1:
+        return module.limits
+    least = np.minimum.reduceat(module.space.usage, module.space.starts).sum(axis=0)
+    cap: Floats = least + share * (module.limits - least)
+    return cap
+
+
+def _list_designs(module: OpenModule, cap: Floats, control: Control) -> None:
+    least_risk = Objective(cap, math.inf, np.zeros_like(cap), risk_price=1.0)
+    everything = Shortlist(least_risk, math.inf, module.known)
+    search = BranchAndBound(module.space, everything)
+    search.run(control, _MOST_STEPS_PER_MODULE)
+    control.check()
+    if not search.finished:
+        raise TooLarge
+    if len(everything.designs.risk):
+        module.known = everything.designs
+
+
+def _wanting_more(chain: Chain, shares: Floats, limits: Floats, control: Control) -> Bools:
+    """The modules that an undominated design would take beyond their caps, were that perfect."""
+    capped = shares < 1
+    if not capped.any():
+        return capped
+    menus = chain.menus()
+    links = len(menus) - len(shares) + np.flatnonzero(capped)
+    ends = menus.starts[links + 1]
+    caps = [_cap(module, share) for module, share in zip(chain.modules, shares, strict=True)]
+    hopeful = SeriesMenus(
+        menus.starts + ends.searchsorted(menus.starts, side="right"),
+        np.insert(menus.usage, ends, np.array(caps)[capped], axis=0),
+        np.insert(menus.risk, ends, 0.0),
+    )
+    layers = run_stages(hopeful, Goal(limits), control.phase(0, 0))
+    designs = trace(layers, np.arange(len(layers[-1].risk)))
+    wanting = np.zeros_like(capped)
+    wanting[capped] = (designs[:, links] == np.diff(menus.starts)[links]).any(axis=0)
+    return wanting

@@ -144,7 +144,7 @@ class _Pricing:
         return _Prices(usage, risk, constant)
 
     def _loss_per_risk(self, menus: SeriesMenus) -> float:
-        """The slope of a chord under the expected loss, up to the most risk that could still pay."""
+        """The slope of a chord under the expected loss, up to the most risk that could pay."""
         goal = self._goal
         free = _Prices(Objective.of(goal).prices, 0.0, 0.0)
         costs = free.least_values(menus)
@@ -156,7 +156,7 @@ class _Pricing:
         return goal.failure_loss * (fails / -math.log1p(-fails) if fails > 0 else 1.0)
 
     def _find_least(self, prices: _Prices) -> tuple[list[float], bool]:
-        """Learns each module's best design. Gives a bound on each value, and if all are tight."""
+        """Learns each module's best design. Gives a bound on its value, and if all are tight."""
         modules = self._chain.modules
         outcomes = {}
         for done, module in enumerate(sorted(modules, key=lambda module: len(module.space))):

@@ -155,3 +155,38 @@ def grid(rows, columns, *, directed=False, all_terminals=False):
     nodes = [str(node) for node in itertools.product(range(rows), range(columns))]
     terminals = nodes if all_terminals else [nodes[0], nodes[-1]]
     return system_of(len(links), structure=Network(links=links, terminals=terminals))
+
+
+def chained_bridges(count):
+    """As one network."""
+    ends = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
+    links = [
+        Link(from_=f"N{3 * at + tail}", to=f"N{3 * at + head}", subsystem=f"S{5 * at + link}")
+        for at in range(count)
+        for link, (tail, head) in enumerate(ends)
+    ]
+    return system_of(5 * count, structure=Network(links=links, terminals=["N0", f"N{3 * count}"]))
+
+
+def tree(hubs, leaves):
+    """A root, its hubs, and an output for each of their leaves."""
+    count = hubs * leaves
+    outputs = [Series(["S0", f"S{1 + at // leaves}", f"S{1 + hubs + at}"]) for at in range(count)]
+    levels = [(count - lost) ** 2 for lost in range(count + 1)]
+    form = Branching(outputs=outputs, levels=levels, required_level=levels[count // 2])
+    return system_of(1 + hubs + count, performance=form)
+
+
+def cuts_by_enumeration(system, order):
+    table = truth_table(system)
+    count = len(system.subsystems)
+
+    def fails(failed):
+        return not table[tuple(int(number not in failed) for number in range(count))]
+
+    return [
+        cut
+        for size in range(order + 1)
+        for cut in itertools.combinations(range(count), size)
+        if fails(cut) and not any(fails(set(cut) - {member}) for member in cut)
+    ]
