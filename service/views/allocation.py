@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
-from kofn.system import COMPLEMENTS
 from service.views.common import (
     INDICES,
+    ceiling_text,
     figure_cell,
     figure_facts,
     given_facts,
@@ -23,7 +23,7 @@ from service.views.system_tables import (
     resource_facts,
     units_phrase,
 )
-from service.views.wording import Chance, amounts, label, number, sentence, term
+from service.views.wording import amounts, label, number, sentence, term
 
 _MOST_UNITS_LISTED = 30
 
@@ -89,16 +89,12 @@ def _answer(problem: Json, result: Json, index: str) -> str:
 
 
 def _proof(problem: Json, result: Json, index: str) -> Proof:
-    bound = result.get("bound")
+    bound = result["bound"]
     if "maximize" in problem:
-        limit = Chance(bound) if bound is not None and index in COMPLEMENTS else bound
-        beyond = f"{term(index)} above {cell_text(limit)}"
-        rival = f"has a higher {term(index)}"
-    else:
-        measure = problem["minimize"] + (" plus expected loss" if "failure_loss" in problem else "")
-        beyond = f"{measure} below {cell_text(bound)}"
-        rival = f"has less {measure}"
-    return search_proof(result, rival, "" if bound is None else beyond)
+        return search_proof(result, f"has a higher {term(index)}", ceiling_text(index, bound))
+    measure = problem["minimize"] + (" plus expected loss" if "failure_loss" in problem else "")
+    floor = "" if bound is None else f"{measure} below {number(bound)}"
+    return search_proof(result, f"has less {measure}", floor)
 
 
 def _settings(problem: Json) -> list[Fact]:

@@ -61,6 +61,13 @@ def target_text(target: Json) -> str:
     return f"{term(field)} {'at most' if field.startswith('un') else 'at least'} {Given(value)}"
 
 
+def ceiling_text(index: str, bound: float | None) -> str:
+    """What a bound on an index rules out. Nothing, if it is a probability that rounds to 1."""
+    if bound is None or (index in COMPLEMENTS and bound >= 1):
+        return ""
+    return f"{term(index)} above {cell_text(Chance(bound) if index in COMPLEMENTS else bound)}"
+
+
 def search_proof(result: Json, rival: str, bound: str = "") -> Proof:
     """What a search's status means. `rival` is what an optimum rules out, as in 'is cheaper'."""
     match result["status"]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from service.views.common import figure_cell, figure_facts, given_facts, search_proof
+from service.views.common import ceiling_text, figure_cell, figure_facts, given_facts, search_proof
 from service.views.plots.switching import draw_switching
 from service.views.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
 from service.views.wording import Chance, count, label, series, term
@@ -50,9 +50,7 @@ def _answer(problem: Json, result: Json, index: str) -> str:
 def _proof(problem: Json, result: Json, index: str) -> Proof:
     if "schedule" in problem and "periods" in problem:
         return Proof("Exact", "good", "The schedule was given; it is evaluated, not optimised.")
-    bound = Chance(result["bound"]) if index == "reliability" else result["bound"]
-    beyond = f"{term(index)} above {cell_text(bound)}"
-    return search_proof(result, f"has a higher {term(index)}", beyond)
+    return search_proof(result, f"has a higher {term(index)}", ceiling_text(index, result["bound"]))
 
 
 def _periods_table(result: Json) -> Table:

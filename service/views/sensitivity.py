@@ -70,7 +70,8 @@ def _answer(result: Json, varied: str) -> str:
         answer += f" and meets the requirements in {percent(feasible)}"
     if robust := result.get("robust"):
         share = percent(robust["feasible_share"])
-        answer += f"; the robust design ({rated_text(robust, result)}) meets them in {share}"
+        answer += f"; the robust design ({rated_text(robust, result)}) is feasible in {share}"
+        answer += "" if robust["validated"] else ", short of the confidence asked for"
     return answer + "."
 
 
