@@ -1,0 +1,61 @@
+"""The docs stay true: their problems solve, their Python runs, and their links lead somewhere."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import kofn
+from schemas.job import load_job
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
+
+
+def blocks(language):
+    for page in PAGES:
+        for number, text in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+        ):
+            yield pytest.param(text, id=f"{page.relative_to(ROOT)}:{number}")
+
+
+def jobs():
+    for block in blocks("json"):
+        if block.values[0].lstrip("{ \n").startswith(('"kind"', '"problem"')):
+            yield block
+
+
+@pytest.mark.parametrize("text", list(jobs()))
+def test_a_documented_problem_solves(text):
+    data = json.loads(text)
+    result = load_job(data if "kind" not in data else {"problem": data}).problem.solve()
+    assert result.version == kofn.__version__
+    assert getattr(result, "status", None) not in ("infeasible", "unknown")
+
+
+@pytest.mark.parametrize(
+    "text", [block for block in blocks("python") if "from kofn " in block.values[0]]
+)
+def test_documented_python_runs(text):
+    assert "assert " in text
+    exec(text, {})
+
+
+def test_the_library_page_names_every_export():
+    page = (ROOT / "docs/library.md").read_text()
+    assert [name for name in kofn.__all__ if not re.search(rf"`{name}\b", page)] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", page.read_text(), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
