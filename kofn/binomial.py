@@ -18,7 +18,8 @@ def log_of(chance: float) -> float:
 def log_chances(units: range, log_survives: float, log_fails: float) -> Floats:
     """ln P(x of n units survive): a row for each n, and a column for each x up to the last n."""
     coefficients, good, failed = log_coefficients(units)
-    return coefficients + good * log_survives + failed * log_fails
+    logs: Floats = coefficients + good * log_survives + failed * log_fails
+    return logs
 
 
 def log_coefficients(units: range) -> tuple[Floats, Ints, Ints]:

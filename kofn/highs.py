@@ -20,7 +20,7 @@ _OPTIONS: dict[str, bool | int | float] = {
 
 def new_model(costs: Floats, lower: Floats, upper: Floats) -> highspy.Highs:
     """A program that minimises `costs` over variables within these bounds."""
-    model = highspy.Highs()
+    model = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in _OPTIONS.items():
         model.setOptionValue(name, value)
     model.addVars(len(costs), lower, upper)

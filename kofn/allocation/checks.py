@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from kofn.faults import Fault, Path, listing, show, suggest
+from kofn.groups.build import limits_its_units
 from kofn.groups.subsystem import Unit
 from kofn.system import COMPLEMENTS
 from kofn.system_checks import data_allow, data_faults, lacks_required_level, system_faults
@@ -112,7 +113,7 @@ def _method_faults(problem: "Allocation") -> Iterator[Fault]:
 def _unrestrained_units(problem: "Allocation") -> Iterator[Fault]:
     restraints = [*problem.budgets, *([problem.minimize] if problem.minimize else [])]
     for place, group in enumerate(problem.subsystems):
-        if group.max_units or group.units or group.choice_units is not None:
+        if limits_its_units(group):
             continue
         for unit in group.alternatives:
             if not any(map(unit.resources.get, restraints)):

@@ -8,10 +8,11 @@ from kofn.allocation.allocator import Allocator
 from kofn.allocation.frontier import Frontier, trace_frontier
 from kofn.allocation.goal import LIMIT_SLACK, Goal
 from kofn.allocation.methods import Found
-from kofn.allocation.reporting import stages_of, steps_of
 from kofn.allocation.series.stages import run_stages
+from kofn.allocation.working import stages_of, steps_of
 from kofn.arrays import Floats
 from kofn.control import Control, OutOfTime, TooLarge
+from kofn.groups.build import limits_its_units
 
 _MOST_STAGES = 600
 
@@ -65,9 +66,7 @@ def explanation_fields(
         if found.descent is None and found.outcome.rows is not None:
             warnings.append("Descent met no design that is allowed; this one is from its bound.")
         return {"steps": steps_of(allocator, found)}
-    if not all(
-        group.max_units or group.units or group.choice_units for group in problem.subsystems
-    ):
+    if not all(map(limits_its_units, problem.subsystems)):
         goal = replace(goal, limits=_within_objective(goal, found))
     try:
         if len(problem.subsystems) > _MOST_STAGES:

@@ -12,10 +12,10 @@ from kofn.allocation.goal import LIMIT_SLACK, TIE, Goal
 from kofn.allocation.menus import SeriesMenus
 from kofn.allocation.methods import Found, risks_add
 from kofn.allocation.pareto import comparable, undominated
-from kofn.allocation.reporting import design_point, evenly_spread
+from kofn.allocation.reporting import design_point
 from kofn.allocation.result import DesignPoint
 from kofn.allocation.series.stages import run_stages, trace
-from kofn.arrays import Floats, Ints
+from kofn.arrays import Floats, Ints, evenly_spread
 from kofn.control import Control, OutOfTime, TooLarge
 from kofn.structures.logic import ModularLogic
 

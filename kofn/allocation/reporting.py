@@ -3,23 +3,16 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from kofn.allocation.allocator import Allocator
 from kofn.allocation.goal import Goal
-from kofn.allocation.methods import Found, risks_add
-from kofn.allocation.options import ARRANGEMENT, CHOICE, UNITS
+from kofn.allocation.methods import Found
 from kofn.allocation.problem import Allocation
-from kofn.allocation.result import DesignPoint, Stage, StageState, Step
-from kofn.allocation.series.stages import Layer, trace
+from kofn.allocation.result import DesignPoint
 from kofn.arrays import Floats, Ints
-from kofn.design import as_written, group_designs, resources_used
+from kofn.design import group_designs, resources_used
 from kofn.evaluation.assessment import group_probabilities
 from kofn.gauge import figures_at_risk
 from kofn.system import COMPLEMENTS
-
-_MOST_STATE_ENTRIES = 400_000
-_MOST_STATES_SHOWN = 2000
 
 
 def design_point(allocator: Allocator, found: Found, design: Ints) -> DesignPoint:
@@ -35,77 +28,6 @@ def design_point(allocator: Allocator, found: Found, design: Ints) -> DesignPoin
         resources=resources_used(problem, builds),
         design=group_designs(problem, builds, own),
     )
-
-
-def steps_of(allocator: Allocator, found: Found) -> list[Step]:
-    """One per unit added, even where the descent took several at once to get over a dip."""
-    if found.descent is None:
-        return []
-    problem, options, gauge = allocator.problem, found.options, found.gauge
-    recipes, design = options.rows.recipe, found.descent.start.copy()
-    totals = resources_used(problem, options.builds(design))
-    risks = options.series_menus.risk if risks_add(gauge) else None
-    steps = []
-    for subsystem, target in found.descent.steps:
-        group, first = problem.subsystems[subsystem], int(options.starts[subsystem])
-        for row in _rows_between(recipes, first + design[subsystem], first + target):
-            before = options.build(*recipes[first + design[subsystem]].tolist())
-            after, design[subsystem] = options.build(*recipes[row].tolist()), row - first
-            for unit, old, new in zip(group.alternatives, before.counts, after.counts, strict=True):
-                for name, amount in unit.resources.items():
-                    totals[name] = as_written(totals[name] + (new - old) * amount)
-            figures: dict[str, Any] = (
-                gauge.figures(options.chances(design))
-                if risks is None
-                else figures_at_risk(gauge.index, float(risks[options.starts[:-1] + design].sum()))
-            )
-            steps.append(
-                Step(**figures, subsystem=group.name, units=after.units, resources=dict(totals))
-            )
-    return steps
-
-
-def _rows_between(recipes: Ints, start: int, end: int) -> list[int]:
-    passed = np.arange(start + 1, end + 1)
-    same_ladder = (
-        recipes[passed][:, [CHOICE, ARRANGEMENT]] == recipes[start, [CHOICE, ARRANGEMENT]]
-    ).all()
-    return passed.tolist() if end > start and same_ladder else [end]
-
-
-def stages_of(
-    allocator: Allocator, found: Found, layers: list[Layer], most_units: Ints
-) -> tuple[list[Stage], bool]:
-    """The stages, and whether any had more states than are shown."""
-    problem, options = allocator.problem, found.options
-    shown = max(2, min(_MOST_STATES_SHOWN, 2 * _MOST_STATE_ENTRIES // len(layers) ** 2))
-    stages = []
-    for index, layer in enumerate(layers):
-        states = evenly_spread(len(layer.risk), shown)
-        rows = options.starts[: index + 1] + trace(layers[: index + 1], states)
-        entries = zip(
-            layer.usage[states].tolist(),
-            layer.risk[states].tolist(),
-            options.rows.recipe[rows, UNITS].tolist(),
-            strict=True,
-        )
-        listed = [_stage_state(allocator, *entry) for entry in entries]
-        name = problem.subsystems[index].name
-        stages.append(Stage(subsystem=name, max_units=int(most_units[index]), states=listed))
-    return stages, any(len(layer.risk) > shown for layer in layers)
-
-
-def _stage_state(
-    allocator: Allocator, usage: list[float], risk: float, units: list[int]
-) -> StageState:
-    figures: dict[str, Any] = figures_at_risk(allocator.problem.index, risk)
-    resources = dict(zip(allocator.resources, map(as_written, usage), strict=True))
-    return StageState(**figures, resources=resources, units=units)
-
-
-def evenly_spread(count: int, most: int) -> Ints:
-    """Up to `most` of the numbers below `count`, with the first and the last."""
-    return np.unique(np.rint(np.linspace(0, count - 1, min(count, most))).astype(np.int64))
 
 
 def objective_fields(

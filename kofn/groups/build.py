@@ -59,6 +59,10 @@ def usable_choices(subsystem: Subsystem) -> Sequence[int]:
     return [choice for choice, unit in enumerate(units) if fixed.get(unit.name)]
 
 
+def limits_its_units(subsystem: Subsystem) -> bool:
+    return bool(subsystem.max_units or subsystem.units) or subsystem.choice_units is not None
+
+
 def unit_range(subsystem: Subsystem) -> tuple[int, int]:
     """The least and the greatest number of units that the subsystem allows."""
     if subsystem.choice_units is not None:

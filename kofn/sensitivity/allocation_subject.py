@@ -12,7 +12,7 @@ from kofn.allocation.goal import Goal
 from kofn.allocation.methods import METHODS
 from kofn.allocation.problem import Allocation
 from kofn.allocation.result import AllocationResult
-from kofn.allocation.solver import goal_of
+from kofn.allocation.targets import goal_of
 from kofn.arrays import Floats, Ints
 from kofn.control import Control, OutOfTime, TooLarge
 from kofn.design import group_designs
