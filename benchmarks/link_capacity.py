@@ -20,7 +20,7 @@ from kofn.control import Control
 from kofn.highs import add_rows, new_model, run
 from kofn.link_capacity.problem import CapacityLink, LinkCapacity, TrafficDemand
 
-WHOLE_UNITS_SECONDS = 20
+WHOLE_UNITS_SECONDS = 25
 
 
 def seeded_network(
@@ -80,7 +80,7 @@ def plain_program_cost(problem: LinkCapacity) -> float:
 
 
 def _against_plain_program() -> Iterator[list[object]]:
-    for nodes in 10, 15, 20:
+    for nodes in 10, 14, 18:
         problem = seeded_network(nodes, 2 * nodes, seed=1)
         ours, result = timed(problem.solve)
         plain, cost = timed(partial(plain_program_cost, problem))

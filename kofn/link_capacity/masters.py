@@ -1,6 +1,7 @@
 """The cheapest capacities that obey the cuts so far. Their cost bounds the true one from below."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import highspy
@@ -35,7 +36,7 @@ class FractionalMaster:
     """A linear program that holds only those rows of the cuts that have lately mattered."""
 
     def __init__(self, network: Network, cuts: Cuts, known_cost: float) -> None:
-        self._cuts, self._scale = cuts, known_cost / _KNOWN_COST
+        self._cuts, self._scale = cuts, max(known_cost / _KNOWN_COST, sys.float_info.min)
         self._costs = np.minimum(network.costs, _DEAREST * self._scale) / self._scale
         # No link ever needs more than all the traffic, and a free one may as well have that.
         self._ample = float(network.traffic.sum())

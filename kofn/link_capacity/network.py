@@ -28,13 +28,9 @@ class Network:
         self.costs = np.array([link.cost for link in links], float)
         self.link_count = len(links)
         # An arc joins two neighbours in one direction. Each link has two, and parallel links share.
-        nodes, both_ways = (
-            len(self.names),
-            np.hstack([[self.tails, self.heads], [self.heads, self.tails]]),
-        )
-        self._arc_keys, self._arcs = np.unique(
-            both_ways[0] * nodes + both_ways[1], return_inverse=True
-        )
+        nodes = len(self.names)
+        keys = np.append(self.tails * nodes + self.heads, self.heads * nodes + self.tails)
+        self._arc_keys, self._arcs = np.unique(keys, return_inverse=True)
         arc_ends = np.divmod(self._arc_keys.astype(np.int32), nodes)
         self._graph = csr_array((np.ones(len(self._arc_keys)), arc_ends), shape=(nodes, nodes))
 

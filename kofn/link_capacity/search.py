@@ -16,8 +16,10 @@ from kofn.link_capacity.masters import FractionalMaster, SolverFailed, WholeMast
 from kofn.link_capacity.repair import repair
 from kofn.link_capacity.sizing import PROVED_GAP, Sizing
 
+# Hunts for bottlenecks come first, as their cuts cost far less than a failure's program.
 _MOST_HUNTS = 20
 _CUTS_PER_VISIT = 12
+# The share of the time after which an unfinished search stops to secure a good design.
 _SHARE_BEFORE_REPAIR = 0.6
 # A failure that fitted is left alone for this many rounds, as it most likely still does.
 _REST = 3

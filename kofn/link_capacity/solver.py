@@ -29,14 +29,12 @@ def solve(problem: LinkCapacity, control: Control) -> LinkCapacityResult:
     search(sizing, control.phase(0, 0.85, _SEARCH_SHARE * control.remaining_seconds))
     intact = sizing.straighten(control.phase(0.85, 1))
 
-    capacities = sizing.capacities * network.unit
+    capacities = (sizing.capacities * network.unit).tolist()
+    if not problem.whole_units:
+        capacities = [_tidy(capacity) for capacity in capacities]
     links = [
         SizedLink(from_=link.from_, to=link.to, capacity=capacity, cost=capacity * link.cost)
-        for link, capacity in zip(
-            problem.links,
-            capacities.tolist() if problem.whole_units else map(_tidy, capacities),
-            strict=True,
-        )
+        for link, capacity in zip(problem.links, capacities, strict=True)
     ]
     cost = math.fsum(link.cost for link in links)
     bound = cost if sizing.proved else sizing.bound * network.unit
@@ -112,9 +110,8 @@ def _routes(network: Network, flow: Flow) -> Iterator[Route]:
     starts, marked = flow.paths.indptr.tolist(), flow.paths.indices.tolist()
     for path in flow.demands.argsort(kind="stable").tolist():
         origin = network.origins.item(flow.demands[path])
-        nodes, links = _walk(
-            origin, {link: ends[link] for link in marked[starts[path] : starts[path + 1]]}
-        )
+        used = marked[starts[path] : starts[path + 1]]
+        nodes, links = _walk(origin, {link: ends[link] for link in used})
         traffic = _tidy(flow.traffic.item(path) * network.unit)
         yield Route(nodes=[network.names[node] for node in nodes], links=links, traffic=traffic)
 

@@ -221,3 +221,16 @@ def test_repair_makes_a_short_proposal_into_a_fair_design(whole_units):
     repair(sizing, np.array([0.97 * link.capacity for link in best.links]) / unit, Control())
     assert all(flow.fits(sizing.capacities) for flow in sizing.flows)
     assert 1 - 1e-9 <= sizing.cost * unit / best.cost < 1.05
+
+
+@pytest.mark.parametrize("whole_units", [False, True])
+@pytest.mark.parametrize(
+    ("traffic", "price"), [(5e-324, 1), (1, 5e-324), (1e-300, 1e60), (1e60, 1e60)]
+)
+def test_extreme_values_give_a_sound_design(traffic, price, whole_units):
+    problem = network("AB AB AC BC", {"AB": traffic}, [price] * 4, whole_units=whole_units)
+    result = problem.solve()
+    assert result.bound <= result.cost < math.inf
+    assert all(
+        sum(route.traffic for route in one.routes) == approx(traffic) for one in result.routing
+    )
