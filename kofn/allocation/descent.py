@@ -55,7 +55,7 @@ def _exchange_rates(options: Options, goal: Goal) -> Floats:
     """A resource counts by the share of its spare budget that it takes, or as the cost."""
     least = np.minimum.reduceat(options.rows.usage, options.starts[:-1]).sum(axis=0)
     if goal.cost_column is not None:
-        return np.eye(len(least)).take(goal.cost_column, axis=0)
+        return np.where(np.arange(len(least)) == goal.cost_column, 1.0, 0.0)
     rates: Floats = 1 / np.maximum(goal.limits - least, 1e-9 * least + 1e-60)
     return rates
 

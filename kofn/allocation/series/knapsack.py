@@ -46,7 +46,7 @@ class Knapsack:
         """Of equal values, the least sum of weights times these wins."""
         if None in self.columns:
             return np.array([float(column is None) for column in self.columns])
-        return np.array([column != STEP_COUNT for column in self.columns], dtype=float) / self.spans
+        return np.where([column == STEP_COUNT for column in self.columns], 0.0, 1 / self.spans)
 
     @cached_property
     def spans(self) -> Floats:
