@@ -71,8 +71,11 @@ export function partsSection(system, always = []) {
       [names, ...optional(UNIT_COLUMNS), ...resources, ...optional(GROUP_COLUMNS)],
       rows,
       button("Add a subsystem", () => addRow(path, { name: freshName(path, "Part") })),
-      columnAdder(every.filter((spec) => !shown.has(spec))),
-      resourceAdder(),
+      columnAdder(
+        every.filter((spec) => !shown.has(spec)),
+        rows,
+      ),
+      resourceAdder(rows),
     ),
   );
 }
@@ -118,11 +121,17 @@ function addChoice(path) {
   addRow(choices, { name: freshName(choices, "Choice") });
 }
 
-function columnAdder(hidden) {
+/** Goes to the first cell of a new column, which may be out of view in a wide table. */
+function enterColumn(spec, rows) {
+  const row = rows.find((one) => !one.skips(spec));
+  reshape(row && pointerTo([...row.path, ...spec.path]));
+}
+
+function columnAdder(hidden, rows) {
   const options = [[null, "Add a column…"], ...hidden.map((spec) => [spec, titleOf(spec)])];
   const add = (spec) => {
     remembered("columns", [spec]);
-    reshape();
+    enterColumn(spec, rows);
   };
   // On a closed select an arrow key would choose, and so add, whichever column comes first.
   const onkeydown = (event) => {
@@ -137,12 +146,13 @@ function columnAdder(hidden) {
   });
 }
 
-function resourceAdder() {
+function resourceAdder(rows) {
   const add = () => {
     box.focus();
-    if (!box.value.trim()) return;
-    remembered("resources", [box.value.trim()]);
-    reshape();
+    const name = box.value.trim();
+    if (!name) return;
+    remembered("resources", [name]);
+    enterColumn({ path: ["resources", name] }, rows);
   };
   const box = element("input", {
     placeholder: "A resource, such as weight",

@@ -75,7 +75,7 @@ def test_the_table_and_the_goal_are_edited_by_keyboard(bench):
         keys.press("Tab")
     bench.field("New resource").fill("__proto__")
     keys.press("Enter")
-    bench.field("__proto__ of D1").fill("1")
+    keys.type("1")
     keys.press("ArrowDown")
     expect(bench.field("__proto__ of D2")).to_be_focused()
     bench.button("Remove D3").press("Enter")
@@ -102,6 +102,16 @@ def test_the_table_and_the_goal_are_edited_by_keyboard(bench):
         ],
     }
     expect(bench.answer).to_contain_text("The least cost for reliability at least 0.8 is 48.5")
+
+
+def test_a_column_is_added_and_removed(bench):
+    bench.field("Add a column").select_option(label="Max units")
+    bench.page.keyboard.type("1")
+    bench.field("Max units of D3").fill("1")
+    bench.solve()
+    expect(bench.answer).to_contain_text("1 × D1, 3 × D2 and 1 × D3")
+    bench.button("Remove the column Max units").click()
+    assert bench.solve()["problem"] == three_devices()
 
 
 def test_a_fault_shows_beside_its_cell_on_whichever_page_until_it_is_mended(bench):
