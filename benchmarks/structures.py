@@ -19,7 +19,7 @@ from itertools import product
 from pathlib import Path
 
 from repyability import NonRepairableRBD
-from surpyval import FixedEventProbability  # type: ignore[attr-defined]
+from surpyval import FixedEventProbability
 
 from benchmarks.harness import duration, peak_megabytes, print_table, print_targets, timed, times
 from benchmarks.seeded_structures import (

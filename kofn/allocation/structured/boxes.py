@@ -52,12 +52,12 @@ class Boxes:
     @cached_property
     def first(self) -> Ints:
         """The least reliable entry of each box and position."""
-        first: Ints = self.last + 1 - self.counts
-        return first
+        return self.last + 1 - self.counts
 
     @cached_property
     def last(self) -> Ints:
-        return self.counts.cumsum().reshape(self.counts.shape) - 1
+        last: Ints = self.counts.cumsum().reshape(self.counts.shape) - 1
+        return last
 
     @cached_property
     def _cell(self) -> Ints:

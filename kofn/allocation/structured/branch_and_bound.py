@@ -40,13 +40,14 @@ class BranchAndBound:
         # Among some rows only, the order that twins are held to might leave no design.
         self._twins = space.twins if open_rows is None else []
         self._columns = np.vstack([space.usage.T, space.usage @ objective.prices])
+        """Each resource, and lastly the spend."""
         self._cost_is_budget = objective.has_spend and not objective.has_penalty
         self._budgets = np.flatnonzero(np.append(objective.limits < math.inf, self._cost_is_budget))
         self._jensen = None
         if len(space.weights) == 1:
             self._jensen = JensenBound(space, objective, self._columns[self._budgets])
         rows = np.arange(len(space.usage)) if open_rows is None else np.flatnonzero(open_rows)
-        blend = 1 / np.maximum(self._budget_limits(), 1e-100)
+        blend = 1 / self._budget_limits()
         notes = Notes(np.ones(1), np.zeros(1), np.zeros((1, len(space))), blend[None])
         self._stack = [Boxes(rows, np.bincount(space.position[rows])[None], notes)]
         self._steps_at_no_risk = 0
@@ -89,8 +90,10 @@ class BranchAndBound:
         return max(entries / _STEP_ENTRIES, len(boxes) * self._space.work / _STEP_WORK)
 
     def _budget_limits(self) -> Floats:
+        """Made finite and above 0, which changes nothing that a design can reach."""
         limits = np.append(self._objective.limits, self._keeper.cutoff)[self._budgets]
-        return limits.clip(max=self._columns[self._budgets].max(axis=1) * len(self._space))
+        most_used = self._columns[self._budgets].max(axis=1) * len(self._space)
+        return limits.clip(max=most_used).clip(min=1e-100)
 
     def _step(self, boxes: Boxes, control: Control) -> list[Boxes]:
         boxes, max_risk = self._affordable(boxes)
@@ -149,9 +152,8 @@ class BranchAndBound:
         for twins in self._twins:
             high[:, twins] = np.minimum.accumulate(high[:, twins], axis=1)
             low[:, twins[::-1]] = np.maximum.accumulate(low[:, twins[::-1]], axis=1)
-        return (boxes.spread(low + starts) <= boxes.rows) & (
-            boxes.rows <= boxes.spread(high + starts)
-        )
+        lowest, highest = boxes.spread(low + starts), boxes.spread(high + starts)
+        return (lowest <= boxes.rows) & (boxes.rows <= highest)
 
     def _reliable_enough(
         self, boxes: Boxes, max_risk: Floats, control: Control
@@ -163,17 +165,17 @@ class BranchAndBound:
             top_works, top_fails = works[boxes.last], fails[boxes.last]
         else:
             top_works, top_fails = -boxes.least(-works), boxes.least(fails)
-        inputs = (top.swapaxes(0, 1).reshape(len(space), -1) for top in (top_works, top_fails))
-        *chances, importance = space.logic.tangent(next(inputs), next(inputs), control)
+        up, down = (top.swapaxes(0, 1).reshape(len(space), -1) for top in (top_works, top_fails))
+        *chances, importance = space.logic.tangent(up, down, control)
         system_works, system_fails = map(space.mean, chances)
         least_risk = risk_of(system_works, system_fails)
         top_rows = boxes.rows[boxes.last]
         self._score(top_rows[least_risk <= max_risk], control)
 
         importance = importance.reshape(len(space), len(boxes), -1).swapaxes(0, 1) * space.weights
-        drop = np.where(
-            fails < 0.5, fails - boxes.spread(top_fails), boxes.spread(top_works) - works
-        )
+        # The logic is linear in each position, so this loss is exact for one entry at a time.
+        top_works, top_fails = boxes.spread(top_works), boxes.spread(top_fails)
+        drop = np.where(fails < 0.5, fails - top_fails, top_works - works)
         loss = np.einsum("ep,ep->e", drop, boxes.spread(importance))
         ceiling = np.maximum(max_risk, 0)
         room = np.where(

@@ -11,8 +11,10 @@ from kofn.allocation.structured.condensing import Condensed
 from kofn.allocation.structured.keepers import undominated_designs
 from kofn.allocation.structured.space import Designs, Space
 from kofn.arrays import Ints
+from kofn.control import Control
 from kofn.structures.modules import Module
 
+# A module with more positions than this is large: its search takes more than a few steps.
 _FEW_POSITIONS = 7
 _MOST_NEIGHBOURS = 300
 _MOST_EVEN_DESIGNS = 60
@@ -22,10 +24,11 @@ _MOST_WORK = 2_000_000
 class OpenModule:
     """A module with too many designs to list, and those of them that are known so far."""
 
-    def __init__(self, condensed: Condensed, module: Module | int) -> None:
+    def __init__(self, condensed: Condensed, module: Module | int, control: Control) -> None:
         self.space, self.numbers = condensed.space_of(module)
         self.limits = condensed.limits_of(self.numbers)
-        self.known = undominated_designs(self.space.scored(_even_designs(self.space)))
+        count = 2 if control.expired() else min(_MOST_EVEN_DESIGNS, _MOST_WORK // self.space.work)
+        self.known = undominated_designs(self.space.scored(_even_designs(self.space, count + 1)))
         self._explored: set[bytes] = set()
 
     def learn(self, designs: Designs) -> None:
@@ -49,14 +52,12 @@ class OpenModule:
         return True
 
 
-def _even_designs(space: Space) -> Ints:
+def _even_designs(space: Space, count: int) -> Ints:
     """For a range of odds of working, the design that has them everywhere most cheaply."""
-    count = max(2, min(_MOST_EVEN_DESIGNS, _MOST_WORK // space.work))
     levels = np.sort(space.odds)[np.linspace(0, len(space.odds) - 1, count).astype(np.int64)]
     outlay = space.usage @ (1 / np.maximum(space.usage.mean(axis=0), 1e-100))
-    good_enough = space.odds >= np.minimum(
-        levels[:, None], np.maximum.reduceat(space.odds, space.starts)[space.position]
-    )
+    highest = np.maximum.reduceat(space.odds, space.starts)
+    good_enough = space.odds >= np.minimum(levels[:, None], highest[space.position])
     outlays = np.split(np.where(good_enough, outlay, np.inf), space.starts[1:], axis=1)
     return np.column_stack(
         [start + menu.argmin(axis=1) for start, menu in zip(space.starts, outlays, strict=True)]
@@ -67,11 +68,15 @@ class Chain:
     """Its links are the listed menus, followed by the open modules."""
 
     def __init__(
-        self, condensed: Condensed, listed: Sequence[int], modules: Sequence[Module | int]
+        self,
+        condensed: Condensed,
+        listed: Sequence[int],
+        modules: Sequence[Module | int],
+        control: Control,
     ) -> None:
         self._condensed = condensed
         self._listed = listed
-        self.modules = [OpenModule(condensed, module) for module in modules]
+        self.modules = [OpenModule(condensed, module, control) for module in modules]
         menus = [condensed.menus[number] for number in listed]
         self._sizes = [len(menu.usage) for menu in menus]
         self._rows = []

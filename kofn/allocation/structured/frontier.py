@@ -1,7 +1,8 @@
-"""A structure as a series of complete menus, from which every undominated design follows."""
+"""A structure as a series of menus, from which every undominated design follows."""
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -34,20 +35,19 @@ def as_series(
     condensed = Condensed(menus, weights / weights.sum(), limits)
     root = with_every_subsystem(logic)
     if len(weights) > 1:
-        chain = Chain(condensed, [], [root])
+        chain = Chain(condensed, [], [root], control)
     else:
         links = [condensed.condense(link, control) for link in links_of(root)]
         listed = [link for link in links if isinstance(link, int)]
-        chain = Chain(condensed, listed, [link for link in links if isinstance(link, Module)])
+        modules = [link for link in links if isinstance(link, Module)]
+        chain = Chain(condensed, listed, modules, control)
     shares = np.ones(len(chain.modules))
     if len(limits) == 1:
         shares *= [_FIRST_SHARE * len(module.space) / len(menus) for module in chain.modules]
     short = np.ones(len(chain.modules), dtype=bool)
     while short.any():
-        for position in np.flatnonzero(short):
-            _list_designs(
-                chain.modules[position], _cap(chain.modules[position], shares[position]), control
-            )
+        for module, share in compress(zip(chain.modules, shares, strict=True), short):
+            _list_designs(module, _cap(module, share), control)
         short = _wanting_more(chain, shares, limits, control)
         shares[short] *= 2
     series = chain.menus()

@@ -11,6 +11,8 @@ time that the box is halved. Neither it nor the prices of the budgets need be ri
 to hold.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from kofn.allocation.structured.boxes import Boxes
@@ -18,13 +20,68 @@ from kofn.allocation.structured.objective import Objective
 from kofn.allocation.structured.space import Space
 from kofn.arrays import Bools, Floats
 
+# Chances are raised to the first, so nothing is concluded about failure below the second.
 _TINY = 1e-290
+_LEAST_FAILURE = 1e-280
 _NEARLY_SURE = 1 - 1e-9
 _ROUNDING = 1e-9
 # Of the way to where a position's gain would equal its price, if the others stood still.
 _STRIDE = 0.5
 _LONGEST_STRIDE = 2.5
 _BISECTIONS = 6
+
+
+class _Budget:
+    """All budgets taken as one, by each box's own blend of them."""
+
+    def __init__(self, boxes: Boxes, budgeted: Floats, limits: Floats) -> None:
+        self._boxes = boxes
+        self._limits = limits
+        self._parts = budgeted.take(boxes.rows, axis=1)
+        self.usage = np.einsum("be,eb->e", self._parts, boxes.spread_boxes(boxes.notes.blend))
+        self.limit = boxes.notes.blend @ limits
+        cheapest = boxes.least(self.usage)
+        self.extra = self.usage[boxes.last] - cheapest
+        """What the most reliable row of each position uses beyond the cheapest."""
+        self.room = self.limit - cheapest.sum(axis=1)
+
+    def price(self, gain: Floats) -> Floats:
+        """The gain per unit of usage at which the room runs out, taking the best bargains first."""
+        rate = np.maximum(gain, 0) / np.maximum(self.extra, 1e-12)
+        order = np.argsort(-rate, axis=1)
+        box = np.arange(len(gain))
+        used = self.extra[box[:, None], order].cumsum(axis=1)
+        affordable = (used <= self.room[:, None]).sum(axis=1)
+        marginal = order[box, np.minimum(affordable, gain.shape[1] - 1)]
+        return np.where(affordable < gain.shape[1], rate[box, marginal], 0)
+
+    def next_blend(self, favoured: Bools) -> Floats:
+        """More weight for the budgets that a design of the `favoured` entries overruns most."""
+        blend = self._boxes.notes.blend
+        if len(self._limits) < 2:
+            return blend
+        entries = np.flatnonzero(favoured)
+        design = entries[entries.searchsorted(self._boxes.first)]
+        overrun = (self._parts[:, design].sum(axis=2).T - self._limits) * blend
+        overrun /= self.extra.sum(axis=1, keepdims=True) + 1e-9
+        overrun -= overrun.mean(axis=1, keepdims=True)
+        shifted: Floats = blend * np.exp(np.clip(2 * overrun, -1, 1))
+        shifted /= (shifted @ self._limits)[:, None]
+        return shifted
+
+
+class _Tangent(NamedTuple):
+    """The inequality at each box's reference: ln F ≥ ln `fails` + Σ `terms` − `own_terms`."""
+
+    usable: Bools
+    fails: Floats
+    blame: Floats
+    """π for each position."""
+    criticality: Floats
+    """The slope of ln F against each ln q."""
+    terms: Floats
+    """One for each entry."""
+    own_terms: Floats
 
 
 class JensenBound:
@@ -37,110 +94,88 @@ class JensenBound:
         self._budgeted = budgeted
         self._log_fails = np.log(np.maximum(space.fails[:, 0], _TINY))
         self._log_works = np.log(np.maximum(space.works[:, 0], _TINY))
-        trades_off = objective.has_spend and objective.has_penalty
-        self._spend = space.usage @ objective.prices if trades_off else None
+        self._trades_off = objective.has_spend and objective.has_penalty
+        self._spend = space.usage @ objective.prices
 
     def narrowed(
         self, boxes: Boxes, limits: Floats, max_risk: Floats, cutoff: float
     ) -> tuple[Boxes, Floats]:
         """The boxes without the entries that the bound rules out, and where halving them pays."""
-        log_fails = self._log_fails[boxes.rows]
-        best, worst = log_fails[boxes.last], log_fails[boxes.first]
-        usage = self._budgeted.take(boxes.rows, axis=1)
-        blend = boxes.notes.blend
-        blended = np.einsum("be,eb->e", usage, boxes.spread_boxes(blend))
-        cheapest = boxes.least(blended)
-        extra = blended[boxes.last] - cheapest
-        room = blend @ limits - cheapest.sum(axis=1)
-        reference = self._within_room(boxes.notes.reference, best, worst, extra, room)
+        budget = _Budget(boxes, self._budgeted, limits)
+        reference = self._filling(boxes, budget)
+        tangent = self._tangent(boxes, reference)
+        charges, allowed = self._allowance(boxes, tangent.fails, max_risk, cutoff)
+        terms = tangent.terms + charges
+        price = budget.price(terms[boxes.first] - terms[boxes.last])
+        terms += boxes.spread_boxes(price) * budget.usage
+        allowed += tangent.own_terms + price * budget.limit
 
-        chance = np.minimum(np.exp(reference), _NEARLY_SURE)
-        by_position = np.ascontiguousarray(chance.T)
-        _, fails, importance = self._logic.tangent(1 - by_position, by_position)
-        usable = (fails > 1e-280) & (fails < _NEARLY_SURE)
-        fails = np.where(usable, fails, 0.5)
-        criticality = chance * importance.T / fails[:, None]
-        blame = np.clip(chance + (1 - chance) * criticality, _TINY, 1 - 1e-16)
-        # A term falls again beyond q = π, where the true chance cannot, so it is held there.
-        terms = boxes.spread(blame) * np.minimum(log_fails, boxes.spread(np.log(blame)))
-        log_works = np.maximum(self._log_works[boxes.rows], boxes.spread(np.log1p(-blame)))
-        terms += boxes.spread(1 - blame) * log_works
-        own_terms = (blame * np.log(chance) + (1 - blame) * np.log1p(-chance)).sum(axis=1)
-
-        # The terms of a design that is of interest add up to at most `allowed`.
-        outlay = np.zeros_like(extra)
-        if self._spend is None:
-            allowed = own_terms + np.log(np.maximum(-np.expm1(-max_risk), _TINY) / fails)
-        else:
-            rate = 1 / np.maximum(self._objective.penalty_slope(fails), 1e-200)
-            allowed = own_terms + rate * (cutoff - self._objective.penalty(-np.log1p(-fails)))
-            spend = self._spend[boxes.rows]
-            terms += boxes.spread_boxes(rate) * spend
-            outlay += rate[:, None] * np.maximum(spend[boxes.last] - spend[boxes.first], 0)
-        price = _price(terms[boxes.first] - terms[boxes.last], extra, room)
-        terms += boxes.spread_boxes(price) * blended
-        allowed += price * (blend @ limits)
         least = boxes.least(terms)
-        slack = allowed - least.sum(axis=1) + _ROUNDING * (1 + np.abs(allowed))
         above_least = terms - boxes.spread(least)
+        slack = allowed - least.sum(axis=1) + _ROUNDING * (1 + np.abs(allowed))
+        slack[~tangent.usable] = np.inf
 
-        gain = criticality * (worst - best)
-        outlay += price[:, None] * extra
+        gain = tangent.criticality * self._span(boxes)
+        outlay = np.maximum(charges[boxes.last] - charges[boxes.first], 0)
+        outlay += price[:, None] * budget.extra
         stride = _STRIDE * (np.log(gain + _TINY) - np.log(outlay + _TINY))
         notes = boxes.notes._replace(
             reference=reference - stride.clip(-_LONGEST_STRIDE, _LONGEST_STRIDE),
-            blend=_reblended(boxes, usage, above_least == 0, limits, extra),
+            blend=budget.next_blend(above_least == 0),
         )
-        kept, left = boxes.keeping(
-            above_least <= boxes.spread_boxes(np.where(usable, slack, np.inf)), notes
-        )
-        span = self._log_fails[kept.rows[kept.first]] - self._log_fails[kept.rows[kept.last]]
-        return kept, blame[left] * span
+        kept, left = boxes.keeping(above_least <= boxes.spread_boxes(slack), notes)
+        return kept, tangent.blame[left] * self._span(kept)
 
-    def _within_room(
-        self, reference: Floats, best: Floats, worst: Floats, extra: Floats, room: Floats
-    ) -> Floats:
-        """The reference shifted until it fills the room, if usage were linear in ln q."""
-        reference = reference.clip(best, worst)
+    def _ends(self, boxes: Boxes) -> tuple[Floats, Floats]:
+        """ln q of the best and of the worst row at each position."""
+        return self._log_fails[boxes.rows[boxes.last]], self._log_fails[boxes.rows[boxes.first]]
+
+    def _span(self, boxes: Boxes) -> Floats:
+        best, worst = self._ends(boxes)
+        return worst - best
+
+    def _filling(self, boxes: Boxes, budget: _Budget) -> Floats:
+        """Each box's reference shifted until it fills the room, if usage were linear in ln q."""
+        best, worst = self._ends(boxes)
+        reference = boxes.notes.reference.clip(best, worst)
         if not len(self._budgeted):
             return reference
-        rate = extra / np.maximum(worst - best, 1e-9)
+        rate = budget.extra / np.maximum(worst - best, 1e-9)
         low, high = (reference - worst).min(axis=1), (reference - best).max(axis=1)
-        if self._spend is not None:
+        if self._trades_off:
             # Spending is already set against the penalty, so room that is left is no loss.
             high = np.zeros_like(high)
         for _ in range(_BISECTIONS):
             shift = (low + high) / 2
             shifted = (reference - shift[:, None]).clip(best, worst)
-            over = np.einsum("bp,bp->b", rate, worst - shifted) > room
+            over = np.einsum("bp,bp->b", rate, worst - shifted) > budget.room
             low, high = np.where(over, low, shift), np.where(over, shift, high)
         reference -= (low + high)[:, None] / 2
         return reference.clip(best, worst)
 
+    def _tangent(self, boxes: Boxes, reference: Floats) -> _Tangent:
+        chance = np.minimum(np.exp(reference), _NEARLY_SURE)
+        by_position = np.ascontiguousarray(chance.T)
+        _, fails, importance = self._logic.tangent(1 - by_position, by_position)
+        usable = (fails > _LEAST_FAILURE) & (fails < _NEARLY_SURE)
+        fails = np.where(usable, fails, 0.5)
+        criticality = chance * importance.T / fails[:, None]
+        blame = np.clip(chance + (1 - chance) * criticality, _TINY, 1 - 1e-16)
+        # A term falls again beyond q = π, where the true chance cannot, so it is held there.
+        log_fails = np.minimum(self._log_fails[boxes.rows], boxes.spread(np.log(blame)))
+        log_works = np.maximum(self._log_works[boxes.rows], boxes.spread(np.log1p(-blame)))
+        terms = boxes.spread(blame) * log_fails + boxes.spread(1 - blame) * log_works
+        own_terms = (blame * np.log(chance) + (1 - blame) * np.log1p(-chance)).sum(axis=1)
+        return _Tangent(usable, fails, blame, criticality, terms, own_terms)
 
-def _price(gain: Floats, extra: Floats, room: Floats) -> Floats:
-    """The gain per unit of usage at which the room runs out, taking the best bargains first."""
-    rate = np.maximum(gain, 0) / np.maximum(extra, 1e-12)
-    order = np.argsort(-rate, axis=1)
-    box = np.arange(len(room))
-    affordable = (extra[box[:, None], order].cumsum(axis=1) <= room[:, None]).sum(axis=1)
-    marginal = order[box, np.minimum(affordable, gain.shape[1] - 1)]
-    return np.where(affordable < gain.shape[1], rate[box, marginal], 0)
-
-
-def _reblended(
-    boxes: Boxes, usage: Floats, cheapest: Bools, limits: Floats, extra: Floats
-) -> Floats:
-    """More weight for the budgets that the design of the `cheapest` entries overruns most."""
-    blend = boxes.notes.blend
-    if len(limits) < 2:
-        return blend
-    entries = np.flatnonzero(cheapest)
-    design = entries[entries.searchsorted(boxes.first)]
-    overrun = (usage[:, design].sum(axis=2).T - limits) * blend
-    overrun /= extra.sum(axis=1, keepdims=True) + 1e-9
-    shifted: Floats = blend * np.exp(
-        (2 * (overrun - overrun.mean(axis=1, keepdims=True))).clip(-1, 1)
-    )
-    shifted /= np.maximum(shifted @ limits, 1e-100)[:, None]
-    return shifted
+    def _allowance(
+        self, boxes: Boxes, fails: Floats, max_risk: Floats, cutoff: float
+    ) -> tuple[Floats, Floats]:
+        """A charge for each entry, and the most that ln(F / `fails`) plus those may come to."""
+        if not self._trades_off:
+            max_failure = np.maximum(-np.expm1(-max_risk), _LEAST_FAILURE)
+            return np.zeros(len(boxes.rows)), np.log(max_failure / fails)
+        # The penalty lies above its own tangent, which turns spend into a change in ln F.
+        rate = 1 / np.maximum(self._objective.penalty_slope(fails), 1e-200)
+        unspent = cutoff - self._objective.penalty(-np.log1p(-fails))
+        return boxes.spread_boxes(rate) * self._spend[boxes.rows], rate * unspent

@@ -28,6 +28,7 @@ from kofn.control import Control
 # A needlessly wide window is slow to search in a large module, so prices are first let settle.
 _ROUNDS_TO_SETTLE = 3
 _MOST_CLIMBS = 10
+_SHARE_OF_TIME = 0.9
 _MARGIN = 1.3
 # Of a module's risk: a window that is no slower to search than a narrower one.
 _SLIGHT_SHARE = 0.1
@@ -58,7 +59,7 @@ class _Pricing:
         self._goal = goal
         self._control = control
         self._modules = slice(-len(chain.modules), None)
-        self._menus: SeriesMenus
+        self._menus = chain.menus()
         self._best: Ints | None = None
         self._chosen: list[Ints] = []
         """The design of each open module in the best so far."""
@@ -69,15 +70,18 @@ class _Pricing:
     def solve(self) -> Outcome:
         self._climb()
         settling = _ROUNDS_TO_SETTLE if self._chain.has_large_module else 0
+        progress = 0.0
         while self._best is not None:
+            before, progress = progress, (1 + progress) / 2
+            control = self._control.phase(before, progress)
             prices = self._prices(self._menus)
             least = prices.least_values(self._menus)
             known_least, window = least.sum(), 0.0
             if settling:
-                least[self._modules], finished = self._find_least(prices)
+                least[self._modules], finished = self._find_least(prices, control)
             else:
                 window = self._window_to_search(prices, least)
-                least[self._modules], finished = self._find_within(prices, window)
+                least[self._modules], finished = self._find_within(prices, window, control)
             self._bound = max(self._bound, float(least.sum()) * (1 - TIE) - prices.constant)
             if not (self._solve_known() and finished):
                 break
@@ -104,7 +108,7 @@ class _Pricing:
     def _solve_known(self) -> bool:
         """Takes the best of the known designs. Is it proved to be so?"""
         self._menus = self._chain.menus()
-        seconds = 0.9 * self._control.remaining_seconds
+        seconds = _SHARE_OF_TIME * self._control.remaining_seconds
         outcome = search_series(self._menus, self._goal, self._control.phase(0, 0, seconds))
         if outcome.rows is None:
             return False
@@ -113,19 +117,20 @@ class _Pricing:
             self._best, self._objective = self._chain.subsystem_rows(outcome.rows), objective
             links = zip(self._chain.modules, outcome.rows[self._modules], strict=True)
             self._chosen = [module.known.rows[row] for module, row in links]
-            self._typical_risk = float(
-                np.median(self._menus.risk[self._menus.starts[:-1] + outcome.rows][self._modules])
-            )
+            risks = self._menus.risk[self._menus.starts[:-1] + outcome.rows]
+            self._typical_risk = float(np.median(risks[self._modules]))
         return outcome.proved
 
     def _window_to_search(self, prices: _Prices, least: Floats) -> float:
         """The window widens by what the search finds, so a margin often saves a second search."""
-        slight = _SLIGHT_SHARE * prices.risk * self._typical_risk
+        slight = _SLIGHT_SHARE * prices.risk * self._typical_risk if prices.usage.any() else 0.0
         return max(_MARGIN * self._window(prices, least), slight)
 
     def _window(self, prices: _Prices, least: Floats) -> float:
         highest = self._objective + prices.constant
-        return max(0.0, highest - float(least.sum())) + 4 * TIE * highest
+        # Of equal costs the lesser risk must win. Where nothing is scarce, any equal risk will do.
+        rounding = 4 * TIE * highest if prices.usage.any() else -TIE * highest
+        return max(0.0, highest - float(least.sum()) + rounding)
 
     def _prices(self, menus: SeriesMenus) -> _Prices:
         goal = self._goal
@@ -155,7 +160,7 @@ class _Pricing:
             return 0.0
         return goal.failure_loss * (fails / -math.log1p(-fails) if fails > 0 else 1.0)
 
-    def _find_least(self, prices: _Prices) -> tuple[list[float], bool]:
+    def _find_least(self, prices: _Prices, control: Control) -> tuple[list[float], bool]:
         """Learns each module's best design. Gives a bound on its value, and if all are tight."""
         modules = self._chain.modules
         outcomes = {}
@@ -164,29 +169,27 @@ class _Pricing:
             known = module.known
             values = objective.value(known.usage, known.risk)
             start = known.rows[np.where(objective.allows(*known[1:]), values, math.inf).argmin()]
-            share = sum(
-                len(other.space) >= len(module.space) for other in modules if other not in outcomes
-            )
-            seconds = 0.9 * self._control.remaining_seconds / share
-            step = self._control.phase(done / len(modules), (done + 1) / len(modules), seconds)
+            seconds = _SHARE_OF_TIME * control.remaining_seconds / (len(modules) - done)
+            step = control.phase(done / len(modules), (done + 1) / len(modules), seconds)
             outcome = outcomes[module] = best_design(module.space, objective, start, step)
             if outcome.rows is not None:
                 module.learn_around(outcome.rows)
         proved = all(outcome.proved for outcome in outcomes.values())
         return [outcomes[module].bound for module in modules], proved
 
-    def _find_within(self, prices: _Prices, window: float) -> tuple[list[float], bool]:
+    def _find_within(
+        self, prices: _Prices, window: float, control: Control
+    ) -> tuple[list[float], bool]:
         """The same, but learns every design within the window of the least value."""
         least, finished = [], True
         for done, module in enumerate(self._chain.modules):
-            self._control.report(done / len(self._chain.modules))
+            control.report(done / len(self._chain.modules))
             objective = prices.objective(module, self._goal)
             shortlist = Shortlist(objective, window, module.known)
             search = BranchAndBound(module.space, shortlist)
-            search.run(self._control)
+            search.run(control)
             module.learn(shortlist.designs)
-            least.append(
-                shortlist.least if search.finished else plain_bound(module.space, objective)
-            )
+            bound = shortlist.least if search.finished else plain_bound(module.space, objective)
+            least.append(bound)
             finished &= search.finished
         return least, finished

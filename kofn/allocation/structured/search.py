@@ -44,20 +44,14 @@ def search_structure(
     """
     # Within, risk is that of the index as a share of the most that it could be.
     offset = math.log(logic.scale * weights.sum())
-    goal = replace(
-        goal, max_risk=goal.max_risk + offset if goal.max_risk < HOPELESS - offset else math.inf
-    )
+    max_risk = goal.max_risk + offset
+    goal = replace(goal, max_risk=max_risk if max_risk < HOPELESS else math.inf)
     condensed = Condensed(menus, weights / weights.sum(), goal.limits)
-    outcome = _search(
-        condensed,
-        with_every_subsystem(logic),
-        goal,
-        control,
-        start if callable(start) else lambda: start,
-    )
-    return (
-        outcome if goal.cost_column is not None else outcome._replace(bound=outcome.bound - offset)
-    )
+    find = start if callable(start) else lambda: start
+    outcome = _search(condensed, with_every_subsystem(logic), goal, control, find)
+    if goal.cost_column is None:
+        return outcome._replace(bound=outcome.bound - offset)
+    return outcome
 
 
 def with_every_subsystem(logic: ModularLogic) -> Module | int:
@@ -91,7 +85,7 @@ def _search(
     others = len(listed) + sum(sizes) - max(sizes, default=0)
     if len(condensed.weights) > 1 or (modules and others <= _FEW_OTHER_POSITIONS):
         return _search_whole(condensed, _in_series(links), goal, control, start)
-    chain = Chain(condensed, listed, modules)
+    chain = Chain(condensed, listed, modules, control)
     if not modules:
         outcome = search_series(chain.menus(), goal, control)
         if outcome.rows is None:
@@ -109,9 +103,8 @@ def _search_whole(
     outcome = best_design(space, Objective.of(goal), rows, control)
     if outcome.rows is None:
         return outcome
-    return outcome._replace(
-        rows=condensed.subsystem_rows(numbers, space.to_menu_rows(outcome.rows))
-    )
+    chosen = space.to_menu_rows(outcome.rows)
+    return outcome._replace(rows=condensed.subsystem_rows(numbers, chosen))
 
 
 def _search_priced(

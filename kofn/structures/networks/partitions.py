@@ -21,15 +21,19 @@ _Labels = NDArray[np.int8]
 _DEAD = -2
 # The widest front whose states can be numbered in 63 bits.
 _WIDEST = 15
+# The keys of the two outcomes, which sort before those of all states.
+_FAILED, _CONNECTED = -(2**62) - 1, -(2**62)
 
 
 class Partitions:
     most_states = MOST_NODES
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, nodes_fail: bool) -> None:
         if width > _WIDEST:
             raise TooLarge
+        self._nodes_fail = nodes_fail
         self._alone = np.arange(0, 2 * width, 2, dtype=np.int8)
+        self._from_end = 2 * width - self._alone[:, None]
         self._place_values = np.cumprod([1, *range(4, 2 * width + 2, 2)])
 
     def start(self) -> _Labels:
@@ -40,47 +44,58 @@ class Partitions:
 
     def advance(self, states: _Labels, step: Step) -> tuple[_Labels, Ints]:
         size = len(states)
-        labels = np.concatenate([states.T, states.T], axis=1)
+        before = states.T.copy() if step.entering else states.T
         for slot, _ in step.entering:
-            labels[slot] |= 1
+            before[slot] |= 1
         if step.tail == step.head:
+            labels = np.concatenate([before, before], axis=1)
             labels[step.tail, size:] = _DEAD
         else:
-            _join(labels[:, :size], step.tail, step.head)
-        targets = np.zeros(2 * size, dtype=np.int64)
-        undecided = np.ones(2 * size, dtype=bool)
-        if step.all_entered:
-            terminal_groups = (labels == self._alone[:, None] + 1).sum(axis=0, dtype=np.int8)
-            undecided = terminal_groups > 1
-            targets[~undecided] = 1
-        for slot in step.leaving:
-            undecided &= ~self._leave(labels, slot)
-        kept = np.flatnonzero(undecided)
-        keys = np.einsum("s,sk->k", self._place_values, labels)[kept]
+            labels = np.concatenate(
+                [_joined(before, step.tail, step.head, self._nodes_fail), before], axis=1
+            )
+        connected = self._is_connected(labels) if step.all_entered else None
+        stranded = [self._leave(labels, slot) for slot in step.leaving]
+        # Two more keys at the end make sure that both outcomes have their numbers.
+        keys = np.empty(2 * size + 2, dtype=np.int64)
+        np.einsum("s,sk->k", self._place_values, labels, out=keys[:-2])
+        keys[-2], keys[-1] = _FAILED, _CONNECTED
+        for lost in stranded:
+            keys[:-2][lost] = _FAILED
+        if connected is not None:
+            keys[:-2][connected] = _CONNECTED
         order = keys.argsort()
-        keys, kept = keys[order], kept[order]
-        is_new = np.ones(len(keys), dtype=bool)
-        is_new[1:] = keys[1:] != keys[:-1]
-        targets[kept] = is_new.cumsum() + 1
-        return labels.take(kept[is_new], axis=1).T, targets.reshape(2, size)
+        ordered = keys[order]
+        (before_new,) = (ordered[1:] != ordered[:-1]).nonzero()
+        numbers = np.zeros(len(keys), dtype=np.int64)
+        numbers[1:][before_new] = 1
+        keys[order] = numbers.cumsum()
+        return labels.take(order[1:][before_new[1:]], axis=1).T, keys[:-2].reshape(2, size)
+
+    def _is_connected(self, labels: _Labels) -> Bools:
+        terminal_groups = (labels == self._alone[:, None] + 1).sum(axis=0, dtype=np.int8)
+        connected: Bools = terminal_groups == 1
+        return connected
 
     def _leave(self, labels: _Labels, slot: int) -> Bools:
         """Free a slot. In which states does that strand a terminal?"""
-        own = labels[slot]
-        leads = (own >> 1) == slot
-        later = labels[slot + 1 :]
-        follows = ((later == own) & leads).view(np.int8)
-        # Counted from the far end, so that the maximum is the next slot of the group.
-        beyond = 2 * len(labels)
-        heir = (follows * (beyond - self._alone[slot + 1 :, None])).max(axis=0, initial=0)
-        later += follows * (beyond - heir - 2 * slot)
-        stranded: Bools = (own == 2 * slot + 1) & (heir == 0)
-        labels[slot] = 2 * slot
+        own, later = labels[slot], labels[slot + 1 :]
+        stranded: Bools = own == 2 * slot + 1
+        # Only a group that is named after this slot needs a new name: that of its next slot.
+        follows = (later >> 1 == slot).view(np.int8)
+        heir = np.maximum.reduce(follows * self._from_end[slot + 1 :], initial=0)
+        later += follows * (2 * (len(labels) - slot) - heir)
+        stranded &= heir == 0
+        own.fill(2 * slot)
         return stranded
 
 
-def _join(labels: _Labels, tail: int, head: int) -> None:
+def _joined(labels: _Labels, tail: int, head: int, nodes_fail: bool) -> _Labels:
     first, second = labels[tail], labels[head]
     joined = np.minimum(first, second) | ((first | second) & 1)
-    members = ((labels == first) | (labels == second)) & (joined >= 0)
-    labels += members.view(np.int8) * (joined - labels)
+    members = labels == first
+    members |= labels == second
+    if nodes_fail:
+        members &= joined >= 0
+    after: _Labels = labels + members.view(np.int8) * (joined - labels)
+    return after

@@ -10,12 +10,12 @@ from itertools import count
 from typing import NamedTuple
 
 from kofn.control import Control
-from kofn.structures.formulas import Graph
+from kofn.structures.formulas import Arc, Graph
 
 # About how many times more states there are for each node more on the front.
 _GROWTH = 3.5
 # The states that can be handled in the time that it takes to place a node in one more order.
-_STATES_PER_PLACING = 60
+_STATES_PER_PLACING = 600
 _MOST_STARTS = 24
 
 
@@ -49,10 +49,11 @@ def plan_sweep(graph: Graph, control: Control) -> Plan:
     for part, (tail, head, _) in enumerate(graph.arcs):
         neighbours[head][tail] = neighbours[tail].setdefault(head, [])
         neighbours[head][tail].append(part)
+    one_way = [arc for arc in graph.arcs if arc.directed]
     best, least = [], float("inf")
     for tried, order in enumerate(_node_orders(neighbours, graph.terminals), start=1):
         control.check()
-        if (states := _states(order, neighbours) * (1 + _against(graph, order))) < least:
+        if (states := _states(order, neighbours) * (1 + _against(one_way, order))) < least:
             best, least = order, states
         if least < tried * node_count * _STATES_PER_PLACING:
             break
@@ -128,10 +129,10 @@ def _states(order: Sequence[int], neighbours: Sequence[dict[int, list[int]]]) ->
     return states
 
 
-def _against(graph: Graph, order: Sequence[int]) -> int:
+def _against(one_way: Sequence[Arc], order: Sequence[int]) -> int:
     """How many directed links lead backward. With none, a state is just who is supplied."""
     position = {node: place for place, node in enumerate(order)}
-    return sum(directed and position[head] < position[tail] for tail, head, directed in graph.arcs)
+    return sum(position[arc.head] < position[arc.tail] for arc in one_way)
 
 
 def _decisions(

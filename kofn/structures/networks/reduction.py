@@ -48,9 +48,9 @@ def graph_formula(graph: Graph, parts: Sequence[Formula]) -> Formula:
         for (tail, head, directed), part in links
     )
     terminals = list(dict.fromkeys(same.get(node, node) for node in graph.terminals))
-    if not reached(merged, terminals[:1]).keys() >= set(terminals):
-        return NEVER
-    return _reduced(merged, failing, terminals, _MOST_ROUNDS)
+    return (
+        _reduced(merged, failing, terminals, _MOST_ROUNDS) if _joins(merged, terminals) else NEVER
+    )
 
 
 def _arc(tail: int, head: int, directed: bool) -> Arc:
@@ -97,11 +97,35 @@ def _piece_formula(
     useful = _useful(links, terminals)
     if len(_nodes(links)) == 2:
         return any_of(useful.values())
-    if not rounds or len(shorter := _contracted(useful, failing, terminals)) == len(links):
+    if not rounds:
         return _mesh(links, failing, terminals)
+    if len(shorter := _contracted(useful, failing, terminals)) == len(links):
+        if len(terminals) > 2 or len(routes := _routes(links, terminals)) == 1:
+            return _mesh(links, failing, terminals)
+        routes = [route for route in routes if _joins(route, terminals)]
+        return any_of(_reduced(route, failing, terminals, rounds - 1) for route in routes)
     # Only by dropping one-way links can a piece gain a cut node.
     again = _reduced if any(arc.directed for arc in links) else _piece_formula
     return again(shorter, failing, terminals, max(0, rounds - 1 - len(shorter) // _LINKS_PER_ROUND))
+
+
+def _routes(links: _Links, terminals: Sequence[int]) -> list[_Links]:
+    """The parts that meet only at the terminals."""
+    inner = [
+        (tail, head, False)
+        for tail, head, _ in links
+        if tail not in terminals and head not in terminals
+    ]
+    leader = leaders(inner)
+    routes: dict[int, _Links] = defaultdict(dict)
+    for arc, formula in links.items():
+        node = arc.head if arc.tail in terminals else arc.tail
+        routes[leader.get(node, node)][arc] = formula
+    return list(routes.values())
+
+
+def _joins(links: _Links, terminals: Sequence[int]) -> bool:
+    return reached(links, terminals[:1]).keys() >= set(terminals)
 
 
 def _nodes(links: Iterable[Arc]) -> set[int]:

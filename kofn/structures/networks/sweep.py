@@ -44,7 +44,7 @@ def graph_diagram(graph: Graph, control: Control) -> Diagram:
     plan = plan_sweep(graph, control)
     if any(arc.directed for arc in graph.arcs):
         return _swept(plan, Reaches(plan.width, control), control)
-    return _swept(plan, Partitions(plan.width), control)
+    return _swept(plan, Partitions(plan.width, bool(graph.failing_nodes)), control)
 
 
 def _swept(plan: Plan, front: Front[States], control: Control) -> Diagram:

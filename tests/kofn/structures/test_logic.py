@@ -153,6 +153,16 @@ def test_one_network_is_split_at_its_cut_nodes():
     assert module_sizes(chained_bridges(20)) == [5] * 20
 
 
+def test_routes_that_meet_only_at_the_terminals_are_in_parallel():
+    network = chained_bridges(4).structure
+    folded = {"N12": "N0"}
+    links = [dataclasses.replace(link, to=folded.get(link.to, link.to)) for link in network.links]
+    ring = system_of(20, structure=Network(links=links, terminals=["N0", "N3"]))
+    one_bridge = chances(chained_bridges(1), 0.1)[0]
+    assert module_sizes(ring) == [5, 15]
+    assert chances(ring, 0.1)[1] == pytest.approx((1 - one_bridge) * (1 - one_bridge**3), rel=1e-12)
+
+
 def test_a_shared_supply_is_taken_out_in_front():
     trains = [Series(["S0", f"S{first}", f"S{first + 1}"]) for first in (1, 3, 5)]
     assert module_sizes(system_of(7, structure=AtLeast(2, trains))) == [1, 6]
