@@ -3,24 +3,19 @@
 import os
 import signal
 import socket
-import time
 import uuid
-import warnings
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from billiard.process import current_process
-from billiard.util import get_logger
-from celery import signals
 from celery.app import trace
-from celery.exceptions import CPendingDeprecationWarning
 from celery.worker import state
-from celery.worker.consumer import Consumer
 from redis import RedisError
 
 from workers import sweeper, warm_up, watchdog
 from workers.broker import TASK, Broker, celery_app
+from workers.celery_parts import CarefulPool, PromptConsumer, leave_logging_to_kofn
 from workers.periodic import Periodic
 from workers.runner import Runner
 from workers.settings import Settings
@@ -34,29 +29,7 @@ from workers.store.steps import Steps
 from workers.webhooks.courier import Courier
 
 _ANNOUNCE_SECONDS = 2.0
-_RECOVERY_SECONDS = 0.5
 _LAST_WEBHOOKS_SECONDS = 1.0
-
-
-class _PromptConsumer(Consumer):  # type: ignore[misc]
-    """Celery's consumer, made quicker to recover."""
-
-    def register_with_event_loop(self, hub: Any) -> None:
-        super().register_with_event_loop(hub)
-        # Celery can miss the death of a pool process, and then looks again only after 5 s.
-        hub.call_repeatedly(_RECOVERY_SECONDS, self.pool.maintain_pool)
-
-    def ensure_connected(self, conn: Any) -> Any:
-        # Celery's own pauses grow to 30 s, which is the whole allowance for recovery.
-        while True:
-            state.maybe_shutdown()
-            try:
-                conn.ensure_connection(max_retries=0, reraise_as_library_errors=False)
-            except (RedisError, OSError):
-                time.sleep(_RECOVERY_SECONDS)
-            else:
-                self.first_connection_attempt = False
-                return conn
 
 
 class Worker:
@@ -100,11 +73,12 @@ class Worker:
                 signal.signal(signal.SIGTERM, usual)
 
         trace.setup_worker_optimizations(self._app, self._name)
-        _leave_logging_to_kofn()
+        leave_logging_to_kofn()
         pool = self._app.WorkController(
             hostname=self._name,
             concurrency=len(self._slots),
-            consumer_cls=_PromptConsumer,
+            consumer_cls=PromptConsumer,
+            pool_cls=CarefulPool,
             ready_callback=self._start_chores,
             without_gossip=True,
             without_mingle=True,
@@ -141,10 +115,3 @@ class Worker:
             self._health.withdraw(self._name)
             self._watchdog.patrol()
         self._courier.finish(_LAST_WEBHOOKS_SECONDS)
-
-
-def _leave_logging_to_kofn() -> None:
-    # Any receiver of this signal keeps Celery from installing handlers of its own.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
-    get_logger().propagate = True
-    warnings.simplefilter("ignore", CPendingDeprecationWarning)

@@ -1,7 +1,10 @@
 """A job outlives the process that runs it. The settings are the defaults."""
 
 import os
+import random
 import signal
+import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -30,6 +33,25 @@ def test_a_killed_or_frozen_pool_process(job, blow):
     os.kill(job.await_start(), blow)
     job.await_start(2, RECOVERY_SECONDS)
     job.assert_ends_once(attempts=2)
+
+
+def test_a_storm_of_deaths_and_lost_connections_costs_the_worker_no_solver(tiers, tmp_path):
+    worker, chance = tiers.workers[-1], random.Random(1)
+    for blow in range(60):
+        tiers.client.post("/v1/jobs", {"problem": trial()})
+        time.sleep(chance.uniform(0, 0.05))
+        for solver in worker.family()[1:]:
+            with suppress(psutil.NoSuchProcess):
+                solver.kill()
+        if blow % 15 == 0:
+            tiers.redis.client.client_kill_filter(_type="normal", skipme=True)
+
+    side_by_side = [tiers.client.submit(trial(gate=tmp_path / "go")) for _ in range(2)]
+    for job_id in side_by_side:
+        tiers.client.running(job_id)
+    (tmp_path / "go").touch()
+    eventually(lambda: tiers.client.get("/v1/jobs?status=running").json["jobs"] == [])
+    assert worker.popen.poll() is None
 
 
 def test_a_killed_api(tiers, job):
