@@ -20,6 +20,7 @@ from kofn.control import Control, OutOfTime, TooLarge
 # One step takes this many entries times points, or does this much work in the logic.
 _STEP_ENTRIES = 60_000
 _STEP_WORK = 1_500_000
+_LIGHT_LOAD = 0.04
 # Scoring this many designs costs about as much as bounding a box, and this much work as a step.
 _DESIGNS_PER_BOX = 8
 _WORK_PER_STEP = 100_000
@@ -112,12 +113,21 @@ class BranchAndBound:
         if small.any():
             self._score(boxes.only(small).designs(), control)
             boxes, promise = boxes.only(~small), promise[~small]
-        if not len(boxes):
-            return []
+        return self._split(boxes, promise) if len(boxes) else []
+
+    def _split(self, boxes: Boxes, promise: Floats) -> list[Boxes]:
+        """Halves them; and again while they are so few that a step would be all overhead."""
         odds = self._space.odds
-        # A perfect row among ordinary ones spoils every bound, so it is cut off first.
-        promise[odds[boxes.rows[boxes.last]] - odds[boxes.rows[boxes.first]] > _GULF] += _GULF
-        return list(boxes.halves(np.where(boxes.counts > 1, promise, -1).argmax(axis=1), odds))
+        while True:
+            # A perfect row among ordinary ones spoils every bound, so it is cut off first.
+            gulf = odds[boxes.rows[boxes.last]] - odds[boxes.rows[boxes.first]] > _GULF
+            positions = np.where(boxes.counts > 1, promise + _GULF * gulf, -1).argmax(axis=1)
+            halves = boxes.halves(positions, odds)
+            divisible = all((half.counts > 1).any(axis=1).all() for half in halves)
+            if not divisible or self._load(boxes) > _LIGHT_LOAD:
+                return list(halves)
+            promise[np.arange(len(boxes)), positions] /= 2
+            boxes, promise = Boxes.joining(halves), np.vstack([promise, promise])
 
     def _score(self, rows: Ints, control: Control) -> None:
         usage = self._space.total_usage(rows)

@@ -49,6 +49,8 @@ def search_structure(
     condensed = Condensed(menus, weights / weights.sum(), goal.limits)
     find = start if callable(start) else lambda: start
     outcome = _search(condensed, with_every_subsystem(logic), goal, control, find)
+    if outcome.rows is None and not outcome.proved:
+        outcome = outcome._replace(rows=find())
     if goal.cost_column is None:
         return outcome._replace(bound=outcome.bound - offset)
     return outcome

@@ -109,13 +109,14 @@ class MonteCarlo:
     def _split(self, exponent: float) -> Sampled:
         states = self._drawn(exponent, self._count)
         shares = np.ones(_FAMILIES)
-        step = exponent / 10
+        first_exponent, step = exponent, exponent / 10
         while True:
             values = self._quantity(states).reshape(_FAMILIES, -1)
             kept = (values > 0).mean(axis=1)
             if exponent == 1 or not (shares * kept).any():
                 break
-            if shares.max() < 1:
+            if exponent > first_exponent:
+                # The logarithm of the share kept is about in proportion to the step.
                 step *= math.log(_KEPT_PER_STEP) / min(math.log(kept[shares > 0].mean()), -0.3)
             shares *= kept
             states = states.take(self._clones(values > 0), axis=1)
