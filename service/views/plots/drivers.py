@@ -45,6 +45,6 @@ def draw_drivers(drivers: Sequence[Json], overall: float) -> Drawing:
         svg = as_svg(figure)
     return Drawing(
         [svg],
-        "Low and high are the outer thirds of an input's range. The effect of an input in bold "
-        "is more than chance would give.",
+        "Low and high are the outer thirds of an input's range. An input in bold changes the "
+        "optimal design by more than chance would.",
     )

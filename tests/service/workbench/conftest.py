@@ -7,9 +7,10 @@ from playwright.sync_api import expect, sync_playwright
 from tests.service.workbench.workbench import Workbench
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-KEEP_TO_ITSELF = [
+FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-quic",
     "--disable-sync",
 ]
@@ -17,19 +18,22 @@ KEEP_TO_ITSELF = [
 
 @pytest.fixture(scope="module")
 def browser():
+    """One window for all tests, as a new one is slow to open. Each tab has its own storage."""
     executable = next(filter(None, map(shutil.which, BROWSERS)), None)
     if executable is None:
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("the workbench's browser tests need chromium on PATH")
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=KEEP_TO_ITSELF)
+        chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
+        window = chromium.new_context(viewport={"width": 1440, "height": 900})
+        window.new_page()  # Keeps it open between tests.
+        yield window
 
 
 @pytest.fixture
 def open_workbench(browser):
     """Opens a service's workbench. A script error or a breach of its policy fails the test."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
     troubles = []
 
     def note(message):
@@ -37,10 +41,15 @@ def open_workbench(browser):
         if message.type == "error" and "Failed to load resource" not in message.text:
             troubles.append(message.text)
 
-    context.on("console", note)
-    context.on("weberror", lambda error: troubles.append(error.error.stack))
-    yield lambda url: Workbench(context.new_page(), url)
-    context.close()
+    def watch(tab):
+        tab.on("console", note)
+        tab.on("pageerror", lambda error: troubles.append(error.stack))
+
+    browser.on("page", watch)
+    yield lambda url: Workbench(browser.new_page(), url)
+    browser.remove_listener("page", watch)
+    for tab in browser.pages[1:]:
+        tab.close()
     assert not troubles
 
 

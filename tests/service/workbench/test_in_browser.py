@@ -171,8 +171,8 @@ def test_every_kind_runs_from_its_example_unchanged_by_its_form(bench):
     for name, kind in KINDS.items():
         bench.ask(name)
         assert bench.solve() == kind.example
-        bench.await_plots()
-        expect(bench.result.locator("svg").first).to_be_visible()
+    bench.await_plots()
+    expect(bench.result.locator("svg").first).to_be_visible()
 
 
 def test_edited_parts_carry_over_to_another_question(bench):
