@@ -79,6 +79,11 @@ class Gate:
         return leaves.union(*(part.support for part in self.parts if isinstance(part, Gate)))
 
     @property
+    def has_independent_parts(self) -> bool:
+        sizes = (len(part.support) if isinstance(part, Gate) else 1 for part in self.parts)
+        return sum(sizes) == len(self.support)
+
+    @property
     def is_series(self) -> bool:
         return isinstance(self.rule, Vote) and self.rule.is_series
 

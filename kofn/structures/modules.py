@@ -86,13 +86,14 @@ class _Splitting:
         self._control.check()
         if not formula.parts:
             return Module(Diagram.constant(float(formula == ALWAYS)), ())
-        groups = independent_groups(formula.parts)
-        if len(groups) > 1 and (formula.is_series or formula.is_parallel):
+        independent = formula.has_independent_parts and not isinstance(formula.rule, Tally)
+        if formula.is_series or formula.is_parallel:
             join = all_of if formula.is_series else any_of
-            pieces = (join(group) if len(group) > 1 else group[0] for group in groups)
-            parts = [self.split(piece, rewrites) for piece in pieces]
-            return _joined(formula.is_series, parts)
-        independent = len(groups) == len(formula.parts) and not isinstance(formula.rule, Tally)
+            pieces = (
+                formula.parts if independent else [*map(join, independent_groups(formula.parts))]
+            )
+            if len(pieces) > 1:
+                return _joined(formula.is_series, [self.split(each, rewrites) for each in pieces])
         if not independent and rewrites:
             simpler = self._simplified(formula, rewrites - 1)
             if simpler != formula:
