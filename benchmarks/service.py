@@ -8,7 +8,7 @@ result: one client for latency, eight for throughput. The sides take turns, and 
 Workers: the same batch of CPU-bound jobs on one worker and on two.
 
 Stored jobs: submitting and listing with 1,000 finished jobs in Redis and with 100,000, which are
-written through the job store. Two services hold them, and take turns.
+copies of a real one. Two services hold them, and take turns.
 """
 
 import http.client
@@ -19,12 +19,14 @@ import subprocess
 import sys
 import tempfile
 import time
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from statistics import median
+from string import ascii_uppercase
 from typing import Any
 
 from benchmarks.harness import duration, print_table, print_targets, times
@@ -46,10 +48,13 @@ CPU_BOUND = {
     "failure_loss": 1000,
     "critical_output": 0.5,
     "critical_loss": 400,
-    "suppliers": [{"name": name, "failure_rate": 1e-5, "full_size_cost": 1} for name in "ABC"],
+    "suppliers": [
+        {"name": name, "failure_rate": 1e-5, "full_size_cost": 1} for name in ascii_uppercase
+    ],
 }
 ROUNDS = 5
 CLIENTS = 8
+BATCH = 1000
 
 Target = tuple[str, str, bool]
 
@@ -154,21 +159,33 @@ def more_workers() -> list[Target]:
 def store_finished_jobs(redis_url: str, count: int) -> float:
     """Returns the bytes of Redis's memory that a job takes."""
     redis: Any = connect(redis_url)
-    jobs, steps = Jobs(redis), Steps(redis)
     job = Submission(owner="", kind="allocation", problem=to_json(SMALL), time_limit_seconds=60)
-    result = to_json(dump(load_problem(SMALL).solve()))
+    Jobs(redis).submit(job, Quota(1, 1))
+    claim = Steps(redis).claim()
+    assert claim is not None
+    Steps(redis).succeed(claim.lease, to_json(dump(load_problem(SMALL).solve())))
+
     before = redis.info("memory")["used_memory"]
-    redis.config_set("appendfsync", "no")
-    for _ in range(count):
-        jobs.submit(job, Quota(count, count))
-        claim = steps.claim()
-        assert claim is not None
-        steps.succeed(claim.lease, result)
-    redis.delete("kofn:rate:")
-    while redis.info("persistence")["aof_rewrite_in_progress"]:
-        time.sleep(0.1)
-    redis.config_set("appendfsync", "always")
+    for _ in range(count // BATCH):
+        last = redis.incrby("kofn:sequence", BATCH)
+        positions = {uuid.uuid4().hex: last - place for place in range(BATCH)}
+        batch = redis.pipeline()
+        for job_id, position in positions.items():
+            batch.copy(f"kofn:job:{claim.lease.job_id}", f"kofn:job:{job_id}")
+            batch.hset(f"kofn:job:{job_id}", "position", position)
+        batch.zadd("kofn:index:all:", positions).zadd("kofn:index:succeeded:", positions)
+        batch.zadd("kofn:expirable", dict.fromkeys(positions, time.time() * 1000)).execute()
     return float(redis.info("memory")["used_memory"] - before) / count
+
+
+def submit_and_settle(url: str) -> float:
+    """The time to a 202. The job is then awaited, so that solving it slows no later request."""
+    with closing(http.client.HTTPConnection(url.removeprefix("http://"))) as link:
+        started = time.perf_counter()
+        job = call(link, "/v1/jobs", SMALL)
+        seconds = time.perf_counter() - started
+        call(link, f"/v1/jobs/{job['id']}", wait=60)
+    return seconds
 
 
 def stored_jobs() -> list[Target]:
@@ -179,9 +196,9 @@ def stored_jobs() -> list[Target]:
             size = store_finished_jobs(redis_url, count)
             urls.append(stack.enter_context(live_service(KOFN_REDIS_URL=redis_url)))
         listing = in_turns(
-            lambda url: median(latencies(url, 50, "/v1/jobs?status=succeeded")), urls, rounds=9
+            lambda url: median(latencies(url, 10, "/v1/jobs?status=succeeded")), urls, rounds=40
         )
-        submitting = in_turns(lambda url: median(latencies(url, 20, "/v1/jobs", SMALL)), urls, 9)
+        submitting = in_turns(submit_and_settle, urls, rounds=200)
     print_table(
         ["Stored jobs", "Submit", "List 50"],
         (

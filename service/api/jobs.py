@@ -45,11 +45,11 @@ def submit() -> Response:
         raise _explain(refused) from None
     job = Job(summary, submission.problem, None)
     if is_new:
-        backend().broker.wake()
         logger.info(
             "job accepted",
             extra={"job_id": summary.id, "kind": summary.kind, "owner": submission.owner},
         )
+        backend().broker.wake()
     else:
         job = backend().jobs.get(summary.id, submission.owner)
     status = 202
