@@ -1,6 +1,6 @@
 """What is wrong with a problem, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -64,8 +64,11 @@ def suggest(name: str, known: Iterable[str]) -> str:
     candidates = list(known)
     if not candidates:
         return "remove it"
-    by_lower_case = {candidate.lower(): candidate for candidate in candidates[:_MOST_COMPARED]}
+    close = likeliest(name, candidates)
+    return f"did you mean {show(close)}?" if close else f"use one of {listing(candidates)}"
+
+
+def likeliest(name: str, known: Sequence[str]) -> str | None:
+    by_lower_case = {candidate.lower(): candidate for candidate in known[:_MOST_COMPARED]}
     close = get_close_matches(name[:_LONGEST_SHOWN].lower(), by_lower_case, n=1)
-    if close:
-        return f"did you mean {show(by_lower_case[close[0]])}?"
-    return f"use one of {listing(candidates)}"
+    return by_lower_case[close[0]] if close else None

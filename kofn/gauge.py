@@ -9,6 +9,7 @@ import numpy as np
 from kofn.arrays import Floats
 from kofn.control import Control, TooLarge
 from kofn.groups import life
+from kofn.groups.build import usable_choices
 from kofn.groups.chances import HOPELESS, Chances, risk_of
 from kofn.groups.measures import Measure, Mission, SteadyState
 from kofn.groups.subsystem import Subsystem
@@ -53,10 +54,8 @@ class Gauge:
         works, fails = self.logic.chances(*groups)
         if not self.is_probability:
             return {self.index: float(self.logic.scale * (self.weights @ works))}
-        return {
-            self.index: min(float(self.weights @ works), 1.0),
-            COMPLEMENTS[self.index]: min(float(self.weights @ fails), 1.0),
-        }
+        index, complement = Chances(works, fails).weighted(self.weights)
+        return {self.index: float(index), COMPLEMENTS[self.index]: float(complement)}
 
     def risk(self, groups: Chances) -> float:
         return float(self.weighted_risk(Chances(*self.logic.chances(*groups))))
@@ -130,5 +129,6 @@ def greatest_capacity(system: System, most_units: Sequence[int]) -> float:
 
 def typical_life(groups: Sequence[Subsystem], mission_time: float | None) -> float:
     """Where to start looking for the fall of a survival curve."""
-    rates = [life.failure_rate(group.alternatives[0], mission_time) for group in groups]
+    units = [group.alternatives[choice] for group in groups for choice in usable_choices(group)]
+    rates = [life.failure_rate(unit, mission_time) for unit in units]
     return 1 / min(max(float(np.median(rates)), 1e-60), 1e60)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from kofn.faults import Fault
 from kofn.groups import needs
+from kofn.groups.build import usable_choices
 from kofn.groups.checks import group_faults, repeated_names
 from kofn.structures.checks import structure_faults
 from kofn.structures.forms import Branching, Modes
@@ -50,9 +51,8 @@ def natural_index(system: System) -> Index:
     It is reliability unless the data give only availability. Under a demand curve, availability
     comes first if the units give it.
     """
-    two_state = [
-        unit for group in system.subsystems for unit in group.alternatives if unit.states is None
-    ]
+    units = [group.alternatives[at] for group in system.subsystems for at in usable_choices(group)]
+    two_state = [unit for unit in units if unit.states is None]
     repairable = [unit.availability is not None or unit.mttr is not None for unit in two_state]
     if not repairable or not all(repairable):
         return "reliability"

@@ -6,11 +6,11 @@ can then still be built, so that one answer lists the faults between fields as w
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from marshmallow import ValidationError, fields, validate
 
-from kofn.faults import listing, show, suggest
+from kofn.faults import likeliest, listing, show, suggest
 from kofn.limits import LARGEST, SMALLEST, Length, Range
 
 # Enough to mend a file by, while a body full of faults stays cheap to answer.
@@ -94,11 +94,12 @@ class Flag(Strict):
 
 
 class Choice(Strict):
-    """Has no stand-in: which other fields apply usually depends on it."""
+    """Its stand-in is the likeliest value or the default, since other fields depend on it."""
 
     def __init__(self, allowed: tuple[Any, ...], **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.allowed = allowed
+        self.stand_in = self.metadata.get("default")
         json_type = "string" if isinstance(allowed[0], str) else "integer"
         self.metadata = {**self.metadata, "type": json_type, "enum": list(allowed)}
 
@@ -106,8 +107,10 @@ class Choice(Strict):
         if value in self.allowed and type(value) is not bool:
             return self.allowed[self.allowed.index(value)]
         if isinstance(value, str) and isinstance(self.allowed[0], str):
-            remedy = suggest(value, self.allowed)
-            raise self.refuse(f"{name} is {show(value)}, which is not known; {remedy}")
+            raise ValidationError(
+                f"{name} is {show(value)}, which is not known; {suggest(value, self.allowed)}",
+                valid_data=cast(Any, likeliest(value, self.allowed) or self.stand_in),
+            )
         raise self.wrong(value, name, f"one of {listing(self.allowed)}")
 
 

@@ -1,7 +1,10 @@
 """Marshmallow schemas that load frozen dataclasses, and the fields that nest them."""
 
 import dataclasses
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import filterfalse
 from typing import Any, ClassVar
 
 from marshmallow import Schema, ValidationError, fields
@@ -24,9 +27,11 @@ class RecordSchema(Schema):
             field.data_key or attribute: (attribute, field.read, field.allow_none)
             for attribute, field in declared.items()
         }
-        self._required = [
-            field.data_key or attribute for attribute, field in declared.items() if field.required
-        ]
+        self._required = {
+            field.data_key or attribute: field
+            for attribute, field in declared.items()
+            if field.required
+        }
         self._is_problem = issubclass(self.record_type, Problem)
 
     def load(self, data: Any, **kwargs: Any) -> Any:
@@ -50,10 +55,12 @@ class RecordSchema(Schema):
                     values[attribute] = _UNUSABLE if error.valid_data is None else error.valid_data
             elif len(errors) < MOST_FAULTS:
                 errors[key] = [f"{show(key)} is not a field here; {suggest(key, readers)}"]
-        for key in self._required:
+        for key, field in self._required.items():
             if key not in data:
                 errors[key] = [f"{key} is missing, but must be given"]
-                values[key] = _UNUSABLE
+                # A problem's own fields are all related, so one that is missing spoils the rest.
+                stand_in = None if self._is_problem else field.stand_in
+                values[field.name] = _UNUSABLE if stand_in is None else stand_in
         if errors or self._is_problem:
             return self._checked(values, errors)
         return assemble(self.record_type, values)
@@ -88,11 +95,23 @@ def faults_in(messages: Any, path: Path = ()) -> Iterator[Fault]:
 def _add_unrelated(faults: Sequence[Fault], errors: dict[Any, Any]) -> None:
     """Add the faults between fields, but for those that a stand-in may have caused."""
     refused = {fault.path for fault in faults_in(errors)}
-    # A stand-in can upset its siblings, except at the top, where all fields are siblings.
-    tainted = refused | {path[:-1] for path in refused if len(path) > 1}
-    for fault in faults[:MOST_FAULTS]:
-        if any(fault.path[:length] in tainted for length in range(1, len(fault.path) + 1)):
-            continue
+    enclosing = {path[:length] for path in refused for length in range(1, len(path))}
+    siblings: dict[Path, list[str | int]] = defaultdict(list)
+    for path in refused - {()}:
+        siblings[path[:-1]].append(path[-1])
+
+    def is_related(fault: Fault) -> bool:
+        places = [fault.path[:length] for length in range(len(fault.path) + 1)]
+        return (
+            fault.path in enclosing
+            or not refused.isdisjoint(places)
+            or any(
+                isinstance(sibling, int) or re.search(rf"\b{re.escape(sibling)}\b", fault.detail)
+                for sibling in siblings.get(fault.path[:-1], ())
+            )
+        )
+
+    for fault in filterfalse(is_related, faults[:MOST_FAULTS]):
         node = errors
         for step in fault.path:
             node = node.setdefault(step, {})

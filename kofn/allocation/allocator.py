@@ -8,18 +8,19 @@ import numpy as np
 
 from kofn.allocation.catalog import Catalog
 from kofn.allocation.gauges import Gauges
-from kofn.allocation.goal import Goal, Outcome
+from kofn.allocation.goal import TIE, Goal, Outcome
 from kofn.allocation.listing import list_options
-from kofn.allocation.methods import Found, Method, fastest_exact
+from kofn.allocation.methods import Found, Method, fastest_exact, risks_add, rough_design
 from kofn.allocation.options import Options
 from kofn.allocation.problem import Allocation
 from kofn.arrays import Bools, Floats, Ints
 from kofn.control import Control, OutOfTime, TooLarge
-from kofn.gauge import Gauge
+from kofn.gauge import Gauge, SeriesLogic
 
 _FIRST_SPARES = 8
 # When one menu proves too short, others may be too; up to here they all grow together.
 _CHEAP_SPARES = 32
+_MANY_UNITS = 500
 _UNDERFLOW = 1e-300
 # Even when time is up, building the first menus may take this long: a design needs them.
 _GRACE_SECONDS = 1.0
@@ -46,6 +47,9 @@ class Allocator:
         self.gauges = Gauges(problem, control.with_at_least(_GRACE_SECONDS))
         is_short = ~catalog.mixes & (catalog.most - catalog.least <= 2 * _FIRST_SPARES)
         self._spares = np.where(is_short, 2 * _FIRST_SPARES, _FIRST_SPARES)
+        if not problem.is_series and problem.demand is None and len(catalog.units) < _MANY_UNITS:
+            # A perfect group on one of several paths is chosen very readily.
+            self._spares = np.where(catalog.mixes, _FIRST_SPARES, _CHEAP_SPARES)
         self._listing: Listing | None = None
 
     def best(self, goal: Goal, control: Control, method: Method = fastest_exact) -> Found | None:
@@ -60,6 +64,8 @@ class Allocator:
             listing = self._first_listing(goal.limits, least_failure)
         if listing is None:
             return None
+        if isinstance(listing.gauge.logic, SeriesLogic) and not risks_add(listing.gauge):
+            listing = self._with_room_for_a_good_design(listing, goal, control)
         while True:
             found = method(listing.options, listing.gauge, goal, control)
             design = found.outcome.rows
@@ -69,14 +75,35 @@ class Allocator:
                 control.check()
                 listing = self.lengthened(too_short)
             except (TooLarge, OutOfTime):
-                closed = method(found.options.closed, found.gauge, goal, control)
-                return closed._replace(outcome=_beside_bound(closed.outcome, found.outcome.bound))
+                return _without_open_ends(listing, found, goal, control, method)
+
+    def _with_room_for_a_good_design(
+        self, listing: Listing, goal: Goal, control: Control
+    ) -> Listing:
+        """Branch and bound may use up the time, so it must not start on menus plainly too short."""
+        catalog = self.catalog
+        with suppress(TooLarge, OutOfTime):
+            while listing.options.has_open_end.any():
+                options, gauge = listing.options, listing.gauge
+                if gauge.risk(options.best_chances()) > goal.max_risk:
+                    break
+                design = rough_design(options, gauge, goal, control)
+                spares = options.units(design) - catalog.least
+                too_short = np.where(catalog.mixes, spares, 2 * spares) >= self._spares
+                if gauge.risk(options.chances(design)) > goal.max_risk and not too_short.any():
+                    too_short = ~catalog.mixes
+                if not (too_short & options.has_open_end).any():
+                    break
+                control.check()
+                listing = self.lengthened(too_short & options.has_open_end)
+        return listing
 
     def lengthened(self, too_short: Bools) -> Listing:
-        """The last menus, with twice the spares for these subsystems."""
+        """The last menus, with more spares for these subsystems."""
         assert self._listing is not None
         grows = too_short | (~self.catalog.mixes & (self._spares < _CHEAP_SPARES))
-        spares = np.where(grows, 2 * self._spares, self._spares)
+        is_long = ~self.catalog.mixes & (self._spares >= 2 * _CHEAP_SPARES)
+        spares = self._spares * np.where(grows, np.where(is_long, 4, 2), 1)
         listing = self._list(spares, self._listing.limits, self._listing.least_failure)
         assert listing is not None
         return listing
@@ -112,7 +139,27 @@ class Allocator:
         return self._listing
 
 
-def _beside_bound(closed: Outcome, bound: float) -> Outcome:
-    """The best of the listed groups, under a bound that covers the unlisted ones too."""
-    reaches = closed.proved and math.isclose(closed.bound, bound, rel_tol=1e-12)
-    return Outcome(closed.rows, bound, closed.rows is not None and reaches)
+def _without_open_ends(
+    listing: Listing, found: Found, goal: Goal, control: Control, method: Method
+) -> Found:
+    """The best of the listed groups, under the bound that covers the unlisted ones too."""
+    design, bound, _ = found.outcome
+    assert design is not None
+    last_chance = control.with_at_least(_GRACE_SECONDS / 2)
+    again = method(listing.options.closed, listing.gauge, goal, last_chance)
+    mended = found._replace(
+        outcome=Outcome(found.options.closed_design(design), bound, False), descent=None
+    )
+
+    def objective(candidate: Found) -> float:
+        if (rows := candidate.outcome.rows) is None:
+            return math.inf
+        usage, risk = (
+            candidate.options.usage(rows),
+            candidate.gauge.risk(candidate.options.chances(rows)),
+        )
+        return float(goal.objective(usage, risk)) if goal.allows(usage, risk) else math.inf
+
+    best = min(again, mended, key=objective)
+    proved = math.isclose(objective(best), bound, rel_tol=TIE) and best.outcome.rows is not None
+    return best._replace(outcome=Outcome(best.outcome.rows, bound, proved))

@@ -1,11 +1,18 @@
 """Faults between the fields of an allocation problem."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from kofn.control import Control, OutOfTime, TooLarge
 from kofn.faults import Fault, Path, listing, show, suggest
+from kofn.gauge import logic_of
 from kofn.groups.build import limits_its_units
+from kofn.groups.checks import placed_units
 from kofn.groups.subsystem import Unit
+from kofn.limits import SMALLEST
 from kofn.system import COMPLEMENTS
 from kofn.system_checks import data_allow, data_faults, lacks_required_level, system_faults
 
@@ -17,9 +24,11 @@ def allocation_faults(problem: "Allocation") -> Iterator[Fault]:
     yield from system_faults(problem)
     unknown_resources = list(_resource_faults(problem))
     yield from unknown_resources
+    yield from _vanishing_amounts(problem)
     if goal_faults := list(_goal_faults(problem)):
         yield from goal_faults
-        return
+        if problem.maximize is None:
+            return
     yield from _index_faults(problem)
     yield from _method_faults(problem)
     if not unknown_resources:
@@ -62,6 +71,20 @@ def _resource_faults(problem: "Allocation") -> Iterator[Fault]:
             yield Fault(path, f"{path[0]} names {show(name)}, which no unit uses; {remedy}")
 
 
+def _vanishing_amounts(problem: "Allocation") -> Iterator[Fault]:
+    """Prices are risks divided by amounts, and must stay finite."""
+    units = (unit for group in problem.subsystems for unit in group.alternatives)
+    amounts = chain.from_iterable(unit.resources.values() for unit in units)
+    if min(filter(None, amounts), default=1) >= SMALLEST:
+        return
+    for place, group in enumerate(problem.subsystems):
+        for path, unit in placed_units(group):
+            for name, amount in unit.resources.items():
+                if 0 < amount < SMALLEST:
+                    detail = f"{name} is {show(amount)}, but must be 0 or at least {SMALLEST}"
+                    yield Fault(("subsystems", place, *path, "resources", name), detail)
+
+
 def _index_faults(problem: "Allocation") -> Iterator[Fault]:
     index = problem.index
     field = "maximize" if problem.maximize else "target" if problem.target else "failure_loss"
@@ -89,13 +112,21 @@ def _endless_lives(problem: "Allocation") -> Iterator[Fault]:
         return unit.failure_rate == 0 or unit.reliability == 1 or unit.failure_probability == 0
 
     endless = [any(map(never_fails, group.alternatives)) for group in problem.subsystems]
-    if all(endless) if problem.is_series else any(endless):
+    if any(endless) and _can_live_on(problem, endless):
         place = endless.index(True)
         yield Fault(
             ("subsystems", place),
             f"{show(problem.subsystems[place].name)} has a unit that never fails, so mttf could be "
             "infinite; give it a failure rate above 0",
         )
+
+
+def _can_live_on(problem: "Allocation", working: list[bool]) -> bool:
+    works = np.array(working, dtype=float)[:, None]
+    try:
+        return bool(logic_of(problem, Control(1)).chances(works, 1 - works)[0][0] > 0)
+    except (TooLarge, OutOfTime):
+        return True
 
 
 def _method_faults(problem: "Allocation") -> Iterator[Fault]:

@@ -38,11 +38,10 @@ def _frontier_limits(
     """The budgets, cut to the first design that meets the target, or the last that could pay."""
     if found is None or found.outcome.rows is None or goal.cost_column is None:
         return goal.limits
-    if goal.max_risk < math.inf and column != goal.cost_column:
-        found = allocator.best(replace(goal, cost_column=column), control.phase(0, 0))
-        return _frontier_limits(
-            allocator, replace(goal, cost_column=column), found, column, control
-        )
+    if goal.max_risk < math.inf and (column != goal.cost_column or not found.outcome.proved):
+        goal = replace(goal, cost_column=column)
+        found = allocator.best(goal, control.phase(0, 0, control.remaining_seconds / 2))
+        return goal.limits if found is None else _within_objective(goal, found)
     if goal.max_risk == math.inf and goal.limits[goal.cost_column] < math.inf:
         return goal.limits
     return _within_objective(goal, found)
@@ -59,9 +58,11 @@ def _within_objective(goal: Goal, found: Found) -> Floats:
 
 
 def explanation_fields(
-    allocator: Allocator, goal: Goal, found: Found, control: Control, warnings: list[str]
+    allocator: Allocator, goal: Goal, found: Found | None, control: Control, warnings: list[str]
 ) -> dict[str, Any]:
     problem = allocator.problem
+    if found is None:
+        return {"steps" if problem.method == "descent" else "stages": []}
     if problem.method == "descent":
         if found.descent is None and found.outcome.rows is not None:
             warnings.append("Descent met no design that is allowed; this one is from its bound.")

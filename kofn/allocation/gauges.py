@@ -18,7 +18,7 @@ from kofn.gauge import (
 )
 from kofn.groups import life
 from kofn.groups.build import Build, arrangements, counts_of, usable_choices
-from kofn.groups.measures import Survival
+from kofn.groups.measures import Life
 from kofn.groups.subsystem import Subsystem
 from kofn.mean_life import integrate
 from kofn.structures.logic import Logic
@@ -63,8 +63,8 @@ class Gauges:
             for longest in (False, True)
         ]
 
-        def survival(times: Floats) -> Survival:
-            return Survival(problem.mission_time, self._control, times)
+        def survival(times: Floats) -> Life:
+            return Life(problem.mission_time, self._control, times)
 
         def curves(times: Floats) -> Floats:
             designs = [survival(times).of_design(groups, builds) for builds in probes]

@@ -12,8 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from kofn.arrays import Floats, Ints
-from kofn.groups.chances import HOPELESS as HOPELESS
-from kofn.groups.chances import risk_of as risk_of
 
 # Objectives this close, relatively, are equal: they differ only by the rounding of their sums.
 TIE = 1e-12

@@ -49,7 +49,7 @@ class _Lister:
     ) -> None:
         self._catalog, self._measure, self._least_failure = catalog, measure, least_failure
         self._room = catalog.room(limits)
-        affordable = catalog.affordable(limits)
+        self._affordable = affordable = catalog.affordable(limits)
         self._listed = np.minimum(affordable, listed_units[catalog.owner])
         self._is_open: Bools = self._listed < affordable
         self._is_plain = np.array([measure.is_plain(group) for group in catalog.groups])
@@ -132,8 +132,10 @@ class _Lister:
             longer = catalog.usage * (self._listed + 1)[:, None]
             longer[~self._is_open] = np.inf
             usage = np.minimum.reduceat(longer, catalog.starts[:-1])[owners]
-            fails = np.zeros((len(owners), self._measure.points))
-            yield Rows(recipe(owners, np.zeros_like(owners), 0), usage, 1 - fails, fails)
+            # Twice as many, since the points were not chosen to be accurate for so long a group.
+            units = 2 * np.maximum.reduceat(self._affordable, catalog.starts[:-1])[owners]
+            chances = self._measure.at_best([catalog.groups[owner] for owner in owners], units)
+            yield Rows(recipe(owners, np.zeros_like(owners), 0), usage, *chances)
 
     def floors(self) -> Floats:
         perfect = (self._units.fails == 0).any(axis=1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 from kofn.allocation.descent import descend
@@ -13,10 +14,14 @@ from kofn.allocation.series.stages import best_of_stages, run_stages
 from kofn.arrays import Ints
 from kofn.control import Control, OutOfTime, TooLarge
 from kofn.gauge import Gauge, SeriesLogic
+from kofn.groups.chances import HOPELESS
 from kofn.groups.measures import Mission, SteadyState
 from kofn.structures.logic import ModularLogic
 
-_LONG_SERIES = 100
+# Counted in chances, of which a gradient looks at one for each row and point.
+_START_WORK = 40_000_000
+_OVERHEAD_PER_GRADIENT = 20_000
+_BOUND_SECONDS = 0.5
 
 
 class Found(NamedTuple):
@@ -40,10 +45,27 @@ def fastest_exact(options: Options, gauge: Gauge, goal: Goal, control: Control) 
     if risks_add(gauge):
         return Found(options, gauge, search_series(options.series_menus, goal, control))
     options = options.pruned
-    # A long series does better from its linearisation, and needs descent only for a first design.
-    is_long = isinstance(gauge.logic, SeriesLogic) and len(options.groups) > _LONG_SERIES
-    start = descend(options, gauge, goal, control.phase(0, 0, 0 if is_long else math.inf)).end
-    return Found(options, gauge, _branch_and_bound(options, gauge, goal, control, start))
+    descent = cache(partial(_opening_descent, options, gauge, goal, control))
+    outcome = _branch_and_bound(options, gauge, goal, control, lambda: descent().end)
+    if goal.cost_column is None and outcome.rows is not None and outcome.bound >= HOPELESS:
+        # No design works at all, so nothing is worth buying.
+        fits = (options.usage(descent().start) <= goal.limits).all()
+        outcome = outcome._replace(rows=descent().start if fits else outcome.rows)
+    return Found(options, gauge, outcome)
+
+
+def rough_design(options: Options, gauge: Gauge, goal: Goal, control: Control) -> Ints:
+    """For a series, quickly, and with no open end. It may miss the goal."""
+    from kofn.allocation.curves.search import climbed
+
+    design = _opening_descent(options, gauge, goal, control).end
+    return climbed(options.closed.menus, gauge, goal, control, design)
+
+
+def _opening_descent(options: Options, gauge: Gauge, goal: Goal, control: Control) -> Descent:
+    """As much of a descent as an exact search can afford to start from."""
+    most_gradients = _START_WORK / (options.rows.works.size + _OVERHEAD_PER_GRADIENT)
+    return descend(options, gauge, goal, control, most_gradients)
 
 
 def dynamic_programming(options: Options, gauge: Gauge, goal: Goal, control: Control) -> Found:
@@ -58,15 +80,18 @@ def dynamic_programming(options: Options, gauge: Gauge, goal: Goal, control: Con
 
 def steepest_descent(options: Options, gauge: Gauge, goal: Goal, control: Control) -> Found:
     """The bound is the one that an exact search starts from."""
-    no_time = control.phase(1, 1, seconds=0)
     if risks_add(gauge):
         descent = descend_series(options.series_menus, goal, control)
-        opening = search_series(options.series_menus, goal, no_time)
+        opening = search_series(options.series_menus, goal, control.phase(1, 1, seconds=0))
         usage, risk = options.series_menus.totals(descent.end)
     else:
         options = options.pruned
         descent = descend(options, gauge, goal, control)
-        opening = _branch_and_bound(options, gauge, goal, no_time, descent.end)
+        # A structure has no bound to speak of until its search has run for a moment.
+        moment = _BOUND_SECONDS if isinstance(gauge.logic, ModularLogic) else 0
+        opening = _branch_and_bound(
+            options, gauge, goal, control.phase(1, 1, moment), lambda: descent.end
+        )
         usage, risk = options.usage(descent.end), gauge.risk(options.chances(descent.end))
     if not goal.allows(usage, risk):
         return Found(options, gauge, opening)
@@ -83,15 +108,18 @@ METHODS: dict[str, Method] = {
 
 
 def _branch_and_bound(
-    options: Options, gauge: Gauge, goal: Goal, control: Control, start: Ints
+    options: Options, gauge: Gauge, goal: Goal, control: Control, start: Callable[[], Ints]
 ) -> Outcome:
+    """`start` gives a good design, and is called only where that helps."""
     if not isinstance(gauge.logic, ModularLogic):
         from kofn.allocation.curves.search import search_curves
 
-        return search_curves(options.menus, gauge, goal, control, start)
+        return search_curves(options.menus, gauge, goal, control, start())
     from kofn.allocation.structured.search import search_structure
 
-    allowed = goal.allows(options.usage(start), gauge.risk(options.chances(start)))
-    return search_structure(
-        options.menus, gauge.logic, gauge.weights, goal, control, start if allowed else None
-    )
+    def allowed_start() -> Ints | None:
+        design = start()
+        allowed = goal.allows(options.usage(design), gauge.risk(options.chances(design)))
+        return design if allowed else None
+
+    return search_structure(options.menus, gauge.logic, gauge.weights, goal, control, allowed_start)

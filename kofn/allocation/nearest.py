@@ -1,50 +1,98 @@
 """For a problem with no design: why, and what comes nearest."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from kofn.allocation.allocator import Allocator
 from kofn.allocation.goal import Goal
+from kofn.allocation.methods import Found
 from kofn.allocation.reporting import design_point
-from kofn.allocation.result import DesignPoint
+from kofn.allocation.result import DesignPoint, Status
 from kofn.control import Control, OutOfTime, TooLarge
 from kofn.faults import listing, show
+from kofn.groups.build import limits_its_units
 from kofn.system import COMPLEMENTS
 
+# Far more units than could be built, to tell what no number of units can do.
+_COUNTLESS = 10**15
 
-def explain_infeasible(
-    allocator: Allocator, goal: Goal, control: Control
-) -> tuple[str, DesignPoint | None]:
+
+class Verdict(NamedTuple):
+    status: Status
+    """`unknown` where only kofn's own ceiling on units stands in the way."""
+    reason: str
+    nearest: DesignPoint | None
+
+
+def explain_infeasible(allocator: Allocator, goal: Goal, control: Control) -> Verdict:
     try:
-        if goal.max_risk < np.inf and (explained := _best_attainable(allocator, goal, control)):
-            return explained
-        return _least_budget(allocator, goal, control)
+        if goal.max_risk < np.inf and (verdict := _best_attainable(allocator, goal, control)):
+            return verdict
+        return Verdict("infeasible", *_least_budget(allocator, goal, control))
     except (TooLarge, OutOfTime):
-        return "No design meets the goal, and the nearest could not be found in time.", None
+        return Verdict(
+            "infeasible", "No design meets the goal. There was no time to find the nearest.", None
+        )
 
 
-def _solved(allocator: Allocator, goal: Goal, control: Control) -> tuple[DesignPoint, bool] | None:
+def _nearest(allocator: Allocator, goal: Goal, control: Control) -> DesignPoint | None:
     found = allocator.best(goal, control)
     if found is None or found.outcome.rows is None:
         return None
-    return design_point(allocator, found, found.outcome.rows), found.outcome.proved
+    return design_point(allocator, found, found.outcome.rows)
 
 
-def _best_attainable(
-    allocator: Allocator, goal: Goal, control: Control
-) -> tuple[str, DesignPoint] | None:
+def _best_attainable(allocator: Allocator, goal: Goal, control: Control) -> Verdict | None:
     problem = allocator.problem
     assert problem.target is not None
-    solved = _solved(allocator, Goal(goal.limits), control)
-    if solved is None:
+    found = allocator.best(Goal(goal.limits), control)
+    if found is None or found.outcome.rows is None:
         return None
-    point, proved = solved
+    point = design_point(allocator, found, found.outcome.rows)
     ((name, wanted),) = problem.target.given.items()
     reached = f"{name} {show(getattr(point, name))}"
-    if name in COMPLEMENTS and getattr(point, COMPLEMENTS[name]) < 1e-9:
-        reached = f"{COMPLEMENTS[name]} {getattr(point, COMPLEMENTS[name]):.3g}"
+    complement = COMPLEMENTS.get(problem.index)
+    if complement and (fails := getattr(point, complement)) < 1e-9:
+        reached = f"{complement} {fails:.3g}" if fails > 1e-290 else f"{complement} below 1e-290"
+    best = f"The best {'attainable' if found.outcome.proved else 'found'} is {reached}."
+    if names := _held_back_by_ceiling(allocator, found, goal):
+        reason = (
+            f"Reaching {name} {show(wanted)} would take more units of {listing(names)} than kofn "
+            f"considers for such a group; use better units. {best}"
+        )
+        return Verdict("unknown", reason, point)
     within = " within the budgets" if problem.budgets else ""
-    best = "The best attainable is" if proved else "The best found is"
-    return f"No design{within} reaches {name} {show(wanted)}. {best} {reached}.", point
+    return Verdict("infeasible", f"No design{within} reaches {name} {show(wanted)}. {best}", point)
+
+
+def _held_back_by_ceiling(allocator: Allocator, best: Found, goal: Goal) -> list[str]:
+    """The groups on a ceiling that the user did not set, if lifting it might meet the target."""
+    catalog, gauge, design = allocator.catalog, best.gauge, best.outcome.rows
+    assert design is not None
+    chances = best.options.chances(design)
+    can_work = gauge.measure.unit_chances(catalog.units).works.any(axis=1)
+    not_yet_working = (chances.works == 0).any(axis=1) & np.logical_or.reduceat(
+        can_work, catalog.starts[:-1]
+    )
+    stuck = (best.options.units(design) == catalog.most) | (not_yet_working & gauge.is_probability)
+    stuck &= (allocator.most_units(goal.limits) == catalog.most) & (goal.max_risk != 0)
+    places = [
+        place
+        for place in np.flatnonzero(stuck).tolist()
+        if not limits_its_units(catalog.groups[place])
+    ]
+    groups = [catalog.groups[place] for place in places]
+    chances.works[places], chances.fails[places] = gauge.measure.at_best(
+        groups, np.full(len(groups), _COUNTLESS)
+    )
+    # A life or a capacity that is still there at the last point could go on without end.
+    is_endless = (
+        not gauge.is_probability
+        and gauge.logic.chances(*chances)[0][-1] > 0.5
+        and len(gauge.weights) > 1
+    )
+    return [group.name for group in groups if is_endless or gauge.risk(chances) <= goal.max_risk]
 
 
 def _least_budget(
@@ -58,20 +106,20 @@ def _least_budget(
     for name in short[:1] or columns:
         limits = goal.limits.copy()
         limits[columns[name]] = np.inf
-        if solved := _solved(allocator, Goal(limits, columns[name]), control):
+        if smallest := _nearest(allocator, Goal(limits, columns[name]), control):
             others = " that keeps the other budgets" if len(budgets) > 1 else ""
             return (
                 f"No design fits the budgets. The smallest{others} uses "
-                f"{show(solved[0].resources[name])} of {show(name)}, but its budget is "
+                f"{show(smallest.resources[name])} of {show(name)}, but its budget is "
                 f"{show(budgets[name])}."
-            ), solved[0]
+            ), smallest
     first = columns[(short or list(budgets))[0]]
-    solved = _solved(allocator, Goal(np.full_like(goal.limits, np.inf), first), control)
-    if solved is None:
+    smallest = _nearest(allocator, Goal(np.full_like(goal.limits, np.inf), first), control)
+    if smallest is None:
         return "No design fits the budgets.", None
-    over = [name for name in budgets if solved[0].resources[name] > budgets[name]]
+    over = [name for name in budgets if smallest.resources[name] > budgets[name]]
     needs = ", ".join(
-        f"{show(solved[0].resources[name])} of {show(name)} (budget {show(budgets[name])})"
+        f"{show(smallest.resources[name])} of {show(name)} (budget {show(budgets[name])})"
         for name in over
     )
-    return f"No design fits the budgets on {listing(over)}. A smallest one uses {needs}.", solved[0]
+    return f"No design fits the budgets on {listing(over)}. A smallest one uses {needs}.", smallest

@@ -17,6 +17,7 @@ from kofn.groups.subsystem import Subsystem
 
 # The columns of `Rows.recipe`.
 OWNER, UNITS, CHOICE, ARRANGEMENT = range(4)
+_MOST_PRUNED = 20_000_000
 
 
 class Rows(NamedTuple):
@@ -54,8 +55,8 @@ def _uniform_build(alternatives: int, choice: int, units: int, arrangement: int)
 class Options:
     """Rows in order of subsystem.
 
-    A subsystem that could have more units than are listed ends with an *open end*: a row that
-    never fails and uses the least that a longer group could. A search that passes over every open
+    A subsystem that could have more units than are listed ends with an *open end*: a row as
+    good as any longer group, that uses the least one could. A search that passes over every open
     end has proved that no longer group would do better.
     """
 
@@ -95,10 +96,14 @@ class Options:
         table = np.hstack([comparable(self.rows.usage), risk_of(*self._floored)])
         units = self.rows.recipe[:, UNITS]
         preferred = np.lexsort((units, units == 0, self.rows.recipe[:, OWNER]))
-        kept = [
-            (rows := preferred[first:end])[undominated(table[rows])]
-            for first, end in pairwise(self.starts.tolist())
-        ]
+        kept = []
+        for first, end in pairwise(self.starts.tolist()):
+            rows = preferred[first:end]
+            # Rows that are nearly all undominated, as in one long ladder, are slow to compare.
+            if (end - first) * table.shape[1] ** 2 > _MOST_PRUNED:
+                kept.append(rows[np.argsort(table[rows, 0], kind="stable")])
+            else:
+                kept.append(rows[undominated(table[rows])])
         return replace(self, rows=self.rows.take(np.concatenate(kept)))
 
     @cached_property
@@ -106,10 +111,35 @@ class Options:
         """Without the open ends."""
         return replace(self, rows=self.rows.take(self.rows.recipe[:, UNITS] > 0))
 
+    @cached_property
+    def has_open_end(self) -> Bools:
+        return np.logical_or.reduceat(self.rows.recipe[:, UNITS] == 0, self.starts[:-1])
+
+    def best_chances(self) -> Chances:
+        """For each subsystem, the best that any row does at each point."""
+        works, fails = self._floored
+        firsts = self.starts[:-1]
+        return Chances(np.maximum.reduceat(works, firsts), np.minimum.reduceat(fails, firsts))
+
+    def units(self, design: Ints) -> Ints:
+        return self.rows.recipe[:, UNITS].take(self.starts[:-1] + design)
+
     def open_ended(self, design: Ints) -> Bools:
         """Which subsystems of a design, or of rows of designs, are on an open end."""
-        is_open: Bools = self.rows.recipe[self.starts[:-1] + design, UNITS] == 0
-        return is_open
+        return np.equal(self.units(design), 0)
+
+    def closed_design(self, design: Ints) -> Ints | None:
+        """With each open end exchanged for the best row that uses no more, if all have one."""
+        design = design.copy()
+        for subsystem in np.flatnonzero(self.open_ended(design)).tolist():
+            own = self.rows.take(np.arange(*self.starts[subsystem : subsystem + 2]))
+            fits = (own.usage <= own.usage[design[subsystem]]).all(axis=1) & (
+                own.recipe[:, UNITS] > 0
+            )
+            if not fits.any():
+                return None
+            design[subsystem] = np.where(fits, own.fails.sum(axis=1), np.inf).argmin()
+        return design
 
     def chances(self, design: Ints) -> Chances:
         chosen = self.starts[:-1] + design

@@ -39,8 +39,8 @@ def allocate(problem: Allocation, control: Control) -> AllocationResult:
         fields = _without_design("unknown", _WHY_STOPPED[type(stop)])
         return AllocationResult(**fields, method=problem.method, warnings=warnings)
     if found is None or (found.outcome.rows is None and found.outcome.proved):
-        reason, nearest = explain_infeasible(allocator, goal, control.phase(share, share))
-        found, fields = None, _without_design("infeasible", reason) | {"nearest": nearest}
+        status, reason, nearest = explain_infeasible(allocator, goal, control.phase(share, share))
+        found, fields = None, _without_design(status, reason) | {"nearest": nearest}
     elif found.outcome.rows is None:
         fields = _without_design(
             "unknown", "The search stopped with no design and no proof that there is none."
@@ -50,7 +50,7 @@ def allocate(problem: Allocation, control: Control) -> AllocationResult:
         fields = _design_fields(allocator, found, goal, control, warnings)
     if problem.frontier is not None:
         fields |= frontier_fields(allocator, goal, found, control.phase(share, 1), warnings)
-    if problem.explain and found is not None:
+    if problem.explain:
         fields |= explanation_fields(allocator, goal, found, control.phase(1, 1), warnings)
     return AllocationResult(**fields, method=problem.method, warnings=warnings)
 

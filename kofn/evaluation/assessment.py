@@ -117,7 +117,5 @@ def _is_sampled(logic: Logic) -> TypeGuard[SampledLogic]:
 
 
 def group_probabilities(index: Index, groups: Chances, weights: Floats) -> dict[str, Floats]:
-    return {
-        index: np.minimum(groups.works @ weights, 1),
-        COMPLEMENTS[index]: np.minimum(groups.fails @ weights, 1),
-    }
+    works, fails = groups.weighted(weights)
+    return {index: works, COMPLEMENTS[index]: fails}

@@ -124,5 +124,6 @@ def _left_out(problem: Evaluation, indices: list[Index]) -> Iterator[str]:
     if repaired and (obstacle := next(data_faults(problem, "availability"), None)):
         yield f"availability is left out: {obstacle.detail}."
     yield from unused_data(problem, indices)
-    if "reliability" not in indices and problem.mission_time is not None:
-        yield "mission_time is not used, because some units give only an availability."
+    timeless = "reliability" not in indices or all(unit.states for unit in units)
+    if timeless and problem.mission_time is not None:
+        yield "mission_time is not used, because some units give only an availability or states."

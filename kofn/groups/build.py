@@ -88,6 +88,10 @@ def model_ceiling(subsystem: Subsystem) -> int:
     return ceiling
 
 
+def has_imperfect_switch(subsystem: Subsystem) -> bool:
+    return subsystem.switch is not None and subsystem.switch.reliability < 1
+
+
 def switches_per_demand(subsystem: Subsystem) -> bool:
     return subsystem.switch is not None and subsystem.switch.mode == "per_demand"
 

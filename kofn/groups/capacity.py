@@ -39,8 +39,8 @@ class Capacity(Measure):
     def is_plain(self, group: Subsystem) -> bool:
         return False
 
-    def tally(self, group: Subsystem, most_units: int) -> Tally:
-        return self._tally(group.alternatives, most_units)
+    def tally(self, group: Subsystem, choices: Sequence[Unit], most_units: int) -> Tally:
+        return self._tally(choices, most_units)
 
     def ladder(
         self, group: Subsystem, unit: Unit, arrangement: Arrangement, units: Ints

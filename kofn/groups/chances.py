@@ -39,5 +39,10 @@ class Chances(NamedTuple):
         """Of this and an independent `other` both working."""
         return Chances(self.works * other.works, self.fails + self.works * other.fails)
 
+    def weighted(self, weights: Floats) -> "Chances":
+        """The mean over the last axis, with a chance near 1 made to agree with its complement."""
+        works, fails = np.minimum(self.works @ weights, 1), np.minimum(self.fails @ weights, 1)
+        return Chances(np.where(fails < 1e-4, 1 - fails, works), fails)
+
     def take(self, index: Any) -> "Chances":
         return Chances(self.works[index], self.fails[index])

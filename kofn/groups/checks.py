@@ -1,12 +1,12 @@
 """Faults within one subsystem, whatever is asked of it."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
 from kofn.faults import Fault, Path, show, suggest
 from kofn.groups import life
-from kofn.groups.build import model_ceiling, switches_per_demand
+from kofn.groups.build import has_imperfect_switch, model_ceiling, switches_per_demand
 from kofn.groups.subsystem import Subsystem, Unit
 
 FAILURE_FIELDS = (
@@ -34,7 +34,7 @@ _FLOORS = {
 }
 
 
-def placed_units(group: Subsystem) -> Iterable[tuple[Path, Unit]]:
+def placed_units(group: Subsystem) -> list[tuple[Path, Unit]]:
     """Each alternative, with the path to its fields from the subsystem."""
     if group.choices is None:
         return [((), group)]
@@ -187,7 +187,11 @@ def _mixing_faults(group: Subsystem) -> Iterator[Fault]:
         why = "unlike spares have no sound formula, since their order matters; use 'active'"
     elif group.common_cause:
         why = "common_cause has no sound formula for unlike units, which differ in p; remove it"
-    elif group.switch and group.redundancy == "active" and not switches_per_demand(group):
+    elif (
+        has_imperfect_switch(group)
+        and group.redundancy == "active"
+        and not switches_per_demand(group)
+    ):
         why = "a continuous switch has no sound formula for unlike units; use mode 'per_demand'"
     else:
         return

@@ -40,18 +40,24 @@ class Measure(ABC):
         """Whether the group is k out of n independent units, which many groups can share."""
         return group.redundancy == "active" and not group.switch and not group.common_cause
 
-    def tally(self, group: Subsystem, most_units: int) -> Tally:
-        """For mixtures of the group's alternatives."""
-        units = self.unit_chances(group.alternatives)
+    def tally(self, group: Subsystem, choices: Sequence[Unit], most_units: int) -> Tally:
+        """For mixtures of these of the group's alternatives."""
+        units = self.unit_chances(choices)
         switch = group.switch.reliability if group.switch and group.redundancy == "active" else 1.0
-        each = [units.take(choice) for choice in range(len(group.alternatives))]
+        each = [units.take(choice) for choice in range(len(choices))]
         return WorkingTally(each, group.required, switch)
+
+    def at_best(self, groups: Sequence[Subsystem], most_units: Ints) -> Chances:
+        """A row for each group that no build of up to that many units beats at any point."""
+        return Chances.from_hazard(np.zeros((len(groups), self.points)))
 
     def of_build(self, group: Subsystem, build: Build) -> Chances:
         """One row."""
         choice = build.only_choice
         if choice is None:
-            return tally_chances(self.tally(group, build.units), build.counts)
+            used = [unit for unit, n in zip(group.alternatives, build.counts, strict=True) if n]
+            tally = self.tally(group, used, build.units)
+            return tally_chances(tally, [count for count in build.counts if count])
         unit = group.alternatives[choice]
         return self.ladder(group, unit, build.arrangement, np.array([build.units]))
 
@@ -106,6 +112,21 @@ class Survival(Measure):
             return renewal_ladder(group, unit.lifetime, self.times, units, self.control)
         running = arrangement.active_units or group.required
         return exponential_ladder(group, self.hazard(unit), running, units, self.control)
+
+
+class Life(Survival):
+    """Over a whole life, where to suppose a group perfect would be far too hopeful."""
+
+    def at_best(self, groups: Sequence[Subsystem], most_units: Ints) -> Chances:
+        best = super().at_best(groups, most_units)
+        for row, group in enumerate(groups):
+            self.control.check()
+            if group.redundancy == "active":
+                hazard = np.min([self.hazard(unit) for unit in group.alternatives], axis=0)
+                best.works[row], best.fails[row] = active_ladder(
+                    hazard, group.required, most_units[row : row + 1], None, group.common_cause
+                )
+        return best
 
 
 class Mission(Survival):

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from kofn.faults import Fault, show
+from kofn.faults import Fault, Path, show
 from kofn.groups import life
-from kofn.groups.build import usable_choices
+from kofn.groups.build import has_imperfect_switch, usable_choices
 from kofn.groups.checks import placed_units
 from kofn.groups.subsystem import Subsystem, Unit
 
@@ -15,7 +15,7 @@ MISSION_TIME = ("mission_time",)
 
 
 def for_reliability(group: Subsystem, mission_time: float | None) -> Iterator[Fault]:
-    for path, unit in placed_units(group):
+    for path, unit in _usable(group):
         if unit.availability is not None:
             yield _only_availability(unit, "reliability").under(*path)
         elif mission_time is None and life.gives_life(unit):
@@ -24,7 +24,7 @@ def for_reliability(group: Subsystem, mission_time: float | None) -> Iterator[Fa
 
 def for_life(group: Subsystem, mission_time: float | None) -> Iterator[Fault]:
     """For MTTF, and for reliability against time."""
-    for path, unit in placed_units(group):
+    for path, unit in _usable(group):
         if unit.availability is not None:
             yield _only_availability(unit, "life").under(*path)
         elif unit.states is not None:
@@ -34,7 +34,7 @@ def for_life(group: Subsystem, mission_time: float | None) -> Iterator[Fault]:
 
 
 def for_availability(group: Subsystem, mission_time: float | None) -> Iterator[Fault]:
-    for path, unit in placed_units(group):
+    for path, unit in _usable(group):
         if unit.availability is not None or unit.states is not None:
             continue
         if unit.mttr is None:
@@ -55,7 +55,7 @@ def for_availability(group: Subsystem, mission_time: float | None) -> Iterator[F
 
 
 def for_demand(group: Subsystem) -> Iterator[Fault]:
-    for path, unit in placed_units(group):
+    for path, unit in _usable(group):
         if unit.states is None and unit.capacity is None:
             yield Fault(
                 (*path, "capacity"),
@@ -66,7 +66,7 @@ def for_demand(group: Subsystem) -> Iterator[Fault]:
     for name, given, why in [
         ("required", group.required > 1, "capacity decides how many must work; use min_units"),
         ("redundancy", group.redundancy != "active", "every unit must run; use 'active'"),
-        ("switch", group.switch, "units are not switched in; remove it"),
+        ("switch", has_imperfect_switch(group), "units are not switched in; remove it"),
         ("common_cause", multi_state and group.common_cause, "states have no p; remove it"),
         ("repair_crews", multi_state and group.repair_crews, "states have no rates; remove it"),
     ]:
@@ -83,8 +83,14 @@ def without_demand(group: Subsystem) -> Iterator[Fault]:
             )
 
 
+def _usable(group: Subsystem) -> list[tuple[Path, Unit]]:
+    """A choice that `choice_units` leaves out has no say in what can be computed."""
+    placed = placed_units(group)
+    return placed if group.choice_units is None else [placed[at] for at in usable_choices(group)]
+
+
 def _unrepairable_options(group: Subsystem) -> Iterator[Fault]:
-    if group.switch is not None and group.switch.reliability < 1:
+    if has_imperfect_switch(group):
         yield Fault(
             ("switch",),
             "availability has no sound formula with an imperfect switch, whose repair is unknown; "

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.allocation.goal import Goal, risk_of
+from kofn.allocation.goal import Goal
 from kofn.arrays import Floats, Ints
 from kofn.control import Control
 from kofn.groups.build import (
@@ -20,6 +20,7 @@ from kofn.groups.build import (
     unit_range,
     usable_choices,
 )
+from kofn.groups.chances import risk_of
 from kofn.groups.measures import Measure
 from kofn.groups.subsystem import Subsystem
 from kofn.limits import LARGEST

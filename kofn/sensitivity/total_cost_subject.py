@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from kofn.allocation.goal import risk_of
 from kofn.arrays import Floats, Ints
 from kofn.control import Control, OutOfTime
 from kofn.faults import Fault, show, suggest
 from kofn.groups import life
+from kofn.groups.chances import risk_of
 from kofn.groups.subsystem import Unit
 from kofn.hints import assemble
 from kofn.limits import LARGEST

@@ -124,3 +124,22 @@ def test_json_is_read_in_any_unicode_encoding(encoding):
 def test_json_that_parsers_disagree_on_is_refused(body, words):
     with pytest.raises(UnreadableJson, match=words):
         parse_json(body)
+
+
+def test_a_bad_choice_or_a_missing_name_hides_no_other_fault():
+    data = allocation(
+        {"redundancy": "hot"},
+        {"reliability": 95, "required": 3, "max_units": 2},
+        {},
+        method="exact",
+        budgets={"cots": 1},
+    )
+    del data["subsystems"][2]["name"]
+    assert set(faults(data)) == {
+        "/subsystems/0/redundancy",
+        "/subsystems/1/reliability",
+        "/subsystems/1/max_units",
+        "/subsystems/2/name",
+        "/method",
+        "/budgets/cots",
+    }

@@ -28,9 +28,7 @@ def search_curves(
     if not goal.allows(least_usage, float(curves.score(least_risks))):
         return INFEASIBLE
     no_time = control.phase(0, 0, seconds=0)
-    _climb(curves, start, no_time)
-    if curves.best is None:
-        _climb(curves, curves.strongest(), no_time)
+    _find_good_design(curves, start, no_time)
     centre = start if curves.best is None else curves.best
     budget = bounds.MergedBudget(curves, exchange_rates(*curves.linearised(centre), no_time))
     bound = _branch(curves, budget, control)
@@ -39,6 +37,19 @@ def search_curves(
     proved = bound >= curves.best_objective - curves.tolerance(curves.best_objective)
     curves.trim()
     return Outcome(curves.best, min(bound, curves.best_objective), proved)
+
+
+def climbed(menus: list[Menu], gauge: Gauge, goal: Goal, control: Control, start: Ints) -> Ints:
+    """A good design without branching; `start` if none that is allowed was met."""
+    curves = Curves(menus, gauge, goal)
+    _find_good_design(curves, start, control.phase(0, 0, seconds=0))
+    return start if curves.best is None else curves.best
+
+
+def _find_good_design(curves: Curves, start: Ints, no_time: Control) -> None:
+    _climb(curves, start, no_time)
+    if curves.best is None:
+        _climb(curves, curves.strongest(), no_time)
 
 
 def _climb(curves: Curves, design: Ints, no_time: Control) -> None:

@@ -14,6 +14,8 @@ from kofn.arrays import Floats, Ints, spread
 from kofn.control import TooLarge
 
 _MOST_COMBINATIONS = 200_000
+_MOST_COUNTING_WORK = 20_000_000
+_MOST_TWINS_ONE_BY_ONE = 100
 
 # The columns of a change to the base design; those of the weights follow.
 REDUCED_COST, VALUE, WEIGHTS = 0, 1, 2
@@ -74,11 +76,16 @@ class Core:
         stages = []
         for index in order.tolist():
             first, end = edges[index], edges[index + 1]
-            if twins[index] == 1:
-                stages.append(Stage(rows[first:end], padded[first + index : end + index + 1], None))
-            else:
-                counts = _twin_counts(changes[first:end, REDUCED_COST], twins[index], allowance)
+            count, counts = twins[index], None
+            if count > 1:
+                counts = _twin_counts(changes[first:end, REDUCED_COST], count, allowance)
+            if counts is not None:
                 stages.append(Stage(rows[first:end], counts @ changes[first:end], counts))
+            elif count <= _MOST_TWINS_ONE_BY_ONE:
+                ways = padded[first + index : end + index + 1]
+                stages += (Stage(rows[first:end], ways, None) for _ in range(count))
+            else:
+                raise TooLarge
         return stages
 
     def best_that_fits(self, changes: Floats) -> int | None:
@@ -116,8 +123,8 @@ def traced(history: list[tuple[Stage, Ints]], state: int) -> list[tuple[int, int
     return taken
 
 
-def _twin_counts(reduced_costs: Floats, twins: int, allowance: float) -> Ints:
-    """Every way to move some of the twins onto these rows within the allowance."""
+def _twin_counts(reduced_costs: Floats, twins: int, allowance: float) -> Ints | None:
+    """Every way to move some of the twins onto these rows within the allowance, if few enough."""
     counts = np.zeros((1, 0), dtype=np.int64)
     spent = np.zeros(1)
     for reduced_cost in reduced_costs.tolist():
@@ -125,8 +132,10 @@ def _twin_counts(reduced_costs: Floats, twins: int, allowance: float) -> Ints:
         if reduced_cost * twins > allowance - spent.max():
             affordable = np.maximum(allowance - spent, 0) / max(reduced_cost, allowance / twins / 2)
             most = np.minimum(most, affordable.astype(np.int64))
-        if most.sum() > _MOST_COMBINATIONS:
-            raise TooLarge
+        if (len(most) + most.sum()) * len(
+            reduced_costs
+        ) ** 2 > _MOST_COUNTING_WORK or most.sum() > _MOST_COMBINATIONS:
+            return None
         parent, count = spread(most + 1)
         counts = np.column_stack([counts[parent], count])
         spent = spent[parent] + count * reduced_cost
@@ -137,7 +146,7 @@ def _leaders(knapsack: Knapsack) -> Ints:
     """For each subsystem, the first with the very same rows."""
     everyone = np.arange(len(knapsack))
     table = np.vstack([knapsack.weights, knapsack.value])
-    blend = np.sqrt(np.arange(2, len(table) + 2)) / np.append(knapsack.spans, table[-1].max() or 1)
+    blend = np.sqrt(np.arange(2, len(table) + 2)) / np.maximum(table.max(axis=1), 1e-200)
     signature = np.add.reduceat((blend[:, None] * table).sum(axis=0), knapsack.starts)
     order = np.argsort(signature, kind="stable")
     ordered = signature[order]

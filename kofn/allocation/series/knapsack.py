@@ -51,7 +51,7 @@ class Knapsack:
     @cached_property
     def spans(self) -> Floats:
         """The rooms, made safe to divide by."""
-        return np.where(self.room > 0, self.room, 1.0)
+        return np.where(self.room > 0, np.maximum(self.room, 1e-302), 1.0)
 
     def least(self, per_row: Floats) -> Floats:
         return np.minimum.reduceat(per_row, self.starts)

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from kofn.allocation.goal import TIE, Outcome, risk_of
+from kofn.allocation.goal import TIE, Outcome
 from kofn.allocation.structured.branch_and_bound import BranchAndBound
 from kofn.allocation.structured.keepers import Best
 from kofn.allocation.structured.objective import Objective
 from kofn.allocation.structured.space import Space
 from kofn.arrays import Ints
 from kofn.control import Control
+from kofn.groups.chances import risk_of
 
 _SHARE_FOR_BOUND = 0.15
 _FIRST_STEPS = 80

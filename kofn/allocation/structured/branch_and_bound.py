@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
-from kofn.allocation.goal import risk_of
 from kofn.allocation.structured.boxes import Boxes, Notes
 from kofn.allocation.structured.jensen import JensenBound
 from kofn.allocation.structured.keepers import Keeper
 from kofn.allocation.structured.space import Designs, Space
 from kofn.arrays import Bools, Floats, Ints
 from kofn.control import Control, OutOfTime, TooLarge
+from kofn.groups.chances import risk_of
 
 # One step takes this many entries times points, or does this much work in the logic.
 _STEP_ENTRIES = 60_000

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kofn.allocation.goal import risk_of
 from kofn.allocation.menus import SeriesMenus
 from kofn.allocation.structured.boxes import combinations
 from kofn.allocation.structured.condensing import Condensed
@@ -12,6 +11,7 @@ from kofn.allocation.structured.keepers import undominated_designs
 from kofn.allocation.structured.space import Designs, Space
 from kofn.arrays import Ints
 from kofn.control import Control
+from kofn.groups.chances import risk_of
 from kofn.structures.modules import Module
 
 # A module with more positions than this is large: its search takes more than a few steps.

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kofn.allocation.goal import risk_of
 from kofn.allocation.menus import Menu
 from kofn.allocation.pareto import comparable, undominated
 from kofn.allocation.structured.boxes import combinations
 from kofn.allocation.structured.space import Space
 from kofn.arrays import Floats, Ints
 from kofn.control import Control
+from kofn.groups.chances import risk_of
 from kofn.structures.blocks import Block, VoteBlock
 from kofn.structures.formulas import Vote
 from kofn.structures.modules import Module, leaves_of

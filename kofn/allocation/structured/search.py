@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kofn.allocation.goal import HOPELESS, INFEASIBLE, Goal, Outcome
+from kofn.allocation.goal import INFEASIBLE, Goal, Outcome
 from kofn.allocation.menus import Menu, SeriesMenus
 from kofn.allocation.series.search import search_series
 from kofn.allocation.structured.best_design import best_design
@@ -16,6 +16,7 @@ from kofn.allocation.structured.objective import Objective
 from kofn.allocation.structured.pricing import search_chain
 from kofn.arrays import Floats, Ints
 from kofn.control import Control
+from kofn.groups.chances import HOPELESS
 from kofn.structures.blocks import VoteBlock
 from kofn.structures.diagram import Diagram
 from kofn.structures.formulas import Vote
@@ -35,7 +36,7 @@ def search_structure(
     weights: Floats,
     goal: Goal,
     control: Control,
-    start: Start | Ints | None,
+    start: Start,
 ) -> Outcome:
     """The index is `logic.scale` · Σ `weights` · P(works) over the menus' points.
 
@@ -47,10 +48,9 @@ def search_structure(
     max_risk = goal.max_risk + offset
     goal = replace(goal, max_risk=max_risk if max_risk < HOPELESS else math.inf)
     condensed = Condensed(menus, weights / weights.sum(), goal.limits)
-    find = start if callable(start) else lambda: start
-    outcome = _search(condensed, with_every_subsystem(logic), goal, control, find)
+    outcome = _search(condensed, with_every_subsystem(logic), goal, control, start)
     if outcome.rows is None and not outcome.proved:
-        outcome = outcome._replace(rows=find())
+        outcome = outcome._replace(rows=start())
     if goal.cost_column is None:
         return outcome._replace(bound=outcome.bound - offset)
     return outcome

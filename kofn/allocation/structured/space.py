@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.allocation.goal import risk_of
 from kofn.allocation.menus import Menu
 from kofn.arrays import Floats, Ints
 from kofn.control import Control
+from kofn.groups.chances import risk_of
 from kofn.structures.logic import ModularLogic
 from kofn.structures.modules import Module
 

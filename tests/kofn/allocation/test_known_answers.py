@@ -179,7 +179,7 @@ def test_mttf_of_a_long_series_gets_a_small_proved_gap():
     groups = series(*random_units(300), max_units=5)
     result = Allocation(
         subsystems=groups, mission_time=1, maximize="mttf", budgets={"cost": 4000}
-    ).solve(Control(3))
+    ).solve(Control(1))
     assert result.objective <= result.bound
     assert result.gap < 0.05
 

@@ -111,3 +111,21 @@ def test_refusals(groups, problem, pointer):
     with pytest.raises(InvalidProblem) as refusal:
         evaluate(*groups, **problem)
     assert [fault.pointer for fault in refusal.value.faults] == [pointer]
+
+
+def test_a_choice_that_is_left_out_limits_nothing():
+    repairable = {"mtbf": 10, "mttr": 1}
+    choices = [
+        {"name": "x", **repairable},
+        {"name": "y", **repairable},
+        {"name": "z", "reliability": 0.9},
+    ]
+    for counts in ({"x": 2}, {"x": 1, "y": 1}):
+        group = {
+            "choices": choices,
+            "choice_units": counts,
+            "mixing": True,
+            "switch": {"reliability": 1},
+        }
+        result = evaluate(group)
+        assert (result.mttf, result.unavailability) == pytest.approx((15, 1 / 121))
