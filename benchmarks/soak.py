@@ -52,7 +52,8 @@ class Deployment:
             self.port = probe.getsockname()[1]
         self.log = stack.enter_context((folder / "service.log").open("ab"))
         self.tiers = {name: self._start(name) for name in ("api", "worker 1", "worker 2")}
-        stack.callback(lambda: [self._kill(name) for name in self.tiers])
+        for name in self.tiers:
+            stack.callback(self._kill, name)
 
     def _start(self, name: str) -> psutil.Popen:
         role = f"api --port {self.port}" if name == "api" else "worker --concurrency 2"

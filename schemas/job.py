@@ -99,6 +99,8 @@ def _url_flaw(url: str) -> str | None:
         parts.hostname.encode("idna")
     except ValueError:
         return "its host or port is malformed"
+    if "%" in parts.hostname:
+        return "its host must not be percent-encoded, or name a zone"
     if parts.username is not None:
         return "must not hold a user name or password; verify the signature instead"
     return None

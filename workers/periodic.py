@@ -37,9 +37,11 @@ class Periodic(threading.Thread):
             self._chore()
         except RedisError as error:
             if not self._redis_was_down:
-                logger.warning("Redis is unavailable", extra={"to": self.name, "error": str(error)})
+                logger.warning(
+                    "Redis is unavailable", extra={"chore": self.name, "error": str(error)}
+                )
             self._redis_was_down = True
         except Exception:
-            logger.exception("a chore raised", extra={"in": self.name})
+            logger.exception("a chore raised", extra={"chore": self.name})
         else:
             self._redis_was_down = False

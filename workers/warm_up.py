@@ -23,10 +23,7 @@ def import_solvers() -> None:
 
 def build_schemas() -> None:
     for kind in KINDS.values():
-        try:
-            load_job(kind.example)
-        except (KeyError, ValueError):
-            continue
+        load_job(kind.example)
 
 
 def calm_garbage_collector() -> None:

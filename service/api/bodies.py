@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
+from werkzeug.exceptions import ClientDisconnected
+
 from service.api.errors import retry_later
 
 _IN_MEMORY_BYTES = 1 << 20
@@ -22,10 +24,12 @@ class BodyReader:
         self._large_turn = threading.Semaphore(1)
 
     @contextmanager
-    def read(self, stream: IO[bytes]) -> Iterator[bytes]:
+    def read(self, stream: IO[bytes], declared_size: int | None) -> Iterator[bytes]:
         """The content, for as long as it takes to parse. A large one awaits its turn on disk."""
         with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
             shutil.copyfileobj(stream, spool, 1 << 18)
+            if spool.tell() < (declared_size or 0):
+                raise ClientDisconnected
             turn = self._turn_for(spool.tell())
             if not turn.acquire(timeout=_PATIENCE_SECONDS):
                 raise retry_later(503, "too many requests are being read; try again shortly", 10)

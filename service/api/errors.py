@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from http import HTTPStatus
 
 from flask import Flask, Response, request
+from gunicorn.http.errors import ParseException
 from redis import RedisError
-from werkzeug.exceptions import HTTPException, MethodNotAllowed
+from werkzeug.exceptions import ClientDisconnected, HTTPException, MethodNotAllowed
 
 from kofn.faults import Fault, InvalidProblem, show
 from schemas.convert import dump
@@ -47,6 +48,8 @@ def answer_errors(app: Flask) -> None:
     app.register_error_handler(ApiError, _answer)
     app.register_error_handler(InvalidProblem, _invalid)
     app.register_error_handler(UnreadableJson, lambda error: _answer(ApiError(400, str(error))))
+    app.register_error_handler(ClientDisconnected, _broken_body)
+    app.register_error_handler(ParseException, _broken_body)
     app.register_error_handler(NoSuchJob, _no_such_job)
     app.register_error_handler(RedisError, _store_unavailable)
     app.register_error_handler(HTTPException, _http_error)
@@ -62,6 +65,10 @@ def _invalid(invalid: InvalidProblem) -> Response:
     first, *others = invalid.faults
     detail = f"{first.detail} (and {len(others):,} more in errors)" if others else first.detail
     return Response(error_json(422, detail, invalid.faults), 422, mimetype=MEDIA_TYPE)
+
+
+def _broken_body(_: Exception) -> Response:
+    return _answer(ApiError(400, "the body was cut short, or its chunks are malformed"))
 
 
 def _no_such_job(_: NoSuchJob) -> Response:

@@ -39,7 +39,7 @@ def design_table(job_id: str) -> Response:
 def import_parts_list() -> Response:
     current_owner()
     options = vars(load_query(ReadOptions))
-    with backend().uploads.read(_uploaded_file()) as content:
+    with backend().uploads.read(*_uploaded_file()) as content:
         return json_response(backend().side_process.run(_parts_list_json, content, options))
 
 
@@ -54,13 +54,14 @@ def _render_json(render: Callable[[Any], str], job: bytes) -> str:
     return render(json.loads(job))
 
 
-def _uploaded_file() -> IO[bytes]:
+def _uploaded_file() -> tuple[IO[bytes], int | None]:
+    """Its content, and its size if that is declared."""
     if request.mimetype != "multipart/form-data":
-        return request.stream
+        return request.stream, request.content_length
     uploads = [upload for _, upload in request.files.items(multi=True)]
     if len(uploads) != 1 or request.form:
         raise ApiError(400, "the form must hold one file and nothing else; options go in the query")
-    return uploads[0].stream
+    return uploads[0].stream, None
 
 
 def _parts_list_json(content: bytes, options: dict[str, Any]) -> bytes:

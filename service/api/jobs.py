@@ -105,7 +105,7 @@ def _read_submission(owner: str) -> Submission:
     key = request.headers.get("Idempotency-Key")
     if key is not None and not 1 <= len(key) <= 255:
         raise ApiError(400, "Idempotency-Key must have 1 to 255 characters")
-    with backend().job_bodies.read(request.stream) as body:
+    with backend().job_bodies.read(request.stream, request.content_length) as body:
         data = parse_json(body)
         job = load_job(data, backend().settings.webhook_allow.refusal)
         return Submission(

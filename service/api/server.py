@@ -45,6 +45,7 @@ def serve_api(settings: Settings, listener: socket.socket) -> None:
         keepalive=75,
         graceful_timeout=10,
         timeout=60,
+        forwarder_headers="",
         logger_class=_Logger,
         control_socket_disable=True,
     ).run()

@@ -1,6 +1,7 @@
 """Many clients at once, over real connections to several API processes."""
 
 import json
+import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -22,9 +23,8 @@ def tiers(tmp_path_factory):
 
 
 def client_connections(tiers):
-    port = int(tiers.url.rpartition(":")[2])
     return sum(
-        link.status == psutil.CONN_ESTABLISHED and link.laddr.port == port
+        link.status == psutil.CONN_ESTABLISHED and link.laddr.port == tiers.port
         for process in tiers.api.family()
         for link in process.net_connections()
     )
@@ -97,6 +97,21 @@ def test_a_body_over_16_mb_is_refused_in_words(tiers, closing):
     chunked = tiers.client.post("/v1/jobs", iter([b" " * (1 << 20)] * 17), JSON | closing)
     for reply in (declared, chunked):
         assert (reply.status, "16 MB" in reply.json["detail"]) == (413, True)
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        b"Content-Length: 500\r\n\r\nName,Reliability,Cost\nPump,0.9,1",
+        b"Transfer-Encoding: chunked\r\n\r\nnot a size\r\n",
+    ],
+    ids=["cut short", "malformed"],
+)
+def test_a_broken_body_is_not_half_read(tiers, rest):
+    with socket.create_connection(("127.0.0.1", tiers.port)) as link:
+        link.sendall(b"POST /v1/imports HTTP/1.1\r\nHost: localhost\r\n" + rest)
+        link.shutdown(socket.SHUT_WR)
+        assert link.recv(12) == b"HTTP/1.1 400"
 
 
 def test_large_bodies_at_once_stay_within_a_memory_bound(tiers):

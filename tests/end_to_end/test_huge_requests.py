@@ -47,7 +47,7 @@ def test_it_is_refused_or_answered(client, name):
 
 def test_both_sides_of_the_limit_on_subsystems(client):
     def series(count):
-        return allocation(count, {"reliability": 0.9999, "max_units": 2}, budgets={"cost": 4e7})
+        return allocation(count, {"reliability": 0.9999, "max_units": 2}, budgets={"cost": 1e9})
 
     assert len(client.solve(series(20_000))["result"]["design"]) == 20_000
     assert client.post("/v1/jobs", {"problem": series(20_001)}).pointers == ["/problem/subsystems"]

@@ -56,7 +56,7 @@ def test_all_faults_come_at_once():
             "https://a.test/\r\nX: y",
             "https://ä.test/",
         ),
-        *("https://a.test\\@b.test/", "https://a.test/" + "x" * 2000, 7),
+        *("https://a.test\\@b.test/", "http://[fe80::1%25lo]/", "https://a.test/" + "x" * 2000, 7),
     ],
 )
 def test_a_malformed_webhook_url(url):

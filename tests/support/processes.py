@@ -170,7 +170,7 @@ class Tiers:
         self.folder = folder
         self.redis = redis or RedisServer(folder)
         self.settings = {**TRIAL, "KOFN_REDIS_URL": self.redis.url, **settings}
-        port = free_port()
+        self.port = port = free_port()
         self.api = Process([*KOFN, "api", "--port", port], folder / "api.log", self.settings)
         self.url = f"http://127.0.0.1:{port}"
         self.client = Client(self.url)

@@ -47,6 +47,10 @@ def test_the_allow_list(allowed, address, passes):
     assert (refusal is None) == passes
 
 
+def test_of_several_private_addresses_only_the_listed_are_used():
+    assert guard("::1", "127.0.0.1", allowed=["127.0.0.1"]).addresses("localhost") == ["127.0.0.1"]
+
+
 def test_a_name_that_does_not_resolve_yet_is_accepted():
     def resolver(_):
         raise socket.gaierror

@@ -46,8 +46,11 @@ class AddressGuard:
         Raises `Forbidden`, or `OSError` if the name does not resolve.
         """
         found = self._resolver(host)
-        if host.lower().rstrip(".") in self._hosts or all(map(self._permits, found)):
+        if host.lower().rstrip(".") in self._hosts or all(map(_is_public, found)):
             return found
+        # Listing 127.0.0.1 is enough for `localhost`, which is ::1 as well.
+        if listed := [address for address in found if self._is_listed(address)]:
+            return listed
         raise Forbidden(
             f"{host} is a private, loopback or link-local address; "
             "to reach it, the service must list it in KOFN_WEBHOOK_ALLOW"
@@ -63,13 +66,13 @@ class AddressGuard:
             pass
         return None
 
-    def _permits(self, text: str) -> bool:
-        address = _unwrapped(ip_address(text.partition("%")[0]))
-        return _is_public(address) or any(address in network for network in self._networks)
+    def _is_listed(self, text: str) -> bool:
+        return any(_destination(text) in network for network in self._networks)
 
 
-def _unwrapped(address: Address) -> Address:
-    """The IPv4 address that an IPv6 one stands for, if it stands for one."""
+def _destination(text: str) -> Address:
+    """The address, or the IPv4 address that it stands for."""
+    address = ip_address(text.partition("%")[0])
     if isinstance(address, IPv4Address):
         return address
     if address in _NAT64:
@@ -77,6 +80,7 @@ def _unwrapped(address: Address) -> Address:
     return address.ipv4_mapped or address.sixtofour or address
 
 
-def _is_public(address: Address) -> bool:
+def _is_public(text: str) -> bool:
+    address = _destination(text)
     site_local = isinstance(address, IPv6Address) and address.is_site_local
     return address.is_global and not (address.is_multicast or address.is_reserved or site_local)
