@@ -4,6 +4,7 @@ import signal
 import socket
 
 import pytest
+from standardwebhooks import Webhook
 
 from tests.support.client import eventually
 from tests.support.processes import TRIAL, RedisServer, Service, is_alive, run_kofn
@@ -82,13 +83,21 @@ def test_each_part_that_dies_is_restarted_and_none_outlives_the_launcher(tmp_pat
         assert service.start().client.job(done["id"]) == done
 
 
-def test_with_a_redis_url_nothing_is_embedded(tmp_path):
+def test_the_settings_for_redis_the_secret_and_retention(tmp_path, receiver):
+    secret = "whsec_" + "k" * 44
+    settings = {**SETTINGS, "KOFN_WEBHOOK_SECRET": secret, "KOFN_RETENTION_DAYS": 1e-5}
     with (
         RedisServer(tmp_path) as redis,
-        Service(tmp_path, workers=1, KOFN_REDIS_URL=redis.url, **TRIAL) as service,
+        Service(tmp_path, workers=1, KOFN_REDIS_URL=redis.url, **settings) as service,
     ):
-        assert redis.client.exists(f"kofn:job:{service.client.solve(trial())['id']}")
-        assert not service.data_dir.exists()
+        job_id = service.client.submit(trial(), webhook_url=receiver.url)
+        unfinished = service.client.submit(trial(seconds=600))
+        assert redis.client.exists(f"kofn:job:{unfinished}") and not service.data_dir.exists()
+
+        (webhook,) = receiver.await_webhooks(job_id)
+        assert Webhook(secret).verify(webhook.body, webhook.headers)["type"] == "job.succeeded"
+        eventually(lambda: service.client.status_of(f"/v1/jobs/{job_id}") == 404)
+        assert service.client.running(unfinished)["attempts"] == 1
 
 
 def test_a_taken_port(tmp_path):

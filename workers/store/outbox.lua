@@ -26,7 +26,8 @@ end
 
 -- `status` is what the webhook becomes; while that is `pending`, it is due again after `delay`.
 function operations.record(id, attempt, status, delay)
-  local previous, attempts, finished_at = read(id, 'webhook_status', 'webhook_attempts', 'finished_at')
+  local previous, attempts, finished_at =
+    read(id, 'webhook_status', 'webhook_attempts', 'finished_at')
   if not previous then return 0 end
   local kept = {}
   for line in ((attempts or '') .. attempt):gmatch('[^\n]+') do table.insert(kept, line) end
