@@ -15,6 +15,7 @@ DEEPEST_JSON = 80
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789-:,[\t\r\n", b"000000000       ")
 _ESCAPED_COLON = b"\\u003"
 
 
@@ -31,6 +32,9 @@ def parse_json(body: bytes) -> Any:
     utf8 = text.encode()
     if _depth(utf8) > DEEPEST_JSON:
         raise UnreadableJson("the JSON is nested too deeply; the limit is 32 nested blocks")
+    # orjson would turn an integer past 64 bits into a float, and metadata must come back whole.
+    if b" " + b"0" * 19 in utf8.translate(_DIGITS_AS_ZEROS):
+        return _parse_carefully(text)
     with suppress(orjson.JSONDecodeError):
         data = orjson.loads(utf8)
         # A repeated key is dropped with its colon, so equal counts prove that there was none.

@@ -11,26 +11,36 @@ import numpy as np
 
 from kofn.allocation.series.core import Core
 from kofn.allocation.series.knapsack import STEP_COUNT, Knapsack
+from kofn.allocation.series.relaxation import relax
+from kofn.arrays import Floats
+from kofn.control import Control
 
 _ROWS_SAMPLED = 64
 _MOST_SPREAD = 0.1
 
 
-def split_by_count(core: Core) -> list[Knapsack]:
-    """Two knapsacks that between them hold every design; none if the steps are not alike."""
+def split_by_count(core: Core, control: Control) -> list[Knapsack]:
+    """Knapsacks that between them hold every design; none if the steps are not alike."""
     knapsack = core.knapsack
     if STEP_COUNT in knapsack.columns:
         return []
-    # Steps are sized by the resources that they take: the weights, or else the cost.
-    size, relaxed = core.prices @ knapsack.weights, float(core.prices @ core.slack)
-    if None in knapsack.columns:
-        size, relaxed = knapsack.value, -relaxed
+    # Steps may be alike in their weight or in their value. The better bound tells which matters.
+    splits = [_split(core, size) for size in (core.prices @ knapsack.weights, -knapsack.value)]
+    return max(
+        filter(None, splits),
+        key=lambda halves: min(relax(half, control).bound for half in halves),
+        default=[],
+    )
+
+
+def _split(core: Core, size: Floats) -> list[Knapsack]:
+    knapsack = core.knapsack
     size = size - size[core.base][knapsack.owner]
     steps = np.abs(size[np.argsort(core.reduced_cost, kind="stable")[:_ROWS_SAMPLED]])
     step = float(np.median(steps))
-    if not step or np.quantile(np.abs(steps - step), 0.8) > _MOST_SPREAD * step:
+    if not step or np.quantile(np.abs(steps - step), 0.55) > _MOST_SPREAD * step:
         return []
-    counts, taken = np.rint(size / step), math.floor(relaxed / step)
+    counts, taken = np.rint(size / step), math.floor(core.prices @ core.slack / step)
     halves = []
     for signed, limit in ((counts, taken), (-counts, -taken - 1)):
         least = knapsack.least(signed)

@@ -18,6 +18,7 @@ _PAIRS_PER_STATE = 40
 _PAIRS_AT_ONCE = 500_000
 # Below this many states, pruning costs more than it saves.
 _WORTH_PRUNING = 150
+_FEW_STAGES = 16
 _CELLS = 1024
 
 
@@ -96,10 +97,10 @@ class _Half:
             kept = undominated(states[:, VALUE:])
         else:
             kept = _best_of_equal_weights(states)
+        if len(self._every_stage) > len(self.history) + _FEW_STAGES:
+            return kept
         done = {id(newest)} | {id(stage) for stage, _ in self.history}
         others = [stage.changes for stage in self._every_stage if id(stage) not in done]
-        if len(others) > 16:
-            return kept
         relief = sum(changes[:, WEIGHTS:].min(axis=0) for changes in others)
         return kept[(states[kept, WEIGHTS:] + relief <= self._core.slack).all(axis=1)]
 

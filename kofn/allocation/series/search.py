@@ -56,6 +56,8 @@ def _best_of(knapsack: Knapsack, known: Ints | None, control: Control) -> tuple[
     search = Widening(Core(knapsack, prices), knapsack.better(known, fitting))
     # Nearly every problem ends in the first of these. Each other one is for a kind of hard core.
     for attempt in (_few_states, _by_count, _coarse_to_fine, _many_states, _on_highs):
+        if search.is_settled:
+            break
         try:
             attempt(search, control)
         except TooLarge:
@@ -63,9 +65,7 @@ def _best_of(knapsack: Knapsack, known: Ints | None, control: Control) -> tuple[
         except OutOfTime:
             search.learn(round_off(search.core))
             break
-        if search.bound == math.inf:
-            break
-    return search.best, search.bound
+    return search.best, math.inf if search.is_settled else search.bound
 
 
 def _few_states(search: Widening, control: Control) -> None:
@@ -78,7 +78,7 @@ def _many_states(search: Widening, control: Control) -> None:
 
 def _by_count(search: Widening, control: Control) -> None:
     bounds = []
-    for half in split_by_count(search.core):
+    for half in split_by_count(search.core, control):
         design, bound = _best_of(half, search.best, control.phase(0, 0))
         search.learn(design)
         bounds.append(bound)

@@ -26,6 +26,13 @@ class Widening:
             return float(np.maximum.reduceat(knapsack.value, knapsack.starts).sum())
         return float(knapsack.value[self.best].sum())
 
+    @property
+    def is_settled(self) -> bool:
+        """Ties need not be searched, but for the most reliable of the equally cheap designs."""
+        if self.best is None or self.core.knapsack.whole_value:
+            return self.bound == math.inf
+        return self.value_to_beat <= self.bound + 2 * self.core.rounding
+
     def learn(self, design: Ints | None, bound: float = -math.inf) -> None:
         """Take in what another search found."""
         self.best = self.core.knapsack.better(self.best, design)

@@ -192,3 +192,15 @@ def test_warnings_name_what_may_mislead():
     warnings = " ".join(most_reliable(groups, 5, mission_time=100).solve().warnings)
     for words in ("mttr is not used", "No 'cost' is given for 'B'", "common_cause", "switched in"):
         assert words in warnings
+
+
+@pytest.mark.parametrize("form", ["budget", "target"])
+def test_equal_gains_go_to_the_cheapest_of_thousands(form):
+    groups = series(*[(0.9999, 1 + place / 7) for place in range(5000)], max_units=2)
+    problem = (
+        most_reliable(groups, 2.5e6) if form == "budget" else cheapest(groups, reliability=0.8)
+    )
+    result = problem.solve()
+    assert result.status == "optimal"
+    assert units_of(result) == sorted(units_of(result), reverse=True)
+    assert set(units_of(result)) == {1, 2}
