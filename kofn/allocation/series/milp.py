@@ -34,8 +34,10 @@ def solve_core(core: Core, best: Ints | None, control: Control) -> tuple[Ints | 
     bound = core.base_value + unit * model.getInfo().mip_dual_bound - 1e-6 * unit
     if not finished or design is None:
         return design, bound if math.isfinite(bound) else -math.inf
-    if knapsack.whole_value:
-        design = knapsack.better(design, _most_reliable(core, rows, changes, design, control))
+    if None in knapsack.columns:
+        extra = (float(knapsack.value[design].sum()) - core.base_value) / unit
+        as_cheap = _most_reliable(core, rows, changes, changes[:, VALUE] / unit, extra, control)
+        design = knapsack.better(design, as_cheap)
     return design, math.inf
 
 
@@ -70,13 +72,10 @@ def _checked_design(core: Core, rows: Ints, model: highspy.Highs) -> Ints | None
 
 
 def _most_reliable(
-    core: Core, rows: Ints, changes: Floats, design: Ints, control: Control
+    core: Core, rows: Ints, changes: Floats, costs: Floats, most_cost: float, control: Control
 ) -> Ints | None:
-    """Among the designs that are as cheap as this one."""
     risk = changes[:, WEIGHTS:] @ core.knapsack.tie_weights
     model = _model(core, rows, changes, 1e3 * risk / (np.abs(risk).max() or 1.0))
-    extra = core.knapsack.value[design].sum() - core.base_value
-    as_cheap = csr_array(changes[None, :, VALUE])
-    highs.add_rows(model, as_cheap, np.array([-np.inf]), np.array([extra + 0.25]))
+    highs.add_rows(model, csr_array(costs[None]), np.array([-np.inf]), np.array([most_cost + 1e-7]))
     highs.run(model, control)
     return _checked_design(core, rows, model)
