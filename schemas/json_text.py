@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 import orjson
 
-from kofn.faults import show
+from kofn.faults import Fault, InvalidProblem, Path, show
 
 # A structure nested 32 deep takes two levels of JSON each, inside a sensitivity study in a job.
 DEEPEST_JSON = 80
@@ -24,14 +24,18 @@ class UnreadableJson(ValueError):
 
 
 def parse_json(body: bytes) -> Any:
-    """Parse UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    """Parse UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+
+    Raises `UnreadableJson`, or `InvalidProblem` for nesting too deep to validate safely.
+    """
     try:
         text = body.decode(json.detect_encoding(body))
     except UnicodeDecodeError as error:
         raise UnreadableJson(f"byte {error.start} is not valid text; save as UTF-8") from None
     utf8 = text.encode()
     if _depth(utf8) > DEEPEST_JSON:
-        raise UnreadableJson("the JSON is nested too deeply; the limit is 32 nested blocks")
+        detail = "this is nested too deeply; the limit is 32 levels, so flatten it"
+        raise InvalidProblem([Fault(_deeply_nested_field(utf8), detail)])
     # orjson would turn an integer past 64 bits into a float, and metadata must come back whole.
     if b" " + b"0" * 19 in utf8.translate(_DIGITS_AS_ZEROS):
         return _parse_carefully(text)
@@ -65,6 +69,23 @@ def _depth(utf8: bytes) -> int:
     marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
     brackets = b"".join(marks.split(b'"')[::2])
     return max(accumulate(map(_DEPTH_CHANGE.__getitem__, brackets)), default=0)
+
+
+def _deeply_nested_field(utf8: bytes) -> Path:
+    """The first two steps towards it, if the document can be parsed at all."""
+    with suppress(orjson.JSONDecodeError):
+        pending: list[tuple[Any, Path, int]] = [(orjson.loads(utf8), (), 1)]
+        while pending:
+            value, path, depth = pending.pop()
+            if depth > DEEPEST_JSON:
+                return path
+            entries = value.items() if isinstance(value, dict) else enumerate(value)
+            pending += [
+                (inner, (*path, key)[:2], depth + 1)
+                for key, inner in entries
+                if isinstance(inner, dict | list)
+            ]
+    return ()
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

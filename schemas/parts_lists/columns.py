@@ -117,12 +117,13 @@ def _asked_to_skip(columns: list[Column], names: str) -> list[Column]:
 
 
 def _assign_names(columns: list[Column], table: Table) -> None:
-    def preference(column: Column) -> tuple[bool, float]:
+    def preference(column: Column) -> tuple[bool, bool, float]:
         repeats = len({cell.text for cell in column.cells.values()}) < len(column.cells)
         # Beside Part, Item is a line number or a tag, unless it repeats and so makes groups.
         groups = column.header.key == "item" and repeats and column.numeric_share == 0
         rank = GROUP_HEADERS.index("part") - 0.5 if groups else None
-        return not column.cells, rank or GROUP_HEADERS.index(column.header.key)
+        is_line_number = column.header.key == "item" and column.numeric_share == 1
+        return not column.cells, is_line_number, rank or GROUP_HEADERS.index(column.header.key)
 
     candidates = [column for column in columns if column.header.key in GROUP_HEADERS]
     if not candidates:

@@ -38,8 +38,8 @@ FIELDS = {
     "required": (Holds.COUNT, "required units, units required, qty required, required qty"),
     "units": (Holds.COUNT, "number of units, no of units"),
     "choice_units": (Holds.COUNT, ""),
-    "min_units": (Holds.COUNT, "minimum units"),
-    "max_units": (Holds.COUNT, "maximum units"),
+    "min_units": (Holds.COUNT, "minimum units, min qty, min quantity, minimum quantity"),
+    "max_units": (Holds.COUNT, "maximum units, max qty, max quantity, maximum quantity"),
     "active_units": (Holds.COUNT, ""),
     "repair_crews": (Holds.COUNT, ""),
     "mixing": (Holds.WORD, ""),
@@ -66,8 +66,9 @@ CHOICE_HEADERS = ("choice", "choices", "choicename", "part", "partname", "name")
 QUANTITY_HEADERS = ("qty", "quantity")
 
 _IDENTIFIER = re.compile(
-    r"(?:.*\b)?(?:no|nr|num|number|id|code|ref|pn|mpn|sku|rev|revision|version|date|year)\.?"
+    r"(?:.*\b)?(?:no|nr|num|number|id|code|ref|pn|mpn|sku|rev|revision|version|date)\.?"
     r"|.*(?:#|nummer|n°)|(?:part|item|line)(?:no|number|id)|p/n|s/n|serial|line(?: item)?|pos\.?"
+    r"|(?:model |build )?year"
     r"|position|index|row|level|tag|drawing|lot|page|ref ?des|nsn|wbs|(?:unnamed: ?\d+)"
 )
 _PROSE = re.compile(r"(?:.* )?(?:notes?|comments?|remarks?|description|supplier|vendor|model)")
@@ -123,6 +124,8 @@ class Header(NamedTuple):
         """The field of which this may be a misspelling or a longer name."""
         if self.key in _SYMBOLS:
             return _SYMBOLS[self.key]
+        if any(word in self.key for word in QUANTITY_HEADERS):
+            return "required"
         close = get_close_matches(self.key, _FIELD_BY_KEY, n=1, cutoff=0.8)
         within = [key for key in _FIELD_BY_KEY if len(key) > 3 and key in self.key]
         return next((_FIELD_BY_KEY[key] for key in close + within), None)

@@ -19,7 +19,8 @@ _SURE_TOTAL = re.compile(
     rf"(?:.+ )?(?:sub-? ?)?totals?|sub-? ?total .+|(?:{_TOTAL_WORD})"
     r"(?: (?:cost|price|weight|system|général|(?:for|of|all) .+))?"
 )
-_WHOLE_SYSTEM = re.compile(r"system|overall|average|all")
+_WHOLE_SYSTEM = re.compile(r"system|overall|all")
+_AVERAGES = frozenset({"average", "avg", "mean"})
 _BEGINS_AS_TOTAL = re.compile(rf"(?:{_TOTAL_WORD})\b")
 _NOTE = re.compile(r"[#*]|//|notes?\b|end of|page \d|.*:( |$)|(\S+ ){5}")
 
@@ -164,7 +165,9 @@ class _RowSorter:
             at: re.sub(r"\(.*\)|[:*=]", "", row.text(at)[:200].lower()).strip()
             for at in named or row.cells
         }
-        if any(map(_SURE_TOTAL.fullmatch, labels.values())):
+        if any(map(_SURE_TOTAL.fullmatch, labels.values())) or _AVERAGES.issuperset(
+            labels.values()
+        ):
             return True
         if not named or all(map(_WHOLE_SYSTEM.fullmatch, labels.values())):
             return self._adds_up(row)

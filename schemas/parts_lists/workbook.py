@@ -23,16 +23,19 @@ _MOST_PARTS = 2000
 _MOST_POSITIONS = 10 * MOST_CELLS
 
 _REMEDY = "copy the parts list alone into a new workbook, or save it as CSV"
+_UNSAVED_FORMULA = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _FORMAT_LITERAL = re.compile(r'"([^"]*)"|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|\\(.)|([%$€£¥])')
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
     try:
-        _check_size(content)
+        has_unsaved_formulas = (
+            sum(bool(_UNSAVED_FORMULA.search(part)) for part in _unpacked_parts(content)) > 0
+        )
         with warnings.catch_warnings():
             # They concern features that a saved copy would lose, and none is saved.
             warnings.filterwarnings("ignore", module="openpyxl")
-            return list(_sheets(content))
+            return list(_sheets(content, has_unsaved_formulas))
     except InvalidProblem:
         raise
     except Exception as error:
@@ -46,7 +49,7 @@ def _too_large(what: str) -> InvalidProblem:
     return refusal(f"the workbook is too large: it {what}; {_REMEDY}")
 
 
-def _check_size(content: bytes) -> None:
+def _unpacked_parts(content: bytes) -> Iterator[bytes]:
     """Measures what really unpacks, since the sizes that an archive declares may be wrong."""
     unpacked = elements = 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -67,19 +70,40 @@ def _check_size(content: bytes) -> None:
                 raise _too_large(f"has more data than {MOST_CELLS:,} cells take")
             if part.filename == "xl/styles.xml" and opened > _MOST_STYLE_ELEMENTS:
                 raise _too_large("has too many cell styles")
+            yield data
 
 
-def _sheets(content: bytes) -> Iterator[Sheet]:
+def _stored_sheets(content: bytes, *, formulas: bool) -> list[Any]:
     book = openpyxl.load_workbook(
-        io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+        io.BytesIO(content), read_only=True, data_only=not formulas, keep_links=False
     )
-    positions = cell_count = 0
-    worksheet: Any
-    for worksheet in book.worksheets:
+    worksheets: list[Any] = book.worksheets
+    for worksheet in worksheets:
         # Programs often write a wrong extent, which would cut the table short.
         worksheet.reset_dimensions()
+    return worksheets
+
+
+def _with_formulas(values: Any, formulas: Any) -> Iterator[tuple[Any, ...]]:
+    """A formula that was never worked out shows as itself, so that it is not taken for a blank."""
+    for saved, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+        yield tuple(
+            formula if cell.value is None and cell.data_type == "n" else cell
+            for cell, formula in zip(saved, written, strict=True)
+        )
+
+
+def _sheets(content: bytes, has_unsaved_formulas: bool) -> Iterator[Sheet]:
+    with_formulas = _stored_sheets(content, formulas=True) if has_unsaved_formulas else []
+    positions = cell_count = 0
+    for place, worksheet in enumerate(_stored_sheets(content, formulas=False)):
         rows = []
-        for number, stored in enumerate(worksheet.iter_rows(), 1):
+        every_row = (
+            _with_formulas(worksheet, with_formulas[place])
+            if with_formulas
+            else worksheet.iter_rows()
+        )
+        for number, stored in enumerate(every_row, 1):
             positions += 1 + len(stored)
             if stored and (cells := _cells(stored)):
                 rows.append(Row(number, cells))

@@ -39,6 +39,14 @@ def design_table(job_id: str) -> Response:
 def import_parts_list() -> Response:
     current_owner()
     options = vars(load_query(ReadOptions))
+    charset = request.mimetype_params.get("charset", "").lower()
+    # Clients declare UTF-8 without looking, and it is detected anyway.
+    if (
+        options["encoding"] is None
+        and request.mimetype.startswith("text/")
+        and charset[:3] not in ("", "utf")
+    ):
+        options["encoding"] = charset
     with backend().uploads.read(*_uploaded_file()) as content:
         return json_response(backend().side_process.run(_parts_list_json, content, options))
 

@@ -23,6 +23,7 @@ from workers.settings import Settings
 
 _SPARE_THREADS = 112
 _MOST_CONNECTIONS = 2000
+_MOST_DRAINED = 60_000
 _SILENT_CLIENT = struct.pack("ll", 30, 0)  # A timeval of 30 s.
 
 
@@ -78,6 +79,14 @@ class _Worker(ThreadWorker):  # type: ignore[misc]
     def handle_quit(self, sig: int, frame: Any) -> None:
         self.app.load().extensions["kofn"].endings.close()
         super().handle_quit(sig, frame)
+
+    def handle_request(self, req: Any, conn: Any) -> Any:
+        # gunicorn drops a connection on which much of a body is left unread, as after a 413, but
+        # only once it has promised to keep it alive.
+        headers = dict(req.headers)
+        if "TRANSFER-ENCODING" in headers or int(headers.get("CONTENT-LENGTH", 0)) > _MOST_DRAINED:
+            req.force_close()
+        return super().handle_request(req, conn)
 
     def handle(self, conn: Any) -> Any:
         if not conn.initialized:

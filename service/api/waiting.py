@@ -14,7 +14,7 @@ MOST_WAITING = 400
 """In each API process. The server has more threads than this, which keeps it answering."""
 
 _LOOK_AGAIN_SECONDS = 1.0
-_WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?\s*(?:[;,]|$)', re.IGNORECASE)
+_WAIT = re.compile(r'(?:^|[,;])\s*wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?\s*(?:[;,]|$)', re.IGNORECASE)
 
 
 def preferred_wait(header: str) -> float:

@@ -78,7 +78,7 @@ def _from_json(content: bytes, source: str, options: JobOptions) -> JobInput:
         raise Stop(Exit.BAD_INPUT, f"{stray[0]} is for a parts list, but {source} is JSON")
     try:
         data = parse_json(content)
-    except UnreadableJson as error:
+    except (UnreadableJson, InvalidProblem) as error:
         raise Stop(Exit.BAD_INPUT, f"{source}: {error}") from None
     if not isinstance(data, dict):
         raise Stop(Exit.BAD_INPUT, f"{source} holds {show(data)}, but must hold a problem or a job")

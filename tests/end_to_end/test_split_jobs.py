@@ -57,7 +57,7 @@ def test_at_the_time_limit_the_finished_parts_are_combined(tiers):
 
 def test_a_part_that_kills_its_process_fails_the_job(tiers, tmp_path):
     job = tiers.client.solve(study(4, fatal_part=1, diary=tmp_path / "diary"))
-    assert job["error"]["code"] == "worker_lost"
+    assert (job["error"]["code"], job["attempts"]) == ("worker_lost", 3)
     assert read_diary(tmp_path / "diary").count(1) == 3
 
 

@@ -116,7 +116,6 @@ def test_json_is_read_in_any_unicode_encoding(encoding):
         (rb'{"a": "\ud800"}', "surrogate"),
         (b'{"a": 1,\n}', "line "),
         (b'{"a": "\xff"}', "UTF-8"),
-        (b"[" * 100_000, "nested"),
         (b"", "not valid JSON"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -143,3 +142,11 @@ def test_a_bad_choice_or_a_missing_name_hides_no_other_fault():
         "/method",
         "/budgets/cots",
     }
+
+
+@pytest.mark.parametrize(("depth", "pointer"), [(50, "/problem/structure"), (50_000, "")])
+def test_deep_nesting_is_a_fault_with_a_place(depth, pointer):
+    body = b'{"problem": {"structure": ' + b'{"series": [' * depth + b"]}" * depth + b"}}"
+    with pytest.raises(InvalidProblem, match="32 levels") as refusal:
+        parse_json(body)
+    assert refusal.value.faults[0].pointer == pointer

@@ -15,6 +15,9 @@ function operations.workers() return redis.call('ZCOUNT', WORKERS, now, '+inf') 
 function operations.figures()
   local oldest = redis.call('ZRANGE', WAITING_JOBS, 0, 0)[1]
   local age = oldest and now - read(oldest:match('(.+)/'), 'created_at') or 0
+  if redis.call('EXISTS', WAITING_PARTS) == 1 then
+    age = math.max(age, now - (redis.call('GET', 'kofn:last_part_at') or now))
+  end
   return {
     'workers', operations.workers(),
     'oldest_queued', age,

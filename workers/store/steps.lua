@@ -131,6 +131,8 @@ function operations.hand_back(id, name, lease)
   if name == 'solve' then
     set_status(id, 'queued')
     write(id, 'progress', 0)
+  else
+    redis.call('HINCRBY', job_key(id), 'attempts', 1)
   end
   return 1
 end

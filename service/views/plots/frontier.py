@@ -42,7 +42,9 @@ _GOAL_FIELDS = ("minimize", "target", "failure_loss", "method", "explain")
 def draw_frontier(problem: Json, result: Json, resource: str, index: str) -> Drawing:
     chosen = result if result["design"] else result["nearest"]
     source = result if result.get("frontier") else _solve_for(problem, chosen, resource, index)
-    if not source or not (frontier := source.get("frontier")):
+    frontier = (source or {}).get("frontier") or []
+    # One point of a frontier that was cut short would show nothing.
+    if not source or len(frontier) < 1 + bool(source.get("frontier_thinned")):
         return Drawing(
             (),
             f"Left out: no frontier could be found in {number(SECONDS)} seconds. Ask for "

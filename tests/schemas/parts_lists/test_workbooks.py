@@ -79,7 +79,7 @@ def test_units_in_number_formats_count():
     ("value", "cause"),
     [
         ("#DIV/0!", "formula"),
-        ("=10*3", "no value"),
+        ("=10*3", "save its value"),
         (datetime.date(2024, 5, 1), "2024-05-01"),
         (True, "not a number"),
     ],

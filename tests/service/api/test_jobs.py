@@ -66,12 +66,21 @@ def test_a_body_in_another_encoding_is_read(api, encoding):
         ("", "line 1"),
         (TEXT.replace("105", "NaN"), "NaN"),
         (TEXT.replace('"cost": 105', '"cost": 1, "cost": 105'), "duplicate"),
-        ("[" * 100_000, "nested"),
     ],
-    ids=["empty", "NaN", "duplicate", "deep"],
+    ids=["empty", "NaN", "duplicate"],
 )
 def test_an_unreadable_body(api, body, words):
     assert_error(api.post("/v1/jobs", data=body, mimetype="application/json"), 400, words)
+
+
+def test_deep_nesting_is_a_fault(api):
+    assert_error(
+        api.post("/v1/jobs", data="[" * 100_000, mimetype="application/json"), 422, "nested"
+    )
+
+
+def test_an_empty_query_parameter_counts_as_absent(api):
+    assert api.get("/v1/jobs?limit=2&cursor=&status=").status_code == 200
 
 
 def test_other_errors_are_documents_too(api):
