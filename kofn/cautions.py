@@ -1,6 +1,8 @@
 """Warnings about a system's data and design that hold for allocation and evaluation alike."""
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
+from operator import attrgetter
 
 from kofn.faults import listing
 from kofn.system import GroupDesign, System
@@ -15,15 +17,16 @@ def unused_data(system: System, indices: Collection[str]) -> Iterator[str]:
         unused["mttr"] = "this answer is without repair"
     if system.demand is None:
         unused["capacity"] = "there is no demand curve"
+    units = list(chain.from_iterable([group.choices or (group,) for group in system.subsystems]))
     for field, why in unused.items():
+        if list(map(attrgetter(field), units)).count(None) == len(units):
+            continue
         names = [
             group.name
             for group in system.subsystems
-            for unit in group.alternatives
-            if getattr(unit, field) is not None
+            if any(getattr(unit, field) is not None for unit in group.alternatives)
         ]
-        if names:
-            yield f"{field} is not used, because {why}: see {listing(dict.fromkeys(names))}."
+        yield f"{field} is not used, because {why}: see {listing(names)}."
     if "availability" not in indices:
         if names := [group.name for group in system.subsystems if group.repair_crews]:
             yield f"repair_crews is not used, because nothing is repaired: see {listing(names)}."

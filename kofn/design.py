@@ -3,13 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
 from kofn.arrays import Floats
 from kofn.groups.build import Build
-from kofn.hints import assemble
+from kofn.groups.subsystem import Unit
+from kofn.hints import assemble_many
 from kofn.system import GroupDesign, System
 
 
@@ -33,22 +33,28 @@ def group_designs(
 ) -> list[GroupDesign]:
     """`figures` has a value for each subsystem under the name of its field."""
     columns = {
-        name: np.where(values < math.inf, values, np.array(None)).tolist()
+        name: (
+            values
+            if values.max() < math.inf
+            else np.where(values < math.inf, values, np.array(None))
+        ).tolist()
         for name, values in figures.items()
     }
-    designs = []
-    for place, (group, build) in enumerate(zip(system.subsystems, builds, strict=True)):
-        counts, (redundancy, active_units) = build
-        fields: dict[str, Any] = {
-            "name": group.name,
-            "units": sum(counts),
-            "redundancy": redundancy,
-            "active_units": active_units,
-        }
-        if group.choices is not None:
-            pairs = zip(group.choices, counts, strict=False)
-            fields["choice_units"] = {unit.name: count for unit, count in pairs if count}
-        for name, column in columns.items():
-            fields[name] = column[place]
-        designs.append(assemble(GroupDesign, fields))
-    return designs
+    groups = system.subsystems
+    arrangements = [build.arrangement for build in builds]
+    return assemble_many(
+        GroupDesign,
+        name=[group.name for group in groups],
+        units=[sum(build.counts) for build in builds],
+        choice_units=[
+            group.choices and _choice_units(group.choices, build.counts)
+            for group, build in zip(groups, builds, strict=True)
+        ],
+        redundancy=[arrangement.redundancy for arrangement in arrangements],
+        active_units=[arrangement.active_units for arrangement in arrangements],
+        **columns,
+    )
+
+
+def _choice_units(choices: Sequence[Unit], counts: tuple[int, ...]) -> dict[str, int]:
+    return {choices[place].name: count for place, count in enumerate(counts) if count}

@@ -3,6 +3,7 @@
 import dataclasses
 import types
 from functools import cache
+from itertools import repeat
 from typing import (
     Annotated,
     Any,
@@ -83,6 +84,20 @@ def assemble(record_type: type[RecordT], values: dict[str, Any]) -> RecordT:
     record = object.__new__(record_type)
     object.__setattr__(record, "__dict__", _defaults(cast(type, record_type)) | values)
     return record
+
+
+def assemble_many(record_type: type[RecordT], **columns: list[Any]) -> list[RecordT]:
+    """Like `assemble`, from a list of values for each field."""
+    defaults = _defaults(cast(type, record_type))
+    rows = [defaults.copy() for _ in next(iter(columns.values()))]
+    for name, column in columns.items():
+        if column.count(None) < len(column):
+            for row, value in zip(rows, column, strict=True):
+                row[name] = value
+    records = list(map(object.__new__, repeat(record_type, len(rows))))
+    for record, row in zip(records, rows, strict=True):
+        object.__setattr__(record, "__dict__", row)
+    return records
 
 
 @cache

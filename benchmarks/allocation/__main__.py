@@ -12,9 +12,7 @@ A time is the median of up to five runs. The optima must agree.
 
 import json
 import math
-import multiprocessing
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from http.client import HTTPConnection
 from itertools import pairwise
 from statistics import geometric_mean, median
@@ -85,11 +83,6 @@ def family_rows(url: str, runs: list[Run]) -> Iterator[list[str]]:
         yield [family.name, *cells, *[""] * (len(SIZES) - len(own))]
 
 
-def memory_for_ten_thousand() -> float:
-    load_problem(FAMILIES[1].problem(10_000)).solve()
-    return peak_megabytes()
-
-
 def print_http_and_descent(runs: list[Run]) -> None:
     by_place = {(run.family, run.size): run for run in runs}
     rows = [
@@ -112,8 +105,9 @@ def print_http_and_descent(runs: list[Run]) -> None:
 
 
 def main() -> None:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        megabytes = fresh.submit(memory_for_ten_thousand).result()
+    # First, while nothing else has raised the process's peak.
+    load_problem(FAMILIES[1].problem(10_000)).solve()
+    megabytes = peak_megabytes()
     runs: list[Run] = []
     with live_service() as url:
         print_table(["Family", *(f"{size:,}" for size in SIZES)], family_rows(url, runs))

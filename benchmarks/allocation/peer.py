@@ -7,7 +7,7 @@ from typing import Any
 
 def solve_with_repyability(problem: dict[str, Any]) -> tuple[float, float]:
     """The seconds and the reliability, for a series of mixing groups within budgets."""
-    # Imported here so that the process that measures memory does not load it.
+    # Imported here so that it is not counted in kofn's memory.
     from repyability import ComponentOption, NonRepairableRBD
     from surpyval import FixedEventProbability
 

@@ -1,10 +1,11 @@
 """The units that a design may buy, in arrays, and how many of each the budgets allow."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
+from kofn.arrays import Floats, Ints, spread
 from kofn.groups.build import unit_range, usable_choices
 from kofn.groups.subsystem import Subsystem, Unit
 
@@ -15,22 +16,27 @@ class Catalog:
     def __init__(self, groups: Sequence[Subsystem], resources: Sequence[str]) -> None:
         self.groups = groups
         self.resources = resources
-        self.units: list[Unit] = []
-        choices: list[int] = []
-        starts = [0]
-        for group in groups:
-            usable = usable_choices(group)
-            choices += usable
-            self.units += map(group.alternatives.__getitem__, usable)
-            starts.append(len(choices))
-        self.choice, self.starts = np.array(choices), np.array(starts)
-        self.owner = np.repeat(np.arange(len(groups)), np.diff(self.starts))
-        self.usage = np.empty((len(choices), len(resources)))
+        # Whole lists at a time: with thousands of subsystems, this is much of the solve.
+        alternatives = [group.choices or (group,) for group in groups]
+        sizes = _ints(map(len, alternatives))
+        self.units: list[Unit] = list(chain.from_iterable(alternatives))
+        self.owner, self.choice = spread(sizes)
+        if any(group.choice_units is not None for group in groups):
+            usable = [usable_choices(group) for group in groups]
+            sizes = _ints(map(len, usable))
+            self.owner, self.choice = spread(sizes)[0], _ints(chain.from_iterable(usable))
+            places = zip(self.owner.tolist(), self.choice.tolist(), strict=True)
+            self.units = [alternatives[owner][choice] for owner, choice in places]
+        self.starts = np.concatenate([[0], np.cumsum(sizes)])
+        amounts = [unit.resources for unit in self.units]
+        self.usage = np.empty((len(amounts), len(resources)))
         for column, name in enumerate(resources):
-            self.usage[:, column] = [unit.resources.get(name, 0.0) for unit in self.units]
-        self.least, self.most = np.array([unit_range(group) for group in groups]).T
-        self.required = np.array([group.required for group in groups])
-        self.mixes = np.array([group.mixing for group in groups]) & (np.diff(self.starts) > 1)
+            self.usage[:, column] = [amount.get(name, 0.0) for amount in amounts]
+        every_name = set().union(*(unit.resources for unit in chain.from_iterable(alternatives)))
+        self.has_every_resource = every_name.issubset(resources)
+        self.least, self.most = _ints(chain.from_iterable(map(unit_range, groups))).reshape(-1, 2).T
+        self.required = _ints([group.required for group in groups])
+        self.mixes = _ints([group.mixing for group in groups]) * sizes > 1
         self.lightest = np.minimum.reduceat(self.usage, self.starts[:-1])
         """For each subsystem, the least of each resource that one unit uses."""
 
@@ -53,3 +59,7 @@ class Catalog:
         most = counts.min(axis=1, initial=np.inf).clip(0, self.most[self.owner])
         units: Ints = most.astype(np.int64)
         return units
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, dtype=np.int64)

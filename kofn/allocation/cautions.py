@@ -42,12 +42,10 @@ def about_the_design(allocator: Allocator, point: DesignPoint) -> Iterator[str]:
     yield from optimistic_assumptions(problem, point.design, complement)
     if getattr(point, problem.index) == 0:
         yield f"The {problem.index} is 0, or too small to show: check the data and the limits."
-    at_ceiling = [
-        group.name
-        for group, built, most in zip(
-            problem.subsystems, point.design, allocator.catalog.most.tolist(), strict=True
-        )
-        if built.units == most and not limits_its_units(group)
-    ]
+    units = np.array([built.units for built in point.design])
+    at_most = (
+        problem.subsystems[at] for at in np.flatnonzero(units == allocator.catalog.most).tolist()
+    )
+    at_ceiling = [group.name for group in at_most if not limits_its_units(group)]
     if at_ceiling:
         yield f"{listing(at_ceiling)} reached the most units that kofn considers for such a group."

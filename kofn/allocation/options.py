@@ -150,12 +150,16 @@ class Options:
         return total
 
     def builds(self, design: Ints) -> list[Build]:
-        return [self.build(*row) for row in self.rows.recipe[self.starts[:-1] + design].tolist()]
+        return list(map(self.build, *self.rows.recipe[self.starts[:-1] + design].T.tolist()))
 
     def build(self, owner: int, units: int, choice: int, arrangement: int) -> Build:
         if choice < 0:
             return Build(tuple(self.mixtures[owner][-1 - choice].tolist()))
-        return _uniform_build(len(self.groups[owner].alternatives), choice, units, arrangement)
+        return _uniform_build(self._choice_counts[owner], choice, units, arrangement)
+
+    @cached_property
+    def _choice_counts(self) -> list[int]:
+        return [len(group.choices) if group.choices else 1 for group in self.groups]
 
     @cached_property
     def _floored(self) -> Chances:

@@ -9,7 +9,7 @@ from kofn.allocation.methods import Found
 from kofn.allocation.problem import Allocation
 from kofn.allocation.result import DesignPoint
 from kofn.arrays import Floats, Ints
-from kofn.design import group_designs, resources_used
+from kofn.design import as_written, group_designs, resources_used
 from kofn.evaluation.assessment import group_probabilities
 from kofn.gauge import figures_at_risk
 from kofn.system import COMPLEMENTS
@@ -23,9 +23,16 @@ def design_point(allocator: Allocator, found: Found, design: Ints) -> DesignPoin
     if gauge.is_probability or (basis_index in COMPLEMENTS and problem.demand is None):
         own = group_probabilities(basis_index, groups, gauge.weights)
     figures: dict[str, Any] = gauge.figures(groups)
+    if allocator.catalog.has_every_resource:
+        usage = found.options.rows.usage[found.options.starts[:-1] + design].T.tolist()
+        resources = dict(
+            zip(allocator.resources, map(as_written, map(math.fsum, usage)), strict=True)
+        )
+    else:
+        resources = resources_used(problem, builds)
     return DesignPoint(
         **figures,
-        resources=resources_used(problem, builds),
+        resources=resources,
         design=group_designs(problem, builds, own),
     )
 

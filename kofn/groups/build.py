@@ -70,7 +70,9 @@ def unit_range(subsystem: Subsystem) -> tuple[int, int]:
         return total, total
     if subsystem.units is not None:
         return subsystem.units, subsystem.units
-    least = max(subsystem.min_units or subsystem.required, subsystem.active_units or 1)
+    least = subsystem.min_units or subsystem.required
+    if subsystem.active_units is not None:
+        least = max(least, subsystem.active_units)
     return least, subsystem.max_units or model_ceiling(subsystem)
 
 

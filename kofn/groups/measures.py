@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -161,5 +162,5 @@ class SteadyState(Measure):
 
 
 def _columns(pairs: list[tuple[float, float]]) -> Chances:
-    works, fails = zip(*pairs, strict=True)
-    return Chances(np.array(works, dtype=float)[:, None], np.array(fails, dtype=float)[:, None])
+    table = np.fromiter(chain.from_iterable(pairs), dtype=float).reshape(-1, 2)
+    return Chances(table[:, :1], table[:, 1:])

@@ -38,7 +38,7 @@ def relax(knapsack: Knapsack, control: Control) -> Relaxation:
     table = np.vstack([knapsack.weights / knapsack.spans[:, None], knapsack.value])
     room = knapsack.room / knapsack.spans
     highest = float(np.maximum.reduceat(knapsack.value, knapsack.starts).sum())
-    master = _Master(room, 1e6 * highest or 1.0)
+    master = (_Secant if count == 1 else _Master)(room, 1e6 * highest or 1.0)
     factors, best_prices = np.ones(count + 1), np.zeros(count)
     bound, fitting, fitting_value = -math.inf, None, math.inf
     smoothing = 0.0
@@ -64,6 +64,32 @@ def relax(knapsack: Knapsack, control: Control) -> Relaxation:
         if pivot * len(priced) > _GRACE_ROWS and control.expired():
             break
     return Relaxation(best_prices / knapsack.spans, bound, fitting)
+
+
+class _Secant:
+    """`_Master` for one constraint: the line through a design that fits and one that does not."""
+
+    def __init__(self, room: Floats, dearest: float) -> None:
+        self._room = float(room[0])
+        self._light: list[float] = [0.0, dearest]
+        self._heavy: list[float] | None = None
+        self.prices = np.zeros(1)
+        self.value = dearest
+
+    def offer(self, totals: Floats) -> bool:
+        weight, value = design = totals.tolist()
+        price = float(self.prices[0])
+        if value + price * (weight - self._room) >= self.value - 1e-13 * (value + price):
+            return False
+        if weight <= self._room:
+            self._light = design
+        else:
+            self._heavy = design
+        weight, value = self._light
+        if self._heavy is not None:
+            price = max((value - self._heavy[1]) / (self._heavy[0] - weight), 0)
+        self.prices, self.value = np.array([price]), value - price * (self._room - weight)
+        return True
 
 
 class _Master:
