@@ -17,7 +17,7 @@ _TRIED_PER_STATE = 12
 _PAIRS_PER_STATE = 40
 _PAIRS_AT_ONCE = 500_000
 # Below this many states, pruning costs more than it saves.
-_WORTH_PRUNING = 150
+_WORTH_PRUNING = 1000
 _FEW_STAGES = 16
 _CELLS = 1024
 

@@ -19,7 +19,7 @@ _MOST_PIVOTS = 4000
 # Time may be up before the search starts, and a bound is owed all the same.
 _GRACE_ROWS = 20_000_000
 # The share of the best prices so far in those tried next, which damps their swings.
-_SMOOTHING = 0.6
+_SMOOTHING = 0.3
 
 
 class Relaxation(NamedTuple):

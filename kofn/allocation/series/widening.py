@@ -61,13 +61,13 @@ class Widening:
             self._allowance = growth * max(allowance, core.rounding, 1e-300)
 
     def _first_allowance(self) -> float:
-        """Enough for a handful of rows per constraint, which cost next to nothing to search."""
+        """Enough for a dozen rows or so per constraint, which cost next to nothing to search."""
         core = self.core
         costs = core.reduced_cost[core.reduced_cost < math.inf]
         positive = costs[costs > core.rounding]
         if not len(positive):
             return math.inf
-        place = min(4 + 5 * len(core.prices), len(costs) - 1)
+        place = min(10 + 8 * len(core.prices), len(costs) - 1)
         return max(float(np.partition(costs, place)[place]), float(positive.min()) / 16)
 
     def _ceiling(self, allowance: float) -> float:
