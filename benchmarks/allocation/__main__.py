@@ -58,7 +58,7 @@ def measure(family: Family, size: int, url: str) -> Run:
     highs = baseline.seconds
     if highs < 0.1:
         highs = median([highs, *(solve_with_highs(data).seconds for _ in range(4))])
-    library, result = timed(load_problem(data).solve)
+    library, result = timed(load_problem(data).solve, enough_seconds=2)
     body, connection = json.dumps({"problem": data}).encode(), HTTPConnection(urlsplit(url).netloc)
     http, job = timed(lambda: post(connection, body), enough_seconds=2)
     connection.close()

@@ -69,7 +69,7 @@ def _best_of(knapsack: Knapsack, known: Ints | None, control: Control) -> tuple[
 
 
 def _few_states(search: Widening, control: Control) -> None:
-    search.run(_FEW_STATES if len(search.core.prices) > 1 else _FEW_STATES // 8, control)
+    search.run(_FEW_STATES if len(search.core.prices) > 1 else _FEW_STATES // 2, control)
 
 
 def _many_states(search: Widening, control: Control) -> None:
