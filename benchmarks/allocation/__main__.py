@@ -14,7 +14,6 @@ import json
 import math
 from collections.abc import Iterator
 from http.client import HTTPConnection
-from itertools import pairwise
 from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
@@ -83,6 +82,12 @@ def family_rows(url: str, runs: list[Run]) -> Iterator[list[str]]:
         yield [family.name, *cells, *[""] * (len(SIZES) - len(own))]
 
 
+def growth_to_ten_thousand(family: Family) -> float:
+    """The two sizes take turns, because a shared machine's speed drifts between rows."""
+    small, large = (load_problem(family.problem(size)).solve for size in (1000, 10_000))
+    return median(timed(large, repeats=1)[0] / timed(small)[0] for _ in range(9))
+
+
 def print_http_and_descent(runs: list[Run]) -> None:
     by_place = {(run.family, run.size): run for run in runs}
     rows = [
@@ -123,9 +128,7 @@ def main() -> None:
     served = [run for run in runs if run.size in (200, 1000)]
     http_mean = geometric_mean(run.highs / run.http for run in served if run.highs >= 0.5)
     http_worst = min(run.highs / run.http for run in served)
-    growth = max(
-        large.library / small.library for small, large in pairwise(runs) if large.size == 10_000
-    )
+    growth = max(growth_to_ten_thousand(family) for family in FAMILIES if family.largest > 1000)
     print_targets(
         ("Library, geometric mean from 50 up: 30×", times(mean), mean >= 30),
         ("Library, never slower", f"{times(worst)} at worst", worst >= 1),
