@@ -49,8 +49,8 @@ class JobQuery:
     """Only the jobs that have this status now."""
     limit: Annotated[int, Range(1, 1000)] = 50
     """The most jobs on a page."""
-    cursor: Annotated[str, Length(1, 15)] | None = None
-    """The `next` of the page before."""
+    cursor: Annotated[str, Length(0, 15)] | None = None
+    """The `next` of the page before; empty or absent for the first page."""
 
 
 @cache

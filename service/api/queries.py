@@ -20,11 +20,11 @@ def load_query(record_type: type[RecordT]) -> RecordT:
     for name, (text, *repeats) in request.args.lists():
         if repeats:
             raise InvalidProblem([Fault((name,), f"{show(name)} is given twice; give it once")])
-        if text and name in whole_numbers:
+        if name in whole_numbers:
             if not re.fullmatch(r"-?[0-9]{1,18}", text):
                 detail = f"{name} is {show(text)}, but must be a whole number"
                 raise InvalidProblem([Fault((name,), detail)])
             data[name] = int(text)
-        elif text:  # Clients often send an empty value for one that they do not have.
+        else:
             data[name] = text
     return load(record_type, data)

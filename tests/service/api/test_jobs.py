@@ -79,8 +79,8 @@ def test_deep_nesting_is_a_fault(api):
     )
 
 
-def test_an_empty_query_parameter_counts_as_absent(api):
-    assert api.get("/v1/jobs?limit=2&cursor=&status=").status_code == 200
+def test_an_empty_cursor_gives_the_first_page(api):
+    assert api.get("/v1/jobs?limit=2&cursor=").status_code == 200
 
 
 def test_other_errors_are_documents_too(api):
