@@ -154,10 +154,7 @@ def _without_open_ends(
     def objective(candidate: Found) -> float:
         if (rows := candidate.outcome.rows) is None:
             return math.inf
-        usage, risk = (
-            candidate.options.usage(rows),
-            candidate.gauge.risk(candidate.options.chances(rows)),
-        )
+        usage, risk = candidate.options.totals(rows, candidate.gauge)
         return float(goal.objective(usage, risk)) if goal.allows(usage, risk) else math.inf
 
     best = min(again, mended, key=objective)

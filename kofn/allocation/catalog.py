@@ -15,7 +15,6 @@ class Catalog:
 
     def __init__(self, groups: Sequence[Subsystem], resources: Sequence[str]) -> None:
         self.groups = groups
-        self.resources = resources
         # Whole lists at a time: with thousands of subsystems, this is much of the solve.
         alternatives = [group.choices or (group,) for group in groups]
         sizes = _ints(map(len, alternatives))
@@ -51,7 +50,6 @@ class Catalog:
 
     def affordable(self, limits: Floats) -> Ints:
         """The most units that a group of each entry can have. Below `least` if none will do."""
-
         usage = np.where(self.mixes[self.owner, None], self.lightest[self.owner], self.usage)
         room = self.room(limits)[self.owner]
         with np.errstate(over="ignore"):

@@ -30,23 +30,23 @@ def descend(
     design = start = slope.cheapest(control)
     batch = max(1, int(len(start) * _SHARE_PER_GRADIENT))
     steps: list[tuple[int, int]] = []
-    risk = gauge.risk(options.chances(design))
-    best_length, best = 0, float(goal.objective(options.usage(design), risk))
+    usage, risk = options.totals(design, gauge)
+    best_length, best = 0, float(goal.objective(usage, risk))
     while len(steps) < len(slope.cost) and most_gradients > 0 and not control.expired():
         most_gradients -= 1
-        if goal.cost_column is not None and _is_done(goal, options.usage(design), risk, best):
+        if goal.cost_column is not None and _is_done(goal, usage, risk, best):
             break
         moves = slope.steepest(design, risk, batch)
         if not moves:
             break
         moved = Descent(design, moves).end
-        moved_risk = gauge.risk(options.chances(moved))
+        moved_usage, moved_risk = options.totals(moved, gauge)
         if len(moves) > 1 and moved_risk <= goal.max_risk < math.inf:
             batch = len(moves) // 2
             continue
-        design, risk = moved, moved_risk
+        design, usage, risk = moved, moved_usage, moved_risk
         steps += moves
-        objective = float(goal.objective(options.usage(design), risk))
+        objective = float(goal.objective(usage, risk))
         if goal.max_risk < math.inf or objective < best - TIE * abs(best):
             best_length, best = len(steps), objective
     return Descent(start, steps[:best_length])

@@ -51,8 +51,7 @@ def _within_objective(goal: Goal, found: Found) -> Floats:
     """The budgets, with the cost held to the objective of the design that was found."""
     limits, design = goal.limits.copy(), found.outcome.rows
     if goal.cost_column is not None and design is not None:
-        risk = found.gauge.risk(found.options.chances(design))
-        objective = float(goal.objective(found.options.usage(design), risk))
+        objective = float(goal.objective(*found.options.totals(design, found.gauge)))
         limits[goal.cost_column] = min(limits[goal.cost_column], objective * (1 + LIMIT_SLACK))
     return limits
 

@@ -92,7 +92,7 @@ def steepest_descent(options: Options, gauge: Gauge, goal: Goal, control: Contro
         opening = _branch_and_bound(
             options, gauge, goal, control.phase(1, 1, moment), lambda: descent.end
         )
-        usage, risk = options.usage(descent.end), gauge.risk(options.chances(descent.end))
+        usage, risk = options.totals(descent.end, gauge)
     if not goal.allows(usage, risk):
         return Found(options, gauge, opening)
     objective = float(goal.objective(usage, risk))
@@ -119,7 +119,6 @@ def _branch_and_bound(
 
     def allowed_start() -> Ints | None:
         design = start()
-        allowed = goal.allows(options.usage(design), gauge.risk(options.chances(design)))
-        return design if allowed else None
+        return design if goal.allows(*options.totals(design, gauge)) else None
 
     return search_structure(options.menus, gauge.logic, gauge.weights, goal, control, allowed_start)

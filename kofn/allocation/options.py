@@ -11,6 +11,7 @@ import numpy as np
 from kofn.allocation.menus import Menu, SeriesMenus
 from kofn.allocation.pareto import comparable, undominated
 from kofn.arrays import Bools, Floats, Ints
+from kofn.gauge import Gauge
 from kofn.groups.build import ACTIVE, STANDBY, Arrangement, Build, counts_of
 from kofn.groups.chances import HOPELESS, Chances, risk_of
 from kofn.groups.subsystem import Subsystem
@@ -148,6 +149,10 @@ class Options:
     def usage(self, design: Ints) -> Floats:
         total: Floats = self.rows.usage[self.starts[:-1] + design].sum(axis=0)
         return total
+
+    def totals(self, design: Ints, gauge: Gauge) -> tuple[Floats, float]:
+        """The usage and the risk of a design, which are what a goal judges."""
+        return self.usage(design), gauge.risk(self.chances(design))
 
     def builds(self, design: Ints) -> list[Build]:
         return list(map(self.build, *self.rows.recipe[self.starts[:-1] + design].T.tolist()))
