@@ -7,6 +7,8 @@ from typing import Annotated, Literal
 from kofn.limits import Length, Name, NonNegative, Positive, Probability, Range
 
 MOST_UNITS = 10_000
+MOST_RESOURCES = 32
+MOST_LABELS = 16
 
 UnitCount = Annotated[int, Range(1, MOST_UNITS)]
 Redundancy = Literal["active", "standby", "mixed"]
@@ -59,12 +61,16 @@ class Unit:
     lifetime: Lifetime | None = None
     mttr: Positive | None = None
     """Mean time to repair. Goes with `failure_rate` or `mtbf`."""
-    resources: Annotated[Mapping[Name, NonNegative], Length(0, 32)] = field(default_factory=dict)
+    resources: Annotated[Mapping[Name, NonNegative], Length(0, MOST_RESOURCES)] = field(
+        default_factory=dict
+    )
     """What one unit uses, such as cost and weight. Every unit counts, not only spares."""
     capacity: NonNegative | None = None
     """Output while it works, for a system with a demand curve."""
     states: Annotated[Sequence[UnitState], Length(1, 100)] | None = None
     """The outputs of a multi-state unit, in place of `capacity` and a measure of failure."""
+    labels: Annotated[Mapping[Name, Name], Length(0, MOST_LABELS)] | None = None
+    """Identifiers such as a part number, by their heading. They are shown with the design."""
 
 
 @dataclass(frozen=True, kw_only=True)
