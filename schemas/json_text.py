@@ -1,6 +1,7 @@
 """Reads JSON as people really save it, and refuses what parsers would disagree on."""
 
 import json
+import re
 from collections import Counter
 from contextlib import suppress
 from itertools import accumulate
@@ -17,6 +18,8 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
 _DIGITS_AS_ZEROS = bytes.maketrans(b"123456789-:,[\t\r\n", b"000000000       ")
 _ESCAPED_COLON = b"\\u003"
+_COMMENT = re.compile(r"//|/\*|#")
+_TRAILING_COMMA = re.compile(r",\s*[]}]")
 
 
 class UnreadableJson(ValueError):
@@ -31,7 +34,7 @@ def parse_json(body: bytes) -> Any:
     try:
         text = body.decode(json.detect_encoding(body))
     except UnicodeDecodeError as error:
-        raise UnreadableJson(f"byte {error.start} is not valid text; save as UTF-8") from None
+        raise UnreadableJson(_why_not_text(error)) from None
     utf8 = text.encode()
     if _depth(utf8) > DEEPEST_JSON:
         detail = "this is nested too deeply; the limit is 32 levels, so flatten it"
@@ -55,13 +58,35 @@ def _parse_carefully(text: str) -> Any:
     except UnreadableJson:
         raise
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise UnreadableJson(f"not valid JSON at {place}: {error.msg}") from None
+        raise UnreadableJson(_why_not_json(error)) from None
     except UnicodeEncodeError:
         raise UnreadableJson("a text holds half a surrogate pair; send whole characters") from None
     except ValueError:
         raise UnreadableJson("a number has too many digits; use an exponent") from None
     return data
+
+
+def _why_not_text(error: UnicodeDecodeError) -> str:
+    if error.encoding != "utf-8" or error.reason == "unexpected end of data":
+        return f"byte {error.start} is not valid text; save as UTF-8"
+    line = error.object.count(b"\n", 0, error.start) + 1
+    return (
+        f"line {line} is not UTF-8, and seems to be in an older code page such as Windows-1252; "
+        "save as UTF-8"
+    )
+
+
+def _why_not_json(error: json.JSONDecodeError) -> str:
+    text, at = error.doc, error.pos
+    # Python points at a trailing comma from 3.13 on, and before that at the bracket after it.
+    comma = at if "trailing comma" in error.msg else len(text[:at].rstrip()) - 1
+    if comment := _COMMENT.match(text, at):
+        why = f"{comment[0]} starts a comment, which JSON does not allow; remove the comment"
+        error = json.JSONDecodeError(why, text, at)
+    elif found := _TRAILING_COMMA.match(text, comma):
+        why = f"a trailing comma before {found[0][-1]}, which JSON does not allow; remove the comma"
+        error = json.JSONDecodeError(why, text, comma)
+    return f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
 
 
 def _depth(utf8: bytes) -> int:

@@ -125,6 +125,24 @@ def test_json_that_parsers_disagree_on_is_refused(body, words):
         parse_json(body)
 
 
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ('{\n"name": "Kühler"}'.encode("cp1252"), "line 2 .* older code page.*save as UTF-8"),
+        ('{\n\n"name": "泵"}'.encode("gbk"), "line 3 .* older code page"),
+        (b'// pumps\n{"a": 1}', "line 1, column 1: // starts a comment.*remove"),
+        (b'{"a": "//",\n /* 3" */ "b": 2}', r"line 2, column 2: /\* starts a comment"),
+        (b'{"a": 1}\n# end', "line 2, column 1: # starts a comment"),
+        (b'{"a": 1,\r\n}', "line 1, column 8: a trailing comma before }.*remove"),
+        (b'{"a":\n[1, ]}', "line 2, column 3: a trailing comma before ]"),
+        (b'{"a": ,}', "Expecting value"),
+    ],
+)
+def test_what_is_nearly_json_is_told_just_what_to_mend(body, words):
+    with pytest.raises(UnreadableJson, match=words):
+        parse_json(body)
+
+
 def test_a_bad_choice_or_a_missing_name_hides_no_other_fault():
     data = allocation(
         {"redundancy": "hot"},
