@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from kofn.arrays import Floats
 from kofn.groups.build import Build
-from kofn.groups.subsystem import Unit
-from kofn.hints import assemble_many
+from kofn.groups.subsystem import Subsystem, Unit
+from kofn.hints import assemble, assemble_many
 from kofn.system import GroupDesign, System
 
 
@@ -58,3 +58,31 @@ def group_designs(
 
 def _choice_units(choices: Sequence[Unit], counts: tuple[int, ...]) -> dict[str, int]:
     return {choices[place].name: count for place, count in enumerate(counts) if count}
+
+
+def labelled(system: System, design: Sequence[GroupDesign]) -> Sequence[GroupDesign]:
+    """The design with its labels. A step of its own, as a frontier would repeat them endlessly."""
+    rows = list(design)
+    for place, group in enumerate(system.subsystems):
+        if (group.labels or group.choices) and (labels := _labels(group, rows[place])):
+            rows[place] = assemble(GroupDesign, vars(rows[place]) | {"labels": labels})
+    return rows
+
+
+def _labels(group: Subsystem, built: GroupDesign) -> dict[str, str] | None:
+    used = built.choice_units or ()
+    given = [unit.labels for unit in group.choices or () if unit.labels and unit.name in used]
+    return joined_labels([group.labels or {}, *given]) if given or group.labels else None
+
+
+def joined_labels(each: Iterable[Mapping[str, str]]) -> dict[str, str]:
+    """Under each heading, its different texts.
+
+    >>> joined_labels([{"Part": "A-1", "Maker": "Acme"}, {"Part": "B-2", "Maker": "Acme"}])
+    {'Part': 'A-1, B-2', 'Maker': 'Acme'}
+    """
+    texts: dict[str, dict[str, None]] = defaultdict(dict)
+    for labels in each:
+        for heading, text in labels.items():
+            texts[heading][text] = None
+    return {heading: ", ".join(different) for heading, different in texts.items()}

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from kofn.groups.subsystem import Redundancy, Subsystem
 from kofn.limits import Length, Positive
+from kofn.resource_units import ResourceUnits
 from kofn.structures.forms import Demand, Performance, Series, Structure
 
 MOST_SUBSYSTEMS = 20_000
@@ -23,6 +24,8 @@ class System:
     """Which subsystems must work; all of them by default."""
     performance: Performance | None = None
     """In place of `structure`, for a system that degrades."""
+    resource_units: ResourceUnits | None = None
+    """What each resource is measured in, such as `$` or `kg`. It changes no number."""
 
     @property
     def is_series(self) -> bool:
@@ -75,3 +78,5 @@ class GroupDesign:
     mean_performance: float | None = None
     birnbaum: float | None = None
     """The system's index with this subsystem perfect, less that with it failed."""
+    labels: Mapping[str, str] | None = None
+    """The subsystem's own, and those of the choices that are used. Not on a frontier."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kofn.allocation.unit_count import COUNT, with_count
 from kofn.control import Control, OutOfTime, TooLarge
 from kofn.faults import Fault, Path, listing, show, suggest
 from kofn.gauge import logic_of
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 def allocation_faults(problem: "Allocation") -> Iterator[Fault]:
     yield from system_faults(problem)
+    problem = with_count(problem)
     unknown_resources = list(_resource_faults(problem))
     yield from unknown_resources
     yield from _vanishing_amounts(problem)
@@ -68,6 +70,8 @@ def _resource_faults(problem: "Allocation") -> Iterator[Fault]:
     for path, name in named:
         if name is not None and name not in known:
             remedy = suggest(name, known) if known else "give each unit its resources"
+            if path == ("minimize",) and not known:
+                remedy += f", or minimize {show(COUNT)} for the fewest units"
             yield Fault(path, f"{path[0]} names {show(name)}, which no unit uses; {remedy}")
 
 

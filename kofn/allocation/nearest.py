@@ -1,5 +1,7 @@
 """For a problem with no design: why, and what comes nearest."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +11,12 @@ from kofn.allocation.goal import Goal
 from kofn.allocation.methods import Found
 from kofn.allocation.reporting import design_point
 from kofn.allocation.result import DesignPoint, Status
+from kofn.arrays import Ints
 from kofn.control import Control, OutOfTime, TooLarge
+from kofn.design import labelled
 from kofn.faults import listing, show
 from kofn.groups.build import limits_its_units
+from kofn.resource_units import with_unit
 from kofn.system import COMPLEMENTS
 
 # Far more units than could be built, to tell what no number of units can do.
@@ -40,7 +45,12 @@ def _nearest(allocator: Allocator, goal: Goal, control: Control) -> DesignPoint 
     found = allocator.best(goal, control)
     if found is None or found.outcome.rows is None:
         return None
-    return design_point(allocator, found, found.outcome.rows)
+    return _labelled_point(allocator, found, found.outcome.rows)
+
+
+def _labelled_point(allocator: Allocator, found: Found, rows: Ints) -> DesignPoint:
+    point = design_point(allocator, found, rows)
+    return replace(point, design=labelled(allocator.problem, point.design))
 
 
 def _best_attainable(allocator: Allocator, goal: Goal, control: Control) -> Verdict | None:
@@ -49,7 +59,7 @@ def _best_attainable(allocator: Allocator, goal: Goal, control: Control) -> Verd
     found = allocator.best(Goal(goal.limits), control)
     if found is None or found.outcome.rows is None:
         return None
-    point = design_point(allocator, found, found.outcome.rows)
+    point = _labelled_point(allocator, found, found.outcome.rows)
     ((name, wanted),) = problem.target.given.items()
     reached = f"{name} {show(getattr(point, name))}"
     complement = COMPLEMENTS.get(problem.index)
@@ -99,7 +109,11 @@ def _least_budget(
     allocator: Allocator, goal: Goal, control: Control
 ) -> tuple[str, DesignPoint | None]:
     """Frees one budget at a time; failing that, all of them."""
-    budgets = allocator.problem.budgets
+    budgets, units = allocator.problem.budgets, allocator.problem.resource_units or {}
+
+    def amount(resources: Mapping[str, float], name: str) -> str:
+        return with_unit(show(resources[name]), units.get(name))
+
     columns = {name: allocator.resources.index(name) for name in budgets}
     least = allocator.catalog.lightest.T @ allocator.catalog.least
     short = [name for name, column in columns.items() if least[column] > goal.limits[column]]
@@ -110,8 +124,8 @@ def _least_budget(
             others = " that keeps the other budgets" if len(budgets) > 1 else ""
             return (
                 f"No design fits the budgets. The smallest{others} uses "
-                f"{show(smallest.resources[name])} of {show(name)}, but its budget is "
-                f"{show(budgets[name])}."
+                f"{amount(smallest.resources, name)} of {show(name)}, but its budget is "
+                f"{amount(budgets, name)}."
             ), smallest
     first = columns[(short or list(budgets))[0]]
     smallest = _nearest(allocator, Goal(np.full_like(goal.limits, np.inf), first), control)
@@ -119,7 +133,7 @@ def _least_budget(
         return "No design fits the budgets.", None
     over = [name for name in budgets if smallest.resources[name] > budgets[name]]
     needs = ", ".join(
-        f"{show(smallest.resources[name])} of {show(name)} (budget {show(budgets[name])})"
+        f"{amount(smallest.resources, name)} of {show(name)} (budget {amount(budgets, name)})"
         for name in over
     )
     return f"No design fits the budgets on {listing(over)}. A smallest one uses {needs}.", smallest

@@ -40,7 +40,8 @@ class Allocation(Problem[AllocationResult], System):
     maximize: Index | None = None
     """The index to make as high as `budgets` allow."""
     minimize: Name | None = None
-    """The resource to use least of, with `target` or `failure_loss`."""
+    """The resource to use least of, with `target` or `failure_loss`. Here, in `budgets` and in
+    `frontier`, `units` is the number of units in all, unless a resource has that name."""
     budgets: Annotated[Mapping[Name, NonNegative], Length(0, 8)] = field(default_factory=dict)
     """The limit on each resource. A design exactly on a limit fits."""
     target: Target | None = None

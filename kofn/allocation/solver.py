@@ -12,8 +12,9 @@ from kofn.allocation.problem import Allocation
 from kofn.allocation.reporting import design_point, objective_fields
 from kofn.allocation.result import AllocationResult, Status
 from kofn.allocation.targets import goal_of
+from kofn.allocation.unit_count import counts_units, with_count, without_count
 from kofn.control import Control, OutOfTime, TooLarge
-from kofn.design import group_designs
+from kofn.design import group_designs, labelled
 from kofn.evaluation.assessment import Assessment
 from kofn.groups.build import Build
 from kofn.system_checks import lacks_required_level
@@ -29,6 +30,8 @@ _WHY_STOPPED: dict[type, str] = {
 
 
 def allocate(problem: Allocation, control: Control) -> AllocationResult:
+    if counts_units(problem):
+        return without_count(allocate(with_count(problem), control))
     allocator = Allocator(problem, control)
     goal = goal_of(problem, allocator.resources)
     warnings = list(cautions.about_the_data(allocator))
@@ -69,6 +72,7 @@ def _design_fields(
         why = "at its time limit" if control.expired() else "at its size limit"
         warnings.append(f"The search stopped {why}, so this design is not proved optimal.")
     warnings += cautions.about_the_design(allocator, point)
+    fields["design"] = labelled(problem, fields["design"])
     return fields | {"status": "optimal" if proved else "feasible"}
 
 

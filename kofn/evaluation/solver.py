@@ -6,7 +6,7 @@ import numpy as np
 
 from kofn.cautions import optimistic_assumptions, unused_data
 from kofn.control import Control
-from kofn.design import group_designs, resources_used
+from kofn.design import group_designs, labelled, resources_used
 from kofn.evaluation.assessment import Assessment
 from kofn.evaluation.checks import allowed_indices
 from kofn.evaluation.lives import reliability_curve, repair_figures, why_no_repair_figures
@@ -48,7 +48,7 @@ def evaluate(problem: Evaluation, control: Control) -> EvaluationResult:
     return EvaluationResult(
         **figures,
         resources=resources_used(problem, builds),
-        design=design,
+        design=labelled(problem, design),
         warnings=warnings,
     )
 

@@ -10,6 +10,7 @@ from kofn.faults import Fault, show, suggest
 from kofn.limits import Length, Name, NonNegative
 from kofn.link_capacity.result import LinkCapacityResult
 from kofn.problem import Problem
+from kofn.resource_units import ResourceUnits
 
 # The solver keeps paths for each failure and demand, and a path may visit every node.
 LARGEST_SIZE = 100_000_000
@@ -51,6 +52,8 @@ class LinkCapacity(Problem[LinkCapacityResult]):
     """Traffic may be split over paths, and rerouted freely after a failure."""
     whole_units: bool = False
     """Whether capacities must be whole numbers. Traffic may still be split."""
+    resource_units: ResourceUnits | None = None
+    """Under `cost`, the unit of every cost, such as `$`. It changes no number."""
 
     def _faults(self) -> Iterable[Fault]:
         yield from _loops("links", self.links)

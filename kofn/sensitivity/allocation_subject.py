@@ -13,9 +13,10 @@ from kofn.allocation.methods import METHODS
 from kofn.allocation.problem import Allocation
 from kofn.allocation.result import AllocationResult
 from kofn.allocation.targets import goal_of
+from kofn.allocation.unit_count import with_count
 from kofn.arrays import Floats, Ints
 from kofn.control import Control, OutOfTime, TooLarge
-from kofn.design import group_designs
+from kofn.design import group_designs, labelled
 from kofn.faults import Fault, show
 from kofn.hints import assemble
 from kofn.limits import LARGEST
@@ -35,8 +36,8 @@ _CELLS_AT_ONCE = 1_000_000
 
 class AllocationSubject(Subject):
     def __init__(self, problem: Allocation, vary: Mapping[str, float]) -> None:
-        self._problem, self._vary = problem, vary
-        self._varied = AllocationInputs(problem, vary)
+        self._given, self._problem, self._vary = problem, with_count(problem), vary
+        self._varied = AllocationInputs(self._problem, vary)
         self._scaling = self._varied.scaling
         self.inputs = self._varied.inputs
         self.groups = [
@@ -50,7 +51,10 @@ class AllocationSubject(Subject):
         self.is_constrained = bool(problem.target or problem.budgets)
 
     def faults(self) -> Iterator[Fault]:
-        return self._varied.faults()
+        if self._problem is self._given:
+            return self._varied.faults()
+        # The count of units is no input, so it cannot be varied.
+        return AllocationInputs(self._given, self._vary).faults()
 
     def cautions(self) -> Iterator[str]:
         for name in self._scaling.resources:
@@ -58,7 +62,7 @@ class AllocationSubject(Subject):
                 yield f"Varying {show(name)} changes nothing: it is neither minimised nor budgeted."
 
     def solve_nominal(self, control: Control) -> tuple[AllocationResult, Design | None]:
-        result = self._problem.solve(control)
+        result = self._given.solve(control)
         picks = map(reported_pick, self._problem.subsystems, result.design or ())
         return result, tuple(picks) or None
 
@@ -121,7 +125,8 @@ class AllocationSubject(Subject):
         return self._scaling.scale(factors).clipped
 
     def describe(self, design: Design) -> Sequence[GroupDesign]:
-        return group_designs(self._problem, [build_of(pick) for pick in design], {})
+        builds = [build_of(pick) for pick in design]
+        return labelled(self._problem, group_designs(self._problem, builds, {}))
 
     @cached_property
     def _goal(self) -> Goal:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Annotated, ClassVar
 
 from kofn.allocation.problem import Allocation
+from kofn.allocation.unit_count import counts_units, without_count
 from kofn.control import Control
 from kofn.faults import Fault, show
 from kofn.limits import Length, Name, Probability, Range
@@ -61,4 +62,6 @@ class Sensitivity(SplitProblem[SensitivityResult]):
     def combine(
         self, shared: bytes, parts: Sequence[bytes | None], control: Control
     ) -> SensitivityResult:
-        return study.combine(self, shared, parts, control)
+        result = study.combine(self, shared, parts, control)
+        counted = isinstance(self.problem, Allocation) and counts_units(self.problem)
+        return without_count(result) if counted else result

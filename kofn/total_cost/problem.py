@@ -8,6 +8,7 @@ from kofn.control import Control
 from kofn.faults import Fault
 from kofn.limits import Length, Name, NonNegative, Positive, Probability, Range
 from kofn.problem import Problem
+from kofn.resource_units import ResourceUnits
 from kofn.total_cost.checks import cross_field_faults
 from kofn.total_cost.result import TotalCostResult
 from kofn.total_cost.search import solve
@@ -96,6 +97,8 @@ class TotalCost(Problem[TotalCostResult]):
     """τ: the smaller it is, the more a rare, large loss counts. Models 1 to 3."""
     explain: bool = False
     """Adds `table`: every design."""
+    resource_units: ResourceUnits | None = None
+    """Under `cost`, the unit of every cost and loss, such as `$`. It changes no number."""
 
     @property
     def timed(self) -> bool:

@@ -1,0 +1,59 @@
+"""The number of units in all, as one more resource that every unit uses once.
+
+It is put into the problem before a search and taken out of the result after it.
+"""
+
+from dataclasses import is_dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from kofn.groups.subsystem import Subsystem, Unit
+from kofn.hints import assemble
+
+if TYPE_CHECKING:
+    from kofn.allocation.problem import Allocation
+
+COUNT = "units"
+
+RecordT = TypeVar("RecordT")
+UnitT = TypeVar("UnitT", bound=Unit)
+
+
+def counts_units(problem: "Allocation") -> bool:
+    """Whether the goal names `units`, and no resource of the user's has that name."""
+    return COUNT in (problem.minimize, problem.frontier, *problem.budgets) and not any(
+        COUNT in unit.resources for group in problem.subsystems for unit in group.alternatives
+    )
+
+
+def with_count(problem: "Allocation") -> "Allocation":
+    """The problem itself, unless it counts units."""
+    if not counts_units(problem):
+        return problem
+    return _changed(problem, subsystems=list(map(_counted_group, problem.subsystems)))
+
+
+def without_count(record: RecordT) -> RecordT:
+    """A result with the count taken out of every `resources` in it."""
+    changes: dict[str, Any] = {}
+    for name, value in vars(record).items():
+        if name == "resources" and value:
+            changes[name] = {key: amount for key, amount in value.items() if key != COUNT}
+        elif is_dataclass(value):
+            changes[name] = without_count(value)
+        elif name != "design" and value and isinstance(value, list) and is_dataclass(value[0]):
+            changes[name] = list(map(without_count, value))
+    return _changed(record, **changes)
+
+
+def _counted_group(group: Subsystem) -> Subsystem:
+    if group.choices:
+        return _changed(group, choices=list(map(_counted, group.choices)))
+    return _counted(group)
+
+
+def _counted(unit: UnitT) -> UnitT:
+    return _changed(unit, resources={**unit.resources, COUNT: 1.0})
+
+
+def _changed(record: RecordT, **changes: Any) -> RecordT:
+    return assemble(type(record), vars(record) | changes)
