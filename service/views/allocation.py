@@ -5,25 +5,30 @@ from functools import partial
 
 from service.views.common import (
     INDICES,
+    amount_fact,
     ceiling_text,
+    cost_unit,
     figure_cell,
     figure_facts,
     given_facts,
     search_proof,
     target_text,
+    units_of,
 )
 from service.views.plots.frontier import draw_frontier
 from service.views.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
 from service.views.system_assumptions import system_assumptions
 from service.views.system_plots import system_plots
 from service.views.system_tables import (
+    counts_units,
     design_table,
     parts_table,
     performance_settings,
     resource_facts,
     units_phrase,
+    used_by,
 )
-from service.views.wording import amounts, label, number, sentence, term
+from service.views.wording import amounts, headed, label, number, quantity, sentence, term
 
 _MOST_UNITS_LISTED = 30
 
@@ -38,10 +43,12 @@ def summarize(problem: Json, result: Json) -> Summary:
         design = design_table("Design" if found else "Nearest attainable design", problem, shown)
         plots = [*_frontier_plot(problem, result, shown, index), *system_plots(problem, shown)]
     if found:
-        facts = [*figure_facts(result), *resource_facts(result, problem.get("budgets", {}))]
+        facts = [*figure_facts(result), *resource_facts(problem, result)]
     if found and "failure_loss" in problem:
-        facts.append(Fact("Expected loss", result.get("expected_loss")))
-        facts.append(Fact("Total with expected loss", result["objective"]))
+        facts.append(amount_fact("Expected loss", result.get("expected_loss"), cost_unit(problem)))
+        facts.append(
+            amount_fact("Total with expected loss", result["objective"], cost_unit(problem))
+        )
     return Summary(
         title="Redundancy allocation",
         answer=_answer(problem, result, index),
@@ -73,40 +80,62 @@ def _answer(problem: Json, result: Json, index: str) -> str:
     design = units_phrase(result["design"])
     found = "" if result["status"] == "optimal" else " found"
     achieved = f"{term(index)} {cell_text(figure_cell(result, index))}"
-    spent = f" for {amounts(result['resources'])}" if result["resources"] else ""
+    spent = f" for {amounts(result['resources'], units_of(problem))}" if result["resources"] else ""
     if "maximize" in problem:
         within = " within budget" if problem.get("budgets") else ""
         return f"The best design{found}{within} has {design}, and reaches {achieved}{spent}."
+    least = quantity(result["objective"], cost_unit(problem))
+    if _seeks_fewest_units(problem):
+        return (
+            f"The fewest units{found} for {target_text(problem['target'])} are {least}, "
+            f"with {design}, which reach {achieved}{spent}."
+        )
     if "target" in problem:
         return (
             f"The least {problem['minimize']}{found} for {target_text(problem['target'])} is "
-            f"{number(result['objective'])}, with {design}, which reach {achieved}."
+            f"{least}, with {design}, which reach {achieved}."
         )
     return (
-        f"The least {problem['minimize']} plus expected loss{found} is "
-        f"{number(result['objective'])}, with {design}, which reach {achieved}{spent}."
+        f"The least {_minimised(problem)}{found} is {least}, "
+        f"with {design}, which reach {achieved}{spent}."
     )
+
+
+def _seeks_fewest_units(problem: Json) -> bool:
+    return "target" in problem and counts_units(problem, problem["minimize"])
+
+
+def _minimised(problem: Json) -> str:
+    name: str = problem["minimize"]
+    measure = "number of units" if counts_units(problem, name) else name
+    return measure + (" plus expected loss" if "failure_loss" in problem else "")
 
 
 def _proof(problem: Json, result: Json, index: str) -> Proof:
     bound = result["bound"]
     if "maximize" in problem:
         return search_proof(result, f"has a higher {term(index)}", ceiling_text(index, bound))
-    measure = problem["minimize"] + (" plus expected loss" if "failure_loss" in problem else "")
-    floor = "" if bound is None else f"{measure} below {number(bound)}"
-    return search_proof(result, f"has less {measure}", floor)
+    if _seeks_fewest_units(problem):
+        floor = "" if bound is None else f"fewer than {number(bound)} units"
+        return search_proof(result, "has fewer units", floor)
+    measure = _minimised(problem)
+    floor = "" if bound is None else f"{measure} below {quantity(bound, cost_unit(problem))}"
+    less = "a lower" if counts_units(problem, problem["minimize"]) else "less"
+    return search_proof(result, f"has {less} {measure}", floor)
 
 
 def _settings(problem: Json) -> list[Fact]:
     if "maximize" in problem:
         goal = f"Highest {term(problem['maximize'])}"
     else:
-        goal = f"Least {problem['minimize']}"
+        goal = "Fewest units" if _seeks_fewest_units(problem) else f"Least {_minimised(problem)}"
     return [
-        Fact("Goal", goal + (" plus expected loss" if "failure_loss" in problem else "")),
+        Fact("Goal", goal),
         Fact("Target", target_text(problem["target"]) if "target" in problem else None),
-        Fact("Budgets", amounts(problem.get("budgets", {})) or None),
-        *given_facts(problem, ["failure_loss", "mission_time"]),
+        Fact("Budgets", amounts(problem.get("budgets", {}), units_of(problem)) or None),
+        *given_facts(
+            problem, ["failure_loss", "mission_time"], {"failure_loss": cost_unit(problem)}
+        ),
         *performance_settings(problem),
         Fact("Method", problem.get("method", "auto")),
     ]
@@ -124,15 +153,22 @@ def _frontier_plot(problem: Json, result: Json, shown: Json, index: str) -> Iter
 
 def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
     if frontier := result.get("frontier"):
+        by = problem["frontier"]
+        counted = counts_units(problem, by)
         rows = (
-            [*_outcome(point), _units([group["units"] for group in point["design"]])]
+            [
+                Fact("Number of units", used_by(point, by) if counted else None),
+                *_outcome(problem, point),
+                _units([group["units"] for group in point["design"]]),
+            ]
             for point in frontier
         )
         note = "The frontier is thinned." if result.get("frontier_thinned") else ""
-        yield Table.of(f"The best design for each {problem['frontier']}", rows, note=note)
+        title = f"The best design for each {'number of units' if counted else by}"
+        yield Table.of(title, rows, note=note)
     if stages := result.get("stages"):
         rows = (
-            [Fact("Stage", stage["subsystem"]), *_outcome(state), _units(state["units"])]
+            [Fact("Stage", stage["subsystem"]), *_outcome(problem, state), _units(state["units"])]
             for stage in stages
             for state in stage["states"]
         )
@@ -143,15 +179,19 @@ def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
                 Fact("Step", at),
                 Fact("Subsystem", step["subsystem"]),
                 Fact("Units", step["units"]),
-                *_outcome(step),
+                *_outcome(problem, step),
             ]
             for at, step in enumerate(steps, start=1)
         )
         yield Table.of("Steps of steepest descent", rows)
 
 
-def _outcome(point: Json) -> list[Fact]:
-    return [*(Fact(*entry) for entry in point["resources"].items()), *figure_facts(point)]
+def _outcome(problem: Json, point: Json) -> list[Fact]:
+    units, used = units_of(problem), point["resources"]
+    return [
+        *(Fact(headed(name, units.get(name)), used[name]) for name in used),
+        *figure_facts(point),
+    ]
 
 
 def _units(units: list[int]) -> Fact:

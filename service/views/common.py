@@ -1,11 +1,12 @@
 """Pieces of a summary that read the same for every kind of problem."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import get_args
 
+from kofn.resource_units import with_unit
 from kofn.system import COMPLEMENTS, Index
 from service.views.summary import Cell, Column, Fact, Json, Proof, cell_text
-from service.views.wording import Chance, Given, label, percent, series, term
+from service.views.wording import Chance, Given, headed, label, percent, series, term
 
 INDICES: tuple[str, ...] = get_args(Index)
 FIGURES = tuple(field for index in INDICES for field in (index, COMPLEMENTS.get(index)) if field)
@@ -26,6 +27,22 @@ def figure_facts(record: Json) -> list[Fact]:
     return [Fact(label(field), figure_cell(record, field)) for field in FIGURES]
 
 
+def units_of(problem: Json) -> Mapping[str, str]:
+    """What each resource is measured in, where the problem says."""
+    units: Mapping[str, str] = problem.get("resource_units", {})
+    return units
+
+
+def cost_unit(problem: Json) -> str | None:
+    """The unit of what is minimised, and so of a loss too."""
+    return None if "maximize" in problem else units_of(problem).get(problem.get("minimize", "cost"))
+
+
+def amount_fact(name: str, amount: Cell, unit: str | None) -> Fact:
+    is_bare = amount is None or unit is None
+    return Fact(name, amount if is_bare else with_unit(cell_text(amount), unit))
+
+
 def given(value: object) -> Cell:
     """An input of any simple type."""
     if value is None or isinstance(value, str | bool):
@@ -43,14 +60,22 @@ def _entry(name: str, value: object) -> str:
     return f"{term(name)} ({text})" if isinstance(value, dict) else f"{term(name)}: {text}"
 
 
-def given_facts(record: Json, fields: Iterable[str]) -> list[Fact]:
-    return [Fact(label(field), given(record.get(field))) for field in fields]
+def given_facts(
+    record: Json, fields: Iterable[str], units: Mapping[str, str | None] | None = None
+) -> list[Fact]:
+    return [
+        amount_fact(label(field), given(record.get(field)), (units or {}).get(field))
+        for field in fields
+    ]
 
 
-def given_columns(records: Sequence[Json], fields: Iterable[str]) -> list[Column]:
+def given_columns(
+    records: Sequence[Json], fields: Iterable[str], units: Mapping[str, str | None] | None = None
+) -> list[Column]:
     return [
         Column(
-            label(field), [given(record[field]) if field in record else None for record in records]
+            headed(label(field), (units or {}).get(field)),
+            [given(record[field]) if field in record else None for record in records],
         )
         for field in fields
     ]

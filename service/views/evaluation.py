@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from service.views.common import INDICES, figure_cell, figure_facts, given_facts
+from service.views.common import INDICES, figure_cell, figure_facts, given_facts, units_of
 from service.views.plots.curves import draw_survival
 from service.views.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
 from service.views.system_assumptions import system_assumptions
@@ -23,9 +23,9 @@ def summarize(problem: Json, result: Json) -> Summary:
         plots.append(Plot("Reliability over time", partial(draw_survival, _curve(problem, result))))
     return Summary(
         title="Evaluation of a design",
-        answer=_answer(result),
+        answer=_answer(problem, result),
         proof=_proof(result),
-        facts=[*figure_facts(result), *_with_repair(result), *resource_facts(result, {})],
+        facts=[*figure_facts(result), *_with_repair(result), *resource_facts(problem, result)],
         design=design_table("Design", problem, result),
         tables=list(_further_tables(problem, result)),
         plots=plots,
@@ -35,7 +35,7 @@ def summarize(problem: Json, result: Json) -> Summary:
     )
 
 
-def _answer(result: Json) -> str:
+def _answer(problem: Json, result: Json) -> str:
     indices = series(
         f"{term(index)} {cell_text(figure_cell(result, index))}"
         for index in INDICES
@@ -44,7 +44,7 @@ def _answer(result: Json) -> str:
     verb = "has" if result.get("exact", True) else "has an estimated"
     answer = f"The design {verb} {indices}"
     if result["resources"]:
-        answer += f", for {amounts(result['resources'])}"
+        answer += f", for {amounts(result['resources'], units_of(problem))}"
     match result.get("single_points_of_failure"):
         case [only]:
             answer += f"; {only} is a single point of failure"

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
-from service.views.common import given, search_proof
+from service.views.common import amount_fact, cost_unit, given, search_proof
 from service.views.plots.capacities import draw_capacities, draw_loads, link_name
 from service.views.summary import Column, Fact, Json, Plot, Summary, Table
-from service.views.wording import count, number, percent, sentence
+from service.views.wording import count, headed, percent, quantity, sentence
 
 _MOST_ROUTES_LISTED = 150
 
@@ -15,19 +15,22 @@ def summarize(problem: Json, result: Json) -> Summary:
     plots = [Plot("The network", partial(draw_capacities, problem, result))]
     if result["routing"]:
         plots.append(Plot("Loads after each failure", partial(draw_loads, result)))
-    bound = "" if result["bound"] is None else f"a cost below {number(result['bound'])}"
+    unit = cost_unit(problem)
+    bound = "" if result["bound"] is None else f"a cost below {quantity(result['bound'], unit)}"
     whole = problem.get("whole_units", False)
     return Summary(
         title="Link capacity",
-        answer=_answer(result),
+        answer=_answer(result, unit),
         proof=search_proof(result, "survives every single failure at a lower cost", bound),
-        facts=_facts(result),
-        design=_links_table(result) if result["links"] else None,
+        facts=_facts(result, unit),
+        design=_links_table(result, unit) if result["links"] else None,
         tables=list(_further_tables(problem, result)),
         plots=plots,
         settings=[Fact("Capacities", "whole numbers" if whole else "any amount")],
         inputs=[
-            _pairs_table("Links", problem["links"], "cost", "Cost per unit of capacity"),
+            _pairs_table(
+                "Links", problem["links"], "cost", headed("Cost per unit of capacity", unit)
+            ),
             _pairs_table("Demands", problem["demands"], "traffic", "Traffic"),
         ],
         assumptions=[
@@ -39,13 +42,13 @@ def summarize(problem: Json, result: Json) -> Summary:
     )
 
 
-def _answer(result: Json) -> str:
+def _answer(result: Json, unit: str | None) -> str:
     if not result["links"]:
         return f"No capacities are enough. {sentence(result['reason'])}"
     found = "" if result["status"] == "optimal" else " found"
     answer = (
         f"The cheapest capacities{found} that carry all traffic after any one of the "
-        f"{count(len(result['links']), 'link')} fails cost {number(result['cost'])}"
+        f"{count(len(result['links']), 'link')} fails cost {quantity(result['cost'], unit)}"
     )
     if unprotected := result.get("unprotected_cost"):
         extra = percent(max(0, result["cost"] / unprotected - 1))
@@ -53,17 +56,17 @@ def _answer(result: Json) -> str:
     return answer + "."
 
 
-def _facts(result: Json) -> list[Fact]:
+def _facts(result: Json, unit: str | None) -> list[Fact]:
     if not result["links"]:
         return []
     return [
-        Fact("Cost", result["cost"]),
-        Fact("Cost with no protection", result.get("unprotected_cost")),
+        amount_fact("Cost", result["cost"], unit),
+        amount_fact("Cost with no protection", result.get("unprotected_cost"), unit),
         Fact("Total capacity", sum(link["capacity"] for link in result["links"])),
     ]
 
 
-def _links_table(result: Json) -> Table:
+def _links_table(result: Json, unit: str | None) -> Table:
     links = result["links"]
     intact = result["intact_routing"]["loads"]
     fullest = [
@@ -81,7 +84,7 @@ def _links_table(result: Json) -> Table:
         Column("Capacity", [link["capacity"] for link in links]),
         Column("Load when intact", intact),
         Column("Fullest on losing", causes),
-        Column("Cost", [link["cost"] for link in links], result["cost"]),
+        Column(headed("Cost", unit), [link["cost"] for link in links], result["cost"]),
     ]
     return Table.of_columns(
         "Capacities", columns, "The result's JSON has the routing for each failure."

@@ -32,7 +32,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         proof=_proof(problem, result, nominal.proof),
         facts=_facts(result),
         design=nominal.design and _retitled(nominal.design),
-        tables=[table for table in study_tables(result) if table.rows],
+        tables=[table for table in study_tables(problem["problem"], result) if table.rows],
         plots=[*_plots(result), *nominal.plots],
         settings=[
             Fact("Varied", varied),

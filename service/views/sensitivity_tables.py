@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from kofn.system import COMPLEMENTS
-from service.views.common import INDICES, figure_cell
+from service.views.common import INDICES, cost_unit, figure_cell, units_of
 from service.views.plots.drivers import driver_name
 from service.views.summary import Cell, Fact, Json, Table
+from service.views.system_tables import counts_units, used_by
 from service.views.total_cost import design_phrase
-from service.views.wording import Chance, count, label, percent, series, term
+from service.views.wording import Chance, count, headed, label, percent, series, term
 
 MOST_RIVALS = 12
 
@@ -49,26 +50,34 @@ def _group_text(group: Json) -> str:
     return built if group["redundancy"] == "active" else f"{built} {group['redundancy']}"
 
 
-def _rated_row(rated: Json, result: Json) -> list[Fact]:
+def _unit(problem: Json, resource: str) -> str | None:
+    """Every figure that a total-cost problem reports as a resource is a cost."""
+    return units_of(problem).get(resource) if "subsystems" in problem else cost_unit(problem)
+
+
+def _rated_row(problem: Json, rated: Json, result: Json) -> list[Fact]:
     """A design and its figures at the data as given."""
     is_costed = isinstance(rated["design"], dict)
     resources = {"Total cost": rated["objective"]} if is_costed else rated["resources"]
+    if counts_units(problem, problem.get("minimize")):
+        resources = {"Number of units": used_by(rated, problem["minimize"]), **resources}
     return [
         Fact("Design", rated_text(rated, result)),
-        *(Fact(*entry) for entry in resources.items()),
+        *(Fact(headed(name, _unit(problem, name)), used) for name, used in resources.items()),
         *(Fact(label(index), figure_cell(rated, index)) for index in INDICES),
     ]
 
 
-def study_tables(result: Json) -> Iterator[Table]:
+def study_tables(problem: Json, result: Json) -> Iterator[Table]:
+    """`problem` is the one that is studied."""
     if robust := result.get("robust"):
-        yield from _robust_tables(robust, result)
+        yield from _robust_tables(problem, robust, result)
     rivals = (
         [
             Fact("Rank", f"{rank} (nominal)" if rival["is_nominal"] else str(rank)),
             Fact("Optimal in", percent(rival["share"])),
             Fact("95% interval", interval_text(rival["interval"])),
-            *_rated_row(rival, result),
+            *_rated_row(problem, rival, result),
         ]
         for rank, rival in enumerate(result["designs"][:MOST_RIVALS], start=1)
     )
@@ -87,12 +96,12 @@ def study_tables(result: Json) -> Iterator[Table]:
     )
     yield Table.of("What drives the change", drivers)
     yield _spread_table(result["subsystems"])
-    yield Table.of("Spread over the runs", _percentile_rows(result))
+    yield Table.of("Spread over the runs", _percentile_rows(problem, result))
 
 
-def _robust_tables(robust: Json, result: Json) -> Iterator[Table]:
+def _robust_tables(problem: Json, robust: Json, result: Json) -> Iterator[Table]:
     row = [
-        *_rated_row(robust, result),
+        *_rated_row(problem, robust, result),
         Fact("Feasible in", percent(robust["feasible_share"])),
         Fact("95% interval", interval_text(robust["feasible_interval"])),
         Fact("Reaches the confidence", robust["validated"]),
@@ -124,7 +133,7 @@ def _choices_used(shares: Json) -> str | None:
     return series(f"{name} {percent(share)}" for name, share in shares.items() if share) or None
 
 
-def _percentile_rows(result: Json) -> Iterator[list[Fact]]:
+def _percentile_rows(problem: Json, result: Json) -> Iterator[list[Fact]]:
     def row(name: str, spread: Json, complement: Json | None = None) -> list[Fact]:
         cells: list[Cell] = [spread[key] for key in _PERCENTILES]
         if complement:
@@ -139,8 +148,9 @@ def _percentile_rows(result: Json) -> Iterator[list[Fact]]:
         others = [*spreads.get("resources", {}).values(), *map(spreads.get, INDICES)]
         for name, spread in spreads.items():
             if name != "resources" and not (name == "objective" and spread in others):
-                yield row(f"{label(name)}, {whose}", spread, spreads.get(COMPLEMENTS.get(name)))
+                figure = headed(label(name), cost_unit(problem) if name == "objective" else None)
+                yield row(f"{figure}, {whose}", spread, spreads.get(COMPLEMENTS.get(name)))
         for name, spread in spreads.get("resources", {}).items():
-            yield row(f"{term(name)}, {whose}", spread)
+            yield row(f"{headed(term(name), _unit(problem, name))}, {whose}", spread)
     if result["regret"]:
-        yield row("Regret of the nominal design", result["regret"])
+        yield row(headed("Regret of the nominal design", cost_unit(problem)), result["regret"])

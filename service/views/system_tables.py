@@ -2,9 +2,19 @@
 
 from collections.abc import Sequence
 
-from service.views.common import FIGURES, figure_cell, given, given_columns, given_facts
+from kofn.allocation.unit_count import COUNT
+from kofn.design import joined_labels
+from service.views.common import (
+    FIGURES,
+    amount_fact,
+    figure_cell,
+    given,
+    given_columns,
+    given_facts,
+    units_of,
+)
 from service.views.summary import Column, Fact, Json, Table
-from service.views.wording import count, label, number, series
+from service.views.wording import count, headed, label, quantity, series
 
 _UNIT_FIELDS = (
     "reliability",
@@ -27,6 +37,7 @@ _GROUP_OPTIONS = (
 )
 _MOST_SPELLED_OUT = 6
 _LONGEST_PHRASE = 200
+_MOST_LABEL_COLUMNS = 32
 
 
 def units_phrase(design: Sequence[Json]) -> str:
@@ -74,8 +85,25 @@ def design_table(title: str, system: Json, point: Json, note: str = "") -> Table
     columns.append(Column("Birnbaum importance", [group.get("birnbaum") for group in design]))
     builds = list(map(unit_counts, subsystems, design))
     for name, total in point["resources"].items():
-        columns.append(Column(name, [_usage(build, name) for build in builds], total))
-    return Table.of_columns(title, columns, note)
+        heading = headed(name, units_of(system).get(name))
+        columns.append(Column(heading, [_usage(build, name) for build in builds], total))
+    return _labelled_table(title, columns, [group.get("labels", {}) for group in design], note)
+
+
+def _labelled_table(
+    title: str, columns: list[Column], labels: Sequence[Json], note: str = ""
+) -> Table:
+    """Labels come last: they move no column of a CSV, and are the first to go on below."""
+    headings = list(dict.fromkeys(heading for row in labels for heading in row))
+    if len(headings) > _MOST_LABEL_COLUMNS:
+        note = f"{note} The first {_MOST_LABEL_COLUMNS} of {len(headings):,} labels.".strip()
+    # A program that reads the CSV by heading must not get a label in place of a figure.
+    taken = {"Remark", *(column.heading for column in columns)}
+    texts = [
+        Column(f"{name} (label)" if name in taken else name, [row.get(name) for row in labels])
+        for name in headings[:_MOST_LABEL_COLUMNS]
+    ]
+    return Table.of_columns(title, [*columns, *texts], note)
 
 
 def _redundancy_text(group: Json) -> str:
@@ -94,12 +122,30 @@ def _usage(build: list[tuple[Json, int]], resource: str) -> float:
     return float(sum(units * unit.get("resources", {}).get(resource, 0) for unit, units in build))
 
 
-def resource_facts(point: Json, budgets: Json) -> list[Fact]:
+def counts_units(system: Json, resource: str | None) -> bool:
+    """Whether this name in a goal means the number of units in all."""
+    return resource == COUNT and not any(
+        COUNT in unit.get("resources", ())
+        for subsystem in system["subsystems"]
+        for unit in subsystem.get("choices", [subsystem])
+    )
+
+
+def used_by(point: Json, resource: str) -> float:
+    """How much a design uses of a resource that a goal names, which may be the count of units."""
+    used: float | None = point["resources"].get(resource)
+    return sum(group["units"] for group in point["design"]) if used is None else used
+
+
+def resource_facts(system: Json, point: Json) -> list[Fact]:
     """What a design uses, beside each budget."""
-    facts = []
-    for name, used in point["resources"].items():
-        budget = f" (budget {number(budgets[name])})" if name in budgets else ""
-        facts.append(Fact((name.capitalize() if name.islower() else name) + budget, used))
+    budgets, facts = system.get("budgets", {}), []
+    named = filter(None, [system.get("minimize"), *budgets])
+    for name in dict.fromkeys([*point["resources"], *named]):
+        unit = units_of(system).get(name)
+        heading = name.capitalize() if name.islower() else name
+        budget = f" (budget {quantity(budgets[name], unit)})" if name in budgets else ""
+        facts.append(amount_fact(heading + budget, used_by(point, name), unit))
     return facts
 
 
@@ -120,12 +166,18 @@ def parts_table(system: Json) -> Table:
         *given_columns(units, _UNIT_FIELDS),
         Column("Lifetime", [_lifetime_text(unit.get("lifetime")) for unit in units]),
         Column("States", [_states_text(unit.get("states")) for unit in units]),
-        *(Column(name, [given(amounts.get(name)) for amounts in used]) for name in resources),
+        *(
+            Column(headed(name, units_of(system).get(name)), [given(one.get(name)) for one in used])
+            for name in resources
+        ),
         *given_columns(groups, _GROUP_FIELDS),
         Column("Options", [given(chosen) for chosen in options]),
         Column("Fixed choice", [_choices_text(group) for group in groups]),
     ]
-    return Table.of_columns("Parts", columns)
+    labels = [
+        joined_labels(one.get("labels", {}) for one in (group, unit)) for _, unit, group in rows
+    ]
+    return _labelled_table("Parts", columns, labels)
 
 
 def _lifetime_text(life: Json | None) -> str | None:

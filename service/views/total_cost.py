@@ -3,10 +3,19 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from service.views.common import figure_cell, given, given_columns, given_facts, search_proof
+from kofn.resource_units import with_unit
+from service.views.common import (
+    amount_fact,
+    cost_unit,
+    figure_cell,
+    given,
+    given_columns,
+    given_facts,
+    search_proof,
+)
 from service.views.plots.costs import COST_PARTS, draw_cost_surface, draw_supplier_costs
 from service.views.summary import Fact, Json, Plot, Proof, Summary, Table
-from service.views.wording import Chance, label, number, percent, series
+from service.views.wording import Chance, headed, label, percent, quantity, series
 
 _MODELS = {
     1: "k is fixed, and output below full is a failure",
@@ -40,26 +49,39 @@ _SUPPLIER_FIELDS = (
     "launch_exponent",
     "launch_factors",
 )
+_IN_COST_UNITS = (
+    "failure_loss",
+    "critical_loss",
+    "risk_tolerance",
+    "module_cost",
+    "full_size_cost",
+    "launch_cost",
+)
 
 
 def summarize(problem: Json, result: Json) -> Summary:
     best, compared = result["best"], len(result["suppliers"]) > 1
     plots = [Plot("Total cost over n and k", partial(draw_cost_surface, problem, result))]
     if compared:
-        plots.insert(0, Plot("Suppliers compared", partial(draw_supplier_costs, result)))
+        plots.insert(0, Plot("Suppliers compared", partial(draw_supplier_costs, problem, result)))
     ranked = sorted(result["suppliers"], key=lambda design: design["total_cost"])
+    unit = cost_unit(problem)
+    units = dict.fromkeys(_IN_COST_UNITS, unit)
+    suppliers = given_columns(problem["suppliers"], _SUPPLIER_FIELDS, units)
     return Summary(
         title="Least total cost",
-        answer=_answer(result, ranked),
+        answer=_answer(result, ranked, unit),
         proof=_proof(problem, result),
         facts=[
-            Fact("Total cost", best["total_cost"]),
-            *(Fact(label(part), best.get(part) or None) for part in COST_PARTS),
+            amount_fact("Total cost", best["total_cost"], unit),
+            *(amount_fact(label(part), best.get(part) or None, unit) for part in COST_PARTS),
             Fact("Chance of full output", figure_cell(best, "reliability")),
         ],
-        design=_designs_table("Each supplier's best design" if compared else "Design", ranked),
+        design=_designs_table(
+            "Each supplier's best design" if compared else "Design", ranked, unit
+        ),
         tables=[
-            _designs_table(title, result[field])
+            _designs_table(title, result[field], unit)
             for field, title in [
                 ("alternatives", "The next best designs"),
                 ("table", "All designs"),
@@ -68,9 +90,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         ],
         plots=plots,
         settings=_settings(problem),
-        inputs=[
-            Table.of_columns("Suppliers", given_columns(problem["suppliers"], _SUPPLIER_FIELDS))
-        ],
+        inputs=[Table.of_columns("Suppliers", suppliers)],
         assumptions=list(_assumptions(problem)),
     )
 
@@ -79,11 +99,12 @@ def design_phrase(design: Json) -> str:
     return f"{design['required']}-out-of-{design['units']} from {design['supplier']}"
 
 
-def _answer(result: Json, ranked: Sequence[Json]) -> str:
+def _answer(result: Json, ranked: Sequence[Json], unit: str | None) -> str:
     best = result["best"]
     found = "" if result["status"] == "optimal" else " found"
     total = best["total_cost"]
-    answer = f"The cheapest design{found} is {design_phrase(best)}, at a total of {number(total)}"
+    answer = f"The cheapest design{found} is {design_phrase(best)}"
+    answer += f", at a total of {quantity(total, unit)}"
     rival = next((one for one in ranked if one["supplier"] != best["supplier"]), None)
     if rival and total > 0:
         extra = rival["total_cost"] / total - 1
@@ -97,15 +118,15 @@ def _proof(problem: Json, result: Json) -> Proof:
     return search_proof(result, f"of {modules} modules has a lower total cost")
 
 
-def _designs_table(title: str, designs: Sequence[Json]) -> Table:
+def _designs_table(title: str, designs: Sequence[Json], unit: str | None) -> Table:
     parts = [part for part in COST_PARTS if any(design.get(part) for design in designs)]
     rows = (
         [
             Fact("Supplier", design["supplier"]),
             Fact("Units (n)", design["units"]),
             Fact("Required (k)", design["required"]),
-            *(Fact(label(part), design.get(part)) for part in parts),
-            Fact("Total cost", design["total_cost"]),
+            *(Fact(headed(label(part), unit), design.get(part)) for part in parts),
+            Fact(headed("Total cost", unit), design["total_cost"]),
             Fact("Reliability", figure_cell(design, "reliability")),
             Fact("Critical reliability", _critical_reliability(design)),
         ]
@@ -119,13 +140,14 @@ def _critical_reliability(design: Json) -> Chance | None:
 
 
 def _settings(problem: Json) -> list[Fact]:
+    unit = cost_unit(problem)
     steps = (
-        f"{given(step['loss'])} below {given(step['below'])}"
+        f"{with_unit(str(given(step['loss'])), unit)} below {given(step['below'])}"
         for step in problem.get("partial_loss", ())
     )
     return [
         Fact("Model", f"{problem['model']}: {_MODELS[problem['model']]}"),
-        *given_facts(problem, _SETTINGS),
+        *given_facts(problem, _SETTINGS, dict.fromkeys(_IN_COST_UNITS, unit)),
         Fact("Partial loss", series(steps, most=24) or None),
     ]
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
+from kofn.resource_units import with_unit
+
 _MOST_NINES_SPELLED_OUT = 8
 # What would drive a terminal, break XML, or reverse the text that follows a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -92,8 +94,22 @@ def series(phrases: Iterable[object], most: int = 8) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
-def amounts(resources: Mapping[str, float]) -> str:
-    return series(f"{name} {number(amount)}" for name, amount in resources.items())
+def quantity(amount: float, unit: str | None) -> str:
+    return with_unit(number(amount), unit)
+
+
+def amounts(resources: Mapping[str, float], units: Mapping[str, str]) -> str:
+    """Each resource by name, in its unit if it has one.
+
+    >>> amounts({"cost": 1200, "weight": 38, "slots": 4}, {"cost": "$", "weight": "kg"})
+    'cost $1,200, weight 38 kg and slots 4'
+    """
+    return series(f"{name} {quantity(used, units.get(name))}" for name, used in resources.items())
+
+
+def headed(heading: str, unit: str | None) -> str:
+    """The heading of a column or an axis, whose numbers stay bare."""
+    return heading if unit is None else f"{heading} ({unit})"
 
 
 @lru_cache(maxsize=256)

@@ -11,6 +11,7 @@ import numpy as np
 
 from kofn.control import Control
 from kofn.total_cost.pricing import Surface, surface
+from service.views.common import cost_unit
 from service.views.follow_up import follow_up
 from service.views.plots.bars import MOST_BARS, bars_height
 from service.views.plots.canvas import (
@@ -25,7 +26,7 @@ from service.views.plots.canvas import (
 )
 from service.views.plots.cells import BLUES, draw_cells, draw_key
 from service.views.summary import Drawing, Json
-from service.views.wording import label, number
+from service.views.wording import headed, label, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,12 +39,17 @@ _HEADROOM = 3
 _NEAR_BANDS = (1, 1.02, 1.05, 1.1)
 
 
-def draw_supplier_costs(result: Json) -> Drawing:
+def _cost_axis(problem: Json) -> str:
+    unit = cost_unit(problem)
+    return headed("Total cost", unit and shorten(unit, 24))
+
+
+def draw_supplier_costs(problem: Json, result: Json) -> Drawing:
     ranked = sorted(result["suppliers"], key=lambda design: design["total_cost"])
     shown = ranked[:MOST_BARS]
     rows, reached = range(len(shown)), np.zeros(len(shown))
     with new_figure(bars_height(len(shown)) + 40) as figure:
-        axes = figure.add_subplot(xlabel="Total cost")
+        axes = figure.add_subplot(xlabel=_cost_axis(problem))
         for part, colour in zip(COST_PARTS, PALETTE, strict=False):
             lengths = np.array([design.get(part) or 0 for design in shown])
             if lengths.any():
@@ -79,10 +85,10 @@ def draw_cost_surface(problem: Json, result: Json) -> Drawing:
     if surfaces is None:
         return Drawing((), "Left out: the designs near the best took too long to price.")
     if as_lines:
-        svg = _lines(surfaces, shown, over_units="required" in problem)
+        svg = _lines(surfaces, shown, _cost_axis(problem), over_units="required" in problem)
         caption = "A ring marks each supplier's design. Costs far above the best are cut off."
     else:
-        svg = _maps(surfaces, shown)
+        svg = _maps(surfaces, shown, _cost_axis(problem))
         caption = "Darker is cheaper, on one scale for all. A ring marks each supplier's best."
     if len(shown) < len(ranked):
         caption += f" Shown are the best {len(shown)} of {len(ranked)} suppliers."
@@ -113,11 +119,13 @@ def _ring(axes: Axes, across: float, up: float, colour: str) -> None:
     axes.plot([across], [up], "o", ms=12, mfc="none", mew=2.2, color=colour, clip_on=False)
 
 
-def _lines(surfaces: Sequence[Surface], bests: Sequence[Json], *, over_units: bool) -> str:
+def _lines(
+    surfaces: Sequence[Surface], bests: Sequence[Json], measure: str, *, over_units: bool
+) -> str:
     field = "units" if over_units else "required"
     with new_figure(330) as figure:
         xlabel = "Modules (n)" if over_units else "Modules required (k)"
-        axes = figure.add_subplot(xlabel=xlabel, ylabel="Total cost")
+        axes = figure.add_subplot(xlabel=xlabel, ylabel=measure)
         for one, best, colour in zip(surfaces, bests, PALETTE, strict=False):
             counts = getattr(one, field)
             # A legend would skip a label that starts with an underscore.
@@ -135,7 +143,7 @@ def _lines(surfaces: Sequence[Surface], bests: Sequence[Json], *, over_units: bo
         return as_svg(figure)
 
 
-def _maps(surfaces: Sequence[Surface], bests: Sequence[Json]) -> str:
+def _maps(surfaces: Sequence[Surface], bests: Sequence[Json], measure: str) -> str:
     columns = len(surfaces) if len(surfaces) < 4 else 2
     rows = math.ceil(len(surfaces) / columns)
     least, most = bests[0]["total_cost"] or 1, bests[-1]["total_cost"] or 1
@@ -153,5 +161,5 @@ def _maps(surfaces: Sequence[Surface], bests: Sequence[Json]) -> str:
             axes.set_ylabel("" if at % columns else "Required (k)")
             plain_ticks(axes.xaxis, whole=True, most=6)
             plain_ticks(axes.yaxis, whole=True)
-        draw_key(figure, "Total cost", [*(number(edge, 4) for edge in edges[:-1]), "more"], BLUES)
+        draw_key(figure, measure, [*(number(edge, 4) for edge in edges[:-1]), "more"], BLUES)
         return as_svg(figure)

@@ -10,7 +10,7 @@ import numpy as np
 from kofn.arrays import Floats
 from kofn.system import COMPLEMENTS
 from schemas.convert import dump
-from service.views.common import figure_cell
+from service.views.common import figure_cell, units_of
 from service.views.follow_up import SECONDS, follow_up
 from service.views.plots.canvas import (
     BLUE,
@@ -25,8 +25,8 @@ from service.views.plots.canvas import (
 )
 from service.views.plots.nines import label_nines, nines
 from service.views.summary import Drawing, Json, Table, cell_text
-from service.views.system_tables import design_table
-from service.views.wording import amounts, label, number, series
+from service.views.system_tables import counts_units, design_table, used_by
+from service.views.wording import amounts, count, headed, label, number, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,9 +52,10 @@ def draw_frontier(problem: Json, result: Json, resource: str, index: str) -> Dra
         )
     most = max(2, min(_MOST_MARKERS, _MOST_GROUPS_CARRIED // len(chosen["design"])))
     marked = np.unique(np.linspace(0, len(frontier) - 1, most).round().astype(int))
-    caption = f"Each point is the best design for its {resource}; none lies above the line."
+    measure = "number of units" if counts_units(problem, resource) else resource
+    caption = f"Each point is the best design for its {measure}; none lies above the line."
     if source.get("frontier_thinned") or source["status"] not in ("optimal", "infeasible"):
-        caption = f"Each point is the best design found for its {resource}; others lie between."
+        caption = f"Each point is the best design found for its {measure}; others lie between."
     if problem.get("budgets", {}).keys() - {resource}:
         caption += " All keep to the other budgets."
     if len(marked) < len(frontier):
@@ -67,7 +68,7 @@ def draw_frontier(problem: Json, result: Json, resource: str, index: str) -> Dra
 
 def _solve_for(problem: Json, chosen: Json, resource: str, index: str) -> Json | None:
     wider = {name: value for name, value in problem.items() if name not in _GOAL_FIELDS}
-    budgets = {**problem.get("budgets", {}), resource: _REACH * chosen["resources"][resource]}
+    budgets = {**problem.get("budgets", {}), resource: _REACH * used_by(chosen, resource)}
     wider |= {"maximize": index, "budgets": budgets, "frontier": resource}
     return follow_up(wider, lambda loaded, control: dump(loaded.solve(control)))
 
@@ -76,12 +77,14 @@ def _draw(
     problem: Json, points: Sequence[Json], marked: list[int], resource: str, index: str, name: str
 ) -> str:
     """The last of `points` is the chosen design, and the rest are the frontier."""
-    spent = np.array([point["resources"][resource] for point in points])
+    spent = np.array([used_by(point, resource) for point in points])
     complements = [point.get(COMPLEMENTS.get(index, ""), 0) for point in points]
     on_nines = all(complements) and min(complements) < 0.9
     heights = nines(complements) if on_nines else np.array([point[index] for point in points])
     with new_figure(340) as figure:
-        axes = figure.add_subplot(xlabel=shorten(resource, 60), ylabel=label(index))
+        unit = units_of(problem).get(resource)
+        xlabel = headed(shorten(resource, 60), unit and shorten(unit, 24))
+        axes = figure.add_subplot(xlabel=xlabel, ylabel=label(index))
         axes.step(spent[:-1], heights[:-1], where="post", color=BLUE, linewidth=1.2)
         size = 5.5 if len(marked) < 50 else 3
         axes.plot(spent[marked], heights[marked], "o", color=BLUE, markersize=size, gid=PICKABLE)
@@ -89,7 +92,7 @@ def _draw(
             spent[-1:], heights[-1:], "o", color=ORANGE, label=name, ms=13, mfc="none", mew=2.2
         )
         _draw_limits(axes, problem, spent, resource, on_nines)
-        plain_ticks(axes.xaxis)
+        plain_ticks(axes.xaxis, whole=counts_units(problem, resource))
         if on_nines:
             label_nines(axes, label(index))
         else:
@@ -112,9 +115,9 @@ def _draw_limits(axes: Axes, problem: Json, spent: Floats, resource: str, on_nin
 
 
 def _point_table(problem: Json, point: Json, chosen: Json, index: str) -> Table:
-    title = (
-        f"{label(index)} {cell_text(figure_cell(point, index))} for {amounts(point['resources'])}"
-    )
+    units = count(sum(group["units"] for group in point["design"]), "unit")
+    spent = amounts(point["resources"], units_of(problem)) or units
+    title = f"{label(index)} {cell_text(figure_cell(point, index))} for {spent}"
     changes = [
         group["name"]
         for group, other in zip(point["design"], chosen["design"], strict=True)
