@@ -110,16 +110,36 @@ function checkbox({ path, fallback = false }, attributes) {
   });
 }
 
-/** An input with its label. `spec` may add `title` and `size` ("wide" or "full"). */
+/** Where the problem at `path` says what a resource is measured in. */
+export const unitPath = (path, resource = "cost") => [...path, "resource_units", resource];
+
+/** The unit at `path`, to follow a title. */
+export const unitNote = (path) =>
+  path && element("span", { "data-unit": JSON.stringify(path) }, unitText(path));
+
+const unitText = (path) => (get(path) == null ? "" : ` (${plain(get(path))})`);
+
+// Drawing the form again as a unit is typed would take away the field that is clicked next.
+draft.addEventListener("edit", () => {
+  for (const note of document.querySelectorAll("[data-unit]"))
+    note.textContent = unitText(JSON.parse(note.dataset.unit));
+});
+
+/** For a problem whose only resource is its cost. */
+export const costUnitField = (path) =>
+  field({ path: unitPath(path), title: "Unit of cost", type: "text", fallback: "such as $" });
+
+/** An input with its label. `spec` may add `title`, `size` ("wide" or "full") and a `unit` path. */
 export function field(spec) {
   const title = spec.title ?? label(spec.path.at(-1));
-  return labelled(title, input(spec), spec.type === "flag" ? "flag" : spec.size);
+  return labelled(title, input(spec), spec.type === "flag" ? "flag" : spec.size, spec.unit);
 }
 
-export function labelled(title, control, style = "") {
+export function labelled(title, control, style = "", unit = undefined) {
   // Without this, a select's options or a fault beside the field would join its name.
   control.setAttribute("aria-label", title);
-  const parts = style === "flag" ? [control, title] : [title, control];
+  const text = unit ? element("span", {}, title, unitNote(unit)) : title;
+  const parts = style === "flag" ? [control, text] : [text, control];
   return element("label", { class: `field ${style}` }, parts);
 }
 

@@ -1,13 +1,14 @@
 // An editable table of objects in the draft.
 import { button, element, label } from "./dom.js";
 import { draft, listAt, pointerTo, reshape, set, within } from "./draft.js";
-import { input } from "./fields.js";
+import { input, unitNote } from "./fields.js";
 
 const PAGE_ROWS = 50;
 
 /**
  * A column is a field's spec whose `path` starts at the row, with a `title` and optionally
- * `remove`. A row has `path`, `name` and `actions`, and optionally `nested` and `skips(column)`.
+ * `remove` and `unit`, a path, which is typed in the heading if the column `setsUnit`.
+ * A row has `path`, `name` and `actions`, and optionally `nested` and `skips(column)`.
  */
 export function grid(path, columns, rows, ...actions) {
   const key = `page ${pointerTo(path)}`;
@@ -68,11 +69,14 @@ export const titleOf = (column) => column.title ?? label(column.path.join(" "));
 function heading(column) {
   const title = titleOf(column);
   const remove = column.remove && removeButton(`Remove the column ${title}`, column.remove);
-  return element(
-    "th",
-    { scope: "col" },
-    element("div", {}, element("span", { title }, title), remove),
-  );
+  const name = element("span", { title }, title, !column.setsUnit && unitNote(column.unit));
+  const unit =
+    column.setsUnit &&
+    input(
+      { path: column.unit, type: "text", fallback: "unit" },
+      { class: "unit", "aria-label": `Unit of ${title}` },
+    );
+  return element("th", { scope: "col" }, element("div", {}, name, unit, remove));
 }
 
 function tableRow(row, columns) {
@@ -87,7 +91,7 @@ function tableRow(row, columns) {
 
 function moveBetweenRows(event) {
   const step = { ArrowUp: -1, ArrowDown: 1, Enter: event.shiftKey ? -1 : 1 }[event.key];
-  if (!step || event.ctrlKey || event.metaKey || !event.target.matches("input")) return;
+  if (!step || event.ctrlKey || event.metaKey || !event.target.matches("td input")) return;
   const cell = event.target.closest("td");
   const column = [
     ...event.currentTarget.querySelectorAll(`td:nth-child(${cell.cellIndex + 1}) input`),

@@ -28,4 +28,8 @@ export const GROUP_COLUMNS = [
   column("common_cause", { fallback: 0 }),
   column("repair_crews"),
 ].map((spec) => ({ ...spec, ofGroup: true }));
-export const UNIT_FIELDS = [...new Set(UNIT_COLUMNS.map((spec) => spec.path[0])), "resources"];
+export const UNIT_FIELDS = [
+  ...new Set(UNIT_COLUMNS.map((spec) => spec.path[0])),
+  "resources",
+  "labels",
+];

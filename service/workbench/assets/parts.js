@@ -2,9 +2,14 @@
 import { button, element } from "./dom.js";
 import { draft, get, keysAt, listAt, pointerTo, reshape, set } from "./draft.js";
 import { faultPointers } from "./faults.js";
-import { chooser, field, fields, foldable, hint, section } from "./fields.js";
+import { chooser, field, fields, foldable, hint, section, unitPath } from "./fields.js";
 import { addRow, freshName, grid, removeButton, removeRow, titleOf } from "./grid.js";
 import { GROUP_COLUMNS, UNIT_COLUMNS, UNIT_FIELDS } from "./part_columns.js";
+
+/** What carries over from one question about a system to another, if the problem has parts. */
+export function systemOf({ subsystems, mission_time, structure, performance, resource_units }) {
+  return subsystems && { subsystems, mission_time, structure, performance, resource_units };
+}
 
 /** The path of every unit: each choice, or the subsystem itself where it has none. */
 export function unitPaths(system) {
@@ -57,18 +62,27 @@ export function partsSection(system, always = []) {
     specs
       .filter((spec) => shown.has(spec))
       .map((spec) => removable(spec, () => shown.delete(spec)));
-  const resources = resourceNames(system).map((name) =>
-    removable({ path: ["resources", name], title: name }, () => {
+  const resources = resourceNames(system).map((name) => {
+    const unit = unitPath(system, name);
+    return removable({ path: ["resources", name], title: name, unit, setsUnit: true }, () => {
       remembered("resources").delete(name);
       set([...system, "budgets", name], undefined);
-    }),
+      set(unit, undefined);
+    });
+  });
+  const headings = remembered(
+    "labels",
+    rows.flatMap((row) => keysAt([...row.path, "labels"])),
+  );
+  const labels = [...headings].map((title) =>
+    removable({ path: ["labels", title], title, type: "text" }, () => headings.delete(title)),
   );
   const names = { path: ["name"], title: "Subsystem", type: "text" };
   return section(
     "Parts",
     grid(
       path,
-      [names, ...optional(UNIT_COLUMNS), ...resources, ...optional(GROUP_COLUMNS)],
+      [names, ...optional(UNIT_COLUMNS), ...resources, ...optional(GROUP_COLUMNS), ...labels],
       rows,
       button("Add a subsystem", () => addRow(path, { name: freshName(path, "Part") })),
       columnAdder(
@@ -83,13 +97,12 @@ export function partsSection(system, always = []) {
 function subsystemRows(path) {
   const name = get([...path, "name"]) ?? `row ${path.at(-1) + 1}`;
   const choices = listAt([...path, "choices"]);
-  const isName = (spec) => spec.path[0] === "name";
+  const isOwn = (spec) => spec.ofGroup || ["name", "labels"].includes(spec.path[0]);
   const addTitle = `Add an alternative part for ${name}`;
   const own = {
     path,
     name,
-    skips: (spec) =>
-      choices.length && !spec.ofGroup && !isName(spec) && get([...path, ...spec.path]) == null,
+    skips: (spec) => choices.length && !isOwn(spec) && get([...path, ...spec.path]) == null,
     actions: [
       button("+ choice", () => addChoice(path), { "aria-label": addTitle, title: addTitle }),
       removeButton(`Remove ${name}`, () => removeRow(path)),

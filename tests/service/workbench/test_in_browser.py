@@ -104,6 +104,35 @@ def test_the_table_and_the_goal_are_edited_by_keyboard(bench):
     expect(bench.answer).to_contain_text("The least cost for reliability at least 0.8 is 48.5")
 
 
+def test_labels_and_units_survive_edits_and_a_change_of_question(bench):
+    subsystems = parts(["Pump"], labels={"Part no.": HOSTILE[0]}, units=2)
+    bench.open_job({"kind": "evaluation", "subsystems": subsystems})
+    bench.field("Unit of cost").fill("$")
+    bench.field("Unit of cost").press("Enter")
+    bench.ask("allocation")
+    expect(bench.page.get_by_text("Budget for cost ($)")).to_be_visible()
+    bench.field("Unit of cost").fill("€")
+    expect(bench.page.get_by_text("Budget for cost (€)")).to_be_visible()
+    bench.button("Add an alternative part for Pump").click()
+    expect(bench.field("Part no. of Pump, Choice 1")).to_have_value(HOSTILE[0])
+    bench.button("Remove Pump, Choice 2").click()
+    bench.field("Part no. of Pump").fill("007")
+    bench.ask("evaluation")
+    assert bench.solve()["problem"]["resource_units"] == {"cost": "€"}
+    expect(bench.result.get_by_role("cell", name=f"007, {HOSTILE[0]}")).to_be_visible()
+    expect(bench.result.get_by_role("columnheader", name="cost (€)")).to_be_visible()
+
+
+def test_parts_with_no_resource_are_asked_for_the_fewest_units(bench):
+    subsystems = [{"name": "Pump", "reliability": 0.8}]
+    bench.open_job({"kind": "allocation", "maximize": "reliability", "subsystems": subsystems})
+    bench.field("Find").select_option(label="The cheapest design that meets a target")
+    expect(bench.field("Minimise")).to_have_value("fewest units")
+    bench.field("At least").fill("0.99")
+    bench.solve()
+    expect(bench.answer).to_contain_text("The fewest units for reliability at least 0.99 are 3")
+
+
 def test_a_column_is_added_and_removed(bench):
     bench.field("Add a column").select_option(label="Max units")
     bench.page.keyboard.type("1")

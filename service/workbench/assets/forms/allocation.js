@@ -1,6 +1,6 @@
 import { applyIf, get, keysAt, pointerTo, reshape, set } from "../draft.js";
-import { chooser, field, fields, labelled, moreOptions, section } from "../fields.js";
-import { partsSection, resourceNames, structureSection, unitPaths } from "../parts.js";
+import { chooser, field, fields, labelled, moreOptions, section, unitPath } from "../fields.js";
+import { partsSection, resourceNames, structureSection, systemOf, unitPaths } from "../parts.js";
 
 export const question = "How much redundancy, and where?";
 
@@ -22,17 +22,8 @@ const GOALS = [
 /** This question for the parts of another problem, if it has any. */
 export function adapt(problem) {
   if (problem.problem?.kind === "allocation") return problem.problem;
-  const { subsystems, mission_time, structure, performance } = problem;
-  return (
-    subsystems && {
-      kind: "allocation",
-      maximize: "reliability",
-      subsystems,
-      mission_time,
-      structure,
-      performance,
-    }
-  );
+  const system = systemOf(problem);
+  return system && { kind: "allocation", maximize: "reliability", ...system };
 }
 
 /** The inputs that a sensitivity study can vary. */
@@ -60,7 +51,12 @@ export function render(path) {
   const at = (...steps) => [...path, ...steps];
   const goal = ["target", "failure_loss"].find((name) => get(at(name)) !== undefined) ?? "maximize";
   const resources = [...new Set([...resourceNames(path), ...keysAt(at("budgets"))])];
-  const named = resources.map((name) => [name, name]);
+  // "units" is the number of units in all, unless a resource has that name.
+  const named = (count) =>
+    [...new Set([...resources, "units"])].map((name) => [
+      name,
+      name === "units" && !resourceNames(path).includes(name) ? count : name,
+    ]);
   const goals = chooser(GOALS, goal, (chosen) => changeGoal(path, chosen, resources), {
     "data-key": "goal",
   });
@@ -71,14 +67,29 @@ export function render(path) {
         labelled("Find", goals, "wide"),
         goal === "maximize"
           ? field({ path: at("maximize"), title: "Maximise", options: INDICES })
-          : field({ path: at("minimize"), title: "Minimise", options: named }),
+          : field({
+              path: at("minimize"),
+              title: "Minimise",
+              options: named("fewest units"),
+              then: () => {}, // The loss is in the unit of what is minimised.
+            }),
       ),
       fields(
         goal === "target" && targetFields(at("target")),
         goal === "failure_loss" &&
-          field({ path: at("failure_loss"), title: "Loss if the system fails", keep: true }),
+          field({
+            path: at("failure_loss"),
+            title: "Loss if the system fails",
+            keep: true,
+            unit: unitPath(path, get(at("minimize"))),
+          }),
         resources.map((name) =>
-          field({ path: at("budgets", name), title: `Budget for ${name}`, fallback: "no limit" }),
+          field({
+            path: at("budgets", name),
+            title: `Budget for ${name}`,
+            fallback: "no limit",
+            unit: unitPath(path, name),
+          }),
         ),
         field({ path: at("mission_time"), title: "Mission time (h)" }),
       ),
@@ -98,7 +109,7 @@ export function render(path) {
       field({
         path: at("frontier"),
         title: "List the frontier by",
-        options: [[undefined, "No list"], ...named],
+        options: [[undefined, "No list"], ...named("number of units")],
       }),
       field({ path: at("explain"), title: "Show the working", type: "flag" }),
     ),
@@ -125,7 +136,8 @@ function changeGoal(path, goal, resources) {
   applyIf(at("minimize"), goal !== "maximize");
   const starts = { maximize: index, target: { [index]: null }, failure_loss: null };
   if (get(at(goal)) === undefined) set(at(goal), starts[goal]);
-  const cost = get(at("minimize")) ?? (resources.includes("cost") ? "cost" : resources[0]);
+  const usual = resources.includes("cost") ? "cost" : (resources[0] ?? "units");
+  const cost = get(at("minimize")) ?? usual;
   if (goal !== "maximize") set(at("minimize"), cost);
   // A budget on what is now minimised was meant for the other goal.
   applyIf([...path, "budgets", cost], goal === "maximize");

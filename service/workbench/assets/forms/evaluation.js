@@ -1,11 +1,11 @@
 import { field, fields, moreOptions, section } from "../fields.js";
-import { partsSection, structureSection } from "../parts.js";
+import { partsSection, structureSection, systemOf } from "../parts.js";
 
 export const question = "How good is this design?";
 
 export function adapt(problem) {
-  const { subsystems, mission_time, structure, performance } = problem.problem ?? problem;
-  return subsystems && { kind: "evaluation", subsystems, mission_time, structure, performance };
+  const system = systemOf(problem.problem ?? problem);
+  return system && { kind: "evaluation", ...system };
 }
 
 export function render(path) {

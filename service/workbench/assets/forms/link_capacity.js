@@ -1,4 +1,4 @@
-import { field, moreOptions, section } from "../fields.js";
+import { costUnitField, field, fields, moreOptions, section, unitPath } from "../fields.js";
 import { listGrid } from "../grid.js";
 
 export const question = "What link capacity survives a failure?";
@@ -9,9 +9,14 @@ const ENDS = [
 ];
 
 export function render(path) {
-  const cost = { path: ["cost"], title: "Cost per unit of capacity", fallback: 1 };
+  const unit = unitPath(path);
+  const cost = { path: ["cost"], title: "Cost per unit of capacity", fallback: 1, unit };
   return [
-    section("Links", listGrid([...path, "links"], "link", [...ENDS, cost])),
+    section(
+      "Links",
+      listGrid([...path, "links"], "link", [...ENDS, cost]),
+      fields(costUnitField(path)),
+    ),
     section("Demands", listGrid([...path, "demands"], "demand", [...ENDS, { path: ["traffic"] }])),
     moreOptions(
       field({

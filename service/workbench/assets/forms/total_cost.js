@@ -1,5 +1,14 @@
 import { applyIf, get, listAt } from "../draft.js";
-import { field, fields, foldable, hint, moreOptions, section } from "../fields.js";
+import {
+  costUnitField,
+  field,
+  fields,
+  foldable,
+  hint,
+  moreOptions,
+  section,
+  unitPath,
+} from "../fields.js";
 import { freshName, listGrid } from "../grid.js";
 
 export const question = "Which supplier costs least in all?";
@@ -30,6 +39,10 @@ const FAILURE_DATA = [
 ];
 const STEPS = ["partial_loss", [3, 4, 5]];
 
+/** A field's spec, with the unit of cost if it is an amount of that. */
+const priced = (path, spec) =>
+  /(cost|loss|risk_tolerance)$/.test(spec.path.at(-1)) ? { ...spec, unit: unitPath(path) } : spec;
+
 const anySupplier = (path, name) =>
   listAt([...path, "suppliers"]).some((supplier) => supplier?.[name] != null);
 
@@ -51,8 +64,8 @@ export function render(path) {
   const applying = (entries) =>
     entries
       .filter(([name, models]) => models.includes(model) || get(at(name)) != null)
-      .map(([name, , spec]) => field({ path: at(name), ...spec }));
-  const steps = [{ path: ["below"], title: "Output below" }, { path: ["loss"] }];
+      .map(([name, , spec]) => field(priced(path, { path: at(name), ...spec })));
+  const steps = [{ path: ["below"], title: "Output below" }, priced(path, { path: ["loss"] })];
   return [
     section(
       "Model",
@@ -72,6 +85,7 @@ export function render(path) {
       fields(
         applying(LOSSES),
         field({ path: at("other_reliability"), title: "Reliability of the rest", fallback: 1 }),
+        costUnitField(path),
       ),
     ),
     section(
@@ -115,7 +129,9 @@ function supplierColumns(path, model) {
     { path: ["launch_cost"] },
     anySupplier(path, "launch_cost") && { path: ["launch_exponent"], fallback: 0.7 },
     ifUsed("launch_factors", { type: "numbers" }),
-  ].filter(Boolean);
+  ]
+    .filter(Boolean)
+    .map((spec) => priced(path, spec));
 }
 
 function changeModel(path, model) {
