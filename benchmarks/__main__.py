@@ -12,6 +12,7 @@ NAMES = (
     "sensitivity",
     "link_capacity",
     "dynamic_redundancy",
+    "parts_lists",
     "service",
     "soak",
 )

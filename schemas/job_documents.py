@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import orjson
 
 from kofn.limits import Probability, Range
+from schemas.parts_lists.result import ColumnReading
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 WebhookStatus = Literal["pending", "delivered", "failed"]
@@ -94,6 +95,8 @@ class ErrorDocument:
     detail: str
     errors: Sequence[RequestFault] | None = None
     """Every fault, in a 422."""
+    columns: Sequence[ColumnReading] | None = None
+    """How the columns of a refused parts list were read, as far as the reading came."""
 
 
 @dataclass(frozen=True)

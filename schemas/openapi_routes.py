@@ -118,7 +118,7 @@ def _file_routes(import_query: Sequence[Json]) -> dict[str, Json]:
     form = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]}
     imports = _operation(
         "import_parts_list",
-        "Read a parts list (CSV, TSV or xlsx) into subsystems",
+        "Read a parts list (CSV, TSV, Markdown, xlsx, xls or ods) into subsystems",
         {200: _json("The subsystems, and how each column was read.", "PartsList")},
         errors=(413, 422),
         parameters=import_query,

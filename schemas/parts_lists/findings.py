@@ -1,5 +1,6 @@
 """Collects faults and warnings, each naming its place in the file."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from schemas.fields import MOST_FAULTS
 from schemas.parts_lists.sheet import column_letter
 
 _MOST_WARNINGS = 100
+_MOST_RUNS = 40
 
 
 class Heading(NamedTuple):
@@ -19,6 +21,12 @@ class Heading(NamedTuple):
     @property
     def letter(self) -> str:
         return column_letter(self.position)
+
+    def option(self, read_as: str) -> str:
+        """A value of the option `column`, which can be pasted into a shell."""
+        is_plain = re.fullmatch(r"[^\"$`\\!]{1,50}", self.text)
+        name = self.text if is_plain else f"column {self.letter}"
+        return f'"{name}={read_as}"'
 
     def __str__(self) -> str:
         return f"column {self.letter}" + (f" ({show(self.text)})" if self.text else "")
@@ -53,6 +61,18 @@ class Findings:
 def refusal(detail: str, *path: str | int) -> InvalidProblem:
     """A fault that ends the reading at once."""
     return InvalidProblem([Fault(path, detail)])
+
+
+def row_option(numbers: Sequence[int]) -> str:
+    """As the options `skip_rows` and `keep_rows` take them."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1][1:] = [number]
+        else:
+            runs.append([number])
+    shown = ",".join("-".join(map(str, run)) for run in runs[:_MOST_RUNS])
+    return shown + ",…" * (len(runs) > _MOST_RUNS)
 
 
 def name_rows(numbers: Sequence[int]) -> str:

@@ -1,122 +1,148 @@
-"""From the bytes of a CSV, TSV or xlsx file to subsystems.
+"""From the bytes of a file to subsystems, one step after another.
 
-The steps are: cells (`delimited`, `workbook`), the header (`header_row`), the rows that are parts
-(`layout`), the meaning of each column (`columns`), its values (`values`), and `subsystems`. What
-could be misread is a fault; what is left out, converted or assumed is a warning.
+What could be misread is a fault. What is left out, converted or assumed is a warning.
 """
 
-from kofn.faults import listing, show, suggest
+import decimal
+from typing import Any
+
+from kofn.faults import InvalidProblem
 from schemas.convert import load
-from schemas.parts_lists.columns import read_columns
-from schemas.parts_lists.decimal_marks import DecimalMarks
-from schemas.parts_lists.decoding import decode
-from schemas.parts_lists.delimited import read_delimited
+from schemas.parts_lists.columns.column import Column
+from schemas.parts_lists.columns.decimal_marks import DecimalMarks
+from schemas.parts_lists.columns.hazards import numbers_in
+from schemas.parts_lists.columns.names import Naming, find_naming
+from schemas.parts_lists.columns.rivals import settle_rivals
+from schemas.parts_lists.columns.roles import Uses, assign_roles, columns_of, require_failure_data
+from schemas.parts_lists.columns.values import is_numeric, read_values
+from schemas.parts_lists.files.opening import open_sheet
 from schemas.parts_lists.findings import Findings, refusal
-from schemas.parts_lists.header_row import HeaderRow, find_header_row
-from schemas.parts_lists.headers import FAILURE_MEASURES, Holds, read_header
-from schemas.parts_lists.layout import find_table
+from schemas.parts_lists.notation.vocabulary import USUAL_RESOURCE
 from schemas.parts_lists.options import ReadOptions
-from schemas.parts_lists.parts import gather_parts
-from schemas.parts_lists.result import PartsList
-from schemas.parts_lists.sheet import Sheet
-from schemas.parts_lists.stray_cells import check_stray_cells
-from schemas.parts_lists.subsystems import build_subsystems
-from schemas.parts_lists.values import read_values
+from schemas.parts_lists.parts.counts import resolve_counts
+from schemas.parts_lists.parts.modes import join_modes
+from schemas.parts_lists.parts.part import gather_parts
+from schemas.parts_lists.parts.repeats import group_parts
+from schemas.parts_lists.parts.subsystems import build_subsystems
+from schemas.parts_lists.parts.summaries import Summaries
+from schemas.parts_lists.parts.unused import leave_out_unused
+from schemas.parts_lists.result import InvalidPartsList, PartsList
+from schemas.parts_lists.sheet import Row
+from schemas.parts_lists.table.layout import Table, find_table, warn_left_out
+from schemas.parts_lists.table.notes import keeping, rows_of_parts
+from schemas.parts_lists.table.overrides import Overrides
+from schemas.parts_lists.table.stray_cells import check_stray_cells
 
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "compressed with gzip",
-}
 
+def read_parts_list(content: bytes, uses: Uses | None = None, **options: Any) -> PartsList:
+    """Takes the fields of `ReadOptions`. Raises `InvalidProblem` with every fault.
 
-def read_parts_list(content: bytes, **options: str | None) -> PartsList:
-    """Takes the fields of `ReadOptions`. Raises `InvalidProblem` with every fault."""
+    A bad cell is a fault only in a column that the question `uses`. By default those are the
+    repair times and, for an allocation, the usual resources such as cost and weight.
+    """
     asked = load(ReadOptions, options)
-    findings = Findings()
-    sheet, encoding = _open(content, asked, findings)
-    top = _complete_header(sheet)
-    table = find_table(sheet, top, findings)
-    columns = read_columns(table, asked.skip_columns, findings)
-    check_stray_cells(table, top, columns, sheet.separator, findings)
-
-    filling = [column for column in columns if column.name]
-    numeric = [column for column in filling if column.holds is not Holds.WORD]
-    marks = DecimalMarks(numeric, asked.decimal_mark, sheet.separator)
-    values = [(one, read_values(one, table.header_number, marks, findings)) for one in filling]
-    parts = gather_parts([row.number for row in table.rows], values, findings)
-    subsystems = build_subsystems(parts, columns, findings)
-    findings.raise_faults()
+    overrides, findings = Overrides(asked), Findings()
+    sheet, encoding = open_sheet(content, asked, overrides, findings)
+    table = find_table(sheet, overrides, findings)
+    reading = _Reading(table, asked, overrides, uses, findings)
+    try:
+        with decimal.localcontext(decimal.Context(prec=40)):
+            subsystems = reading.subsystems()
+    except InvalidProblem as invalid:
+        raise InvalidPartsList(invalid.faults, [one.reading for one in reading.columns]) from None
+    resources = [column for column in reading.columns if column.role == "resource"]
     return PartsList(
         subsystems=subsystems,
         warnings=findings.warnings,
-        columns=[column.reading for column in columns],
+        columns=[column.reading for column in reading.columns],
+        resource_units={column.name: column.unit for column in resources if column.unit},
         sheet=sheet.name,
         encoding=encoding,
     )
 
 
-def _open(content: bytes, asked: ReadOptions, findings: Findings) -> tuple[Sheet, str | None]:
-    """The sheet to read, and the encoding if the file is text."""
-    for start, what in _OTHER_FORMATS.items():
-        if content.startswith(start):
-            raise refusal(f"the file is {what}; save the list as plain xlsx or CSV")
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        # openpyxl is slow to import, and most lists are text.
-        from schemas.parts_lists.workbook import read_workbook
+class _Reading:
+    def __init__(
+        self,
+        table: Table,
+        asked: ReadOptions,
+        overrides: Overrides,
+        uses: Uses | None,
+        findings: Findings,
+    ) -> None:
+        self._table, self._asked, self._findings = table, asked, findings
+        self._kept_rows = overrides.kept_rows
+        self._uses = uses or self._usually_used
+        self._rows = table.rows
+        self.columns: list[Column] = columns_of(table)
 
-        if asked.encoding:
-            raise refusal("encoding is given, but a workbook has none; remove it", "encoding")
-        return _choose_sheet(read_workbook(content), asked.sheet, findings), None
-    if asked.sheet:
-        raise refusal("sheet is given, but the file is not a workbook; remove it", "sheet")
-    text, encoding = decode(content, asked.encoding, findings)
-    return read_delimited(text), encoding
-
-
-def _choose_sheet(sheets: list[Sheet], name: str | None, findings: Findings) -> Sheet:
-    if name is not None:
-        for sheet in sheets:
-            if str(sheet.name).casefold() == name.casefold():
-                return sheet
-        remedy = suggest(name, (str(sheet.name) for sheet in sheets))
-        raise refusal(f"sheet is {show(name)}, which the workbook lacks; {remedy}", "sheet")
-    filled = [(sheet, find_header_row(sheet.rows)) for sheet in sheets if sheet.rows]
-    if not filled:
-        return Sheet([])
-    lists = [sheet for sheet, header in filled if header and header.is_complete]
-    lists = [sheet for sheet in lists if not sheet.hidden] or lists
-    if len(lists) > 1:
-        raise refusal(
-            f"the sheets {listing(sheet.name for sheet in lists)} each hold a parts list; choose "
-            "one with the option sheet",
-            "sheet",
+    def subsystems(self) -> list[dict[str, Any]]:
+        columns, asked, findings = self.columns, self._asked, self._findings
+        naming = find_naming(columns)
+        has_modes = asked.repeats == "modes" or bool(
+            naming.modes and (asked.repeats is None or naming.second)
         )
-    chosen = lists[0] if lists else max(filled, key=lambda one: one[1].merit if one[1] else 0)[0]
-    if others := [sheet.name for sheet, _ in filled if sheet is not chosen]:
-        findings.warn(f"the sheet {show(chosen.name)} was read, and not {listing(others)}")
-    return chosen
+        self._read_columns(naming, has_modes)
+        self._leave_out_rows_that_are_no_parts(naming)
+        settle_rivals(columns, self._table.top.number, findings)
 
+        parts = gather_parts([row.number for row in self._rows], columns, naming, findings)
+        if has_modes:
+            parts = join_modes(parts, columns, naming, findings)
+        leave_out_unused(columns, parts, self._uses)
+        as_it_stands = asked.kind == "evaluation"
+        resolve_counts(parts, columns, as_it_stands, findings)
+        groups = group_parts(parts, columns, naming, asked, findings)
+        subsystems = build_subsystems(groups, columns, as_it_stands, findings)
+        self._report_on_columns()
+        findings.raise_faults()
+        return subsystems
 
-def _complete_header(sheet: Sheet) -> HeaderRow:
-    if not sheet.rows:
-        raise refusal("the file is empty; give a header row, and a row for each part")
-    found = find_header_row(sheet.rows)
-    if found and found.is_complete:
-        return found
-    row = found.row if found else max(sheet.rows[:10], key=lambda row: len(row.cells))
-    texts = [cell.text for cell in row.cells.values()]
-    lacking = []
-    if not (found and found.names_parts):
-        lacking.append("a column of names (Subsystem, Name, Part or Item)")
-    if not (found and found.gives_failures):
-        alike = [one for one in texts[:50] if read_header(one).resembled_field in FAILURE_MEASURES]
-        lacking.append(
-            "a column of failure data (Reliability, Failure probability, Failure rate, FIT, FPMH, "
-            f"MTBF or Availability{f'; is it {show(alike[0])}?' if alike else ''})"
-        )
-    raise refusal(
-        f"row {row.number} looks most like the header, with the columns {listing(texts)}, but it "
-        f"needs {' and '.join(lacking)}",
-        *("rows", row.number),
-    )
+    def _usually_used(self, name: str) -> bool:
+        is_allocation = self._asked.kind == "allocation"
+        return name == "mttr" or (is_allocation and bool(USUAL_RESOURCE.fullmatch(name)))
+
+    def _read_columns(self, naming: Naming, has_modes: bool) -> None:
+        table, columns = self._table, self.columns
+        names = [column.heading.position for column in naming.columns]
+        if any(column.header.gives_failures for column in columns):
+            self._keep(rows_of_parts(table, names, self._kept_rows, self._findings))
+        assign_roles(columns, naming, has_modes, self._uses)
+        require_failure_data(columns, table.top.number)
+        check_stray_cells(table, self._rows, self._findings)
+        marks = DecimalMarks(filter(is_numeric, columns), self._asked.decimal_mark, table.separator)
+        for column in columns:
+            read_values(column, table.top.number, marks)
+
+    def _leave_out_rows_that_are_no_parts(self, naming: Naming) -> None:
+        quantities = numbers_in(self.columns, "quantity")
+        unfitted = [row for row in self._rows if quantities.get(row.number) == 0]
+        warn_left_out(unfitted, "since the quantity is 0", self._findings)
+        self._keep([row for row in self._rows if quantities.get(row.number) != 0])
+        summaries = Summaries(self.columns, [row.number for row in self._rows], naming)
+        found = summaries.find(self._kept_rows, self._findings)
+        numbers = set(found)
+        totals = [row for row in self._rows if row.number in numbers]
+        warn_left_out(totals, "as a total of other rows", self._findings, keeping(found))
+        self._keep([row for row in self._rows if row.number not in numbers])
+
+    def _keep(self, rows: list[Row]) -> None:
+        if not rows:
+            top = self._table.top.number
+            raise refusal(f"there are no parts below the header in row {top}; add a row for each")
+        if len(rows) < len(self._rows):
+            dropped = {row.number for row in self._rows} - {row.number for row in rows}
+            for column in self.columns:
+                column.drop_rows(dropped)
+        self._rows = rows
+
+    def _report_on_columns(self) -> None:
+        for column in self.columns:
+            if column.role == "left_out":
+                column.note = column.note or "it holds text"
+                self._findings.warn(f"{column.heading} was left out: {column.note}")
+                continue
+            for row, cause in column.faults.items():
+                self._findings.fault(row, column.heading, cause)
+            for warning in column.warnings:
+                self._findings.warn(warning)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 MOST_CELLS = 500_000
+# Gaps count too, since a row is walked from its first column and a sheet from its first row.
+MOST_POSITIONS = 10 * MOST_CELLS
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _PLACEHOLDERS = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "null"})
@@ -42,11 +44,12 @@ class Sheet:
     name: str | None = None
     hidden: bool = False
     separator: str | None = None
+    """Between the cells of a text file. Two spaces stand for columns that are lined up."""
 
 
 def tidy(text: str) -> str:
     """The text as it looks: one line, no padding, no invisible characters."""
-    return " ".join(_INVISIBLE.sub("", text).split())
+    return " ".join((text if text.isprintable() else _INVISIBLE.sub("", text)).split())
 
 
 def column_letter(index: int) -> str:

@@ -1,7 +1,7 @@
 """Every error as an RFC 9457 document."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from http import HTTPStatus
 
 from flask import Flask, Response, request
@@ -13,6 +13,7 @@ from kofn.faults import Fault, InvalidProblem, show
 from schemas.convert import dump
 from schemas.job_documents import ErrorDocument, RequestFault, to_json
 from schemas.json_text import UnreadableJson
+from schemas.parts_lists.result import ColumnReading, InvalidPartsList
 from workers.store.jobs import NoSuchJob
 
 MEDIA_TYPE = "application/problem+json"
@@ -33,13 +34,16 @@ def retry_later(status: int, detail: str, seconds: int) -> ApiError:
     return ApiError(status, detail, {"Retry-After": str(max(1, seconds))})
 
 
-def error_json(status: int, detail: str, faults: Iterable[Fault] = ()) -> bytes:
+def error_json(
+    status: int, detail: str, faults: Iterable[Fault] = (), columns: Sequence[ColumnReading] = ()
+) -> bytes:
     document = ErrorDocument(
         type="about:blank",
         title=HTTPStatus(status).phrase,
         status=status,
         detail=detail,
         errors=[RequestFault(fault.pointer, fault.detail) for fault in faults] or None,
+        columns=columns or None,
     )
     return to_json(dump(document))
 
@@ -64,7 +68,8 @@ def _answer(error: ApiError) -> Response:
 def _invalid(invalid: InvalidProblem) -> Response:
     first, *others = invalid.faults
     detail = f"{first.detail} (and {len(others):,} more in errors)" if others else first.detail
-    return Response(error_json(422, detail, invalid.faults), 422, mimetype=MEDIA_TYPE)
+    columns = invalid.columns if isinstance(invalid, InvalidPartsList) else ()
+    return Response(error_json(422, detail, invalid.faults, columns), 422, mimetype=MEDIA_TYPE)
 
 
 def _broken_body(_: Exception) -> Response:

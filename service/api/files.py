@@ -38,11 +38,11 @@ def design_table(job_id: str) -> Response:
 @blueprint.post("/imports")
 def import_parts_list() -> Response:
     current_owner()
-    options = vars(load_query(ReadOptions))
+    options = dump(load_query(ReadOptions))
     charset = request.mimetype_params.get("charset", "").lower()
     # Clients declare UTF-8 without looking, and it is detected anyway.
     if (
-        options["encoding"] is None
+        "encoding" not in options
         and request.mimetype.startswith("text/")
         and charset[:3] not in ("", "utf")
     ):

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kofn.faults import listing
-from service.commands.job_exits import Exit, Stop
+from kofn.faults import listing, show
+from schemas.parts_lists.notation.vocabulary import COST
+from service.commands.job_exits import Exit, Stop, tell
 from service.commands.job_options import JobOptions
 
 ProblemJson = dict[str, Any]
@@ -12,17 +13,21 @@ ProblemJson = dict[str, Any]
 _GOAL_FIELDS = ("maximize", "minimize", "target", "failure_loss")
 
 
-def problem_of_parts(subsystems: list[dict[str, Any]], options: JobOptions) -> ProblemJson:
-    """An allocation, whose goal `with_goal` fills in; or with no goal, the design as listed."""
-    if options.budget or any(getattr(options, name) is not None for name in _GOAL_FIELDS):
-        return {"kind": "allocation", "subsystems": subsystems}
-    if all("units" in subsystem or "choice_units" in subsystem for subsystem in subsystems):
-        return {"kind": "evaluation", "subsystems": subsystems}
-    raise Stop(
-        Exit.BAD_INPUT,
-        "a parts list needs a goal, such as --budget cost=105 or --target 0.99; "
-        "or give it a Units column to evaluate it as it stands",
-    )
+def has_goal(options: JobOptions) -> bool:
+    return bool(options.budget) or any(getattr(options, one) is not None for one in _GOAL_FIELDS)
+
+
+def question_uses(options: JobOptions, name: str) -> bool:
+    """Whether the answer depends on this resource or field of a parts list."""
+    if name in (*dict(options.budget), *dict(options.vary), options.minimize, options.frontier):
+        return True
+    if name == "mttr":
+        index = options.maximize or (options.target and options.target[0])
+        return (
+            "availability" in index if index else not (has_goal(options) and options.mission_time)
+        )
+    seeks_cost = options.target is not None or options.failure_loss is not None
+    return seeks_cost and not options.minimize and bool(COST.fullmatch(name))
 
 
 def with_goal(problem: ProblemJson, options: JobOptions) -> ProblemJson:
@@ -94,6 +99,14 @@ def _natural_index(problem: ProblemJson) -> str:
 def _natural_cost(problem: ProblemJson) -> str:
     listed = _objects([unit.get("resources") for unit in _units(problem)])
     names = list(dict.fromkeys(name for resources in listed for name in resources))
-    if len(names) > 1 and "cost" not in names:
-        raise Stop(Exit.BAD_INPUT, f"say with --minimize which of {listing(names)} is the cost")
-    return str(names[0]) if len(names) == 1 else "cost"
+    if "cost" in names:
+        return "cost"
+    costs = [name for name in names if isinstance(name, str) and COST.fullmatch(name)] or names
+    if len(costs) > 1:
+        raise Stop(
+            Exit.BAD_INPUT,
+            f"say with --minimize which of {listing(costs)} is the cost, or give --minimize units",
+        )
+    cost = str(costs[0]) if costs else "units"
+    tell(f"Note: Nothing is named cost, so the design has the least of {show(cost)}.")
+    return cost

@@ -5,20 +5,25 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from kofn.faults import InvalidProblem, show
 from schemas.json_text import UnreadableJson, parse_json
 from schemas.parts_lists.options import ReadOptions
+from schemas.parts_lists.result import ColumnReading
 from service.commands.job_exits import Exit, Stop, tell
-from service.commands.job_goal import problem_of_parts, with_goal, with_study
+from service.commands.job_goal import has_goal, question_uses, with_goal, with_study
 from service.commands.job_options import JobOptions
 from service.views.wording import printable
 
-# Byte-order marks, blanks and the zero bytes of UTF-16 may come first.
-_JSON_START = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*(\{|\[[\x00\s]*[{\]])")
-_READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions)]
+# Byte-order marks, blanks, the zero bytes of UTF-16 and comments may come first.
+_JSON_START = re.compile(
+    rb"(?:[\xef\xbb\xbf\xfe\xff\x00\s]|(?://|#)[^\n]*\n|/\*.*?\*/)*+(\{|\[[\x00\s]*[{\]])",
+    re.DOTALL,
+)
+_READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "kind"]
 _MOST_NOTES = 12
 _LONGEST_NOTE = 300
 
@@ -74,7 +79,7 @@ def _content(file: str, source: str) -> bytes:
 
 
 def _from_json(content: bytes, source: str, options: JobOptions) -> JobInput:
-    if stray := [_flag(name) for name in _READ_OPTIONS if getattr(options, name) is not None]:
+    if stray := [_flag(name) for name in _read_options(options)]:
         raise Stop(Exit.BAD_INPUT, f"{stray[0]} is for a parts list, but {source} is JSON")
     try:
         data = parse_json(content)
@@ -90,18 +95,39 @@ def _from_json(content: bytes, source: str, options: JobOptions) -> JobInput:
 def _from_parts_list(content: bytes, source: str, options: JobOptions) -> JobInput:
     from schemas.parts_lists.reader import read_parts_list
 
+    kind = "allocation" if has_goal(options) else "evaluation"
+    uses = partial(question_uses, options)
     try:
-        parts = read_parts_list(content, **{name: getattr(options, name) for name in _READ_OPTIONS})
+        parts = read_parts_list(content, uses, kind=kind, **_read_options(options))
     except InvalidProblem as invalid:
         reasons = (f"{source}: {_with_flags(fault.detail)}" for fault in invalid.faults)
         raise Stop(Exit.BAD_INPUT, *reasons) from None
     for warning in parts.warnings:
         tell(f"Note: {_with_flags(warning)}")
-    problem = problem_of_parts([dict(subsystem) for subsystem in parts.subsystems], options)
+    if kind == "allocation" and all("units" in subsystem for subsystem in parts.subsystems):
+        tell(_how_to_free_the_units(parts.columns))
+    problem: dict[str, Any] = {"kind": kind, "subsystems": list(parts.subsystems)}
+    if parts.resource_units:
+        problem["resource_units"] = parts.resource_units
     metadata: dict[str, Any] = {"parts_list": printable(Path(source).name)}
     if parts.warnings:
         metadata["notes"] = _notes_for(parts.warnings)
     return JobInput({"problem": problem, "metadata": metadata}, source, root=None)
+
+
+def _read_options(options: JobOptions) -> dict[str, Any]:
+    typed = {name: getattr(options, name) for name in _READ_OPTIONS}
+    typed["column"] = list(options.column) or None
+    return {name: value for name, value in typed.items() if value is not None}
+
+
+def _how_to_free_the_units(columns: Sequence[ColumnReading]) -> str:
+    note = "Note: The list fixes the number of units everywhere"
+    for name in ("units", "redundancy"):
+        for one in columns:
+            if one.name == name:
+                return f'{note}; to add spares, give --column "column {one.column}=Min units".'
+    return f"{note}."
 
 
 def _notes_for(warnings: Sequence[str]) -> list[str]:
@@ -117,6 +143,7 @@ def _flag(name: str) -> str:
 
 def _with_flags(message: str) -> str:
     """The reader names its options as the API spells them."""
+    message = re.sub(r"\b(?:skip|keep)_(?:rows|columns)\b", lambda name: _flag(name[0]), message)
     for name in _READ_OPTIONS:
         message = message.replace(f"option {name}", f"option {_flag(name)}")
     return message

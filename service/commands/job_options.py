@@ -44,10 +44,14 @@ class JobOptions:
     runs: int | None
     seed: int | None
     confidence: float | None
+    column: tuple[str, ...]
+    repeats: str | None
     decimal_mark: str | None
     encoding: str | None
     sheet: str | None
     skip_columns: str | None
+    skip_rows: str | None
+    keep_rows: str | None
 
 
 def _number(text: str) -> float:
@@ -106,7 +110,7 @@ _PARAMETERS = [
     ),
     _option("--target", "[INDEX=]VALUE", "Find the cheapest design this good.", type=_target),
     _option("--failure-loss", "LOSS", "Find the least cost plus expected loss.", type=_number),
-    _option("--minimize", "NAME", "The resource that counts as the cost."),
+    _option("--minimize", "NAME", "The resource that counts as the cost, or units."),
     _option("--mission-time", "HOURS", "Turns rates and lives into reliabilities.", type=_number),
     _option(
         "--method", "NAME", "auto, dp or descent.", type=click.Choice(["auto", "dp", "descent"])
@@ -122,10 +126,19 @@ _PARAMETERS = [
     _option(
         "--confidence", "SHARE", "Add a design that holds in this share of runs.", type=_number
     ),
+    _option(
+        "--column",
+        '"HEADER=READ AS"',
+        "For a parts list: read a column as if it had the second header. May be repeated.",
+        multiple=True,
+    ),
+    _option("--repeats", "WHAT", "Rows with one name are: choices, parts or modes."),
     _option("--decimal-mark", "MARK", "For a parts list: point or comma."),
     _option("--encoding", "NAME", "For a parts list: its code page, such as cp1251."),
-    _option("--sheet", "NAME", "For a workbook: the sheet to read."),
+    _option("--sheet", "NAME", "The sheet of a workbook, or the table of a document."),
     _option("--skip-columns", "LIST", "For a parts list: headers or letters to leave out."),
+    _option("--skip-rows", "LIST", "For a parts list: rows to leave out, such as 4,9-12."),
+    _option("--keep-rows", "LIST", "For a parts list: rows that only look like totals."),
 ]
 
 

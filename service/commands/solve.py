@@ -18,11 +18,13 @@ if TYPE_CHECKING:
 def solve(**typed: Any) -> None:
     """Solve a problem here, with no service.
 
-    FILE is a problem or a job in JSON, or a parts list in CSV, TSV or xlsx; - reads standard
-    input. Options take the place of what the file says.
+    FILE is a problem or a job in JSON, or a parts list in CSV, TSV, Markdown, xlsx, xls or ods;
+    - reads standard input. Options take the place of what the file says. A parts list with no goal
+    is evaluated as it stands.
 
     \b
       kofn solve examples/three-devices.json
+      kofn solve parts.csv
       kofn solve parts.xlsx --budget cost=105 --report report.html
       kofn solve parts.csv --target 99.9% --mission-time 8760
     """

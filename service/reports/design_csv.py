@@ -14,18 +14,31 @@ _FORMULA_START = re.compile(r'(^|(?<=;))(?=[\s"]*[=+\-@＝＋－＠])')
 
 def design_csv(job: Json) -> str:
     """Numbers keep every digit. A result with no design gives one row: its answer and figures."""
-    summary = summarize_job(job)
+    # Programs find a column by its heading, so units get columns of their own, at the end.
+    problem, units = _apart_from_units(job["problem"])
+    summary = summarize_job({**job, "problem": problem})
     answer = [Fact("Answer", summary.answer), Fact("Status", summary.proof.verdict)]
     table = summary.design or Table.of("Answer", [[*answer, *summary.facts]])
     rows = [table.headings, *table.rows]
     if summary.design and summary.proof.tone == "bad":
         # The nearest attainable design must not pass for an answer.
         rows = [[*table.headings, "Remark"], *([*row, table.title] for row in table.rows)]
+    rows = [
+        [*rows[0], *(f"Unit of {name}" for name in units)],
+        *([*row, *units.values()] for row in rows[1:]),
+    ]
     written = io.StringIO()
     csv.writer(written).writerows(map(_value, row) for row in rows)
     text = written.getvalue()
     # Without a byte-order mark, Excel reads UTF-8 in the machine's own code page.
     return text if text.isascii() else "\ufeff" + text
+
+
+def _apart_from_units(problem: Json) -> tuple[Json, Json]:
+    if "problem" in problem:
+        studied, units = _apart_from_units(problem["problem"])
+        return {**problem, "problem": studied}, units
+    return {**problem, "resource_units": {}}, problem.get("resource_units") or {}
 
 
 def _value(cell: Cell) -> str | float | None:

@@ -4,10 +4,11 @@ import { byId } from "./dom.js";
 const KEY = "kofn.key";
 
 export class ApiError extends Error {
-  constructor(status, detail, faults = []) {
+  constructor(status, detail, faults = [], columns = []) {
     super(detail);
     this.status = status;
     this.faults = faults;
+    this.columns = columns;
   }
 
   /** Whether the service is merely away, so that trying again makes sense. */
@@ -51,7 +52,7 @@ export async function request(path, options = {}) {
   if (response.status === 401 && (await askForKey(reason))) return request(path, options);
   const problem = await response.json().catch(() => ({}));
   const detail = problem.detail ?? `the service answered ${response.status}`;
-  throw new ApiError(response.status, detail, problem.errors);
+  throw new ApiError(response.status, detail, problem.errors, problem.columns);
 }
 
 export async function requestJson(path, options) {

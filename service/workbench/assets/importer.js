@@ -1,9 +1,9 @@
 // Opens a parts list or a job: from the file button, by dropping it, or by pasting cells.
 import { ApiError, requestJson } from "./api.js";
-import { button, byId, element, label, list } from "./dom.js";
+import { byId, element, list } from "./dom.js";
 import { get, isObject, reshape } from "./draft.js";
-import { chooser, fields, labelled } from "./fields.js";
 import { replaceDraft, showNotice } from "./notice.js";
+import { importQuery, readingForm } from "./reading.js";
 
 const GOAL_FIELDS = [
   "kind",
@@ -18,21 +18,33 @@ const MOST_NOTES = 12;
 const LONGEST_NOTE = 300;
 const BYTE_ORDER_MARKS = { 0xfffe: "utf-16le", 0xfeff: "utf-16be" };
 
-async function open(file, options = {}) {
-  showNotice(`Reading ${file.name}…`);
+// An answer that a later reading has overtaken is dropped.
+let latestTurn = 0;
+
+/** `focus` names the control that asked for this reading. */
+async function open(file, options = {}, focus = undefined) {
+  const turn = ++latestTurn;
+  const form = (columns, used = options) =>
+    readingForm(columns, used, (changed, control) => open(file, changed, control));
+  if (!focus) showNotice(`Reading ${file.name}…`);
   try {
-    await (/\.json$/i.test(file.name) ? openJob(file) : openPartsList(file, options));
+    if (/\.json$/i.test(file.name)) await openJob(file);
+    else {
+      const [parts, used] = await readPartsList(file, options);
+      if (turn === latestTurn) showPartsList(file, parts, used.kind, form(parts.columns, used));
+    }
   } catch (error) {
+    if (turn !== latestTurn) return;
     const details = error.faults?.length
       ? error.faults.map((fault) => fault.detail)
       : [error.message];
-    const retry =
-      error instanceof ApiError && error.status === 422 && readingOptions(file, options);
+    const retry = error instanceof ApiError && error.status === 422 && form(error.columns);
     showNotice(
       [element("strong", {}, `${file.name} could not be read.`), list(details), retry],
       "bad",
     );
   }
+  if (focus) byId("notice").querySelector(`[aria-label="${focus}"]`)?.focus();
 }
 
 async function openJob(file) {
@@ -43,12 +55,29 @@ async function openJob(file) {
   replaceDraft("kind" in data ? { problem: data } : data, { message: `Opened ${file.name}.` });
 }
 
-async function openPartsList(file, options) {
-  const body = new FormData();
-  body.append("file", file);
-  const query = new URLSearchParams(Object.entries(options).filter(([, value]) => value));
-  const parts = await requestJson(`v1/imports?${query}`, { method: "POST", body });
-  const problem = { ...goalFor(file, parts.subsystems), subsystems: parts.subsystems };
+/** The list, and the options that it was read with. */
+async function readPartsList(file, options) {
+  const read = async (used) => {
+    const body = new FormData();
+    body.append("file", file);
+    return [await requestJson(`v1/imports?${importQuery(used)}`, { method: "POST", body }), used];
+  };
+  const first = await read(options);
+  const [{ subsystems }] = first;
+  const isFixed = subsystems.every((one) => "units" in one || "choice_units" in one);
+  if (options.kind || (hasResources(subsystems) && !isFixed)) return first;
+  // With nothing to spend or nothing to choose, the first question is how good it is now.
+  return read({ ...options, kind: "evaluation" }).catch(() => first);
+}
+
+const unitsOf = (subsystems) => subsystems.flatMap((subsystem) => subsystem.choices ?? [subsystem]);
+
+const hasResources = (subsystems) => unitsOf(subsystems).some((unit) => unit.resources);
+
+function showPartsList(file, parts, kind, form) {
+  const goal = kind === "evaluation" ? { kind } : goalFor(file, parts.subsystems);
+  const problem = { ...goal, subsystems: parts.subsystems };
+  if (Object.keys(parts.resource_units).length) problem.resource_units = parts.resource_units;
   const metadata = {
     title: file.name.replace(/\.\w+$/, ""),
     parts_list: file.name,
@@ -61,15 +90,9 @@ async function openPartsList(file, options) {
       {},
       `Read ${count} ${count === 1 ? "subsystem" : "subsystems"} from ${file.name}.`,
     ),
-    " Check the goal, then solve.",
+    kind === "evaluation" ? " Solve to see how good it is." : " Check the goal, then solve.",
     parts.warnings.length > 0 && list(parts.warnings),
-    element(
-      "details",
-      {},
-      element("summary", {}, "How each column was read"),
-      list(parts.columns.map(describeColumn)),
-      readingOptions(file, options),
-    ),
+    element("details", { open: true }, element("summary", {}, "How it was read"), form),
   ];
   replaceDraft({ metadata, problem }, { message, edited: true });
   reshape("/problem/budgets");
@@ -91,46 +114,13 @@ function goalFor(file, subsystems) {
       Object.entries(get(["problem"])).filter(([name]) => GOAL_FIELDS.includes(name)),
     );
   }
-  if (subsystems.every((one) => "units" in one || "choice_units" in one))
-    return { kind: "evaluation" };
-  const units = subsystems.flatMap((subsystem) => subsystem.choices ?? [subsystem]);
+  const units = unitsOf(subsystems);
   const repaired =
     units.every((unit) => "mttr" in unit) || units.some((unit) => "availability" in unit);
-  return { kind: "allocation", maximize: repaired ? "availability" : "reliability" };
-}
-
-function describeColumn({ column, header, read_as: role, name, note }) {
-  const roles = {
-    name: "the subsystem's name",
-    choice: "the choice's name",
-    resource: `the resource ${name}`,
-    left_out: "left out",
-  };
-  return `${column}, ${header}: ${roles[role] ?? label(name)}${note ? ` (${note})` : ""}`;
-}
-
-function readingOptions(file, given) {
-  const options = { ...given };
-  const text = (name, placeholder) => {
-    const oninput = ({ target }) => (options[name] = target.value);
-    return labelled(label(name), element("input", { value: options[name], placeholder, oninput }));
-  };
-  const marks = [[undefined, "As it seems"], "point", "comma"];
-  return [
-    fields(
-      labelled(
-        "Decimal mark",
-        chooser(marks, options.decimal_mark, (mark) => (options.decimal_mark = mark)),
-      ),
-      /\.xlsx$/i.test(file.name) ? text("sheet") : text("encoding", "such as cp1251"),
-      text("skip_columns", "headers or letters"),
-    ),
-    element(
-      "div",
-      { class: "actions" },
-      button("Read again", () => open(file, options)),
-    ),
-  ];
+  const index = repaired ? "availability" : "reliability";
+  return hasResources(subsystems)
+    ? { kind: "allocation", maximize: index }
+    : { kind: "allocation", minimize: "units", target: { [index]: null } };
 }
 
 byId("open-file").addEventListener("click", () => byId("file").click());

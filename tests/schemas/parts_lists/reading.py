@@ -26,3 +26,27 @@ def faults(content, **options):
 
 def warned(parts_list, *words):
     return any(all(word in warning for word in words) for warning in parts_list.warnings)
+
+
+def table(*lines, **options):
+    return read("\n".join(lines), **options)
+
+
+def names(parts_list):
+    return [one["name"] for one in parts_list.subsystems]
+
+
+def rates(parts_list):
+    """In FIT, whichever way each is given."""
+    return [
+        pytest.approx(1e9 * (one["failure_rate"] if "failure_rate" in one else 1 / one["mtbf"]))
+        for one in parts_list.subsystems
+    ]
+
+
+def counts(parts_list):
+    return [(one.get("required"), one.get("units")) for one in parts_list.subsystems]
+
+
+def refusal(*lines, **options):
+    return " ".join(faults("\n".join(lines), **options).values())

@@ -17,20 +17,27 @@ def test_other_numeric_columns_are_resources_without_their_unit():
 @pytest.mark.parametrize(
     ("header", "cell"),
     [
-        *((header, "17") for header in ("Part No", "Part No.", "Line", "#", "ID", "P/N", "Item #")),
-        *((header, "17") for header in ("part_number", "PartID", "Notes", "Mission time", "Beta")),
+        *((header, "17") for header in ("Line", "Notes", "Mission time", "Beta")),
+        *((header, "1") for header in ("#", "ID", "Item #")),
         *(("Colour", "red"), ("Units", "pcs"), ("Weight", ""), ("Bought", "2024-03-01")),
     ],
 )
-def test_identifiers_and_text_are_left_out_with_a_warning(header, cell):
+def test_line_numbers_and_text_are_left_out_with_a_warning(header, cell):
     parts_list = read(f"{header},Name,FIT\n{cell},A,1")
     assert parts_list.subsystems == [{"name": "A", "failure_rate": 1e-9}]
     assert parts_list.columns[0].read_as == "left_out"
     assert warned(parts_list, repr(header), "left out")
 
 
+@pytest.mark.parametrize("header", ["Part No", "Part No.", "ID", "P/N", "part_number", "PartID"])
+def test_identifiers_are_labels(header):
+    (one,) = read(f"{header},Name,FIT\n17,A,1").subsystems
+    assert one == {"name": "A", "failure_rate": 1e-9, "labels": {header: "17"}}
+
+
 def test_a_bad_cell_does_not_turn_a_resource_into_text():
-    assert list(faults("Name,FIT,Thrust\nA,1,3\nB,1,4\nC,1,tbd")) == ["/rows/4/C"]
+    text = "Name,FIT,Thrust\nA,1,3\nB,1,4\nC,1,tbd"
+    assert list(faults(text, uses="thrust".__eq__)) == ["/rows/4/C"]
     assert len(faults("Name,FIT,Cost\nA,1,ask\nB,1,ask")) == 2
 
 
@@ -80,7 +87,8 @@ def test_rows_that_repeat_a_subsystem_are_its_choices(text):
     choices = [{"name": "X", "mtbf": 1}, {"name": "Y", "mtbf": 2}]
     assert read(text).subsystems == [
         {"name": "Pump", "choices": choices, "required": 2},
-        {"name": "Fan", "mtbf": 3, "required": 1},
+        {"name": "Fan", "mtbf": 3, "required": 1}
+        | ({"labels": {"Part": "Z"}} if "Part" in text else {}),
     ]
 
 

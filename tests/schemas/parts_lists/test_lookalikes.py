@@ -16,7 +16,7 @@ def read(*lines):
 def test_least_and_greatest_quantities_bound_the_units():
     parts = read("Part,Reliability,Cost,Min Qty,Max Qty,Qty per system", "A,0.9,30,1,2,1")
     assert (parts.subsystems[0]["min_units"], parts.subsystems[0]["max_units"]) == (1, 2)
-    assert "if it is required" in " ".join(parts.warnings)
+    assert "'Qty per system') was read as required" in " ".join(parts.warnings)
 
 
 def test_a_row_of_averages_is_no_part():

@@ -112,7 +112,7 @@ def test_parts_that_only_resemble_totals_are_kept():
     [
         ("", "", "empty"),
         ("Subsystem,Reliability,Cost\n", "", "no parts"),
-        (BODY, "/rows/1", "a column of names"),
+        (BODY, "/rows/1", "a column of failure data"),
         ("Name,Reliabilty,Cost\n" + BODY, "/rows/1", "is it 'Reliabilty'?"),
         (CLEAN + "Fan,,\n", "/rows/5/B", "empty"),
         (CLEAN + "Fan,0.9,\n", "/rows/5/C", "no value"),
@@ -126,7 +126,7 @@ def test_parts_that_only_resemble_totals_are_kept():
         (CLEAN + '"' + "x" * 200_000, "/rows/5", "quote"),
         (CLEAN.replace("Pump", "Kühlgerät für Öl").encode() + b"\xe9,0.9,1", "", "row 5 is not"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "", "zero byte"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "", "old xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "", "not an xls workbook"),
         (("a," * 99 + "1\n") * 5001, "", "500,000 cells"),
         ("," * 6_000_000, "", "fields"),
     ],

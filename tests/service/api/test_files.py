@@ -26,6 +26,18 @@ def test_a_parts_list_raw_or_as_a_form(api):
     assert faulty.status_code == 422 and "row 3" in faulty.json["errors"][0]["detail"]
 
 
+def test_columns_can_be_named_and_a_refusal_shows_them(api):
+    text = b"Thing,x,y\nFan,5,2\nFan,20,2\n"
+    refused = api.post("/v1/imports", data=text)
+    assert [one["header"] for one in refused.json["columns"]] == ["Thing", "x", "y"]
+    query = "column=x=MTBF (years)&column=y=Cost ($)&repeats=modes&kind=evaluation"
+    parts = api.post(f"/v1/imports?{query}", data=text).json
+    assert parts["resource_units"] == {"cost": "$"}
+    assert parts["subsystems"] == [
+        {"name": "Fan", "mtbf": 35040, "resources": {"cost": 2}, "units": 1}
+    ]
+
+
 def test_a_report_and_a_table(live_service):
     client = live_service.client
     path = f"/v1/jobs/{client.solve(example_jobs()['three-devices']['problem'])['id']}"

@@ -72,6 +72,37 @@ def test_a_parts_list_with_units_and_no_goal_is_evaluated():
     )
 
 
+def test_a_plain_list_is_evaluated_as_it_stands():
+    result = result_of("-", "Part,Qty,FIT,Cost\nDiode,12,3,ask\nRelay,4,91,2\n")
+    assert result["mttf"] == pytest.approx(1e9 / 400)
+
+
+def test_a_list_with_no_resource_is_asked_for_the_fewest_units():
+    assert units_of("- --target 0.99", "Part,Reliability,Required\nJet,0.8,2\n") == [5]
+
+
+def test_columns_and_repeats_are_options():
+    text = "Subsystem,Part,x,y\nWet,Pump,1,2\nWet,Hose,3,2\n"
+    options = '--column "x=Failure rate (1/year)" --column y=Cost --maximize mttf --budget cost=4'
+    assert units_of(f"- {options}", text) == [2]
+    assert result_of(f"- {options} --repeats parts", text)["mttf"] == pytest.approx(8760 / 4)
+
+
+def test_signs_and_part_numbers_reach_every_output(folder):
+    text = "Part,Part No,Reliability,Cost\nPump,P-007,0.9,$30\n"
+    ran = solve("- --budget cost=60 --report r.html --csv d.csv", text)
+    for shown in (
+        ran.stdout,
+        *((folder / name).read_text("utf-8") for name in ("r.html", "d.csv")),
+    ):
+        assert "P-007" in shown and "$" in shown
+
+
+def test_a_list_that_leaves_nothing_to_choose_says_how_to_free_it():
+    ran = solve("- --budget cost=9", "Part,Reliability,Cost,Redundancy\nA,0.9,1,N+1\n")
+    assert '--column "column D=Min units"' in ran.stderr
+
+
 def test_options_take_the_place_of_the_file():
     assert units_of("job.json --budget cost=65") == [1, 1, 1]
     assert units_of("job.json --target 0.4") == [1, 2, 1]
@@ -122,7 +153,12 @@ def test_an_impossible_budget_is_printed_and_has_its_own_exit_code():
             "Name,MTBF,Cost\nA,900,1\n",
             "--mission-time: mission_time is missing",
         ),
-        ("parts.csv", None, "a parts list needs a goal"),
+        ("-", "Name,Choice,FIT\nA,X,1\nA,Y,2", "the list needs a goal"),
+        ("- --budget cost=9", "Name,Reliability,Cost\nA,0.9,ask\n", "row 2, column C"),
+        ("- --target 0.9", "Name,Reliability,Price\nA,0.9,ask\n", "row 2, column C"),
+        ("-", "Name,Old FIT,New FIT\nA,1,2", '--column "Old FIT=Failure rate (FIT)"'),
+        ("-", '// loop\n{"kind": "allocation"}', "starts a comment"),
+        ("job.json --column a=b", None, "--column is for a parts list"),
         ("parts.csv --budget cots=105", None, "--budget: "),
         ("parts.csv --budget 105", None, "write it like cost=105"),
         ("parts.csv --budget cost=nan", None, "'nan' is not a number"),

@@ -56,9 +56,11 @@ def test_a_design_has_the_labels_of_what_is_used_but_a_frontier_has_none():
 
 
 @pytest.mark.parametrize("problem", [EVALUATION, ALLOCATION, study_of(ALLOCATION)])
-def test_the_csv_has_units_in_its_headings_and_labels_last(problem):
-    assert [row[-5:] for row in csv_rows(solved(problem))] == [
-        ["cost ($)", "weight (kg)", "Part no.", "Tag", "Maker"],
+def test_the_csv_keeps_its_headings_and_adds_labels_and_units(problem):
+    rows = csv_rows(solved(problem))
+    assert [row[-3:-1] for row in rows[:2]] == [["Unit of cost", "Unit of weight"], ["$", "kg"]]
+    assert [row[-8:-3] for row in rows] == [
+        ["cost", "weight", "Part no.", "Tag", "Maker"],
         ["60.0", "38.0", "007", "", ""],
         ["40.0", "0.0", "A-1, C-1", "PT-7", "Acme"],
         ["0.0", "0.0", "", "", ""],
@@ -68,7 +70,7 @@ def test_the_csv_has_units_in_its_headings_and_labels_last(problem):
 def test_a_label_is_no_formula_and_takes_no_heading_from_a_figure():
     labelled = PUMP | {"labels": {"=A1": "@SUM(1)", "Units": "each"}}
     headings, row = csv_rows(solved(EVALUATION | {"subsystems": [labelled]}))
-    assert (headings[-2:], row[-2:]) == (["'=A1", "Units (label)"], ["'@SUM(1)", "each"])
+    assert (headings[-5:-3], row[-5:-3]) == (["'=A1", "Units (label)"], ["'@SUM(1)", "each"])
 
 
 def test_headings_without_end_are_cut_short():
@@ -112,7 +114,7 @@ def test_a_unit_is_text_in_every_view_and_changes_no_number(kind, unit):
     summary = summarize_job(job)
     assert unit in summary.answer
     assert any(unit in value for _, value in facts_text(summary.facts))
-    assert any(heading.endswith(f"({unit})") for heading in csv_rows(job)[0])
+    assert csv_rows(job)[1][-1].lstrip("'") == unit
     if kind != "link_capacity":
         (sheet,) = summary.plots[0].draw().sheets
         assert any(f"ost ({unit[:8]}" in text for text in texts_in(sheet))

@@ -66,6 +66,18 @@ def test_an_ambiguous_file_is_read_again_with_an_option(bench):
     expect(bench.field("cost of Fan")).to_have_value("1.234")
 
 
+def test_a_list_is_put_right_from_the_menus_of_its_columns(bench):
+    bench.open_file("fans.md", b"|Thing|Anzahl|Life|\n|---|---|---|\n|Fan|4|2|\n")
+    expect(bench.page.locator("#notice")).to_contain_text("could not be read")
+    bench.field("Read column C as").select_option("MTBF (years)")
+    expect(bench.field("MTBF of Fan")).to_have_value("17520")
+    expect(bench.field("Read column C as")).to_be_focused()
+    bench.solve()
+    expect(bench.answer).to_contain_text("4,380")
+    bench.field("Use the list").select_option("To choose a design")
+    expect(bench.field("Minimise")).to_have_value("fewest units")
+
+
 def test_the_table_and_the_goal_are_edited_by_keyboard(bench):
     keys = bench.page.keyboard
     bench.button("Add a subsystem").press("Enter")

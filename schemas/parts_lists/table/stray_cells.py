@@ -1,35 +1,36 @@
 """Cells under no header, which in a text file may mean that a row has slipped."""
 
-from schemas.parts_lists.columns import Column
 from schemas.parts_lists.findings import Findings, Heading, name_rows
-from schemas.parts_lists.header_row import HeaderRow
-from schemas.parts_lists.layout import Table
 from schemas.parts_lists.sheet import Row
+from schemas.parts_lists.table.layout import Table
 
 
-def check_stray_cells(
-    table: Table, top: HeaderRow, columns: list[Column], separator: str | None, findings: Findings
-) -> None:
-    last_named = max(top.row.cells)
-    prose = [one.heading for one in columns if one.role == "left_out" and one.header.is_prose]
+def check_stray_cells(table: Table, rows: list[Row], findings: Findings) -> None:
+    top, separator = table.top, table.separator
+    named = {heading.position for heading in table.headers}
+    last_named = max(named)
+    prose = [
+        heading
+        for heading, header in table.headers.items()
+        if header.is_prose and not header.gives_names
+    ]
     unnamed: dict[int, list[int]] = {}
-    for row in table.rows:
-        is_long = row.field_count > top.row.field_count
-        stray = sorted(row.cells.keys() - top.row.cells.keys())
+    for row in rows:
+        if row.field_count <= top.field_count and row.cells.keys() == named:
+            continue
+        stray = sorted(row.cells.keys() - named)
         slipped = [
             Heading(at, "")
             for at in stray
             if separator
             and at > last_named
-            and (at >= top.row.field_count or _ends_a_number(row, at, separator))
+            and (at >= top.field_count or _ends_a_number(row, at, separator))
         ]
-        if is_long and separator:
+        if row.field_count > top.field_count and separator:
             slipped += (one for one in prose if _ends_a_number(row, one.position, separator))
-        if separator == " " and row.cells.keys() != top.row.cells.keys():
+        if separator in (" ", "  ") and row.cells.keys() != named:
             cause = "spaces do not show which cell is which; separate them by commas or tabs"
-            findings.fault(
-                row.number, Heading(min(row.cells.keys() ^ top.row.cells.keys()), ""), cause
-            )
+            findings.fault(row.number, Heading(min(row.cells.keys() ^ named), ""), cause)
         elif slipped:
             findings.fault(
                 row.number,

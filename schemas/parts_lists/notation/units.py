@@ -7,17 +7,24 @@ from functools import lru_cache
 
 _TIME_WORDS = {
     "s sec secs second seconds": Fraction(1, 3600),
-    "min mins minute minutes": Fraction(1, 60),
-    "h hr hrs hour hours std stunden heures": Fraction(1),
+    "min mins minute minutes minuten minutos minuti мин 分钟": Fraction(1, 60),
+    "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur godz jam saat ч час "
+    "часов часы 小时 小時 時間 시간": Fraction(1),
     "kh khr khrs khours": Fraction(1000),
-    "d day days tage jours": Fraction(24),
-    "wk wks week weeks": Fraction(168),
-    "mo month months": Fraction(730),
-    "a y yr yrs year years annum jahr jahre an ans": Fraction(8760),
+    "d day days tag tage jour jours día días dia dias giorni дней сут 天 日": Fraction(24),
+    "wk wks week weeks wochen semaines semanas": Fraction(168),
+    "mo month months monat monate mois mes meses mesi 月": Fraction(730),
+    "a y yr yrs year years annum jahr jahre jahren an ans année années año años ano anos anno anni "
+    "jaar år rok lat год года лет 年 년": Fraction(8760),
 }
 _HOURS_IN = {word: hours for words, hours in _TIME_WORDS.items() for word in words.split()}
-_NAMED_RATES = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
+_NAMED_RATES = {
+    **dict.fromkeys(("fit", "fits"), Fraction(1, 10**9)),
+    **dict.fromkeys(("fpmh", "f/mh", "/mh"), Fraction(1, 10**6)),
+    **dict.fromkeys(("fpy", "p.a."), Fraction(1, 8760)),
+}
 _NAMED_NUMBERS = {"": 1, "thousand": 10**3, "million": 10**6, "mio": 10**6, "billion": 10**9}
+_EVENTS = r"failures?|fails?|faults?|outages?|occ\.?|occurrences?|events?|repairs?|fall[ao]s|[fr次]"
 _SAME_AS = {"us$": "usd", "€": "eur", "euro": "eur", "£": "gbp", "kgs": "kg", "lbs": "lb"}
 _SHARED_SIGNS = {"$": "usd cad aud nzd mxn", "¥": "jpy cny rmb", "kr": "sek nok dkk", "fr": "chf"}
 _RESOURCE_UNIT = re.compile(
@@ -38,21 +45,23 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", raised).replace("−", "-").lower()
 
 
+@lru_cache(maxsize=256)
 def hours_in(unit: str) -> Fraction | None:
     """The hours in a unit such as `years` or `10^6 h`; None if it is not one of time."""
-    parts = re.fullmatch(r"(?:in )?(.*?) ?(?:operating )?([a-z]+)\.?", unit)
+    parts = re.fullmatch(r"(?:in )?(.*?) ?(?:operating )?([^\W\d_]+)\.?", unit)
     if not parts or parts[2] not in _HOURS_IN:
         return None
     multiple = _multiple(parts[1])
     return multiple * _HOURS_IN[parts[2]] if multiple and multiple >= 1 else None
 
 
+@lru_cache(maxsize=256)
 def rate_per_hour(unit: str) -> Fraction | None:
     """The hourly rate of a unit such as `FIT`, `1/year` or `per 10^6 h`; None if it is not one."""
     if unit in _NAMED_RATES:
         return _NAMED_RATES[unit]
     unit = re.sub(r"([a-z]+) ?\^?-1$", r"/\1", unit)
-    parts = re.fullmatch(r"(.*?) ?(?:failures?|fails|f)? ?(?:/|\bper\b) ?(.+)", unit)
+    parts = re.fullmatch(rf"(.*?) ?(?:{_EVENTS})? ?(?:/|\b(?:per|pro|par|por)\b) ?(.+)", unit)
     if not parts:
         return None
     count = Fraction(1, 100) if parts[1] == "%" else _multiple(parts[1])
@@ -61,6 +70,7 @@ def rate_per_hour(unit: str) -> Fraction | None:
     return count / hours if count and hours and count <= 1 else None
 
 
+@lru_cache(maxsize=256)
 def resource_unit(unit: str) -> str | None:
     """One spelling for a currency or a physical unit; None if it is neither."""
     unit = unit.rstrip(".")
@@ -73,13 +83,18 @@ def same_unit(first: str, second: str) -> bool:
     return first == second or first in second_means or second in first_means
 
 
-@lru_cache(maxsize=256)
 def is_unit(text: str) -> bool:
     return bool(resource_unit(text) or hours_in(text) or rate_per_hour(text))
 
 
+def as_typed(unit: str, text: str) -> str:
+    """The unit in the letter case that it has in `text`: kW, and not kw."""
+    found = re.findall(re.escape(unit), text, re.IGNORECASE)
+    return str(found[-1]) if found else unit.replace("^2", "²").replace("^3", "³")
+
+
 def _multiple(text: str) -> Fraction | None:
-    text = text.lstrip("x×* ")
+    text = re.sub(r"^1(?:\.0)? ?[x×*]|^[x×* ]+", "", text).strip()
     if text in _NAMED_NUMBERS:
         return Fraction(_NAMED_NUMBERS[text])
     if power := _POWER_OF_TEN.fullmatch(text):

@@ -3,8 +3,6 @@
 import codecs
 import re
 
-import charset_normalizer
-
 from kofn.faults import show
 from schemas.parts_lists.findings import Findings, refusal
 
@@ -18,7 +16,15 @@ _BY_MARK = {
 }
 # Python also has codecs that are not character sets, such as punycode and unicode_escape.
 _CHARACTER_SET = re.compile(r"ascii|utf-(8|16|32)|cp\d|iso8859|mac-|koi8|gb|big5|euc|shift_jis")
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]
+# The two bytes of each everyday character: Hangul, the first level of Chinese characters, and kana.
+# Korean comes first, as all its syllables are everyday Chinese characters too, but not the reverse.
+_EVERYDAY = {
+    "cp949": rb"[\xa1-\xa3\xa5\xa7\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x98].",
+    "cp950": rb"[\xa1-\xc6].",
+}
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", *_EVERYDAY]
 _SAMPLE_BYTES = 20_000
 
 
@@ -80,5 +86,21 @@ def _likeliest_code_page(content: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", content[:_SAMPLE_BYTES])
     if 2 * sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)):
         return "cp1252"
+    shares = {name: _everyday_share(content[:_SAMPLE_BYTES], name) for name in _EVERYDAY}
+    if max(shares.values()) >= 0.9:
+        return max(shares, key=shares.__getitem__)
+    import charset_normalizer
+
     best = charset_normalizer.from_bytes(content, cp_isolation=_OTHER_SCRIPTS).best()
     return best.encoding if best else "cp1252"
+
+
+def _everyday_share(sample: bytes, code_page: str) -> float:
+    """A few names are too little for a detector to tell the East Asian code pages apart."""
+    try:
+        text = codecs.getincrementaldecoder(code_page)().decode(sample)
+    except UnicodeDecodeError:
+        return 0
+    pairs = [one.encode(code_page, "replace") for one in text if not one.isascii()]
+    everyday = re.compile(_EVERYDAY[code_page], re.DOTALL)
+    return sum(bool(everyday.fullmatch(pair)) for pair in pairs) / max(1, len(pairs))

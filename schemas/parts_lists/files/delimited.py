@@ -4,25 +4,35 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from schemas.parts_lists.findings import refusal
-from schemas.parts_lists.header_row import find_header_row
-from schemas.parts_lists.sheet import MOST_CELLS, Cell, Row, Sheet, column_letter, tidy
+from schemas.parts_lists.sheet import (
+    MOST_CELLS,
+    MOST_POSITIONS,
+    Cell,
+    Row,
+    Sheet,
+    column_letter,
+    tidy,
+)
+from schemas.parts_lists.table.header_row import ROWS_WEIGHED, find_header_row
+from schemas.parts_lists.table.overrides import Overrides
 
-_SEPARATORS = ",;\t| "
+_LINED_UP = "  "
+_SEPARATORS = (",", ";", "\t", "|", _LINED_UP, " ")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 100_000
-_MOST_FIELDS = 10 * MOST_CELLS
 
 
-def read_delimited(text: str) -> Sheet:
+def read_delimited(text: str, overrides: Overrides) -> Sheet:
     if declared := _DECLARED_SEPARATOR.match(text):
         # Excel hides this line, and numbers the rows without it.
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = _likeliest_separator(text[:_SAMPLE_CHARACTERS])
-    if text.count(separator) + max(text.count("\n"), text.count("\r")) > _MOST_FIELDS:
-        raise refusal(f"the file has over {_MOST_FIELDS:,} fields; remove empty rows and columns")
+        separator = _likeliest_separator(text[:_SAMPLE_CHARACTERS], overrides)
+    if text.count(separator) + max(text.count("\n"), text.count("\r")) > MOST_POSITIONS:
+        raise refusal(f"the file has over {MOST_POSITIONS:,} fields; remove empty rows and columns")
     try:
         rows = list(_rows(text, separator, strict=True))
     except csv.Error:
@@ -30,18 +40,30 @@ def read_delimited(text: str) -> Sheet:
     return Sheet(rows, separator=separator)
 
 
-def _likeliest_separator(sample: str) -> str:
-    def merit(separator: str) -> tuple[bool, bool, int, int]:
-        header = find_header_row(list(_rows(sample, separator, strict=False)))
+def _likeliest_separator(sample: str, overrides: Overrides) -> str:
+    def merit(separator: str) -> tuple[int, ...]:
+        rows = list(islice(_rows(sample, separator, strict=False), ROWS_WEIGHED))
+        if not rows:
+            return ()
+        header = find_header_row(rows, overrides)
         # Spaces are also padding and parts of names, so they separate only if nothing else does.
-        is_complete, known = (header.is_complete, header.known_columns) if header else (False, 0)
-        return is_complete, separator != " ", known, sample.count(separator)
+        spaces = {" ": 2, _LINED_UP: 1}.get(separator, 0)
+        is_table = len(header.row.cells) > 1 and (header.is_complete or spaces < 2)
+        return (
+            is_table and header.is_complete,
+            is_table,
+            -spaces,
+            header.merit[-1],
+            len(rows[-1][1]),
+        )
 
-    return max(_SEPARATORS, key=merit)
+    return max((one for one in _SEPARATORS if one in sample), key=merit, default=",")
 
 
 def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
     lines = io.StringIO(text, newline="")
+    if separator == _LINED_UP:
+        return (re.split(r"\s{2,}|\t", line.strip()) for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
@@ -51,8 +73,7 @@ def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
         cell_count += len(fields) - fields.count("")
         if cell_count > MOST_CELLS:
             raise refusal(f"the file has over {MOST_CELLS:,} cells; remove the columns not needed")
-        tidied = ((column, tidy(field)) for column, field in enumerate(fields) if field)
-        if cells := {column: Cell(shown) for column, shown in tidied if shown}:
+        if cells := {column: Cell(text) for column, text in enumerate(map(tidy, fields)) if text}:
             yield Row(number, cells, len(fields))
 
 

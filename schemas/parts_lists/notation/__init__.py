@@ -1,0 +1,1 @@
+"""How people write headers, numbers, units and redundancy."""

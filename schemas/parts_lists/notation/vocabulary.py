@@ -1,0 +1,222 @@
+"""The words by which headers are known. Patterns match lower-case words with spaces between."""
+
+import re
+from enum import Enum, auto
+
+
+class Holds(Enum):
+    """The kind of value in a column."""
+
+    PROBABILITY = auto()
+    TIME = auto()
+    RATE = auto()
+    COUNT = auto()
+    AMOUNT = auto()
+    WORD = auto()
+
+
+# Each field, what it holds, and its other exact headers. A dot leads into a nested object.
+FIELDS = {
+    "reliability": (Holds.PROBABILITY, "unit reliability, survival probability"),
+    "failure_probability": (
+        Holds.PROBABILITY,
+        "unreliability, probability of failure, failure prob",
+    ),
+    "availability": (Holds.PROBABILITY, ""),
+    "failure_rate": (Holds.RATE, "fit, fits, fit rate, fpmh, lambda, λ, failure rate λ, fail rate"),
+    "mtbf": (Holds.TIME, "mttf, mean time between failures, mean time to failure"),
+    "mttr": (Holds.TIME, "mean time to repair, repair time"),
+    "lifetime.distribution": (Holds.WORD, "distribution"),
+    "lifetime.shape": (Holds.AMOUNT, "shape, weibull shape, weibull beta, gamma shape"),
+    "lifetime.scale": (Holds.TIME, "scale, weibull scale, weibull eta, gamma scale"),
+    "capacity": (Holds.AMOUNT, ""),
+    "required": (Holds.COUNT, "required units, units required, qty required, required qty"),
+    "units": (Holds.COUNT, ""),
+    "choice_units": (Holds.COUNT, ""),
+    "min_units": (Holds.COUNT, "minimum units, min qty, min quantity, minimum quantity"),
+    "max_units": (Holds.COUNT, "maximum units, max qty, max quantity, maximum quantity"),
+    "active_units": (Holds.COUNT, ""),
+    "repair_crews": (Holds.COUNT, ""),
+    "mixing": (Holds.WORD, ""),
+    "redundancy": (Holds.WORD, "redundancy type"),
+    "dormant_ratio": (Holds.PROBABILITY, ""),
+    "common_cause": (Holds.PROBABILITY, "beta factor, β factor"),
+    "switch.reliability": (Holds.PROBABILITY, "switch"),
+    "switch.mode": (Holds.WORD, ""),
+    # A problem has none of the rest. The reader turns them into the fields above.
+    "quantity": (Holds.COUNT, "qty"),
+    "duty_cycle": (Holds.PROBABILITY, ""),
+    "failure_mode": (Holds.WORD, ""),
+    "mode_share": (Holds.AMOUNT, ""),
+    "unavailability": (Holds.PROBABILITY, ""),
+    "repair_rate": (Holds.RATE, ""),
+}
+INVERSES = {"unavailability": "availability", "repair_rate": "mttr"}
+# The most basic comes first.
+FAILURE_MEASURES = (
+    "failure_rate",
+    "mtbf",
+    "failure_probability",
+    "reliability",
+    "availability",
+    "lifetime.scale",
+)
+# Exact headers in order of preference, without spaces.
+NAME_HEADERS = (
+    *("subsystem", "subsystems", "subsystemname", "name", "part", "partname", "item", "itemname"),
+    *("component", "componentname", "equipment", "description"),
+)
+CHOICE_HEADERS = ("choice", "choices", "choicename", "part", "partname", "name")
+
+
+def _any_of(pattern: str) -> re.Pattern[str]:
+    """Whole words. Chinese and Japanese have no spaces, so only Latin letters may not adjoin."""
+    return re.compile(rf"(?<![a-zà-ÿ])(?:{pattern})(?![a-zà-ÿ])")
+
+
+# Phrases that name a measure wherever they stand in a header. The first that is found counts.
+MEASURE_PHRASES = {
+    "repair_rate": _any_of(r"(?:repair|restoration) ?rates?|^[μµ]|^mu"),
+    "mttr": _any_of(
+        r"mttr|mdt|mct|mean time to (?:repair|restor\w+|recover\w*)|time to repair"
+        r"|(?:mean|average|avg) (?:down ?time|outage time)|outage duration"
+        r"|(?:repair|restoration|recovery) ?(?:time|duration)|repair(?= \(?(?:h|hrs?|hours)\b)"
+        r"|reparatur(?:zeit|dauer)|(?:temps|durée) de réparation|tiempo (?:medio )?de reparación"
+        r"|tempo (?:médio )?de reparo|время восстановления|修复时间|修理時間"
+    ),
+    "mtbf": _any_of(
+        r"mt[bt]f|mean time (?:between|to) failures?|mean life|наработка на отказ"
+        r"|平均无故障\w*?时间|平均故障间隔时间|平均故障間隔"
+    ),
+    "unavailability": _any_of(
+        r"unavailability|forced ?outage ?rate|^(?:unit )?e?ford?(?= ?(?:\(|%|$))"
+    ),
+    "failure_rate": _any_of(
+        r"(?:failure|fail|fault|hazard|outage|out) ?(?:rates?|freq(?:uency)?)|lambda|λ[a-z]{0,3}"
+        r"|(?:failures?|faults|fails|outages)(?= ?\(?(?:/|per ))|rate of failure|failures in time"
+        r"|afr|fits?|fpmh|ausfallraten?|fehlerrate|taux de (?:défaillance|panne)s?"
+        r"|ta[sx]a (?:de )?fal[lh][ao]s?|tasso di guasto|интенсивность отказов|失效率|故障率|고장률"
+    ),
+    "failure_probability": _any_of(
+        r"unreliability|(?:failure|fail) prob(?:ability)?|prob(?:ability)?\.? (?:of )?fail(?:ure)?"
+        r"|pof|pfd|p ?fail|ausfallwahrscheinlichkeit|вероятность отказа|失效概率|故障概率"
+    ),
+    "reliability": _any_of(
+        r"reliability|r ?\(t\)|prob(?:ability)?\.? of (?:success|survival)|success probability"
+        r"|zuverlässigkeit|fiabilit[ée]|(?:con)?fiabilidade?|affidabilità|над[её]жность"
+        r"|可靠[度性]|信頼度|신뢰도"
+    ),
+    "availability": _any_of(
+        r"availability(?: factor)?|verfügbarkeit|disponibilit[éeà]|disponibilidade?|готовность"
+        r"|可用[度性]"
+    ),
+}
+# Beside such a word, a column only says something about a measure.
+ABOUT_A_MEASURE = _any_of(
+    r"st(?:an)?d(?:ard)? ?dev\w*|sigma|variance|error|rank\w*|share|contrib\w*|score|index|class"
+    r"|cost|price|source|ref|factor|multiplier|ratio|weight|switch\w*|coverage|margin|distribution"
+    r"|(?:%|percent\w*|fraction) of|common|ccf|planned|scheduled|dormant|standby"
+)
+LINE_TOTAL = _any_of(
+    r"(?:sub)?total[e]?|tot|line total|extended|ext|sum|qty|quantity|gesamt|summe|σ|n(?= ?[x×*·])"
+    r"|总|合计|合計"
+)
+PERIODS = {
+    **dict.fromkeys(("annual", "annually", "annualized", "annualised", "yearly"), "year"),
+    "monthly": "month",
+    "weekly": "week",
+    "daily": "day",
+    "hourly": "hour",
+}
+# What is left of a header must not scale its numbers, or count something other than time.
+SCALE_OR_UNIT = re.compile(
+    r"%|10 ?(?:\^|\*\*|-\d)|\de[-+]?\d|\be[-+]?\d|000|\b10[3-9]\b|\b(?:k|m|mio|mil|millions?"
+    r"|thousands?|billion|ppm|pct|percent|cycles?|km|miles?|mi|demands?|operations|starts)\b"
+)
+# Words in brackets are a unit, known or not, unless they are of this kind.
+REMARK = re.compile(
+    r"(?:\b(?:vendor|field|predicted|calculated|calc|estimated|est|observed|measured|actual|base"
+    r"|datasheet|typical|typ|max|mean|avg|total|line|each|per|unit|part|item|at|mil|hdbk|217\w*"
+    r"|mt[bt][fr]|mdt|afr|lambda|λ\w*|\d+ ?°? ?c)\b|[-@.,;: ])*"
+)
+
+_THINGS = r"(?:units?|parts?|items?|components?|devices?|pieces?|pcs|equipment|modules?|instances)"
+# Whole headers, without their brackets, that are other names of a field.
+OTHER_NAMES = {
+    "quantity": re.compile(
+        rf"(?:{_THINGS} )?count|(?:number|no\.?|num|nb|n|#) ?(?:of )?{_THINGS}(?: .+)?"
+        r"|(?:number|no\.?|#) (?:in|per|used|installed|fitted|off)\b.*|number|n|instances|pcs"
+        rf"|pieces|multiplicity|population|(?:{_THINGS} )?(?:installed|fitted)"
+        r"|(?!.*(?:spare|stock|order|fail|cost|price|pack|\bm(?:in|ax)|\bref))"
+        r".*\b(?:qt[yé]|quantity|anzahl|menge|quantit[éeà]|cantidad|quantidade|aantal)\b.*"
+        r"|anz\.?|stück(?:zahl)?|stueck(?:zahl)?|stk\.?|nombre(?: d.unités)?|qte|cant\.?|qtde?\.?"
+        r"|q\.?tà|unidades|antall?|ilość|liczba|počet|adet|jumlah|kpl|darab"
+        r"|количество.*|кол-? ?во.*|数量|个数|個数|台数|員数|수량|개수"
+    ),
+    "duty_cycle": re.compile(
+        r"(?:operating )?duty(?: ?(?:cycle|factor|ratio))?(?: ?%| pct| percent)?|einschaltdauer"
+        r"|operating ratio|占空比"
+    ),
+    "failure_mode": re.compile(
+        r"(?:potential |component )?(?:failure|fault|fail) ?(?:modes?|type)(?: name| description)?"
+        r"|modes?|fm|ausfall(?:art|modus)|fehler(?:art|modus)|mode de défaillance"
+        r"|modo (?:de )?fal[lh][ao]|вид отказа|(?:失效|故障)模式|故障モード"
+    ),
+    "redundancy": re.compile(
+        r"redundancy (?:level|scheme|mode|config\w*)|redundanz|redondance|redundancia|冗余"
+    ),
+    "required": re.compile(
+        r"(?:number |no\.? |min(?:imum)? )(?:required|needed)|needed|k required"
+    ),
+}
+SHARE = _any_of(
+    r"share|ratio|distribution|dist|fmd|fmr|alpha|α|percent(?:age)?|fraction|proportion|anteil"
+    r"|verteilung|mode (?:%|probability)|^%$|占比|比例"
+)
+NOT_A_SHARE = _any_of(r"safe|coverage|dc|diagnos\w*|detect\w*|total|source|dormant")
+
+NAME_WORD = _any_of(
+    r"name|(?:sub)?system|components?|equipment|parts?|items?|devices?|assets?|units?|modules?"
+    r"|(?:sub)?assembly|elements?|machines?|blocks?|lru|models?|type|designation|bezeichnung"
+    r"|benennung|komponente|bauteil|baugruppe|gerät|nom|composant|équipement|organe|désignation"
+    r"|nombre|nome|componente|equipo|equipamento|наименование|элемент|名称|组件|部件|设备|部品|品名"
+)
+IDENTIFIER = re.compile(
+    r"(?:.*\b)?(?:no|nr|num|number|id|uid|key|code|ref|pn|mpn|sku|tag|designators?)\.?|id .*"
+    r"|.*(?:#|nummer|n°|型号|编号|位号|型番)|(?:part|item|line)(?:no|number|id)|p/n|s/n|serial"
+    r"|(?:from|to)(?: ?(?:bus|node))?|bus|drawing|lot|ref ?des|references?|nsn|wbs|model"
+)
+TAG = _any_of(r"id|uid|tag|ref|ref ?des|designators?|references?|position|serial|位号")
+COUNTER = re.compile(
+    r"(?:sl?\.? ?|sr\.? ?|lfd\.? ?|line |item |row )?(?:no|nr|num|number|#)\.?|line(?: item)?|item"
+    r"|pos\.?|position|index|row|id|n°?|unnamed: ?\d+|序号|"
+)
+PROSE = re.compile(
+    r"(?:.* )?(?:notes?|comments?|remarks?|description|supplier|vendor|manufacturer|sources?|url"
+    r"|effects?|causes?|mitigation|bemerkung|备注)"
+)
+DATE = _any_of(r"date|timestamp|fecha|дата|\w*datum|日期|日付|(?:^|model |build |install\w* )year$")
+# A date has become a number such as 45000 under many headers that do not say "date".
+DATED = _any_of(
+    r"install\w*|commission\w*|purchased|bought|built|manufactured|since|last|next|start\w*|end"
+    r"|updated|created|modified|due|expir\w+|deliver\w+|service\w*|inspect\w+|tested|replaced|as of"
+    r"|inbetriebnahme|einbau\w*|data"
+)
+USUAL_RESOURCE = re.compile(r"(?:unit[ _]?)?(?:cost|price|weight|mass|volume)")
+COST = re.compile(
+    r"(?:(?:unit|purchase|list|capital)[ _]?)?(?:cost|price)(?:[ _](?:each|per[ _]unit))?|capex"
+    r"|kosten|(?:stück|einzel)?preis|co[uû]t|prix|cost[eo]|custo|precio|preço|prezzo|цена|стоимость"
+    r"|成本|价格|单价|価格|単価"
+)
+# Numbers that fill no field as they stand, and that no budget would limit.
+NOT_RESOURCES = {
+    r"mission ?time": "the mission time belongs to the problem, not to a part",
+    r"lifetime": "a lifetime needs the columns Distribution, Shape and Scale; a mean life is MTBF",
+    r"states": "the states of a multi-state unit can be given only in JSON",
+    r"beta": "it may be a Weibull shape or a common-cause factor; name it as one of those",
+    r"(?:π|pi\b).*|.*(?:environment\w*|quality|stress|derating|acceleration) factor": (
+        "it may be a factor on the failure rate, and none is applied"
+    ),
+    r"severity|occurrence|detection|rpn|criticality|priority|sil|level|page|rev|revision|version"
+    r"|(?:.* )?(?:coverage|temp|temperature|latitude|longitude)": "it is no amount that adds up",
+}

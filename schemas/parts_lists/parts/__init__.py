@@ -1,0 +1,1 @@
+"""From rows of values to parts, and from parts to subsystems."""

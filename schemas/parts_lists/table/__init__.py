@@ -1,0 +1,1 @@
+"""Where the table stands in a sheet: its header, and which of its rows are parts."""
