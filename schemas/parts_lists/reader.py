@@ -4,6 +4,9 @@ What could be misread is a fault. What is left out, converted or assumed is a wa
 """
 
 import decimal
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from kofn.faults import InvalidProblem
@@ -34,6 +37,19 @@ from schemas.parts_lists.table.overrides import Overrides
 from schemas.parts_lists.table.stray_cells import check_stray_cells
 
 
+@contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """A long list makes a million small objects and no garbage, and the search for that is slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting_garbage()
 def read_parts_list(content: bytes, uses: Uses | None = None, **options: Any) -> PartsList:
     """Takes the fields of `ReadOptions`. Raises `InvalidProblem` with every fault.
 

@@ -18,8 +18,7 @@ _ROUNDED_AVAILABILITY = 1e-4
 # From one usual unit of a rate or a time to another.
 _UNIT_STEPS = (24, 365, 1e3, 8760, 1e6, 1e9)
 _MOST_RIVALS = 24
-
-_ByRow = dict[int, float]
+_SAMPLED_ROWS = 100
 
 
 def settle_rivals(columns: list[Column], header_number: int, findings: Findings) -> None:
@@ -168,10 +167,19 @@ class _Contest:
             if basis.name == "availability" and derived.name in LIVES:
                 continue
             for what, factors in self._factors:
-                held = sum(self._agree(basis, derived, row, factors.get(row, 1)) for row in rows)
-                yield basis, derived, what, held / len(rows)
+                share = self._share_agreeing(basis, derived, factors, rows[:_SAMPLED_ROWS])
+                if share == 1:
+                    share = self._share_agreeing(basis, derived, factors, rows)
+                yield basis, derived, what, share
             if basis.name in LIVES and (how := self._in_proportion(basis, derived, rows)):
                 yield basis, derived, how, 1
+
+    def _share_agreeing(
+        self, basis: Column, derived: Column, factors: dict[int, float], rows: list[int]
+    ) -> float:
+        return sum(self._agree(basis, derived, row, factors.get(row, 1)) for row in rows) / len(
+            rows
+        )
 
     def _in_proportion(self, life: Column, other: Column, rows: list[int]) -> str | None:
         own, others = self._hazards[life], self._hazards[other]

@@ -25,6 +25,7 @@ _EVERYDAY = {
     "cp950": rb"[\xa1-\xc6].",
 }
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", *_EVERYDAY]
+_USUAL_FINALS = (0, 1, 4, 8, 16, 17, 21)
 _SAMPLE_BYTES = 20_000
 
 
@@ -86,9 +87,9 @@ def _likeliest_code_page(content: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", content[:_SAMPLE_BYTES])
     if 2 * sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)):
         return "cp1252"
-    shares = {name: _everyday_share(content[:_SAMPLE_BYTES], name) for name in _EVERYDAY}
-    if max(shares.values()) >= 0.9:
-        return max(shares, key=shares.__getitem__)
+    for name in _EVERYDAY:
+        if _everyday_share(content[:_SAMPLE_BYTES], name) >= 0.9:
+            return name
     import charset_normalizer
 
     best = charset_normalizer.from_bytes(content, cp_isolation=_OTHER_SCRIPTS).best()
@@ -101,6 +102,12 @@ def _everyday_share(sample: bytes, code_page: str) -> float:
         text = codecs.getincrementaldecoder(code_page)().decode(sample)
     except UnicodeDecodeError:
         return 0
-    pairs = [one.encode(code_page, "replace") for one in text if not one.isascii()]
+    characters = [one for one in text if not one.isascii()]
     everyday = re.compile(_EVERYDAY[code_page], re.DOTALL)
-    return sum(bool(everyday.fullmatch(pair)) for pair in pairs) / max(1, len(pairs))
+    pairs = (one.encode(code_page, "replace") for one in characters if not _is_rare_syllable(one))
+    return sum(bool(everyday.fullmatch(pair)) for pair in pairs) / max(1, len(characters))
+
+
+def _is_rare_syllable(character: str) -> bool:
+    """Korean nouns end their syllables in a few of the 27 final consonants, or in none."""
+    return "가" <= character <= "힣" and (ord(character) - ord("가")) % 28 not in _USUAL_FINALS

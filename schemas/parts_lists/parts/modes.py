@@ -10,7 +10,7 @@ from schemas.parts_lists.columns.hazards import LIVES, hazard, measure_at
 from schemas.parts_lists.columns.names import Naming
 from schemas.parts_lists.findings import Findings
 from schemas.parts_lists.notation.vocabulary import FAILURE_MEASURES
-from schemas.parts_lists.parts.part import Part, source_of
+from schemas.parts_lists.parts.part import Part, name_key, source_of
 
 _EVERY_MODE = re.compile(r"all(?: (?:failure )?modes)?|(?:sub)?total|sum|overall", re.IGNORECASE)
 _OF_A_MODE = (*FAILURE_MEASURES, "mttr", "mode_share")
@@ -23,7 +23,7 @@ def join_modes(
     for part in parts:
         # Without a column of modes, the second name is that of the mode.
         second_name = part.second_name if naming.modes else ""
-        by_part.setdefault((part.name.casefold(), second_name), []).append(part)
+        by_part.setdefault((name_key(part.name), second_name), []).append(part)
     groups = [_without_double_counting(group, naming.modes) for group in by_part.values()]
     several = [group for group in groups if len(group) > 1]
     if len(groups) == len(parts):
@@ -47,6 +47,12 @@ def join_modes(
         f"{listing(group[0].name for group in (several or groups)[:3])}, and {how}; to read them "
         "otherwise, give the option repeats parts"
     )
+    if shares and are_alike:
+        totals = {
+            one[0].name: sum(part.fields.get("mode_share", 0) for part in one) for one in groups
+        }
+        if odd := [name for name, total in totals.items() if abs(total / whole - 1) > 0.02]:
+            shares.warn(f"does not add up to 100% for {listing(odd)}; check the names and shares")
     return [
         _joined(group, whole if shares and are_alike else None, columns, findings)
         for group in groups

@@ -6,6 +6,7 @@ from typing import Any
 from schemas.parts_lists.columns.column import Column, filling
 from schemas.parts_lists.columns.names import Naming
 from schemas.parts_lists.findings import Findings, name_rows
+from schemas.parts_lists.notation.units import plain
 from schemas.parts_lists.notation.vocabulary import FAILURE_MEASURES
 
 
@@ -23,6 +24,11 @@ class Part:
     def measure(self) -> str | None:
         """The field that says how it fails."""
         return next((name for name in FAILURE_MEASURES if name in self.fields), None)
+
+
+def name_key(name: str) -> str:
+    """The same for names that differ only in how they were typed."""
+    return plain(name).casefold().rstrip(".")
 
 
 def gather_parts(

@@ -8,7 +8,7 @@ from schemas.parts_lists.columns.names import Naming, names_parts
 from schemas.parts_lists.findings import Findings
 from schemas.parts_lists.notation.vocabulary import CHOICE_HEADERS
 from schemas.parts_lists.options import ReadOptions
-from schemas.parts_lists.parts.part import Part, label_key
+from schemas.parts_lists.parts.part import Part, label_key, name_key
 
 _LONGEST_NAME = 180
 
@@ -19,7 +19,7 @@ def group_parts(
     """The parts of each subsystem. Where there are several, they are its choices."""
     by_name: dict[str, list[Part]] = {}
     for part in parts:
-        by_name.setdefault(part.name.casefold(), []).append(part)
+        by_name.setdefault(name_key(part.name), []).append(part)
     groups = list(by_name.values())
     repeated = [group for group in groups if len(group) > 1]
     if not repeated or naming.names is None:
@@ -31,7 +31,7 @@ def group_parts(
         _name_choices(group, naming.second, findings)
     if second := naming.second:
         for part in parts:
-            if len(by_name[part.name.casefold()]) > 1 or second.header.key.startswith("choice"):
+            if len(by_name[name_key(part.name)]) > 1 or second.header.key.startswith("choice"):
                 part.labels.pop(label_key(second), None)
         second.role, second.name, second.note = "choice", "", ""
     return groups
@@ -75,7 +75,7 @@ def _reading(
 
 
 def _name_apart(parts: list[Part], names: Column, second: Column | None) -> None:
-    first_names = Counter(part.name.casefold() for part in parts)
+    first_names = Counter(name_key(part.name) for part in parts)
     second_names = Counter(part.second_name for part in parts)
     stands_alone = bool(second and second.header.gives_names and not second.header.is_prose)
     for part in parts:
@@ -84,11 +84,11 @@ def _name_apart(parts: list[Part], names: Column, second: Column | None) -> None
             part.labels = {label_key(names): part.name[:_LONGEST_NAME], **part.labels}
         if stands_alone and part.second_name and second_names[part.second_name] == 1:
             part.name = part.second_name
-        elif part.second_name and (stands_alone or first_names[part.name.casefold()] > 1):
+        elif part.second_name and (stands_alone or first_names[name_key(part.name)] > 1):
             part.name = f"{part.name}: {part.second_name}"[:_LONGEST_NAME]
-    taken = Counter(part.name.casefold() for part in parts)
+    taken = Counter(name_key(part.name) for part in parts)
     for part in parts:
-        if taken[part.name.casefold()] > 1:
+        if taken[name_key(part.name)] > 1:
             part.name = f"{part.name[:_LONGEST_NAME]} (row {part.row})"
     if second and stands_alone:
         names.read_as("labels")

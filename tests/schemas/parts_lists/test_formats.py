@@ -3,6 +3,7 @@
 import datetime
 import io
 import random
+import re
 import zipfile
 
 import pytest
@@ -69,6 +70,7 @@ def test_several_tables_need_the_option():
     [
         ("gbk", ["冷却水泵", "控制阀", "换热器"]),
         ("gbk", ["电源模块", "风扇", "主板"]),
+        ("gbk", ["互括", "耿吊"]),
         ("cp949", ["냉각 펌프", "제어 밸브", "센서"]),
         ("cp932", ["冷却ポンプ", "制御弁", "センサー"]),
         ("big5", ["冷卻水泵", "控制閥", "熱交換器"]),
@@ -158,15 +160,17 @@ def test_other_formats_are_named():
     assert warned(read(workbook(Notes=[["MTBF"], [5]], Parts=ROWS)), "'Notes'")
 
 
-HEADERS = (
+HEADERS = re.findall(
+    "([^,]*),",
     "Part,Subsystem,Choice,Tag,Item,Level,Qty,Units,Required,k,n,Redundancy,FIT,Total FIT,MTBF,AFR,"
     "Vendor MTBF,MTTR,MDT,Repair rate,FOR,Reliability,Availability,Failure probability,Duty cycle,"
-    "Failure mode,Share,Unit,Cost,Shape,Weibull scale,Choice units,Min units,Date,Mixing,Switch,,7"
-).split(",")
-CELLS = (
+    "Failure mode,Share,Unit,Cost,Shape,Weibull scale,Choice units,Min units,Date,Mixing,Switch,,7,",
+)
+CELLS = re.findall(
+    "([^,]*),",
     "A,A,B,Total,System,All modes,,,-,0,1,1,2,3,0.5,0.9,50%,1e-9,1e59,1e-70,1e999,-1,1.234,~5k,1-2,"
-    "N+1,2oo3,Cold (2x),warm,None,years,FIT,$3,²,٣,99999,{0},yes"
-).split(",")
+    "N+1,2oo3,Cold (2x),warm,None,years,FIT,$3,²,٣,99999,{0},yes,",
+)
 
 
 def outcome(content, **options):

@@ -113,6 +113,7 @@ def test_rows_can_be_kept_and_skipped():
     [
         ("Part,Failure mode,FIT", "A,Open,3", "A,Drift,1", "B,Stuck,16"),
         ("Part,Failure mode,FIT", "A,Open,3", ",Drift,1", "B,Stuck,16"),
+        ("Part,Failure mode,FIT", "A,Open,3", "ａ.,Drift,1", "B,Stuck,16"),
         ("Bauteil,Ausfallart,FIT", "A,Open,3", "B,Stuck,16", "A,Drift,1"),
         ("Part,FIT,Mode,Mode share", "A,4,Open,75%", "A,4,Drift,25%", "B,16,Stuck,100%"),
         ("Part,FIT,Mode,Distribution", "A,4,Open,75", ",,Drift,25", "B,16,Stuck,100"),
