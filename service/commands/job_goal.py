@@ -107,6 +107,6 @@ def _natural_cost(problem: ProblemJson) -> str:
             Exit.BAD_INPUT,
             f"say with --minimize which of {listing(costs)} is the cost, or give --minimize units",
         )
-    cost = str(costs[0]) if costs else "units"
-    tell(f"Note: Nothing is named cost, so the design has the least of {show(cost)}.")
-    return cost
+    least = f"least of {show(costs[0])}" if costs else "fewest units"
+    tell(f"Note: Nothing is named cost, so the goal is the {least}.")
+    return str(costs[0]) if costs else "units"

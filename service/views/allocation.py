@@ -86,9 +86,10 @@ def _answer(problem: Json, result: Json, index: str) -> str:
         return f"The best design{found}{within} has {design}, and reaches {achieved}{spent}."
     least = quantity(result["objective"], cost_unit(problem))
     if _seeks_fewest_units(problem):
+        made_of = "" if design.startswith(f"{least} unit") else f"with {design}, "
         return (
             f"The fewest units{found} for {target_text(problem['target'])} are {least}, "
-            f"with {design}, which reach {achieved}{spent}."
+            f"{made_of}which reach {achieved}{spent}."
         )
     if "target" in problem:
         return (

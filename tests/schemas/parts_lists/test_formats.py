@@ -164,7 +164,7 @@ HEADERS = re.findall(
     "([^,]*),",
     "Part,Subsystem,Choice,Tag,Item,Level,Qty,Units,Required,k,n,Redundancy,FIT,Total FIT,MTBF,AFR,"
     "Vendor MTBF,MTTR,MDT,Repair rate,FOR,Reliability,Availability,Failure probability,Duty cycle,"
-    "Failure mode,Share,Unit,Cost,Shape,Weibull scale,Choice units,Min units,Date,Mixing,Switch,,7,",
+    "Failure mode,Share,Unit,Cost,Shape,Weibull scale,Choice units,Min units,Date,Mixing,Switch,,",
 )
 CELLS = re.findall(
     "([^,]*),",
@@ -188,7 +188,7 @@ def random_table(rng):
     options = {
         "kind": rng.choice(["allocation", "evaluation"]),
         "repeats": rng.choice([None, None, "choices", "parts", "modes"]),
-        "column": rng.choice([None, [f"{rng.choice('ABCD')}={rng.choice(HEADERS[:-2])}"]]),
+        "column": rng.choice([None, [f"{rng.choice('ABCD')}={rng.choice(HEADERS[:-1])}"]]),
     }
     return "\n".join(map(rng.choice(",;\t|").join, rows)), options
 
