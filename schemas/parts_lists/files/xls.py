@@ -38,7 +38,8 @@ def _workbook_stream(content: bytes) -> bytes:
         if container.exists("EncryptedPackage"):
             raise refusal("the workbook has a password; save a copy without one")
         name = "Workbook" if container.exists("Workbook") else "Book"
-        if max(container.get_size(name), container.root.size) > len(content):
+        root: Any = container.root
+        if max(container.get_size(name), root.size) > len(content):
             raise ValueError("a stream is longer than its file")
         return container.openstream(name).read()
 
