@@ -16,9 +16,10 @@ import numpy as np
 from scipy import sparse
 
 from benchmarks.harness import duration, peak_megabytes, print_table, print_targets, timed, times
-from kofn.control import Control
-from kofn.highs import add_rows, new_model, run
-from kofn.link_capacity.problem import CapacityLink, LinkCapacity, TrafficDemand
+from kofn.core.control import Control
+from kofn.link_capacity.problem import LinkCapacity
+from kofn.link_capacity.spec import CapacityLink, TrafficDemand
+from kofn.numerics.highs import add_rows, new_model, run
 
 WHOLE_UNITS_SECONDS = 25
 

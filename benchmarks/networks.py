@@ -17,10 +17,10 @@ from graphillion import GraphSet, Universe
 
 from benchmarks.harness import duration, print_table, print_targets, timed, times
 from benchmarks.seeded_structures import grid_ends, network
-from kofn.control import Control
+from kofn.core.control import Control
 from kofn.evaluation.problem import Evaluation
-from kofn.groups.subsystem import Subsystem
-from kofn.structures.logic import compile_logic
+from kofn.systems.spec.subsystem import Subsystem
+from kofn.systems.structures.logic import compile_logic
 
 GRIDS = ((4, 4), (6, 6), (7, 7), (8, 8), (9, 9), (2, 100), (3, 50), (4, 25))
 # Below this many links every tool takes a millisecond or two, and NumPy's overhead decides.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import product
 
 from kofn.allocation.problem import Allocation
-from kofn.groups.subsystem import Subsystem, Unit
-from kofn.structures.forms import Link, Network, Series, Structure
+from kofn.systems.spec.structure import Link, Network, Series, Structure
+from kofn.systems.spec.subsystem import Subsystem, Unit
 
 # Nodes 0 and 3 are the ends, and the third link is the one across the middle.
 BRIDGE = ((0, 1), (0, 2), (1, 2), (1, 3), (2, 3))

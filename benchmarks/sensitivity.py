@@ -19,8 +19,8 @@ import numpy as np
 
 from benchmarks.harness import duration, print_table, print_targets, timed, times
 from benchmarks.live_service import live_service
-from kofn.arrays import Floats
-from kofn.control import Control
+from kofn.core.control import Control
+from kofn.numerics.arrays import Floats
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.problem import Sensitivity
 from kofn.sensitivity.subject import MINIMISED
@@ -55,14 +55,14 @@ def solve_with_highs(solver: highspy.Highs, fails: Floats, costs: Floats) -> tup
     units = np.arange(1, MOST_UNITS + 1)
     columns = np.arange(len(costs) * MOST_UNITS, dtype=np.int32)
     # Scaled so that the limit is 1, since HiGHS's tolerances are absolute.
-    risks = np.log1p(-(fails[:, None] ** units)) / np.log(TARGET)
+    hazards = np.log1p(-(fails[:, None] ** units)) / np.log(TARGET)
     solver.clearModel()
     solver.addVars(len(columns), np.zeros(len(columns)), np.ones(len(columns)))
     solver.changeColsCost(len(columns), columns, np.outer(costs, units).ravel())
     solver.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
     for own in columns.reshape(-1, MOST_UNITS):
         solver.addRow(1, 1, MOST_UNITS, own, np.ones(MOST_UNITS))
-    solver.addRow(0, 1, len(columns), columns, risks.ravel())
+    solver.addRow(0, 1, len(columns), columns, hazards.ravel())
     started = time.perf_counter()
     solver.run()
     return time.perf_counter() - started, solver.getObjectiveValue()

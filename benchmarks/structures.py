@@ -32,7 +32,7 @@ from benchmarks.seeded_structures import (
     two_budgets,
 )
 from kofn.allocation.problem import Allocation
-from kofn.control import Control
+from kofn.core.control import Control
 from schemas.registry import load_problem
 
 LONGEST_SECONDS = 30

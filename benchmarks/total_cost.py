@@ -13,9 +13,10 @@ import numpy as np
 from scipy.integrate import quad
 
 from benchmarks.harness import duration, print_table, print_targets, timed, times
-from kofn.arrays import Floats
+from kofn.numerics.arrays import Floats
 from kofn.total_cost.pricing import surface
-from kofn.total_cost.problem import Supplier, TotalCost
+from kofn.total_cost.problem import TotalCost
+from kofn.total_cost.spec import Supplier
 
 MEAN_LIVES = 0.6132
 MODULE = Supplier(name="module", failure_rate=1e-5, full_size_cost=1)

@@ -18,20 +18,21 @@ Build a problem, and call its `solve`:
 Only the names below are kept from one release to the next. The modules behind them may change.
 """
 
-from kofn.allocation.problem import Allocation, Target
+from kofn.allocation.problem import Allocation
 from kofn.allocation.result import AllocationResult
-from kofn.control import Cancelled, Control, OutOfTime
+from kofn.allocation.spec import Target
+from kofn.core.control import Cancelled, Control, OutOfTime
+from kofn.core.faults import InvalidProblem
 from kofn.dynamic_redundancy.problem import DynamicRedundancy
 from kofn.dynamic_redundancy.result import DynamicRedundancyResult
 from kofn.evaluation.problem import Evaluation
 from kofn.evaluation.result import EvaluationResult
-from kofn.faults import InvalidProblem
-from kofn.groups.subsystem import Lifetime, Subsystem, Switch, Unit, UnitState
-from kofn.link_capacity.problem import CapacityLink, LinkCapacity, TrafficDemand
+from kofn.link_capacity.problem import LinkCapacity
 from kofn.link_capacity.result import LinkCapacityResult
+from kofn.link_capacity.spec import CapacityLink, TrafficDemand
 from kofn.sensitivity.problem import Sensitivity
 from kofn.sensitivity.result import SensitivityResult
-from kofn.structures.forms import (
+from kofn.systems.spec.structure import (
     AtLeast,
     Branching,
     Demand,
@@ -43,10 +44,13 @@ from kofn.structures.forms import (
     Parallel,
     Series,
 )
-from kofn.time_redundancy.problem import TimeRedundancy, WindowTarget
+from kofn.systems.spec.subsystem import Lifetime, Subsystem, Switch, Unit, UnitState
+from kofn.time_redundancy.problem import TimeRedundancy
 from kofn.time_redundancy.result import TimeRedundancyResult
-from kofn.total_cost.problem import LossStep, Supplier, TotalCost
+from kofn.time_redundancy.spec import WindowTarget
+from kofn.total_cost.problem import TotalCost
 from kofn.total_cost.result import TotalCostResult
+from kofn.total_cost.spec import LossStep, Supplier
 from kofn.version import VERSION
 
 __version__ = VERSION

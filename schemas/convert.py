@@ -10,8 +10,8 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from marshmallow import ValidationError
 
-from kofn.faults import InvalidProblem
-from kofn.hints import declared_fields
+from kofn.core.faults import InvalidProblem
+from kofn.core.hints import declared_fields
 from schemas.derive import schema_for
 from schemas.fields import MOST_FAULTS, Strict
 from schemas.records import faults_in

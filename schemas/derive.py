@@ -8,7 +8,7 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, Literal, get_args, get_origin
 
-from kofn.hints import DeclaredField, Hint, declared_fields, read_hint
+from kofn.core.hints import DeclaredField, Hint, declared_fields, read_hint
 from schemas.fields import Anything, Choice, Entries, Flag, Items, Number, Strict, Text
 from schemas.records import OneOf, Record, RecordSchema, Wrapped
 

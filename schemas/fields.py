@@ -10,8 +10,8 @@ from typing import Any, cast
 
 from marshmallow import ValidationError, fields, validate
 
-from kofn.faults import likeliest, listing, show, suggest
-from kofn.limits import LARGEST, SMALLEST, Length, Range
+from kofn.core.faults import likeliest, listing, show, suggest
+from kofn.core.limits import LARGEST, SMALLEST, Length, Range
 
 # Enough to mend a file by, while a body full of faults stays cheap to answer.
 MOST_FAULTS = 1000

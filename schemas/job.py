@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 
 from marshmallow import ValidationError
 
-from kofn.faults import Fault, InvalidProblem, show
-from kofn.limits import Length, Range
-from kofn.problem import Problem
+from kofn.core.faults import Fault, InvalidProblem, show
+from kofn.core.limits import Length, Range
+from kofn.core.problem import Problem
 from schemas.derive import schema_for
 from schemas.fields import MOST_FAULTS
 from schemas.job_documents import JobStatus

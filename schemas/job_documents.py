@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 
 import orjson
 
-from kofn.limits import Probability, Range
-from schemas.parts_lists.result import ColumnReading
+from kofn.core.limits import Probability, Range
+from kofn.formats.parts_lists.result import ColumnReading
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 WebhookStatus = Literal["pending", "delivered", "failed"]

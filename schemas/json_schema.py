@@ -6,20 +6,20 @@ from typing import Any
 
 from marshmallow import fields
 
-from kofn.hints import declared_fields
-from kofn.limits import Length
+from kofn.core.hints import declared_fields
+from kofn.core.limits import Length
 from schemas.derive import descriptions, schema_for
 from schemas.fields import Entries, Items, Text
 from schemas.records import OneOf, Record, Wrapped
 
-Json = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
-def reference(name: str) -> Json:
+def reference(name: str) -> JsonObject:
     return {"$ref": f"#/components/schemas/{name}"}
 
 
-def tagged_union(references: dict[str, Json]) -> Json:
+def tagged_union(references: dict[str, JsonObject]) -> JsonObject:
     """One of these schemas, told apart by `kind`."""
     mapping = {kind: target["$ref"] for kind, target in references.items()}
     return {
@@ -36,14 +36,14 @@ class Components:
     """
 
     def __init__(self) -> None:
-        self.schemas: dict[str, Json] = {}
+        self.schemas: dict[str, JsonObject] = {}
         self._names: dict[tuple[type, bool], str] = {}
 
-    def add(self, name: str, schema: Json) -> Json:
+    def add(self, name: str, schema: JsonObject) -> JsonObject:
         self.schemas[name] = schema
         return reference(name)
 
-    def record(self, record_type: type, *, written: bool) -> Json:
+    def record(self, record_type: type, *, written: bool) -> JsonObject:
         """A reference to the schema of a dataclass."""
         if (record_type, written) not in self._names:
             name = self._names[record_type, written] = self._free_name(record_type, written)
@@ -51,9 +51,9 @@ class Components:
             self.schemas[name] = self.inline(record_type, written=written)
         return reference(self._names[record_type, written])
 
-    def inline(self, record_type: type, *, written: bool) -> Json:
+    def inline(self, record_type: type, *, written: bool) -> JsonObject:
         declared = schema_for(record_type).fields
-        properties: Json = {}
+        properties: JsonObject = {}
         required = []
         if kind := getattr(record_type, "kind", None):
             properties["kind"] = {"type": "string", "const": kind}
@@ -79,7 +79,7 @@ class Components:
             **({} if written else {"additionalProperties": False}),
         }
 
-    def field(self, field: fields.Field[Any], *, written: bool) -> Json:
+    def field(self, field: fields.Field[Any], *, written: bool) -> JsonObject:
         match field:
             case Record():
                 return self.record(field.schema.record_type, written=written)  # type: ignore[attr-defined]
@@ -96,11 +96,11 @@ class Components:
                 return {"type": "string", **_bounds(field.length, "Length")}
         return {key: value for key, value in field.metadata.items() if key != "default"}
 
-    def _entry(self, field: fields.Field[Any], written: bool) -> Json:
+    def _entry(self, field: fields.Field[Any], written: bool) -> JsonObject:
         schema = self.field(field, written=written)
         return _or_null(schema) if field.allow_none else schema
 
-    def _entries(self, field: Entries, written: bool) -> Json:
+    def _entries(self, field: Entries, written: bool) -> JsonObject:
         names = self.field(field.key_field, written=written)
         return {
             "type": "object",
@@ -109,7 +109,7 @@ class Components:
             **_bounds(field.length, "Properties"),
         }
 
-    def _wrapped(self, field: Wrapped, written: bool) -> Json:
+    def _wrapped(self, field: Wrapped, written: bool) -> JsonObject:
         inner = self.field(field.inner, written=written)
         schema = {
             "type": "object",
@@ -119,7 +119,7 @@ class Components:
         }
         return self.add(inner["$ref"].rpartition("/")[2] + "Block", schema)
 
-    def _one_of(self, field: OneOf, written: bool) -> Json:
+    def _one_of(self, field: OneOf, written: bool) -> JsonObject:
         if field.by_kind:
             return tagged_union(
                 {kind: self.field(one, written=written) for kind, one in field.by_kind.items()}
@@ -134,13 +134,13 @@ class Components:
         return next(name for name in candidates if name not in self.schemas)
 
 
-def _description(record_type: type) -> Json:
+def _description(record_type: type) -> JsonObject:
     text = inspect.cleandoc(record_type.__doc__ or "")
     # A dataclass without a docstring is given its signature as one.
     return {} if text.startswith(f"{record_type.__name__}(") else {"description": text}
 
 
-def _or_null(schema: Json) -> Json:
+def _or_null(schema: JsonObject) -> JsonObject:
     if "type" in schema and "enum" not in schema:
         return {**schema, "type": [schema["type"], "null"]}
     if len(schema) == 1 and (union := next(iter(schema))) in ("oneOf", "anyOf"):
@@ -148,7 +148,7 @@ def _or_null(schema: Json) -> Json:
     return {"anyOf": [schema, {"type": "null"}]} if schema else schema
 
 
-def _bounds(length: Length, noun: str) -> Json:
+def _bounds(length: Length, noun: str) -> JsonObject:
     return {
         **({f"min{noun}": length.low} if length.low else {}),
         **({f"max{noun}": length.high} if length.high < Length().high else {}),

@@ -4,13 +4,13 @@ from typing import Any
 
 from apispec import APISpec
 
+from kofn.formats.parts_lists.options import ReadOptions
+from kofn.formats.parts_lists.result import PartsList
 from kofn.version import VERSION
 from schemas.job import JobOptions, JobQuery
 from schemas.job_documents import ErrorDocument, JobList, JobSummary, Readiness, WebhookSecret
-from schemas.json_schema import Components, Json, reference, tagged_union
+from schemas.json_schema import Components, JsonObject, reference, tagged_union
 from schemas.openapi_routes import routes, webhooks
-from schemas.parts_lists.options import ReadOptions
-from schemas.parts_lists.result import PartsList
 from schemas.registry import KINDS, problem_field
 
 _INTRODUCTION = """How much redundancy, and where? Submit a problem as a job, then poll for its \
@@ -80,7 +80,7 @@ def _add_job(components: Components) -> None:
     summary["status"] = components.add("JobStatus", summary["status"])
 
 
-def _query(components: Components, record_type: type) -> list[Json]:
+def _query(components: Components, record_type: type) -> list[JsonObject]:
     parameters = []
     for name, schema in components.inline(record_type, written=False)["properties"].items():
         description = schema.pop("description")

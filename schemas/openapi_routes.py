@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from schemas.job import LONGEST_JOB_SECONDS
-from schemas.json_schema import Json, reference
+from schemas.json_schema import JsonObject, reference
 
 _ERRORS = {
     400: "The request cannot be read.",
@@ -36,12 +36,12 @@ _IDEMPOTENCY_KEY = {
 
 
 def routes(
-    examples: Json, list_query: Sequence[Json], import_query: Sequence[Json]
-) -> dict[str, Json]:
+    examples: JsonObject, list_query: Sequence[JsonObject], import_query: Sequence[JsonObject]
+) -> dict[str, JsonObject]:
     return {**_job_routes(examples, list_query), **_file_routes(import_query), **_status_routes()}
 
 
-def webhooks() -> Json:
+def webhooks() -> JsonObject:
     event = {
         "type": "object",
         "required": ["type", "timestamp", "data"],
@@ -72,7 +72,7 @@ def webhooks() -> Json:
     return {"jobEnded": {"post": operation}}
 
 
-def _job_routes(examples: Json, list_query: Sequence[Json]) -> dict[str, Json]:
+def _job_routes(examples: JsonObject, list_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
     job = _json("The job.", "Job")
     located = {"headers": {"Location": {"description": "The job's path.", "schema": _TEXT}}}
     submit = _operation(
@@ -114,7 +114,7 @@ def _job_routes(examples: Json, list_query: Sequence[Json]) -> dict[str, Json]:
     }
 
 
-def _file_routes(import_query: Sequence[Json]) -> dict[str, Json]:
+def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
     form = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]}
     imports = _operation(
         "import_parts_list",
@@ -140,8 +140,8 @@ def _file_routes(import_query: Sequence[Json]) -> dict[str, Json]:
     }
 
 
-def _status_routes() -> dict[str, Json]:
-    def public(name: str, summary: str, answer: Json, *errors: int) -> Json:
+def _status_routes() -> dict[str, JsonObject]:
+    def public(name: str, summary: str, answer: JsonObject, *errors: int) -> JsonObject:
         responses = {200: answer, **{status: _error(status) for status in (403, *errors)}}
         operation = {"operationId": name, "summary": summary, "responses": responses}
         return {"get": {**operation, "tags": ["status"], "security": []}}
@@ -155,19 +155,19 @@ def _status_routes() -> dict[str, Json]:
     }
 
 
-def _on_job(name: str, summary: str, answers: dict[int, Json], *errors: int) -> Json:
+def _on_job(name: str, summary: str, answers: dict[int, JsonObject], *errors: int) -> JsonObject:
     return _operation(name, summary, answers, errors=(404, *errors), parameters=[_JOB_ID])
 
 
 def _operation(
     name: str,
     summary: str,
-    answers: dict[int, Json],
+    answers: dict[int, JsonObject],
     *,
     errors: Sequence[int] = (),
-    parameters: Sequence[Json] = (),
-    body: Json | None = None,
-) -> Json:
+    parameters: Sequence[JsonObject] = (),
+    body: JsonObject | None = None,
+) -> JsonObject:
     failures = {status: _error(status) for status in sorted({400, 401, 403, 503, *errors})}
     return {
         "operationId": name,
@@ -179,15 +179,15 @@ def _operation(
     }
 
 
-def _json(description: str, schema: str, media_type: str = "application/json") -> Json:
+def _json(description: str, schema: str, media_type: str = "application/json") -> JsonObject:
     return {"description": description, "content": {media_type: {"schema": reference(schema)}}}
 
 
-def _text(description: str, media_type: str) -> Json:
+def _text(description: str, media_type: str) -> JsonObject:
     return {"description": description, "content": {media_type: {"schema": _TEXT}}}
 
 
-def _error(status: int) -> Json:
+def _error(status: int) -> JsonObject:
     response = _json(_ERRORS[status], "ErrorDocument", "application/problem+json")
     if status in (429, 503):
         seconds = {

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 
 from marshmallow import Schema, ValidationError, fields
 
-from kofn.faults import Fault, Path, listing, show, suggest
-from kofn.hints import assemble, declared_fields
-from kofn.problem import Problem, faults_between_fields
+from kofn.core.faults import Fault, Path, listing, show, suggest
+from kofn.core.hints import assemble, declared_fields
+from kofn.core.problem import Problem, faults_between_fields
 from schemas.fields import MOST_FAULTS, Strict
 
 

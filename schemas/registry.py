@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any, get_type_hints
 
 import kofn
-from kofn.hints import read_hint
-from kofn.problem import Problem, Result
+from kofn.core.hints import read_hint
+from kofn.core.problem import Problem, Result
 from schemas.convert import load_field
 from schemas.derive import field_for
 from schemas.examples import example_jobs

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from kofn.hints import assemble, declared_fields
-from kofn.problem import Problem
+from kofn.core.hints import assemble, declared_fields
+from kofn.core.problem import Problem
 from schemas.derive import schema_for
 from schemas.fields import Entries, Items, Number, Strict, Text
 from schemas.records import OneOf, Record

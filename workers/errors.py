@@ -1,6 +1,6 @@
 """What a failed job tells its owner. `worker_lost` is worded in steps.lua, where it is decided."""
 
-from kofn.faults import InvalidProblem
+from kofn.core.faults import InvalidProblem
 from schemas.job_documents import JobError
 
 MOST_RESULT_BYTES = 128 << 20

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 import orjson
 from redis import RedisError
 
-from kofn.control import Cancelled, Control, OutOfTime
-from kofn.faults import InvalidProblem
-from kofn.problem import Problem, Result, Split, SplitProblem
+from kofn.core.control import Cancelled, Control, OutOfTime
+from kofn.core.faults import InvalidProblem
+from kofn.core.problem import Problem, Result, Split, SplitProblem
 from kofn.version import VERSION
 from schemas.convert import dump
 from schemas.job_documents import JobError, to_json
@@ -102,14 +102,14 @@ class Runner:
         if not isinstance(problem, SplitProblem):
             return _answer(problem.solve(control))
         started = time.perf_counter()
-        split = problem.split(control.phase(0, 0))
+        split = problem.split(control.without_progress())
         if split.part_count > 1:
             return split
         parts = [
             None if control.expired() else problem.solve_part(split.shared, index, control)
             for index in range(split.part_count)
         ]
-        result = problem.combine(split.shared, parts, control.phase(1, 1))
+        result = problem.combine(split.shared, parts, control.without_progress())
         return _answer(dataclasses.replace(result, solve_seconds=time.perf_counter() - started))
 
     def _solve_part(self, claim: Claim, control: Control) -> _PartOutput:

@@ -36,10 +36,10 @@ class Family:
         }
         if self.target:
             del budgets["cost"]
-            risk = sum(
+            hazard = sum(
                 np.mean([1 - unit["reliability"] for unit in group]) ** 3 for group in groups
             )
-            problem |= {"minimize": "cost", "target": {"reliability": round(math.exp(-risk), 6)}}
+            problem |= {"minimize": "cost", "target": {"reliability": round(math.exp(-hazard), 6)}}
         else:
             problem["maximize"] = "reliability"
         if budgets:

@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, vstack
 
-from kofn.arrays import Floats
+from kofn.numerics.arrays import Floats
 
 
 class Baseline(NamedTuple):

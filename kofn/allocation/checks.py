@@ -2,26 +2,23 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kofn.allocation.spec import AllocationSpec
 from kofn.allocation.unit_count import COUNT, with_count
-from kofn.control import Control, OutOfTime, TooLarge
-from kofn.faults import Fault, Path, listing, show, suggest
-from kofn.gauge import logic_of
-from kofn.groups.build import limits_its_units
-from kofn.groups.checks import placed_units
-from kofn.groups.subsystem import Unit
-from kofn.limits import SMALLEST
-from kofn.system import COMPLEMENTS
-from kofn.system_checks import data_allow, data_faults, lacks_required_level, system_faults
-
-if TYPE_CHECKING:
-    from kofn.allocation.problem import Allocation
+from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.core.faults import Fault, Path, listing, show, suggest
+from kofn.core.limits import SMALLEST
+from kofn.systems.checks import data_allow, data_faults, lacks_required_level, system_faults
+from kofn.systems.evaluator import logic_of
+from kofn.systems.groups.build import limits_its_units
+from kofn.systems.groups.checks import placed_units
+from kofn.systems.spec.subsystem import Unit
+from kofn.systems.spec.system import COMPLEMENTS
 
 
-def allocation_faults(problem: "Allocation") -> Iterator[Fault]:
+def allocation_faults(problem: AllocationSpec) -> Iterator[Fault]:
     yield from system_faults(problem)
     problem = with_count(problem)
     unknown_resources = list(_resource_faults(problem))
@@ -37,7 +34,7 @@ def allocation_faults(problem: "Allocation") -> Iterator[Fault]:
         yield from _unrestrained_units(problem)
 
 
-def _goal_faults(problem: "Allocation") -> Iterator[Fault]:
+def _goal_faults(problem: AllocationSpec) -> Iterator[Fault]:
     if problem.maximize is None and problem.minimize is None:
         yield Fault(
             ("maximize",),
@@ -60,7 +57,7 @@ def _goal_faults(problem: "Allocation") -> Iterator[Fault]:
         )
 
 
-def _resource_faults(problem: "Allocation") -> Iterator[Fault]:
+def _resource_faults(problem: AllocationSpec) -> Iterator[Fault]:
     known: dict[str, float] = {}
     for group in problem.subsystems:
         for unit in group.alternatives:
@@ -75,8 +72,8 @@ def _resource_faults(problem: "Allocation") -> Iterator[Fault]:
             yield Fault(path, f"{path[0]} names {show(name)}, which no unit uses; {remedy}")
 
 
-def _vanishing_amounts(problem: "Allocation") -> Iterator[Fault]:
-    """Prices are risks divided by amounts, and must stay finite."""
+def _vanishing_amounts(problem: AllocationSpec) -> Iterator[Fault]:
+    """Prices are hazards divided by amounts, and must stay finite."""
     units = (unit for group in problem.subsystems for unit in group.alternatives)
     amounts = chain.from_iterable(unit.resources.values() for unit in units)
     if min(filter(None, amounts), default=1) >= SMALLEST:
@@ -89,7 +86,7 @@ def _vanishing_amounts(problem: "Allocation") -> Iterator[Fault]:
                     yield Fault(("subsystems", place, *path, "resources", name), detail)
 
 
-def _index_faults(problem: "Allocation") -> Iterator[Fault]:
+def _index_faults(problem: AllocationSpec) -> Iterator[Fault]:
     index = problem.index
     field = "maximize" if problem.maximize else "target" if problem.target else "failure_loss"
     if index == "mean_performance" and problem.performance is None:
@@ -111,7 +108,7 @@ def _index_faults(problem: "Allocation") -> Iterator[Fault]:
             yield from _endless_lives(problem)
 
 
-def _endless_lives(problem: "Allocation") -> Iterator[Fault]:
+def _endless_lives(problem: AllocationSpec) -> Iterator[Fault]:
     def never_fails(unit: Unit) -> bool:
         return unit.failure_rate == 0 or unit.reliability == 1 or unit.failure_probability == 0
 
@@ -125,7 +122,7 @@ def _endless_lives(problem: "Allocation") -> Iterator[Fault]:
         )
 
 
-def _can_live_on(problem: "Allocation", working: list[bool]) -> bool:
+def _can_live_on(problem: AllocationSpec, working: list[bool]) -> bool:
     works = np.array(working, dtype=float)[:, None]
     try:
         return bool(logic_of(problem, Control(1)).chances(works, 1 - works)[0][0] > 0)
@@ -133,7 +130,7 @@ def _can_live_on(problem: "Allocation", working: list[bool]) -> bool:
         return True
 
 
-def _method_faults(problem: "Allocation") -> Iterator[Fault]:
+def _method_faults(problem: AllocationSpec) -> Iterator[Fault]:
     if problem.is_series and problem.index in COMPLEMENTS:
         return
     why = "works stage by stage, which needs a series judged by reliability or availability"
@@ -145,7 +142,7 @@ def _method_faults(problem: "Allocation") -> Iterator[Fault]:
         )
 
 
-def _unrestrained_units(problem: "Allocation") -> Iterator[Fault]:
+def _unrestrained_units(problem: AllocationSpec) -> Iterator[Fault]:
     restraints = [*problem.budgets, *([problem.minimize] if problem.minimize else [])]
     for place, group in enumerate(problem.subsystems):
         if limits_its_units(group):

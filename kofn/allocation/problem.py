@@ -1,68 +1,22 @@
-"""The allocation problem."""
+"""The allocation problem: its fields, joined to their checks and their solver."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Annotated, ClassVar, cast
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
 
 from kofn.allocation.checks import allocation_faults
-from kofn.allocation.result import AllocationResult, Method
-from kofn.control import Control
-from kofn.faults import Fault
-from kofn.limits import Length, Name, NonNegative, Positive, Probability
-from kofn.problem import Problem
-from kofn.system import Index, System
-from kofn.system_checks import natural_index
+from kofn.allocation.result import AllocationResult
+from kofn.allocation.spec import AllocationSpec
+from kofn.core.control import Control
+from kofn.core.faults import Fault
+from kofn.core.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
-class Target:
-    """How good the system must be. Give exactly one field."""
-
-    reliability: Probability | None = None
-    unreliability: Probability | None = None
-    availability: Probability | None = None
-    unavailability: Probability | None = None
-    mttf: Positive | None = None
-    mean_performance: Positive | None = None
-
-    @property
-    def given(self) -> dict[str, float]:
-        return {name: value for name, value in vars(self).items() if value is not None}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Allocation(Problem[AllocationResult], System):
+class Allocation(Problem[AllocationResult], AllocationSpec):
     """How many of which unit, where: the best within budgets, or the cheapest for a target."""
 
     kind: ClassVar[str] = "allocation"
-
-    maximize: Index | None = None
-    """The index to make as high as `budgets` allow."""
-    minimize: Name | None = None
-    """The resource to use least of, with `target` or `failure_loss`. Here, in `budgets` and in
-    `frontier`, `units` is the number of units in all, unless a resource has that name."""
-    budgets: Annotated[Mapping[Name, NonNegative], Length(0, 8)] = field(default_factory=dict)
-    """The limit on each resource. A design exactly on a limit fits."""
-    target: Target | None = None
-    failure_loss: NonNegative | None = None
-    """Minimise the resource plus this loss times the chance that the system fails."""
-    method: Method = "auto"
-    """The fastest exact way; dynamic programming by stages; or steepest descent."""
-    frontier: Name | None = None
-    """A resource. Adds every undominated design by that resource and the index."""
-    explain: bool = False
-    """Adds the working: `stages` for `dp`, `steps` for `descent`."""
-
-    @cached_property
-    def index(self) -> Index:
-        """The index that the goal is about."""
-        if self.maximize is not None:
-            return self.maximize
-        if self.target is None or not self.target.given:
-            return natural_index(self)
-        name = next(iter(self.target.given))
-        return cast(Index, name.removeprefix("un"))
 
     def _faults(self) -> Iterable[Fault]:
         return allocation_faults(self)

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from kofn.problem import Result
-from kofn.system import GroupDesign, Indices
+from kofn.core.problem import Result
+from kofn.systems.spec.system import GroupDesign, Indices
 
 Method = Literal["auto", "dp", "descent"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]

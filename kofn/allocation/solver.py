@@ -2,22 +2,22 @@
 
 from typing import Any
 
-from kofn.allocation import cautions
-from kofn.allocation.allocator import Allocator
-from kofn.allocation.extras import explanation_fields, frontier_fields
-from kofn.allocation.goal import Goal
-from kofn.allocation.methods import METHODS, Found
-from kofn.allocation.nearest import explain_infeasible
-from kofn.allocation.problem import Allocation
-from kofn.allocation.reporting import design_point, objective_fields
+from kofn.allocation.answer.extras import explanation_fields, frontier_fields
+from kofn.allocation.answer.nearest import explain_infeasible
+from kofn.allocation.answer.reporting import design_point, objective_fields
+from kofn.allocation.answer.warnings import about_the_data, about_the_design
 from kofn.allocation.result import AllocationResult, Status
-from kofn.allocation.targets import goal_of
+from kofn.allocation.search.allocator import Allocator
+from kofn.allocation.search.goal import Goal
+from kofn.allocation.search.methods import METHODS, Found
+from kofn.allocation.search.targets import goal_of
+from kofn.allocation.spec import AllocationSpec
 from kofn.allocation.unit_count import counts_units, with_count, without_count
-from kofn.control import Control, OutOfTime, TooLarge
-from kofn.design import group_designs, labelled
+from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.evaluation.assessment import Assessment
-from kofn.groups.build import Build
-from kofn.system_checks import lacks_required_level
+from kofn.systems.checks import lacks_required_level
+from kofn.systems.design import group_designs, labelled
+from kofn.systems.groups.build import Build
 
 _FINISHING_SECONDS = 2.0
 _WHY_STOPPED: dict[type, str] = {
@@ -29,12 +29,12 @@ _WHY_STOPPED: dict[type, str] = {
 }
 
 
-def allocate(problem: Allocation, control: Control) -> AllocationResult:
+def allocate(problem: AllocationSpec, control: Control) -> AllocationResult:
     if counts_units(problem):
         return without_count(allocate(with_count(problem), control))
     allocator = Allocator(problem, control)
     goal = goal_of(problem, allocator.resources)
-    warnings = list(cautions.about_the_data(allocator))
+    warnings = list(about_the_data(allocator))
     share = 0.3 if problem.frontier else 1.0
     try:
         found = allocator.best(goal, control.phase(0, share), METHODS[problem.method])
@@ -42,7 +42,7 @@ def allocate(problem: Allocation, control: Control) -> AllocationResult:
         fields = _without_design("unknown", _WHY_STOPPED[type(stop)])
         return AllocationResult(**fields, method=problem.method, warnings=warnings)
     if found is None or (found.outcome.rows is None and found.outcome.proved):
-        status, reason, nearest = explain_infeasible(allocator, goal, control.phase(share, share))
+        status, reason, nearest = explain_infeasible(allocator, goal, control.without_progress())
         found, fields = None, _without_design(status, reason) | {"nearest": nearest}
     elif found.outcome.rows is None:
         fields = _without_design(
@@ -54,7 +54,7 @@ def allocate(problem: Allocation, control: Control) -> AllocationResult:
     if problem.frontier is not None:
         fields |= frontier_fields(allocator, goal, found, control.phase(share, 1), warnings)
     if problem.explain:
-        fields |= explanation_fields(allocator, goal, found, control.phase(1, 1), warnings)
+        fields |= explanation_fields(allocator, goal, found, control.without_progress(), warnings)
     return AllocationResult(**fields, method=problem.method, warnings=warnings)
 
 
@@ -71,7 +71,7 @@ def _design_fields(
     if not proved and problem.method != "descent":
         why = "at its time limit" if control.expired() else "at its size limit"
         warnings.append(f"The search stopped {why}, so this design is not proved optimal.")
-    warnings += cautions.about_the_design(allocator, point)
+    warnings += about_the_design(allocator, point)
     fields["design"] = labelled(problem, fields["design"])
     return fields | {"status": "optimal" if proved else "feasible"}
 
@@ -84,7 +84,7 @@ def _with_more_figures(
     warnings: list[str],
 ) -> dict[str, Any]:
     """Each group's MTTF; or, for a system that degrades, its index and its mean performance."""
-    problem, basis_index = allocator.problem, allocator.gauges.basis_index
+    problem, basis_index = allocator.problem, allocator.evaluators.basis_index
     assessment = Assessment(problem, builds, control.with_at_least(_FINISHING_SECONDS))
     try:
         if problem.index == "mttf":

@@ -4,13 +4,11 @@ It is put into the problem before a search and taken out of the result after it.
 """
 
 from dataclasses import is_dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-from kofn.groups.subsystem import Subsystem, Unit
-from kofn.hints import assemble
-
-if TYPE_CHECKING:
-    from kofn.allocation.problem import Allocation
+from kofn.allocation.spec import AllocationSpec
+from kofn.core.hints import assemble
+from kofn.systems.spec.subsystem import Subsystem, Unit
 
 COUNT = "units"
 
@@ -18,14 +16,14 @@ RecordT = TypeVar("RecordT")
 UnitT = TypeVar("UnitT", bound=Unit)
 
 
-def counts_units(problem: "Allocation") -> bool:
+def counts_units(problem: AllocationSpec) -> bool:
     """Whether the goal names `units`, and no resource of the user's has that name."""
     return COUNT in (problem.minimize, problem.frontier, *problem.budgets) and not any(
         COUNT in unit.resources for group in problem.subsystems for unit in group.alternatives
     )
 
 
-def with_count(problem: "Allocation") -> "Allocation":
+def with_count(problem: AllocationSpec) -> AllocationSpec:
     """The problem itself, unless it counts units."""
     if not counts_units(problem):
         return problem

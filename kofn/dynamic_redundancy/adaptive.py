@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
-from kofn.control import Control
-from kofn.dynamic_redundancy.mission import Course, Mission, Period, Schedule
+from kofn.core.control import Control
+from kofn.dynamic_redundancy.mission import Course, Period, Schedule, SparesMission
 from kofn.dynamic_redundancy.result import PolicyRule
+from kofn.numerics.arrays import Floats, Ints
 
 
-class Stage(NamedTuple):
+class PeriodTables(NamedTuple):
     """One period. Each table has a row for each number running and a column for the spares."""
 
     switch_on: Ints
@@ -20,7 +20,7 @@ class Stage(NamedTuple):
     """The least loss from just after switching to the end of the mission."""
 
 
-def best_policy(periods: Sequence[Period], control: Control) -> list[Stage]:
+def best_policy(periods: Sequence[Period], control: Control) -> list[PeriodTables]:
     """Works back from the last period. Of equally good numbers it takes the largest."""
     size = len(periods[0].loss)
     running, count = np.arange(size)[:, None], np.arange(size)
@@ -36,11 +36,13 @@ def best_policy(periods: Sequence[Period], control: Control) -> list[Stage]:
         beats_more = by_total < np.vstack([least[1:], np.full(size, np.inf)])
         best_running = np.minimum.accumulate(np.where(beats_more, running, size)[::-1])[::-1]
         entering = least[running, total_by_spares]
-        stages.append(Stage(best_running[running, total_by_spares] - running, losses))
+        stages.append(PeriodTables(best_running[running, total_by_spares] - running, losses))
     return stages[::-1]
 
 
-def follow(mission: Mission, periods: Sequence[Period], stages: Sequence[Stage]) -> Course:
+def follow(
+    mission: SparesMission, periods: Sequence[Period], stages: Sequence[PeriodTables]
+) -> Course:
     size = mission.units + 1
     entering = np.zeros((1, size))
     entering[0, -1] = 1
@@ -58,7 +60,7 @@ def follow(mission: Mission, periods: Sequence[Period], stages: Sequence[Stage])
     return Course(loss, np.array(slopes), running, switched_on)
 
 
-def policy_rules(mission: Mission, stages: Sequence[Stage]) -> Iterator[PolicyRule]:
+def policy_rules(mission: SparesMission, stages: Sequence[PeriodTables]) -> Iterator[PolicyRule]:
     """The policy in every state that it can lead to, however unlikely."""
     most_running = {mission.units: 0}
     for period, stage in enumerate(stages):
@@ -77,7 +79,7 @@ def policy_rules(mission: Mission, stages: Sequence[Stage]) -> Iterator[PolicyRu
         most_running = following
 
 
-def only_schedule(mission: Mission, stages: Sequence[Stage]) -> Schedule:
+def only_schedule(mission: SparesMission, stages: Sequence[PeriodTables]) -> Schedule:
     """Without carry-over there is nothing to see, so the policy is a schedule."""
     schedule: list[int] = []
     for stage in stages:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
-from kofn.binomial import log_chances, log_of
+from kofn.numerics.arrays import Floats, Ints
+from kofn.numerics.binomial import log_chances, log_of
 
 # Losses this close, relatively, differ only by rounding.
 TIE = 1e-11
@@ -58,7 +58,7 @@ class Course(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Mission:
+class SparesMission:
     """All that is fixed before the periods are."""
 
     units: int

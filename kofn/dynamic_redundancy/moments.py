@@ -9,11 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import LinearConstraint, minimize
 
-from kofn.arrays import Floats
-from kofn.control import Control, OutOfTime
+from kofn.core.control import Control, OutOfTime
 from kofn.dynamic_redundancy import adaptive, program
-from kofn.dynamic_redundancy.mission import Aim, Course, Mission, Schedule, even_split, improves
+from kofn.dynamic_redundancy.mission import (
+    Aim,
+    Course,
+    Schedule,
+    SparesMission,
+    even_split,
+    improves,
+)
 from kofn.dynamic_redundancy.schedule_search import best_schedule
+from kofn.numerics.arrays import Floats
 
 SHORTEST_SHARE = 1e-6
 """The shortest period, as a share of an even one."""
@@ -36,7 +43,7 @@ class Timed(NamedTuple):
 class MomentSearch:
     """Looks for up to `count` periods that add up to `total`, which is infinite if left open."""
 
-    def __init__(self, mission: Mission, count: int, total: float, control: Control) -> None:
+    def __init__(self, mission: SparesMission, count: int, total: float, control: Control) -> None:
         self._mission, self._count, self._total, self._control = mission, count, total, control
         self._effort, self._allowance = 0.0, _EFFORT
         self._best = Timed(math.inf, (), ())
@@ -86,7 +93,7 @@ class MomentSearch:
 
     def _tune_best_schedule(self, lengths: Sequence[float]) -> None:
         periods = self._mission.periods(lengths)
-        found = best_schedule(self._mission, periods, self._control.phase(0, 0))
+        found = best_schedule(self._mission, periods, self._control.without_progress())
         self._tune(*_without_idle_periods(lengths, found.schedule))
 
     def _tune(self, start: Sequence[float], schedule: Schedule) -> None:

@@ -6,22 +6,22 @@ from typing import NamedTuple
 
 from scipy.special import gammainc, gammaincc
 
-from kofn.control import Control
+from kofn.core.control import Control
 from kofn.dynamic_redundancy import adaptive, program
 from kofn.dynamic_redundancy.mission import (
     Aim,
     Course,
-    Mission,
     Schedule,
+    SparesMission,
     even_split,
     parallel_life,
 )
-from kofn.dynamic_redundancy.problem import DynamicRedundancy
 from kofn.dynamic_redundancy.result import PolicyRule
 from kofn.dynamic_redundancy.schedule_search import best_schedule
+from kofn.dynamic_redundancy.spec import DynamicRedundancySpec
 
 
-class Plan(NamedTuple):
+class SwitchingPlan(NamedTuple):
     """A way of switching, and how it fares."""
 
     lengths: Sequence[float]
@@ -32,7 +32,9 @@ class Plan(NamedTuple):
     policy: Sequence[PolicyRule] | None = None
 
 
-def best_plan(problem: DynamicRedundancy, mission: Mission, control: Control) -> Plan:
+def best_plan(
+    problem: DynamicRedundancySpec, mission: SparesMission, control: Control
+) -> SwitchingPlan:
     schedule = tuple(problem.schedule or ())
     if problem.periods is not None:
         return _for_lengths(problem, mission, problem.periods, schedule, control)
@@ -56,28 +58,28 @@ def best_plan(problem: DynamicRedundancy, mission: Mission, control: Control) ->
 
 
 def _for_lengths(
-    problem: DynamicRedundancy,
-    mission: Mission,
+    problem: DynamicRedundancySpec,
+    mission: SparesMission,
     lengths: Sequence[float],
     schedule: Schedule,
     control: Control,
-) -> Plan:
+) -> SwitchingPlan:
     """The best plan for these periods. An empty `schedule` is still to be chosen."""
     periods = mission.periods(lengths)
     if problem.rule == "adaptive":
         stages = adaptive.best_policy(periods, control)
         course = adaptive.follow(mission, periods, stages)
         policy = list(adaptive.policy_rules(mission, stages))
-        return Plan(lengths, course, course.loss, policy=policy)
+        return SwitchingPlan(lengths, course, course.loss, policy=policy)
     if schedule:
         course = program.follow(mission, periods, schedule)
-        return Plan(lengths, course, course.loss, schedule)
+        return SwitchingPlan(lengths, course, course.loss, schedule)
     found = best_schedule(mission, periods, control)
     course = program.follow(mission, periods, found.schedule)
-    return Plan(lengths, course, found.bound, found.schedule)
+    return SwitchingPlan(lengths, course, found.bound, found.schedule)
 
 
-def _ideal_loss(mission: Mission, units: int, count: int, total: float) -> float:
+def _ideal_loss(mission: SparesMission, units: int, count: int, total: float) -> float:
     """No plan beats switching on just as the last running unit fails.
 
     For the mean life that is done in `count` even batches, and otherwise a unit at a time.

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kofn.dynamic_redundancy.mission import Course, Mission, Period, Schedule
+from kofn.dynamic_redundancy.mission import Course, Period, Schedule, SparesMission
 
 
-def follow(mission: Mission, periods: Sequence[Period], schedule: Schedule) -> Course:
+def follow(mission: SparesMission, periods: Sequence[Period], schedule: Schedule) -> Course:
     size = mission.units + 1
     entering = np.ones(1)
     running, switched_on = [], []

@@ -11,12 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.arrays import Bools, Floats, Ints
-from kofn.binomial import log_coefficients
-from kofn.control import Control, OutOfTime
-from kofn.dynamic_redundancy.adaptive import Stage, best_policy, only_schedule
-from kofn.dynamic_redundancy.mission import TIE, Aim, Mission, Period, Schedule, all_fail, improves
+from kofn.core.control import Control, OutOfTime
+from kofn.dynamic_redundancy.adaptive import PeriodTables, best_policy, only_schedule
+from kofn.dynamic_redundancy.mission import (
+    TIE,
+    Aim,
+    Period,
+    Schedule,
+    SparesMission,
+    all_fail,
+    improves,
+)
 from kofn.dynamic_redundancy.program import follow
+from kofn.numerics.arrays import Bools, Floats, Ints
+from kofn.numerics.binomial import log_coefficients
 
 # How many chances each pass may keep per period. A narrow pass finds the schedule to beat.
 _PASS_SIZES = (3_000, 30_000, 600_000)
@@ -24,7 +32,7 @@ _PASS_SIZES = (3_000, 30_000, 600_000)
 _SURPLUS = 8
 
 
-class Found(NamedTuple):
+class BestSchedule(NamedTuple):
     schedule: Schedule
     loss: float
     bound: float
@@ -45,14 +53,16 @@ class _Beginnings(NamedTuple):
         return _Beginnings._make(column[rows] for column in self)
 
 
-def best_schedule(mission: Mission, periods: Sequence[Period], control: Control) -> Found:
+def best_schedule(
+    mission: SparesMission, periods: Sequence[Period], control: Control
+) -> BestSchedule:
     """Raises `OutOfTime` only if there is not even a first schedule by then."""
     stages = best_policy(periods, control)
     if not mission.carry_over:
         schedule = only_schedule(mission, stages)
         loss = follow(mission, periods, schedule).loss
-        return Found(schedule, loss, loss)
-    best = Found((), math.inf, -math.inf)
+        return BestSchedule(schedule, loss, loss)
+    best = BestSchedule((), math.inf, -math.inf)
     for index, size in enumerate(_PASS_SIZES):
         step = control.phase(index / len(_PASS_SIZES), (index + 1) / len(_PASS_SIZES))
         try:
@@ -67,13 +77,13 @@ def best_schedule(mission: Mission, periods: Sequence[Period], control: Control)
 
 
 def _improve(
-    best: Found,
-    mission: Mission,
+    best: BestSchedule,
+    mission: SparesMission,
     periods: Sequence[Period],
-    stages: Sequence[Stage],
+    stages: Sequence[PeriodTables],
     width: int,
     control: Control,
-) -> Found:
+) -> BestSchedule:
     """One pass that keeps at most `width` schedules, and the bound of the best that it lets go."""
     to_beat = best.loss - TIE * abs(best.loss) if best.schedule else math.inf
     kept = _Beginnings(
@@ -101,12 +111,12 @@ def _improve(
     if len(losses) and losses.min() < to_beat:
         row = losses.argmin()
         schedule = (*kept.schedules[row].tolist(), kept.spares.item(row))
-        best = Found(schedule, losses.item(row), best.bound)
+        best = BestSchedule(schedule, losses.item(row), best.bound)
     return best._replace(bound=max(best.bound, min(float(let_go), best.loss)))
 
 
 def _extended(
-    kept: _Beginnings, period: Period, stage: Stage, to_beat: float, most: int
+    kept: _Beginnings, period: Period, stage: PeriodTables, to_beat: float, most: int
 ) -> _Beginnings:
     """The most promising ways to go on for one more period."""
     size = len(period.loss)

@@ -7,11 +7,11 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from kofn.control import Control, OutOfTime
-from kofn.dynamic_redundancy.mission import Aim, Mission, all_fail, improves, parallel_life
-from kofn.dynamic_redundancy.plans import Plan, best_plan
-from kofn.dynamic_redundancy.problem import DynamicRedundancy
+from kofn.core.control import Control, OutOfTime
+from kofn.dynamic_redundancy.mission import Aim, SparesMission, all_fail, improves, parallel_life
+from kofn.dynamic_redundancy.plans import SwitchingPlan, best_plan
 from kofn.dynamic_redundancy.result import DynamicRedundancyResult, PeriodOutcome, SwitchingIndices
+from kofn.dynamic_redundancy.spec import DynamicRedundancySpec
 
 # Past this unreliability, plans are told apart better by their reliability.
 _NEARLY_CERTAIN = 0.99
@@ -19,16 +19,16 @@ _NEARLY_CERTAIN = 0.99
 _VANISHED = 1e-5
 
 
-def solve(problem: DynamicRedundancy, control: Control) -> DynamicRedundancyResult:
+def solve(problem: DynamicRedundancySpec, control: Control) -> DynamicRedundancyResult:
     rate = 1 / problem.mtbf if problem.mtbf else problem.failure_rate or 0.0
     aim = Aim.LIFE if problem.maximize == "mttf" else Aim.FAILURE
-    mission = Mission(problem.units, rate, problem.carry_over, aim)
+    mission = SparesMission(problem.units, rate, problem.carry_over, aim)
     plan = best_plan(problem, mission, control)
     if plan.course.loss > _NEARLY_CERTAIN:
         with suppress(OutOfTime):
             control.check()
             for_success = dataclasses.replace(mission, aim=Aim.SUCCESS)
-            plan, mission = best_plan(problem, for_success, control.phase(1, 1)), for_success
+            plan, mission = best_plan(problem, for_success, control.without_progress()), for_success
 
     by_period = list(_outcomes(mission, plan))
     if mission.aim is Aim.LIFE:
@@ -55,7 +55,7 @@ def solve(problem: DynamicRedundancy, control: Control) -> DynamicRedundancyResu
     )
 
 
-def _outcomes(mission: Mission, plan: Plan) -> Iterator[PeriodOutcome]:
+def _outcomes(mission: SparesMission, plan: SwitchingPlan) -> Iterator[PeriodOutcome]:
     counts = np.arange(mission.units + 1)
     spans = pairwise(accumulate(plan.lengths, initial=0.0))
     failed = 0.0
@@ -89,7 +89,7 @@ def _reliabilities(last: PeriodOutcome) -> tuple[SwitchingIndices, SwitchingIndi
     return planned, at_once, last.reliability - last.all_at_once_reliability
 
 
-def _input_cautions(problem: DynamicRedundancy) -> Iterator[str]:
+def _input_cautions(problem: DynamicRedundancySpec) -> Iterator[str]:
     if problem.schedule is not None:
         if (unused := problem.units - sum(problem.schedule)) > 0:
             yield f"schedule leaves {unused} of the {problem.units} units unused."
@@ -105,7 +105,7 @@ def _input_cautions(problem: DynamicRedundancy) -> Iterator[str]:
 
 
 def _search_cautions(
-    problem: DynamicRedundancy, lengths: Sequence[float], proved: bool
+    problem: DynamicRedundancySpec, lengths: Sequence[float], proved: bool
 ) -> Iterator[str]:
     if problem.period_count is None:
         if not proved:

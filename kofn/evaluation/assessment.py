@@ -6,22 +6,22 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from kofn.arrays import Floats
-from kofn.control import Control, TooLarge
+from kofn.core.control import Control, TooLarge
 from kofn.evaluation.lives import mean_lives
-from kofn.gauge import (
-    Gauge,
+from kofn.numerics.arrays import Floats
+from kofn.systems.evaluator import (
+    Evaluator,
     SeriesLogic,
     basis_of,
-    mean_performance_gauge,
-    probability_gauge,
+    mean_performance_evaluator,
+    probability_evaluator,
 )
-from kofn.groups.build import Build
-from kofn.groups.chances import Chances
-from kofn.groups.measures import Survival
-from kofn.structures.logic import Logic
-from kofn.structures.sampling.logic import SampledLogic
-from kofn.system import COMPLEMENTS, Index, System
+from kofn.systems.groups.build import Build
+from kofn.systems.groups.chances import Chances
+from kofn.systems.groups.measures import Survival
+from kofn.systems.spec.system import COMPLEMENTS, Index, System
+from kofn.systems.structures.logic import Logic
+from kofn.systems.structures.sampling.logic import SampledLogic
 
 
 class Assessment:
@@ -51,16 +51,16 @@ class Assessment:
 
     def add_probability(self, index: Index) -> None:
         basis = basis_of(self._system, index, self._control)
-        gauge = probability_gauge(self._system, index, basis, self.logic())
-        self.group_figures |= group_probabilities(index, self._add(gauge), gauge.weights)
+        evaluator = probability_evaluator(self._system, index, basis, self.logic())
+        self.group_figures |= group_probabilities(index, self._add(evaluator), evaluator.weights)
 
     def add_mean_performance(self, basis_index: Index) -> None:
         basis = basis_of(self._system, basis_index, self._control)
         units = [build.units for build in self._builds]
         logic = self.logic(mean_performance=True)
         try:
-            gauge = mean_performance_gauge(self._system, basis, logic, units)
-            groups = self._add(gauge)
+            evaluator = mean_performance_evaluator(self._system, basis, logic, units)
+            groups = self._add(evaluator)
         except TooLarge:
             self.warnings.append(
                 "mean_performance is left out: the capacities add up to too many different "
@@ -68,7 +68,7 @@ class Assessment:
             )
             return
         if self._system.demand is None:
-            self.group_figures |= group_probabilities(basis_index, groups, gauge.weights)
+            self.group_figures |= group_probabilities(basis_index, groups, evaluator.weights)
 
     def add_mttf(self) -> None:
         logic = self.logic()
@@ -87,27 +87,27 @@ class Assessment:
             groups = survival.of_design(self._system.subsystems, self._builds)
             self.group_figures["birnbaum"] = logic.birnbaum(*groups, self._control)[:, 0]
 
-    def _add(self, gauge: Gauge) -> Chances:
-        groups = gauge.measure.of_design(self._system.subsystems, self._builds)
-        if _is_sampled(gauge.logic):
-            self._add_estimate(gauge, gauge.logic, groups)
+    def _add(self, evaluator: Evaluator) -> Chances:
+        groups = evaluator.measure.of_design(self._system.subsystems, self._builds)
+        if _is_sampled(evaluator.logic):
+            self._add_estimate(evaluator, evaluator.logic, groups)
             return groups
-        self.figures |= gauge.figures(groups)
+        self.figures |= evaluator.figures(groups)
         if "birnbaum" not in self.group_figures:
-            importance = gauge.logic.birnbaum(*groups, self._control) @ gauge.weights
-            self.group_figures["birnbaum"] = gauge.logic.scale * importance
+            importance = evaluator.logic.birnbaum(*groups, self._control) @ evaluator.weights
+            self.group_figures["birnbaum"] = evaluator.logic.scale * importance
         return groups
 
-    def _add_estimate(self, gauge: Gauge, logic: SampledLogic, groups: Chances) -> None:
+    def _add_estimate(self, evaluator: Evaluator, logic: SampledLogic, groups: Chances) -> None:
         estimate = logic.estimate(groups.works[:, 0], groups.fails[:, 0])
-        self.figures[gauge.index] = logic.scale * estimate.works
-        if gauge.is_probability:
-            self.figures[COMPLEMENTS[gauge.index]] = estimate.fails
+        self.figures[evaluator.index] = logic.scale * estimate.works
+        if evaluator.is_probability:
+            self.figures[COMPLEMENTS[evaluator.index]] = estimate.fails
         if "birnbaum" not in self.group_figures:
             self.group_figures["birnbaum"] = logic.scale * estimate.birnbaum
             self.figures["interval"] = [logic.scale * end for end in estimate.interval]
             self.figures["bounds"] = [logic.scale * end for end in estimate.bounds]
-            if gauge.is_probability:
+            if evaluator.is_probability:
                 self.figures["complement_interval"] = list(estimate.fails_interval)
                 self.figures["complement_bounds"] = list(estimate.fails_bounds)
 

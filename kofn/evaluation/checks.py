@@ -1,25 +1,22 @@
 """Faults between the fields of an evaluation."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from kofn.faults import Fault, show
-from kofn.field_rules import is_set
-from kofn.groups.build import fixed_counts
-from kofn.system import Index, System
-from kofn.system_checks import (
+from kofn.core.between_fields import is_set
+from kofn.core.faults import Fault, show
+from kofn.evaluation.spec import EvaluationSpec
+from kofn.systems.checks import (
     data_allow,
     data_faults,
     lacks_required_level,
     natural_index,
     system_faults,
 )
+from kofn.systems.groups.build import fixed_counts
+from kofn.systems.spec.system import Index, System
 
-if TYPE_CHECKING:
-    from kofn.evaluation.problem import Evaluation
 
-
-def evaluation_faults(problem: "Evaluation") -> Iterator[Fault]:
+def evaluation_faults(problem: EvaluationSpec) -> Iterator[Fault]:
     yield from system_faults(problem)
     for place, group in enumerate(problem.subsystems):
         if fixed_counts(group) is None:
@@ -55,7 +52,7 @@ def allowed_indices(system: System) -> list[Index]:
     return [index for index in indices if data_allow(system, index)]
 
 
-def _curve_faults(problem: "Evaluation") -> Iterator[Fault]:
+def _curve_faults(problem: EvaluationSpec) -> Iterator[Fault]:
     if obstacle := next(data_faults(problem, "mttf"), None):
         yield Fault(("times",), f"times needs every unit's life, but {obstacle.detail}")
     if lacks_required_level(problem):

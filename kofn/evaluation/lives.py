@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kofn.arrays import Floats
-from kofn.control import Control
-from kofn.faults import show
-from kofn.gauge import probability_gauge, typical_life
-from kofn.groups import life
-from kofn.groups.build import MOST_CHAIN_SPARES, Build
-from kofn.groups.chances import Chances, risk_of
-from kofn.groups.measures import Survival
-from kofn.groups.repair import outage_chances, outage_rates, outage_survival
-from kofn.groups.subsystem import Subsystem
-from kofn.mean_life import integrate
-from kofn.structures.logic import Logic
-from kofn.system import System
+from kofn.core.control import Control
+from kofn.core.faults import show
+from kofn.numerics.arrays import Floats
+from kofn.numerics.mean_life import integrate
+from kofn.systems.evaluator import probability_evaluator, typical_life
+from kofn.systems.groups import life
+from kofn.systems.groups.build import MOST_CHAIN_SPARES, Build
+from kofn.systems.groups.chances import Chances, hazard_of
+from kofn.systems.groups.measures import Survival
+from kofn.systems.groups.repair import outage_chances, outage_rates, outage_survival
+from kofn.systems.spec.subsystem import Subsystem
+from kofn.systems.spec.system import System
+from kofn.systems.structures.logic import Logic
 
 _MOST_CELLS = 4_000_000
 
@@ -44,11 +44,11 @@ def reliability_curve(
     for first in range(0, len(times), batch):
         control.check()
         survival = Survival(system.mission_time, control, times[first : first + batch])
-        gauge = probability_gauge(system, "reliability", survival, logic)
+        evaluator = probability_evaluator(system, "reliability", survival, logic)
         piece = np.array(
-            logic.chances(*gauge.measure.of_design(system.subsystems, builds), control)
+            logic.chances(*evaluator.measure.of_design(system.subsystems, builds), control)
         )
-        pieces.append(piece @ gauge.weights[:, None] if system.demand else piece)
+        pieces.append(piece @ evaluator.weights[:, None] if system.demand else piece)
     return Chances(*np.minimum(np.hstack(pieces), 1))
 
 
@@ -88,8 +88,10 @@ def repair_figures(system: System, builds: Sequence[Build], control: Control) ->
     figures = {"mttf_with_repair": mean} if mean < np.inf else {}
     if system.mission_time is not None:
         end = np.array([system.mission_time])
-        risk = sum(count * risk_of(*outage_chances(rates, end, control)) for rates, count in chains)
-        works, fails = Chances.from_hazard(np.asarray(risk))
+        hazard = sum(
+            count * hazard_of(*outage_chances(rates, end, control)) for rates, count in chains
+        )
+        works, fails = Chances.from_hazard(np.asarray(hazard))
         figures |= {
             "reliability_with_repair": works.item(),
             "unreliability_with_repair": fails.item(),

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from kofn.problem import Result
-from kofn.system import GroupDesign, Indices
+from kofn.core.problem import Result
+from kofn.systems.spec.system import GroupDesign, Indices
 
 
 @dataclass(frozen=True, kw_only=True)

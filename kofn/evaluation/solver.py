@@ -4,28 +4,28 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from kofn.cautions import optimistic_assumptions, unused_data
-from kofn.control import Control
-from kofn.design import group_designs, labelled, resources_used
+from kofn.core.control import Control
+from kofn.core.faults import listing
 from kofn.evaluation.assessment import Assessment
 from kofn.evaluation.checks import allowed_indices
 from kofn.evaluation.lives import reliability_curve, repair_figures, why_no_repair_figures
-from kofn.evaluation.problem import Evaluation
 from kofn.evaluation.result import EvaluationResult
-from kofn.faults import listing
-from kofn.gauge import basis_of, typical_life
-from kofn.groups.build import Build, arrangements, fixed_counts
-from kofn.groups.chances import Chances, risk_of
-from kofn.groups.measures import Measure, Survival
-from kofn.groups.subsystem import Subsystem
-from kofn.mean_life import integrate
-from kofn.structures.cut_sets import minimal_cut_sets
-from kofn.structures.logic import ModularLogic
-from kofn.system import COMPLEMENTS, Index
-from kofn.system_checks import data_allow, data_faults, lacks_required_level
+from kofn.evaluation.spec import EvaluationSpec
+from kofn.numerics.mean_life import integrate
+from kofn.systems.checks import data_allow, data_faults, lacks_required_level
+from kofn.systems.design import group_designs, labelled, resources_used
+from kofn.systems.evaluator import basis_of, typical_life
+from kofn.systems.groups.build import Build, arrangements, fixed_counts
+from kofn.systems.groups.chances import Chances, hazard_of
+from kofn.systems.groups.measures import Measure, Survival
+from kofn.systems.spec.subsystem import Subsystem
+from kofn.systems.spec.system import COMPLEMENTS, Index
+from kofn.systems.structures.cut_sets import minimal_cut_sets
+from kofn.systems.structures.logic import ModularLogic
+from kofn.systems.warnings import optimistic_assumptions, unused_data
 
 
-def evaluate(problem: Evaluation, control: Control) -> EvaluationResult:
+def evaluate(problem: EvaluationSpec, control: Control) -> EvaluationResult:
     indices = allowed_indices(problem)
     builds = [_build(problem, group, indices[0], control) for group in problem.subsystems]
     assessment = Assessment(problem, builds, control, problem.seed)
@@ -54,7 +54,7 @@ def evaluate(problem: Evaluation, control: Control) -> EvaluationResult:
 
 
 def _add_indices(
-    problem: Evaluation,
+    problem: EvaluationSpec,
     assessment: Assessment,
     builds: Sequence[Build],
     indices: list[Index],
@@ -83,7 +83,7 @@ def _add_indices(
         _add_cut_sets(problem, assessment, control)
 
 
-def _add_cut_sets(problem: Evaluation, assessment: Assessment, control: Control) -> None:
+def _add_cut_sets(problem: EvaluationSpec, assessment: Assessment, control: Control) -> None:
     logic = assessment.logic()
     assert isinstance(logic, ModularLogic)
     found = minimal_cut_sets(logic, problem.cut_set_order, control)
@@ -96,7 +96,7 @@ def _add_cut_sets(problem: Evaluation, assessment: Assessment, control: Control)
         assessment.warnings.append(found.warning)
 
 
-def _build(problem: Evaluation, group: Subsystem, index: Index, control: Control) -> Build:
+def _build(problem: EvaluationSpec, group: Subsystem, index: Index, control: Control) -> Build:
     """Where the arrangement is left open, the one that makes the group best by `index`."""
     counts = fixed_counts(group)
     assert counts is not None
@@ -109,7 +109,7 @@ def _build(problem: Evaluation, group: Subsystem, index: Index, control: Control
         return measure.of_design([group] * len(builds), builds)
 
     if index != "mttf":
-        return builds[risk_of(*chances(basis_of(problem, index, control))).argmin()]
+        return builds[hazard_of(*chances(basis_of(problem, index, control))).argmin()]
     lives = integrate(
         lambda times: chances(Survival(problem.mission_time, control, times)).works,
         typical_life([group], problem.mission_time),
@@ -117,7 +117,7 @@ def _build(problem: Evaluation, group: Subsystem, index: Index, control: Control
     return builds[lives.means.argmax()]
 
 
-def _left_out(problem: Evaluation, indices: list[Index]) -> Iterator[str]:
+def _left_out(problem: EvaluationSpec, indices: list[Index]) -> Iterator[str]:
     """Why an index is missing that some of the data were clearly meant for."""
     units = [unit for group in problem.subsystems for unit in group.alternatives]
     repaired = "availability" not in indices and any(unit.mttr is not None for unit in units)

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from kofn.arrays import Floats, Ints
-from kofn.link_capacity.network import TOLERANCE, Network
+from kofn.link_capacity.network import TOLERANCE, Topology
+from kofn.numerics.arrays import Floats, Ints
 
 _STARTS = 256
 _MOST_MOVES = 40
 
 
-def bottlenecks(network: Network, capacities: Floats, rng: np.random.Generator) -> Floats:
+def bottlenecks(network: Topology, capacities: Floats, rng: np.random.Generator) -> Floats:
     """Each row marks the links that leave such a set. They fall short once the largest has failed.
 
     From many random sets at once, it moves the node that makes the set most overloaded.

@@ -7,8 +7,8 @@ Capacities suffice exactly when this holds for all lengths and every failure.
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
-from kofn.link_capacity.network import TOLERANCE, Network
+from kofn.link_capacity.network import TOLERANCE, Topology
+from kofn.numerics.arrays import Floats, Ints
 
 _LARGEST_DENOMINATOR = 12
 _NEARLY = 1e-9
@@ -17,7 +17,7 @@ _NEARLY = 1e-9
 class Cuts:
     """Each says that Σ length × capacity is at least its need, with any one link left out."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Topology) -> None:
         self._network = network
         self.lengths = np.zeros((0, network.link_count))
         self.needs = np.zeros(0)

@@ -8,11 +8,11 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
-from kofn.arrays import Floats
-from kofn.control import Control
-from kofn.highs import add_rows, new_model, run
+from kofn.core.control import Control
 from kofn.link_capacity.cuts import Cuts
-from kofn.link_capacity.network import Network
+from kofn.link_capacity.network import Topology
+from kofn.numerics.arrays import Floats
+from kofn.numerics.highs import add_rows, new_model, run
 
 # Costs are scaled to make a known design cost this much. Lowering a vast one keeps bounds valid.
 _KNOWN_COST = 1e5
@@ -35,7 +35,7 @@ class Proposal(NamedTuple):
 class FractionalMaster:
     """A linear program that holds only those rows of the cuts that have lately mattered."""
 
-    def __init__(self, network: Network, cuts: Cuts, known_cost: float) -> None:
+    def __init__(self, network: Topology, cuts: Cuts, known_cost: float) -> None:
         self._cuts, self._scale = cuts, max(known_cost / _KNOWN_COST, sys.float_info.min)
         self._costs = np.minimum(network.costs, _DEAREST * self._scale) / self._scale
         # No link ever needs more than all the traffic, and a free one may as well have that.
@@ -84,7 +84,7 @@ class FractionalMaster:
 class WholeMaster:
     """An integer program, in the user's units, that holds the rows that `hold` has asked for."""
 
-    def __init__(self, network: Network, cuts: Cuts, known_cost: float) -> None:
+    def __init__(self, network: Topology, cuts: Cuts, known_cost: float) -> None:
         self._cuts, self._unit, links = cuts, network.unit, network.link_count
         # A power of two lets HiGHS see that whole costs make a whole total, and round its bound up.
         self._scale = 2.0 ** math.frexp(known_cost * self._unit / _KNOWN_COST)[1]

@@ -6,9 +6,9 @@ from collections import defaultdict
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from kofn.arrays import Floats, Ints
-from kofn.limits import SMALLEST
-from kofn.link_capacity.problem import LinkCapacity
+from kofn.core.limits import SMALLEST
+from kofn.link_capacity.spec import LinkCapacitySpec
+from kofn.numerics.arrays import Floats, Ints
 
 # HiGHS's tolerances are absolute, so traffic is scaled to make the largest demand about this.
 _LARGEST_DEMAND = 64
@@ -16,10 +16,10 @@ TOLERANCE = 1e-8
 """Scaled traffic below this is noise."""
 
 
-class Network:
+class Topology:
     """Nodes are numbered, demands between the same two nodes are merged, and traffic is scaled."""
 
-    def __init__(self, problem: LinkCapacity) -> None:
+    def __init__(self, problem: LinkCapacitySpec) -> None:
         links = problem.links
         self.names = list(dict.fromkeys(node for link in links for node in (link.from_, link.to)))
         number = {name: index for index, name in enumerate(self.names)}

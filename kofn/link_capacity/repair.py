@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from kofn.arrays import Floats
-from kofn.control import Control
+from kofn.core.control import Control
 from kofn.link_capacity.sizing import Sizing
+from kofn.numerics.arrays import Floats
 
 # Real capacities grow in steps of this share of all the traffic.
 _REAL_STEP = 1e-3

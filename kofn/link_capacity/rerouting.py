@@ -6,10 +6,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from kofn.arrays import Floats, Ints
-from kofn.control import Control
-from kofn.highs import add_rows, new_model, run
-from kofn.link_capacity.network import TOLERANCE, Network
+from kofn.core.control import Control
+from kofn.link_capacity.network import TOLERANCE, Topology
+from kofn.numerics.arrays import Floats, Ints
+from kofn.numerics.highs import add_rows, new_model, run
 
 # Added to every link's length, so that among free paths the one with the fewest links is found.
 _HOP = 1e-13
@@ -29,7 +29,7 @@ class Flow(NamedTuple):
 
     @classmethod
     def along(
-        cls, network: Network, paths: sparse.csr_array, demands: Ints, shares: Floats
+        cls, network: Topology, paths: sparse.csr_array, demands: Ints, shares: Floats
     ) -> "Flow":
         """The sums are made here, so a flow is sound however inexact the shares are."""
         used = np.flatnonzero(shares > _SMALLEST_SHARE)
@@ -38,7 +38,7 @@ class Flow(NamedTuple):
         return cls(paths, demands, traffic, traffic @ paths)
 
     @classmethod
-    def cheapest(cls, network: Network, failed: int | None) -> "Flow":
+    def cheapest(cls, network: Topology, failed: int | None) -> "Flow":
         paths = network.shortest_paths(network.costs, failed)
         return cls(paths, np.arange(len(network.traffic)), network.traffic, network.traffic @ paths)
 
@@ -55,7 +55,7 @@ class Rerouter:
     """
 
     def __init__(
-        self, network: Network, failed: int | None, start: Flow, *, direct: bool = False
+        self, network: Topology, failed: int | None, start: Flow, *, direct: bool = False
     ) -> None:
         self._network, self._failed, self._direct = network, failed, direct
         self._paths, self._demands = start.paths, start.demands

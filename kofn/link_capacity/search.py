@@ -10,11 +10,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from kofn.arrays import Floats
-from kofn.control import Control, OutOfTime
+from kofn.core.control import Control, OutOfTime
 from kofn.link_capacity.masters import FractionalMaster, SolverFailed, WholeMaster
 from kofn.link_capacity.repair import repair
 from kofn.link_capacity.sizing import PROVED_GAP, Sizing
+from kofn.numerics.arrays import Floats
 
 # Hunts for bottlenecks come first, as their cuts cost far less than a failure's program.
 _MOST_HUNTS = 20
@@ -98,7 +98,7 @@ def _size_in_whole_units(sizing: Sizing, relaxed: Floats, control: Control) -> N
         remaining = control.remaining_seconds
         seconds = min(turn, max(remaining - repair_seconds, remaining / 2))
         capacities, bound, finished = master.propose(
-            sizing.capacities, control.phase(0, 0, seconds)
+            sizing.capacities, control.without_progress(seconds=seconds)
         )
         sizing.bound = max(sizing.bound, bound)
         started = time.monotonic()

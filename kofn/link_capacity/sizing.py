@@ -5,12 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from kofn.arrays import Floats
-from kofn.control import Control, OutOfTime
+from kofn.core.control import Control, OutOfTime
 from kofn.link_capacity.bottlenecks import bottlenecks
 from kofn.link_capacity.cuts import Cuts
-from kofn.link_capacity.network import TOLERANCE, Network
+from kofn.link_capacity.network import TOLERANCE, Topology
 from kofn.link_capacity.rerouting import Flow, Rerouter
+from kofn.numerics.arrays import Floats
 
 PROVED_GAP = 1e-8
 
@@ -21,7 +21,7 @@ _MOST_NOISE = 1e-4
 class Sizing:
     """Capacities are always worked out from the flows, so they suffice whatever HiGHS answers."""
 
-    def __init__(self, network: Network, whole_units: bool, control: Control) -> None:
+    def __init__(self, network: Topology, whole_units: bool, control: Control) -> None:
         """Starts from the cheapest paths. Raises `OutOfTime` if there is no time even for that."""
         self.network, self.whole_units = network, whole_units
         self.flows: list[Flow] = []

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kofn.control import Control
-from kofn.faults import show
-from kofn.link_capacity.network import Network
-from kofn.link_capacity.problem import LinkCapacity
+from kofn.core.control import Control
+from kofn.core.faults import show
+from kofn.link_capacity.network import Topology
 from kofn.link_capacity.rerouting import Flow
 from kofn.link_capacity.result import CriticalLink, LinkCapacityResult, Route, Routing, SizedLink
 from kofn.link_capacity.search import search
 from kofn.link_capacity.sizing import Sizing
+from kofn.link_capacity.spec import LinkCapacitySpec
 
 # Routes are listed up to this many hops in all, which is about 6 MB of JSON.
 MOST_HOPS = 250_000
@@ -21,8 +21,8 @@ MOST_HOPS = 250_000
 _SEARCH_SHARE = 0.9
 
 
-def solve(problem: LinkCapacity, control: Control) -> LinkCapacityResult:
-    network = Network(problem)
+def solve(problem: LinkCapacitySpec, control: Control) -> LinkCapacityResult:
+    network = Topology(problem)
     if infeasible := _single_points_of_failure(problem, network, control):
         return infeasible
     sizing = Sizing(network, problem.whole_units, control)
@@ -54,7 +54,7 @@ def solve(problem: LinkCapacity, control: Control) -> LinkCapacityResult:
 
 
 def _single_points_of_failure(
-    problem: LinkCapacity, network: Network, control: Control
+    problem: LinkCapacitySpec, network: Topology, control: Control
 ) -> LinkCapacityResult | None:
     """The result that says why no capacities are enough, if so."""
     always = network.stranded(None)
@@ -89,13 +89,13 @@ def _single_points_of_failure(
     )
 
 
-def _pair(network: Network, demand: int) -> str:
+def _pair(network: Topology, demand: int) -> str:
     ends = network.origins[demand], network.destinations[demand]
     return " and ".join(show(network.names[node]) for node in ends)
 
 
 def _routing(
-    network: Network, links: list[SizedLink], failed: int | None, flow: Flow, listed: bool
+    network: Topology, links: list[SizedLink], failed: int | None, flow: Flow, listed: bool
 ) -> Routing:
     loads = (flow.loads * network.unit).tolist()
     return Routing(
@@ -105,7 +105,7 @@ def _routing(
     )
 
 
-def _routes(network: Network, flow: Flow) -> Iterator[Route]:
+def _routes(network: Topology, flow: Flow) -> Iterator[Route]:
     ends = list(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
     starts, marked = flow.paths.indptr.tolist(), flow.paths.indices.tolist()
     for path in flow.demands.argsort(kind="stable").tolist():
@@ -136,7 +136,7 @@ def _tidy(value: float) -> float:
     return float(f"{value:.12g}")
 
 
-def _cautions(network: Network, proved: bool, listed: bool) -> Iterator[str]:
+def _cautions(network: Topology, proved: bool, listed: bool) -> Iterator[str]:
     if not len(network.traffic):
         yield "No demand has any traffic, so no capacity is needed."
     if not proved:

@@ -4,13 +4,13 @@ import copy
 import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 
-from kofn.allocation.problem import Allocation
-from kofn.faults import Fault, show, suggest
-from kofn.groups.subsystem import Subsystem, Unit
+from kofn.allocation.spec import AllocationSpec
+from kofn.core.faults import Fault, show, suggest
 from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE, Input
 from kofn.sensitivity.failure_data import BOTH_FAILURE_NAMES, name_for, why_not
 from kofn.sensitivity.scaling import MTTR, Scaling
-from kofn.system_checks import natural_index
+from kofn.systems.checks import natural_index
+from kofn.systems.spec.subsystem import Subsystem, Unit
 
 FAILURE_LOSS = "failure_loss"
 
@@ -24,7 +24,7 @@ _VARIED_AS = {
 class AllocationInputs:
     """The columns of the factors: units by name in `vary`, and last any `failure_loss`."""
 
-    def __init__(self, problem: Allocation, vary: Mapping[str, float]) -> None:
+    def __init__(self, problem: AllocationSpec, vary: Mapping[str, float]) -> None:
         self._problem, self._vary = problem, vary
         self.groups = [_with_own_choices(group) for group in problem.subsystems]
         self._owned = [(group, unit) for group in self.groups for unit in group.alternatives]

@@ -7,27 +7,27 @@ from functools import cached_property
 
 import numpy as np
 
-from kofn.allocation.allocator import Allocator
-from kofn.allocation.goal import Goal
-from kofn.allocation.methods import METHODS
 from kofn.allocation.problem import Allocation
 from kofn.allocation.result import AllocationResult
-from kofn.allocation.targets import goal_of
+from kofn.allocation.search.allocator import Allocator
+from kofn.allocation.search.goal import Goal
+from kofn.allocation.search.methods import METHODS
+from kofn.allocation.search.targets import goal_of
 from kofn.allocation.unit_count import with_count
-from kofn.arrays import Floats, Ints
-from kofn.control import Control, OutOfTime, TooLarge
-from kofn.design import group_designs, labelled
-from kofn.faults import Fault, show
-from kofn.hints import assemble
-from kofn.limits import LARGEST
+from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.core.faults import Fault, show
+from kofn.core.hints import assemble
+from kofn.core.limits import LARGEST
+from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.allocation_inputs import AllocationInputs
 from kofn.sensitivity.builds import build_of, pick_of, reported_pick
-from kofn.sensitivity.design_risks import DesignRisks
+from kofn.sensitivity.design_hazards import DesignHazards
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.scaling import Scaled
 from kofn.sensitivity.small_series import MOST_GROUPS, SmallSeries
-from kofn.sensitivity.subject import Assessment, Design, GroupLabel, Optima, Subject
-from kofn.system import GroupDesign
+from kofn.sensitivity.subject import Design, GroupLabel, Optima, RunFigures, Subject
+from kofn.systems.design import group_designs, labelled
+from kofn.systems.spec.system import GroupDesign
 
 _BLOCK_SIZE = 512
 _PROBES = 16
@@ -56,7 +56,7 @@ class AllocationSubject(Subject):
         # The count of units is no input, so it cannot be varied.
         return AllocationInputs(self._given, self._vary).faults()
 
-    def cautions(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         for name in self._scaling.resources:
             if name not in self.resources:
                 yield f"Varying {show(name)} changes nothing: it is neither minimised nor budgeted."
@@ -84,7 +84,7 @@ class AllocationSubject(Subject):
 
     @property
     def assesses_in_bulk(self) -> bool:
-        return self._risks.in_bulk
+        return self._hazards.in_bulk
 
     def solve(self, factors: Floats, nominal: Design | None, control: Control) -> Optima:
         scaled = self._scaling.scale(factors)
@@ -97,29 +97,29 @@ class AllocationSubject(Subject):
         for run in np.flatnonzero(~optima.proved).tolist():
             if run and control.expired():
                 break
-            changes = {"subsystems": self._risks.groups_in(scaled, run), "frontier": None}
+            changes = {"subsystems": self._hazards.groups_in(scaled, run), "frontier": None}
             problem = assemble(Allocation, vars(self._problem) | changes)
             goal = dataclasses.replace(self._goal, failure_loss=losses.item(run))
             with suppress(TooLarge, OutOfTime):
                 _solve_run(problem, goal, optima, run, control)
         return optima
 
-    def assess(self, design: Design, factors: Floats, control: Control) -> Assessment:
+    def assess(self, design: Design, factors: Floats, control: Control) -> RunFigures:
         builds = [build_of(pick) for pick in design]
         counts = np.array([count for pick in design for count in pick.counts])
         batch = max(1, _CELLS_AT_ONCE // (len(counts) + max(build.units for build in builds)))
-        risks, usages = [], []
+        hazards, usages = [], []
         for first in range(0, len(factors), batch):
             control.check()
             scaled = self._scaling.scale(factors[first : first + batch])
-            risks.append(self._risks.of(builds, scaled, control))
+            hazards.append(self._hazards.of(builds, scaled, control))
             usages.append((self._scaling.amounts(scaled, self.resources) * counts).sum(axis=2).T)
-        risk, usage, goal = np.concatenate(risks), np.concatenate(usages), self._goal
-        minimised = risk
+        hazard, usage, goal = np.concatenate(hazards), np.concatenate(usages), self._goal
+        minimised = hazard
         if goal.cost_column is not None:
-            minimised = usage[:, goal.cost_column] - self._losses(factors) * np.expm1(-risk)
-        feasible = (risk <= goal.max_risk) & (usage <= goal.limits).all(axis=1)
-        return Assessment(np.column_stack([minimised, risk, usage]), feasible)
+            minimised = usage[:, goal.cost_column] - self._losses(factors) * np.expm1(-hazard)
+        feasible = (hazard <= goal.max_hazard) & (usage <= goal.limits).all(axis=1)
+        return RunFigures(np.column_stack([minimised, hazard, usage]), feasible)
 
     def clipped(self, factors: Floats) -> Ints:
         return self._scaling.scale(factors).clipped
@@ -133,8 +133,8 @@ class AllocationSubject(Subject):
         return goal_of(self._problem, list(self.resources))
 
     @cached_property
-    def _risks(self) -> DesignRisks:
-        return DesignRisks(self._problem, self._varied.groups, self._scaling)
+    def _hazards(self) -> DesignHazards:
+        return DesignHazards(self._problem, self._varied.groups, self._scaling)
 
     def _solve_together(self, scaled: Scaled, nominal: Design | None, control: Control) -> Optima:
         optima = self.no_optima(len(scaled.speeds))
@@ -153,6 +153,9 @@ def _solve_run(problem: Allocation, goal: Goal, optima: Optima, run: int, contro
     found = Allocator(problem, control).best(goal, control, METHODS[problem.method])
     optima.proved[run] = found is None or found.outcome.proved
     if found is not None and (rows := found.outcome.rows) is not None:
-        usage, risk = found.options.usage(rows), found.gauge.risk(found.options.chances(rows))
+        usage, hazard = (
+            found.options.usage(rows),
+            found.evaluator.hazard(found.options.chances(rows)),
+        )
         optima.designs[run] = tuple(map(pick_of, found.options.builds(rows)))
-        optima.figures[run] = np.hstack([goal.objective(usage, risk), risk, usage])
+        optima.figures[run] = np.hstack([goal.objective(usage, hazard), hazard, usage])

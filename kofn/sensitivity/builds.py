@@ -1,9 +1,9 @@
 """Between a group's `Build` and the `Pick` that a study keeps of it."""
 
-from kofn.groups.build import ACTIVE, STANDBY, Arrangement, Build
-from kofn.groups.subsystem import Subsystem
 from kofn.sensitivity.subject import Pick
-from kofn.system import GroupDesign
+from kofn.systems.groups.build import ACTIVE, STANDBY, Arrangement, Build
+from kofn.systems.spec.subsystem import Subsystem
+from kofn.systems.spec.system import GroupDesign
 
 # A mixed group's variant is the number of its running units.
 _FIXED = {0: ACTIVE, -1: STANDBY}

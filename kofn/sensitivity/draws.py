@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.arrays import Floats
+from kofn.numerics.arrays import Floats
 
 FAILURE_PROBABILITY = "failure_probability"
 FAILURE_RATE = "failure_rate"

@@ -11,11 +11,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
-from kofn.control import Control
+from kofn.core.control import Control
+from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.result import Driver
-from kofn.sensitivity.runs import Runner, Runs
+from kofn.sensitivity.runs import Runs, RunSolver
 from kofn.sensitivity.subject import MINIMISED
 
 MOST_DRIVERS = 50
@@ -27,13 +27,13 @@ _FALSE_ALARM = 0.05
 _LOW, _HIGH = 0, 2
 
 
-def find_drivers(runner: Runner, runs: Runs, control: Control) -> list[Driver]:
+def find_drivers(runner: RunSolver, runs: Runs, control: Control) -> list[Driver]:
     inputs, draws = runner.subject.inputs, runner.draws
     used = slice(_MOST_DRAWS // draws.width)
     numbers, change = runs.numbers[used], runs.change[used]
     if not len(numbers):
         return []
-    # An index near 1 keeps its order only as a risk.
+    # An index near 1 keeps its order only as a hazard.
     objectives = runs.figures[used, MINIMISED] * (-1 if runner.subject.maximizes else 1)
     outcomes = np.array([np.ones(len(change)), change == 0, change - change.mean()])
     counts, stays, deviations = _sums_by_third(draws, numbers, outcomes, control)

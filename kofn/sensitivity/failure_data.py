@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from kofn.arrays import Bools, Floats
-from kofn.groups import life
-from kofn.groups.subsystem import Unit, UnitState
-from kofn.limits import LARGEST, SMALLEST
+from kofn.core.limits import LARGEST, SMALLEST
+from kofn.numerics.arrays import Bools, Floats
 from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE
+from kofn.systems.groups import life
+from kofn.systems.spec.subsystem import Unit, UnitState
 
 BOTH_FAILURE_NAMES = (
     "failure_probability and failure_rate are both given, but every unit here gives its failure "

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kofn.allocation.goal import TIE
-from kofn.arrays import Bools, Floats, Ints
-from kofn.control import Control
+from kofn.allocation.search.goal import TIE
+from kofn.core.control import Control
+from kofn.numerics.arrays import Bools, Floats, Ints
 
 # The value of an option that only pads a group to the common width.
 ABSENT = 1e300

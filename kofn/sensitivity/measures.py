@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
-from kofn.control import Control
-from kofn.groups import life
-from kofn.groups.build import Arrangement
-from kofn.groups.chances import Chances
-from kofn.groups.measures import Measure, Mission, SteadyState
-from kofn.groups.repair import steady_ladder
-from kofn.groups.standby import renewal_ladder
-from kofn.groups.subsystem import Subsystem, Unit
+from kofn.core.control import Control
+from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.scaling import Scaled, Scaling
+from kofn.systems.groups import life
+from kofn.systems.groups.build import Arrangement
+from kofn.systems.groups.chances import Chances
+from kofn.systems.groups.measures import Measure, Mission, SteadyState
+from kofn.systems.groups.repair import steady_ladder
+from kofn.systems.groups.standby import renewal_ladder
+from kofn.systems.spec.subsystem import Subsystem, Unit
 
 
 def measure_of_runs(scaling: Scaling, scaled: Scaled, control: Control) -> Measure:

@@ -7,10 +7,10 @@ from typing import Annotated, ClassVar
 
 from kofn.allocation.problem import Allocation
 from kofn.allocation.unit_count import counts_units, without_count
-from kofn.control import Control
-from kofn.faults import Fault, show
-from kofn.limits import Length, Name, Probability, Range
-from kofn.problem import Split, SplitProblem
+from kofn.core.control import Control
+from kofn.core.faults import Fault, show
+from kofn.core.limits import Length, Name, Probability, Range
+from kofn.core.problem import Split, SplitProblem
 from kofn.sensitivity import study
 from kofn.sensitivity.allocation_subject import AllocationSubject
 from kofn.sensitivity.result import SensitivityResult

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from kofn.allocation.result import AllocationResult
-from kofn.problem import Result
-from kofn.system import GroupDesign, Indices
+from kofn.core.problem import Result
+from kofn.systems.spec.system import GroupDesign, Indices
 from kofn.total_cost.result import CostedDesign, TotalCostResult
 
 

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.allocation.goal import TIE
-from kofn.arrays import Floats
-from kofn.control import Control, OutOfTime
+from kofn.allocation.search.goal import TIE
+from kofn.core.control import Control, OutOfTime
+from kofn.numerics.arrays import Floats
 from kofn.sensitivity.draws import Stream
-from kofn.sensitivity.runs import Runner
+from kofn.sensitivity.runs import RunSolver
 from kofn.sensitivity.subject import MINIMISED, Design
 
 _HALVINGS = 9
@@ -28,7 +28,7 @@ _DRAWS_AT_ONCE = 1_000_000
 _HOPELESS_ERRORS = 4
 
 
-class Verdict(NamedTuple):
+class Trial(NamedTuple):
     """The design found, or the one that came nearest, on fresh draws."""
 
     design: Design
@@ -39,7 +39,7 @@ class Verdict(NamedTuple):
     cut_short: bool
 
 
-def find_robust(runner: Runner, confidence: float, control: Control) -> Verdict | None:
+def find_robust(runner: RunSolver, confidence: float, control: Control) -> Trial | None:
     """None if there is no design at all to offer, or no time to measure one."""
     search = _Search(runner, confidence)
     exploring = control.phase(0, 0.9, 0.7 * control.remaining_seconds)
@@ -56,7 +56,7 @@ def find_robust(runner: Runner, confidence: float, control: Control) -> Verdict 
         feasible, runs = search.validate(design, Stream.VALIDATION + attempt, control)
         if not runs:
             break
-        verdict = Verdict(design, feasible, runs, search.leader is not None, cut_short)
+        verdict = Trial(design, feasible, runs, search.leader is not None, cut_short)
         if feasible >= confidence * runs or not verdict.qualified:
             break
         try:
@@ -67,7 +67,7 @@ def find_robust(runner: Runner, confidence: float, control: Control) -> Verdict 
 
 
 class _Search:
-    def __init__(self, runner: Runner, confidence: float) -> None:
+    def __init__(self, runner: RunSolver, confidence: float) -> None:
         self._runner = runner
         self._subject, self._draws = runner.subject, runner.draws
         self._sample_size = _sample_size(runner, confidence)
@@ -136,7 +136,7 @@ class _Search:
 
     def _optima(self, positions: Floats, control: Control) -> list[Design | None]:
         factors = self._draws.factors_at(positions)
-        search = control.phase(0, 0, control.remaining_seconds / 8)
+        search = control.without_progress(seconds=control.remaining_seconds / 8)
         designs = self._subject.solve(factors, self._runner.nominal, search).designs
         control.check()
         return designs
@@ -192,7 +192,7 @@ class _Search:
             yield hits, runs
 
 
-def _sample_size(runner: Runner, confidence: float) -> int:
+def _sample_size(runner: RunSolver, confidence: float) -> int:
     """Enough to expect 20 failures at the bar, where that can be afforded."""
     wanted = max(runner.run_count, math.ceil(20 / max(1 - confidence, 1e-9)))
     if runner.subject.assesses_in_bulk:
@@ -200,7 +200,7 @@ def _sample_size(runner: Runner, confidence: float) -> int:
     return max(400, min(wanted, 2000))
 
 
-def _challengers(runner: Runner) -> int:
+def _challengers(runner: RunSolver) -> int:
     """Random data seldom beat the bisection in a large system, where they are slow to solve."""
     if runner.block_size > 1:
         return 2 * runner.block_size

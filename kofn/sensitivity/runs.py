@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.arrays import Bools, Floats, Ints
-from kofn.control import Control
+from kofn.core.control import Control
+from kofn.numerics.arrays import Bools, Floats, Ints
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.storage import as_design, as_pick, pack, unpack
-from kofn.sensitivity.subject import Assessment, Design, Pick, Subject
+from kofn.sensitivity.subject import Design, Pick, RunFigures, Subject
 
 NO_DESIGN = 0
 
@@ -68,7 +68,7 @@ def most_listed(subject: Subject) -> int:
 
 
 @dataclass(frozen=True)
-class Runner:
+class RunSolver:
     subject: Subject
     draws: Draws
     nominal: Design | None
@@ -85,7 +85,7 @@ class Runner:
     ) -> tuple[Runs, list[Design | None]]:
         """Searches for at most `most_seconds` a run. Raises `OutOfTime` if `control` runs out."""
         factors = self.draws.factors(block)
-        search = control.phase(0, 0, most_seconds * len(block))
+        search = control.without_progress(seconds=most_seconds * len(block))
         designs, figures, proved = self.subject.solve(factors, self.nominal, search)
         if not proved.all():
             control.check()
@@ -109,23 +109,23 @@ class Runner:
 
     def _assess_nominal(
         self, optima: list[Design | None], figures: Floats, factors: Floats, control: Control
-    ) -> Assessment:
+    ) -> RunFigures:
         """Where the nominal design is a run's optimum, the solver's own figures stand."""
         if self.nominal is None:
-            return Assessment(np.full_like(figures, np.nan), np.zeros(len(optima), dtype=bool))
+            return RunFigures(np.full_like(figures, np.nan), np.zeros(len(optima), dtype=bool))
         is_optimum = np.array([design == self.nominal for design in optima])
         if is_optimum.all():
-            return Assessment(figures, is_optimum)
+            return RunFigures(figures, is_optimum)
         own_figures, feasible = self.subject.assess(self.nominal, factors, control)
-        return Assessment(
+        return RunFigures(
             np.where(is_optimum[:, None], figures, own_figures), feasible | is_optimum
         )
 
 
-class Record:
+class FinishedRuns:
     """Finished runs. Its size goes by the runs plus the subsystems, never by their product."""
 
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, runner: RunSolver) -> None:
         self._nominal = runner.nominal
         self._most_designs = most_listed(runner.subject)
         _, figures, flags = runner.subject.no_optima(0)

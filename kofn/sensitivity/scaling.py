@@ -7,13 +7,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
-from kofn.groups import life
-from kofn.groups.subsystem import Unit
-from kofn.hints import assemble
-from kofn.limits import LARGEST, SMALLEST
+from kofn.core.hints import assemble
+from kofn.core.limits import LARGEST, SMALLEST
+from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE
 from kofn.sensitivity.failure_data import ProbabilityScaling, aged
+from kofn.systems.groups import life
+from kofn.systems.spec.subsystem import Unit
 
 MTTR = "mttr"
 

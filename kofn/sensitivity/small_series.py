@@ -10,25 +10,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.allocation.goal import Goal
-from kofn.arrays import Floats, Ints
-from kofn.control import Control
-from kofn.groups.build import (
+from kofn.allocation.search.goal import Goal
+from kofn.core.control import Control
+from kofn.core.limits import LARGEST
+from kofn.numerics.arrays import Floats, Ints
+from kofn.sensitivity.builds import pick_of
+from kofn.sensitivity.knapsacks import ABSENT, Knapsacks, solve_knapsacks
+from kofn.sensitivity.measures import measure_of_runs
+from kofn.sensitivity.scaling import Scaled, Scaling
+from kofn.sensitivity.subject import HAZARD, MINIMISED, USAGE, Design, Optima, Pick
+from kofn.systems.groups.build import (
     Build,
     arrangements,
     counts_of,
     unit_range,
     usable_choices,
 )
-from kofn.groups.chances import risk_of
-from kofn.groups.measures import Measure
-from kofn.groups.subsystem import Subsystem
-from kofn.limits import LARGEST
-from kofn.sensitivity.builds import pick_of
-from kofn.sensitivity.knapsacks import ABSENT, Knapsacks, solve_knapsacks
-from kofn.sensitivity.measures import measure_of_runs
-from kofn.sensitivity.scaling import Scaled, Scaling
-from kofn.sensitivity.subject import MINIMISED, RISK, USAGE, Design, Optima, Pick
+from kofn.systems.groups.chances import hazard_of
+from kofn.systems.groups.measures import Measure
+from kofn.systems.spec.subsystem import Subsystem
 
 MOST_GROUPS = 40
 
@@ -41,7 +41,7 @@ class _Options(NamedTuple):
 
     picks: list[Pick | None]
     """None for an open end."""
-    risks: Floats
+    hazards: Floats
     """By option and run."""
     counts: Ints
     """By option and alternative."""
@@ -95,24 +95,24 @@ class SmallSeries(NamedTuple):
         )
         amounts = self.scaling.amounts(scaled, self.resources)
         first = 0
-        for place, (picks, risks, counts) in enumerate(menus):
+        for place, (picks, hazards, counts) in enumerate(menus):
             own = amounts[:, :, first : first + counts.shape[1]]
             first += counts.shape[1]
-            tables[RISK, :, place, : len(picks)] = risks.T
+            tables[HAZARD, :, place, : len(picks)] = hazards.T
             tables[USAGE, :, place, : len(picks)] = np.einsum("kru,ou->kro", own, counts)
         cost = self.goal.cost_column
-        tables[MINIMISED] = tables[RISK] if cost is None else tables[USAGE][cost]
+        tables[MINIMISED] = tables[HAZARD] if cost is None else tables[USAGE][cost]
         return tables
 
     def _knapsacks(self, tables: Floats, menus: list[_Options]) -> Knapsacks:
         values = tables[MINIMISED].copy()
         for place, menu in enumerate(menus):
             values[:, place, len(menu.picks) :] = ABSENT
-        # The risk comes first, so that of equally cheap designs the most reliable wins.
-        limits = np.array([self.goal.max_risk, *self.goal.limits])
+        # The hazard comes first, so that of equally cheap designs the most reliable wins.
+        limits = np.array([self.goal.max_hazard, *self.goal.limits])
         counted = np.isfinite(limits)
         counted[0] = self.goal.cost_column is not None
-        return Knapsacks(values, tables[RISK:][counted], np.minimum(limits[counted], LARGEST))
+        return Knapsacks(values, tables[HAZARD:][counted], np.minimum(limits[counted], LARGEST))
 
 
 def _design(menus: list[_Options], options: list[int]) -> Design | None:
@@ -133,15 +133,15 @@ def _menu(group: Subsystem, listed: int, measure: Measure) -> _Options | None:
     if sum(len(units) for *_, units in ladders) > _MOST_OPTIONS:
         return None
     picks: list[Pick | None] = []
-    risks, counts = [], []
+    hazards, counts = [], []
     for choice, unit, arrangement, units in ladders:
         rungs = [counts_of(len(group.alternatives), choice, count) for count in units.tolist()]
         picks += (pick_of(Build(rung, arrangement)) for rung in rungs)
         counts += rungs
-        risks.append(risk_of(*measure.ladder(group, unit, arrangement, units)))
+        hazards.append(hazard_of(*measure.ladder(group, unit, arrangement, units)))
     if listed < most:
         for choice in usable_choices(group):
             picks.append(None)
             counts.append(counts_of(len(group.alternatives), choice, listed + 1))
-            risks.append(np.zeros((1, measure.points)))
-    return _Options(picks, np.concatenate(risks), np.array(counts))
+            hazards.append(np.zeros((1, measure.points)))
+    return _Options(picks, np.concatenate(hazards), np.array(counts))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from kofn.arrays import Floats
+from kofn.numerics.arrays import Floats
 from kofn.sensitivity.result import FigureSpreads, Percentiles, SubsystemSpread, UnitsShare
 from kofn.sensitivity.subject import USAGE, Design, GroupLabel, Pick, Subject
 

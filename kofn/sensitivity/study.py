@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
-from kofn.control import Control, OutOfTime
-from kofn.problem import Split
+from kofn.core.control import Control, OutOfTime
+from kofn.core.problem import Split
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.result import SensitivityResult
-from kofn.sensitivity.robust import Verdict, find_robust
-from kofn.sensitivity.runs import Record, Runner
+from kofn.sensitivity.robust import Trial, find_robust
+from kofn.sensitivity.runs import FinishedRuns, RunSolver
 from kofn.sensitivity.storage import as_design, pack, unpack
 from kofn.sensitivity.subject import Design
 from kofn.sensitivity.summary import summarise
@@ -42,7 +42,7 @@ class _Plan(NamedTuple):
 
 def split(study: Sensitivity, control: Control) -> Split:
     allowed = control.remaining_seconds
-    solving = control.phase(0, 0, _NOMINAL_SHARE * allowed)
+    solving = control.without_progress(seconds=_NOMINAL_SHARE * allowed)
     result, nominal = study.subject.solve_nominal(solving)
     seconds_per_run = max(_ONE_RUN_SHARE, _NOMINAL_SHARE / study.runs) * allowed
     if not solving.expired():
@@ -73,7 +73,7 @@ def solve_part(study: Sensitivity, shared: bytes, index: int, control: Control) 
     control = control.phase(0, 1, seconds)
     first = (index - _robust_parts(study)) * plan.runs_per_part
     starts = range(first, min(first + plan.runs_per_part, study.runs), runner.block_size)
-    record = Record(runner)
+    record = FinishedRuns(runner)
     with suppress(OutOfTime):
         for done, start in enumerate(starts, 1):
             control.check()
@@ -89,7 +89,7 @@ def combine(
     (nominal_result,) = unpack(shared, "result")
     verdict = None
     if study.confidence is not None and parts[0] and (stored := unpack(parts[0], "verdict")[0]):
-        verdict = Verdict(as_design(stored[0]), *stored[1:])
+        verdict = Trial(as_design(stored[0]), *stored[1:])
     finished = [part for part in parts[_robust_parts(study) :] if part]
     return summarise(runner, nominal_result, finished, study.confidence, verdict, control)
 
@@ -98,21 +98,23 @@ def _robust_parts(study: Sensitivity) -> int:
     return int(study.confidence is not None)
 
 
-def _runner(study: Sensitivity, nominal: Design | None, block_size: int) -> Runner:
+def _runner(study: Sensitivity, nominal: Design | None, block_size: int) -> RunSolver:
     subject = study.subject
     draws = Draws(subject.inputs, study.vary, study.seed)
-    return Runner(subject, draws, nominal, study.runs, block_size)
+    return RunSolver(subject, draws, nominal, study.runs, block_size)
 
 
-def _resume(study: Sensitivity, shared: bytes) -> tuple[_Plan, Runner]:
+def _resume(study: Sensitivity, shared: bytes) -> tuple[_Plan, RunSolver]:
     stored, nominal = unpack(shared, "plan", "nominal")
     plan = _Plan(*stored)
     return plan, _runner(study, as_design(nominal) if nominal else None, plan.block_size)
 
 
-def _time_a_block(runner: Runner, control: Control) -> float:
+def _time_a_block(runner: RunSolver, control: Control) -> float:
     """Decides only how the runs are shared out, which changes no figure."""
-    trial = control.phase(0, 0, min(PART_SECONDS, _ONE_RUN_SHARE * control.remaining_seconds))
+    trial = control.without_progress(
+        seconds=min(PART_SECONDS, _ONE_RUN_SHARE * control.remaining_seconds)
+    )
     started = time.perf_counter()
     blocks = 0
     with suppress(OutOfTime):

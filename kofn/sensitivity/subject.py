@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from kofn.allocation.result import AllocationResult
-from kofn.arrays import Bools, Floats, Ints
-from kofn.control import Control
-from kofn.faults import Fault
+from kofn.core.control import Control
+from kofn.core.faults import Fault
+from kofn.numerics.arrays import Bools, Floats, Ints
 from kofn.sensitivity.draws import Input
-from kofn.system import COMPLEMENTS, GroupDesign
+from kofn.systems.spec.system import COMPLEMENTS, GroupDesign
 from kofn.total_cost.result import CostedDesign, TotalCostResult
 
 # The columns of a table of figures, which has a row for each run.
 MINIMISED = 0
-"""The cost where that is minimised; otherwise the risk."""
-RISK = 1
+"""The cost where that is minimised; otherwise the hazard."""
+HAZARD = 1
 """−ln of the index."""
 USAGE = slice(2, None)
 
@@ -51,7 +51,7 @@ class Optima(NamedTuple):
     proved: Bools
 
 
-class Assessment(NamedTuple):
+class RunFigures(NamedTuple):
     """How one design fares in each run."""
 
     figures: Floats
@@ -74,7 +74,7 @@ class Subject(ABC):
     def faults(self) -> Iterator[Fault]:
         """The names in `vary` that cannot apply. Paths start inside `vary`."""
 
-    def cautions(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         return iter(())
 
     @abstractmethod
@@ -96,7 +96,7 @@ class Subject(ABC):
         """At the time limit it gives the best found, not proved."""
 
     @abstractmethod
-    def assess(self, design: Design, factors: Floats, control: Control) -> Assessment:
+    def assess(self, design: Design, factors: Floats, control: Control) -> RunFigures:
         """Raises `OutOfTime`."""
 
     @abstractmethod
@@ -113,13 +113,13 @@ class Subject(ABC):
 
     def named_figures(self, figures: Floats) -> Mapping[str, Floats]:
         """The objective, the index and any complement, under their names in a result."""
-        index = np.exp(-figures[..., RISK])
+        index = np.exp(-figures[..., HAZARD])
         named = {
             "objective": index if self.maximizes else figures[..., MINIMISED],
             self.index: index,
         }
         if self.index in COMPLEMENTS:
-            named[COMPLEMENTS[self.index]] = -np.expm1(-figures[..., RISK])
+            named[COMPLEMENTS[self.index]] = -np.expm1(-figures[..., HAZARD])
         return named
 
     def regrets(self, design: Floats, best: Floats) -> tuple[Floats, Floats]:

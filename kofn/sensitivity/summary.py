@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 
 from kofn.allocation.result import AllocationResult
-from kofn.arrays import Floats
-from kofn.control import Control, OutOfTime
-from kofn.limits import LARGEST
-from kofn.sensitivity.cautions import cautions
+from kofn.core.control import Control, OutOfTime
+from kofn.core.limits import LARGEST
+from kofn.numerics.arrays import Floats
 from kofn.sensitivity.drivers import find_drivers
 from kofn.sensitivity.result import Percentiles, Rival, RobustDesign, SensitivityResult
-from kofn.sensitivity.robust import Verdict
+from kofn.sensitivity.robust import Trial
 from kofn.sensitivity.runs import (
     NO_DESIGN,
-    Record,
-    Runner,
+    FinishedRuns,
     Runs,
+    RunSolver,
     designs_in,
     fingerprint,
     most_listed,
 )
 from kofn.sensitivity.statistics import figure_spreads, interval, percentiles, subsystem_spreads
 from kofn.sensitivity.subject import USAGE, Design
+from kofn.sensitivity.warnings import study_warnings
 from kofn.total_cost.result import TotalCostResult
 
 # Runs that finished in time are owed a summary, even if it can start only after the time limit.
@@ -34,15 +34,15 @@ _GRACE_SECONDS = 1.0
 
 
 def summarise(
-    runner: Runner,
+    runner: RunSolver,
     nominal_result: AllocationResult | TotalCostResult,
     parts: Sequence[bytes],
     confidence: float | None,
-    verdict: Verdict | None,
+    verdict: Trial | None,
     control: Control,
 ) -> SensitivityResult:
     subject, nominal = runner.subject, runner.nominal
-    record = Record(runner)
+    record = FinishedRuns(runner)
     for part in parts:
         control.expired()  # Only to notice a cancel.
         record.add_bytes(part)
@@ -78,11 +78,11 @@ def summarise(
         clipped_draws=int(runs.clipped.sum()),
         robust=_robust(runner, verdict, confidence),
     )
-    warnings = [*subject.cautions(), *cautions(result, runner.run_count, confidence, verdict)]
+    warnings = [*subject.warnings(), *study_warnings(result, runner.run_count, confidence, verdict)]
     return dataclasses.replace(result, warnings=warnings)
 
 
-def _regrets(runner: Runner, runs: Runs) -> tuple[Percentiles | None, Percentiles | None]:
+def _regrets(runner: RunSolver, runs: Runs) -> tuple[Percentiles | None, Percentiles | None]:
     feasible = runs.nominal_feasible
     regret, scale = runner.subject.regrets(runs.nominal_figures[feasible], runs.figures[feasible])
     with np.errstate(all="ignore"):
@@ -94,7 +94,7 @@ def _regrets(runner: Runner, runs: Runs) -> tuple[Percentiles | None, Percentile
     )
 
 
-def _rivals(runner: Runner, runs: Runs, parts: Sequence[bytes], control: Control) -> list[Rival]:
+def _rivals(runner: RunSolver, runs: Runs, parts: Sequence[bytes], control: Control) -> list[Rival]:
     """Commonest first, and of equally common ones, the first to occur."""
     keys, firsts, counts = np.unique(runs.optimum, return_index=True, return_counts=True)
     order = np.lexsort((firsts, -counts))
@@ -119,7 +119,7 @@ def _rivals(runner: Runner, runs: Runs, parts: Sequence[bytes], control: Control
 
 
 def _robust(
-    runner: Runner, verdict: Verdict | None, confidence: float | None
+    runner: RunSolver, verdict: Trial | None, confidence: float | None
 ) -> RobustDesign | None:
     if verdict is None or confidence is None or not verdict.qualified:
         return None
@@ -133,7 +133,7 @@ def _robust(
     )
 
 
-def _rating(runner: Runner, design: Design) -> dict[str, Any]:
+def _rating(runner: RunSolver, design: Design) -> dict[str, Any]:
     """The fields of a `RatedDesign`."""
     subject = runner.subject
     (figures,) = subject.assess(design, np.ones((1, runner.draws.width)), Control()).figures

@@ -6,22 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
-from kofn.control import Control, OutOfTime
-from kofn.faults import Fault, show, suggest
-from kofn.groups import life
-from kofn.groups.chances import risk_of
-from kofn.groups.subsystem import Unit
-from kofn.hints import assemble
-from kofn.limits import LARGEST
+from kofn.core.control import Control, OutOfTime
+from kofn.core.faults import Fault, show, suggest
+from kofn.core.hints import assemble
+from kofn.core.limits import LARGEST
+from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE, Input
 from kofn.sensitivity.failure_data import BOTH_FAILURE_NAMES, name_for
 from kofn.sensitivity.scaling import Scaling
-from kofn.sensitivity.subject import Assessment, Design, GroupLabel, Optima, Pick, Subject
+from kofn.sensitivity.subject import Design, GroupLabel, Optima, Pick, RunFigures, Subject
+from kofn.systems.groups import life
+from kofn.systems.groups.chances import hazard_of
+from kofn.systems.spec.subsystem import Unit
 from kofn.total_cost.pricing import price
-from kofn.total_cost.problem import Supplier, TotalCost
+from kofn.total_cost.problem import TotalCost
 from kofn.total_cost.result import CostedDesign, TotalCostResult
 from kofn.total_cost.search import cheapest
+from kofn.total_cost.spec import Supplier
 
 _FAILURES = (FAILURE_PROBABILITY, FAILURE_RATE)
 _COSTS = ("module_cost", "full_size_cost", "launch_cost")
@@ -75,9 +76,9 @@ class TotalCostSubject(Subject):
             optima.proved[run] = True
         return optima
 
-    def assess(self, design: Design, factors: Floats, control: Control) -> Assessment:
+    def assess(self, design: Design, factors: Floats, control: Control) -> RunFigures:
         figures = [_figures(_priced(problem, design)) for problem in self._problems(factors)]
-        return Assessment(np.array(figures), np.ones(len(factors), dtype=bool))
+        return RunFigures(np.array(figures), np.ones(len(factors), dtype=bool))
 
     def clipped(self, factors: Floats) -> Ints:
         return self._scaling.scale(factors).clipped
@@ -150,5 +151,5 @@ def _priced(problem: TotalCost, design: Design) -> CostedDesign:
 
 
 def _figures(design: CostedDesign) -> list[float]:
-    risk = float(risk_of(np.array(design.reliability), np.array(design.unreliability)))
+    risk = float(hazard_of(np.array(design.reliability), np.array(design.unreliability)))
     return [design.total_cost, risk, design.build_cost, design.launch_cost, design.expected_loss]

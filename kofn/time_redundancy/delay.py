@@ -31,7 +31,7 @@ class WindowChances(NamedTuple):
         return cls(float(chance), float(1 - chance))
 
 
-class Mode(NamedTuple):
+class Exponential(NamedTuple):
     """weight·exp(−decay·t)."""
 
     weight: Decimal
@@ -41,7 +41,7 @@ class Mode(NamedTuple):
         return self.weight * (-self.decay * stretches).exp()
 
 
-def slowest_mode(gain: Decimal, lag: Decimal, cancelled_root: Decimal) -> Mode:
+def slowest_mode(gain: Decimal, lag: Decimal, cancelled_root: Decimal) -> Exponential:
     """The chance, far from the start, that the stretch has not come about yet.
 
     Its decay s is a root of the convex ψ(s) = gain·eˢ − s·(1 − lag·s). Of the two real roots, the
@@ -51,7 +51,7 @@ def slowest_mode(gain: Decimal, lag: Decimal, cancelled_root: Decimal) -> Mode:
     growth = cancelled_root * (1 - lag * cancelled_root)
     slope = growth + 2 * lag * cancelled_root - 1
     if abs(slope) < _DOUBLE_ROOT:
-        return Mode(2 * growth / cancelled_root**2 / (growth + 2 * lag), cancelled_root)
+        return Exponential(2 * growth / cancelled_root**2 / (growth + 2 * lag), cancelled_root)
     # Newton's method closes in on a convex function's root from outside without overshooting.
     if slope > 0:
         decay = Decimal(0)
@@ -63,5 +63,5 @@ def slowest_mode(gain: Decimal, lag: Decimal, cancelled_root: Decimal) -> Mode:
         slope = growth + 2 * lag * decay - 1
         step = (growth - decay * (1 - lag * decay)) / slope
         if abs(step) <= _CONVERGED * decay:
-            return Mode((1 - lag * decay) * (1 - decay / cancelled_root) / -slope, decay)
+            return Exponential((1 - lag * decay) * (1 - decay / cancelled_root) / -slope, decay)
         decay -= step

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from kofn.problem import Result
+from kofn.core.problem import Result
 
 
 @dataclass(frozen=True, kw_only=True)

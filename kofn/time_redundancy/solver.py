@@ -4,23 +4,23 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from kofn.control import Control
-from kofn.faults import show
-from kofn.limits import LARGEST
+from kofn.core.control import Control
+from kofn.core.faults import show
+from kofn.core.limits import LARGEST
 from kofn.time_redundancy.cumulative import Cumulative
 from kofn.time_redundancy.delay import WindowChances
-from kofn.time_redundancy.problem import TimeRedundancy, WindowTarget
 from kofn.time_redundancy.result import TimeRedundancyResult, WindowPoint
+from kofn.time_redundancy.spec import TimeRedundancySpec, WindowTarget
 from kofn.time_redundancy.tolerated_outage import ToleratedOutage
 from kofn.time_redundancy.uninterrupted import Uninterrupted
 
-Scheme = Callable[[float], WindowChances]
+ChancesByWindow = Callable[[float], WindowChances]
 """From the length of a window to the chances in it."""
 
 _CURVE_STEPS = 60
 
 
-def solve(problem: TimeRedundancy, control: Control) -> TimeRedundancyResult:
+def solve(problem: TimeRedundancySpec, control: Control) -> TimeRedundancyResult:
     rate = 1 / problem.mtbf if problem.mtbf else problem.failure_rate or 0.0
     task_time = float(problem.task_time or 0)
     scheme = _scheme(problem, rate)
@@ -46,7 +46,7 @@ def solve(problem: TimeRedundancy, control: Control) -> TimeRedundancyResult:
     )
 
 
-def _scheme(problem: TimeRedundancy, rate: float) -> Scheme:
+def _scheme(problem: TimeRedundancySpec, rate: float) -> ChancesByWindow:
     task_time, mttr = problem.task_time, problem.mttr
     if rate > 0 and task_time:
         return Cumulative(rate, task_time, mttr) if mttr else Uninterrupted(rate, task_time)
@@ -63,7 +63,7 @@ def _without_recovery(rate: float, task_time: float, window: float) -> WindowCha
 
 
 def _shortest_window(
-    scheme: Scheme, task_time: float, target: WindowTarget, control: Control
+    scheme: ChancesByWindow, task_time: float, target: WindowTarget, control: Control
 ) -> float | None:
     """Bisects, as a longer window is never worse, until no double lies between the two ends."""
 
@@ -88,7 +88,7 @@ def _shortest_window(
         short, long = (short, middle) if suffices(middle) else (middle, long)
 
 
-def _curve_span(problem: TimeRedundancy, rate: float, window: float | None) -> float:
+def _curve_span(problem: TimeRedundancySpec, rate: float, window: float | None) -> float:
     """Twice the slack, which puts the window in the middle; without any, a few typical delays."""
     task_time = problem.task_time or 0
     if window is not None and window > task_time:
@@ -96,7 +96,9 @@ def _curve_span(problem: TimeRedundancy, rate: float, window: float | None) -> f
     return 4 * (problem.mttr * (1 + rate * task_time) if problem.mttr else task_time)
 
 
-def _curve(scheme: Scheme, start: float, span: float, control: Control) -> Iterator[WindowPoint]:
+def _curve(
+    scheme: ChancesByWindow, start: float, span: float, control: Control
+) -> Iterator[WindowPoint]:
     for step in range(_CURVE_STEPS + 1):
         control.check()
         control.report(step / _CURVE_STEPS)
@@ -105,7 +107,7 @@ def _curve(scheme: Scheme, start: float, span: float, control: Control) -> Itera
         yield WindowPoint(window=window, reliability=reliability, unreliability=unreliability)
 
 
-def _cautions(problem: TimeRedundancy) -> Iterator[str]:
+def _cautions(problem: TimeRedundancySpec) -> Iterator[str]:
     if problem.window is None:
         return
     window = f"the window ({show(problem.window)})"

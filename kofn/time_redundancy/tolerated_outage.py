@@ -4,7 +4,7 @@ from decimal import Decimal, localcontext
 from functools import cached_property
 from typing import NamedTuple
 
-from kofn.time_redundancy.delay import EXACT, SETTLED, Mode, WindowChances, slowest_mode
+from kofn.time_redundancy.delay import EXACT, SETTLED, Exponential, WindowChances, slowest_mode
 
 _Polynomial = list[Decimal]
 
@@ -67,7 +67,7 @@ class ToleratedOutage:
         return _Piece(steady, _integral(fading, start - steady[0]))
 
     @cached_property
-    def _settled(self) -> Mode:
+    def _settled(self) -> Exponential:
         lag = 1 / self._mixing
         return slowest_mode(self._harm * self._repair * lag, lag, self._repair)
 

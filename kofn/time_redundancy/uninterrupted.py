@@ -4,7 +4,7 @@ from decimal import Decimal, localcontext
 from functools import cached_property
 from math import factorial
 
-from kofn.time_redundancy.delay import EXACT, SETTLED, Mode, WindowChances, slowest_mode
+from kofn.time_redundancy.delay import EXACT, SETTLED, Exponential, WindowChances, slowest_mode
 
 
 class Uninterrupted:
@@ -34,6 +34,6 @@ class Uninterrupted:
         return self._first_try * power * (count + spare) / factorial(count)
 
     @cached_property
-    def _unfinished(self) -> Mode:
+    def _unfinished(self) -> Exponential:
         gain = self._failures_per_task * self._first_try
         return slowest_mode(gain, Decimal(0), self._failures_per_task)

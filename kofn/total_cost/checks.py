@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from kofn.faults import Fault, show
-from kofn.field_rules import exactly_one, is_set
-
-if TYPE_CHECKING:
-    from kofn.total_cost.problem import Supplier, TotalCost
+from kofn.core.between_fields import exactly_one, is_set
+from kofn.core.faults import Fault, show
+from kofn.total_cost.spec import Supplier, TotalCostSpec
 
 MOST_TABLE_ROWS = 125_000
 
@@ -35,7 +32,7 @@ _NEEDED = {
 }
 
 
-def cross_field_faults(problem: TotalCost) -> Iterator[Fault]:
+def cross_field_faults(problem: TotalCostSpec) -> Iterator[Fault]:
     yield from _foreign_fields(problem, problem.model)
     yield from _missing_fields(problem)
     yield from _count_faults(problem)
@@ -57,14 +54,14 @@ def cross_field_faults(problem: TotalCost) -> Iterator[Fault]:
         )
 
 
-def _foreign_fields(record: TotalCost | Supplier, model: int) -> Iterator[Fault]:
+def _foreign_fields(record: TotalCostSpec | Supplier, model: int) -> Iterator[Fault]:
     for name, models in _MODELS_USING.items():
         if model not in models and hasattr(record, name) and is_set(record, name):
             users = f"{', '.join(map(str, models[:-1]))} and {models[-1]}"
             yield Fault((name,), f"{name} is for models {users}, but model is {model}; remove it")
 
 
-def _missing_fields(problem: TotalCost) -> Iterator[Fault]:
+def _missing_fields(problem: TotalCostSpec) -> Iterator[Fault]:
     for name in _NEEDED[problem.model]:
         if getattr(problem, name) is None:
             yield Fault((name,), f"{name} is missing, but model {problem.model} needs it")
@@ -73,7 +70,7 @@ def _missing_fields(problem: TotalCost) -> Iterator[Fault]:
         yield Fault(("critical_loss",), detail)
 
 
-def _count_faults(problem: TotalCost) -> Iterator[Fault]:
+def _count_faults(problem: TotalCostSpec) -> Iterator[Fault]:
     if problem.units is not None and is_set(problem, "max_units"):
         detail = f"max_units is {problem.max_units}, but units already fixes n; remove one of them"
         yield Fault(("max_units",), detail)
@@ -84,7 +81,7 @@ def _count_faults(problem: TotalCost) -> Iterator[Fault]:
         yield Fault(("required",), detail)
 
 
-def _step_faults(problem: TotalCost) -> Iterator[Fault]:
+def _step_faults(problem: TotalCostSpec) -> Iterator[Fault]:
     floor, floor_name = problem.critical_output or 0.0, "critical_output"
     for index, step in enumerate(problem.partial_loss or ()):
         if step.below <= floor:
@@ -97,7 +94,7 @@ def _step_faults(problem: TotalCost) -> Iterator[Fault]:
             floor, floor_name = step.below, "the step before"
 
 
-def _supplier_faults(problem: TotalCost, supplier: Supplier) -> Iterator[Fault]:
+def _supplier_faults(problem: TotalCostSpec, supplier: Supplier) -> Iterator[Fault]:
     yield from _foreign_fields(supplier, problem.model)
     if problem.timed:
         yield from exactly_one(supplier, "failure_rate", "mtbf")
@@ -115,7 +112,7 @@ def _supplier_faults(problem: TotalCost, supplier: Supplier) -> Iterator[Fault]:
 
 
 def _scale_faults(
-    problem: TotalCost, supplier: Supplier, cost: str, exponent: str, factors: str
+    problem: TotalCostSpec, supplier: Supplier, cost: str, exponent: str, factors: str
 ) -> Iterator[Fault]:
     """Takes the names of a full-size cost and of the two fields that can scale it."""
     table = getattr(supplier, factors)
@@ -133,7 +130,7 @@ def _scale_faults(
             yield Fault((factors,), f"{detail}; extend it")
 
 
-def _table_rows(problem: TotalCost) -> int:
+def _table_rows(problem: TotalCostSpec) -> int:
     counts = problem.unit_counts
     widths = [len(problem.required_counts(one, counts.stop - 1)) for one in problem.suppliers]
     return sum(min(units, width) for width in widths for units in counts)

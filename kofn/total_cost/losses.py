@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
 
-from kofn.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from kofn.total_cost.problem import TotalCost
+from kofn.numerics.arrays import Floats, Ints
+from kofn.total_cost.spec import TotalCostSpec
 
 # An output this close to a threshold is on it: 7/25 is not below 0.28.
 _ON_THRESHOLD = 1e-12
@@ -26,14 +24,14 @@ class LevelLosses(NamedTuple):
     """The part that the time weights scale."""
 
 
-def critical_counts(problem: TotalCost, required: Ints) -> Ints:
+def critical_counts(problem: TotalCostSpec, required: Ints) -> Ints:
     """For each k, the fewest good modules that are not a failure."""
     if problem.critical_output is None:
         return required
     return np.asarray(np.ceil(required * (problem.critical_output - _ON_THRESHOLD)), np.int64)
 
 
-def level_losses(problem: TotalCost, required: Ints) -> LevelLosses:
+def level_losses(problem: TotalCostSpec, required: Ints) -> LevelLosses:
     """The losses at x/k of full output, for every x short of the greatest k."""
     good = np.arange(required[-1])[:, None]
     failed = good < critical_counts(problem, required)
@@ -48,7 +46,7 @@ def level_losses(problem: TotalCost, required: Ints) -> LevelLosses:
     return LevelLosses(failure, partial)
 
 
-def _partial_losses(problem: TotalCost, output: Floats) -> Floats:
+def _partial_losses(problem: TotalCostSpec, output: Floats) -> Floats:
     """Meaningful only from the critical output up to, but not at, full output."""
     if problem.partial_loss is not None:
         ends = [step.below for step in problem.partial_loss]
@@ -58,12 +56,12 @@ def _partial_losses(problem: TotalCost, output: Floats) -> Floats:
     return (problem.critical_loss or 0) / span * (1 - output)
 
 
-def weights_go_negative(problem: TotalCost) -> bool:
+def weights_go_negative(problem: TotalCostSpec) -> bool:
     """Whether the time weight is below zero at some moment of the mission."""
     return _dips_below_zero(tuple(problem.time_weights))
 
 
-def loss_may_be_negative(problem: TotalCost) -> bool:
+def loss_may_be_negative(problem: TotalCostSpec) -> bool:
     """Under `accrued`, a drop to a cheaper level is a refund, which a rising weight inflates."""
     if weights_go_negative(problem):
         return True

@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kofn.arrays import Floats, Ints
-from kofn.binomial import log_chances, log_of
-from kofn.control import Control
+from kofn.core.control import Control
+from kofn.numerics.arrays import Floats, Ints
+from kofn.numerics.binomial import log_chances, log_of
 from kofn.total_cost.losses import critical_counts, level_losses
 from kofn.total_cost.result import CostedDesign
+from kofn.total_cost.spec import Supplier, TotalCostSpec
 from kofn.total_cost.timing import time_weighted_chances
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from kofn.total_cost.problem import Supplier, TotalCost
 
 # Up to this loss over τ, exp(loss/τ) cannot overflow or give weight to a chance that underflowed.
 _SAFE_EXPONENT = 300
@@ -84,14 +80,14 @@ class Surface:
         return self.chances.cumsum(axis=1), self.chances[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 
-def price(problem: TotalCost, supplier: Supplier, units: int, required: int) -> CostedDesign:
+def price(problem: TotalCostSpec, supplier: Supplier, units: int, required: int) -> CostedDesign:
     """What `units` modules from `supplier` cost, of which `required` give full output."""
     one = surface(problem, supplier, range(units, units + 1), range(required, required + 1))
     return one.design(units, required)
 
 
 def surface(
-    problem: TotalCost,
+    problem: TotalCostSpec,
     supplier: Supplier,
     units: range,
     required: range | None = None,
@@ -142,7 +138,7 @@ def module_costs(supplier: Supplier, required: Ints) -> tuple[Floats, Floats]:
     return scaled(supplier.full_size_cost, supplier.cost_exponent, supplier.cost_factors), launch
 
 
-def _module_logs(problem: TotalCost, supplier: Supplier) -> tuple[float, float]:
+def _module_logs(problem: TotalCostSpec, supplier: Supplier) -> tuple[float, float]:
     """The logarithms of the chances that a module survives the mission, and that it fails."""
     if supplier.reliability is not None:
         return log_of(supplier.reliability), log_of(1 - supplier.reliability)
@@ -151,7 +147,9 @@ def _module_logs(problem: TotalCost, supplier: Supplier) -> tuple[float, float]:
     return -mean_lives, log_of(-math.expm1(-mean_lives))
 
 
-def _time_weighted(problem: TotalCost, units: range, mean_lives: float, chances: Floats) -> Floats:
+def _time_weighted(
+    problem: TotalCostSpec, units: range, mean_lives: float, chances: Floats
+) -> Floats:
     """What the timed loss at each level is multiplied by, under the problem's timing."""
     accrued = time_weighted_chances(units, mean_lives, problem.time_weights, chances)
     if problem.timing == "accrued":

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from kofn.arrays import Floats
-from kofn.control import Control, OutOfTime
-from kofn.total_cost.cautions import cautions
+from kofn.core.control import Control, OutOfTime
+from kofn.numerics.arrays import Floats
 from kofn.total_cost.losses import loss_may_be_negative
 from kofn.total_cost.pricing import Surface, module_costs, surface
 from kofn.total_cost.result import CostedDesign, TotalCostResult
-
-if TYPE_CHECKING:
-    from kofn.total_cost.problem import Supplier, TotalCost
+from kofn.total_cost.spec import Supplier, TotalCostSpec
+from kofn.total_cost.warnings import design_warnings
 
 ALTERNATIVES = 10
 
@@ -38,20 +36,20 @@ class _Ranked(NamedTuple):
         return self.surface.design(self.units, self.required)
 
 
-def cheapest(problem: TotalCost, control: Control | None = None) -> CostedDesign:
+def cheapest(problem: TotalCostSpec, control: Control | None = None) -> CostedDesign:
     """The result's `best` alone, for callers that solve many problems. Raises `OutOfTime`."""
     control = control or Control()
     leaders: list[_Ranked] = []
     for index in range(len(problem.suppliers)):
         ceiling = min(leaders).total_cost if leaders else math.inf
-        ranked, finished = _search(problem, index, 1, control.phase(0, 0), ceiling)
+        ranked, finished = _search(problem, index, 1, control.without_progress(), ceiling)
         if not finished:
             raise OutOfTime
         leaders += ranked
     return min(leaders).design()
 
 
-def solve(problem: TotalCost, control: Control) -> TotalCostResult:
+def solve(problem: TotalCostSpec, control: Control) -> TotalCostResult:
     count = len(problem.suppliers)
     leaders: list[_Ranked] = []
     bests, proved = [], True
@@ -62,7 +60,7 @@ def solve(problem: TotalCost, control: Control) -> TotalCostResult:
         bests.append(ranked[0].design())
         leaders = sorted(leaders + ranked)[: 1 + ALTERNATIVES]
     best, *alternatives = (leader.design() for leader in leaders)
-    warnings = list(cautions(problem, best, bests))
+    warnings = list(design_warnings(problem, best, bests))
     table = _table(problem, control) if problem.explain else None
     if not proved:
         warnings.append("Time ran out, and a design with more modules may be cheaper.")
@@ -79,7 +77,7 @@ def solve(problem: TotalCost, control: Control) -> TotalCostResult:
 
 
 def _search(
-    problem: TotalCost, index: int, wanted: int, control: Control, ceiling: float = math.inf
+    problem: TotalCostSpec, index: int, wanted: int, control: Control, ceiling: float = math.inf
 ) -> tuple[list[_Ranked], bool]:
     """One supplier's `wanted` cheapest designs, and whether the search had time to finish.
 
@@ -105,7 +103,7 @@ def _search(
         control.report(block.stop / worth_pricing.stop)
 
 
-def _cost_floors(problem: TotalCost, supplier: Supplier) -> Floats:
+def _cost_floors(problem: TotalCostSpec, supplier: Supplier) -> Floats:
     """For each n to try, a total that no design with n or more modules is below."""
     counts = problem.unit_counts
     if loss_may_be_negative(problem):
@@ -137,7 +135,7 @@ def _rounded(totals: Floats) -> Floats:
     return rounded
 
 
-def _table(problem: TotalCost, control: Control) -> list[CostedDesign] | None:
+def _table(problem: TotalCostSpec, control: Control) -> list[CostedDesign] | None:
     """Every design, or None if time runs out."""
     counts, table = problem.unit_counts, []
     try:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from kofn.arrays import Floats
-from kofn.binomial import log_coefficients
+from kofn.numerics.arrays import Floats
+from kofn.numerics.binomial import log_coefficients
 
 _NODES, _WEIGHTS = legendre.leggauss(20)
 # A module survives this many mean lives with a chance that is lost in rounding.

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from flask import Flask, request
 from flask_cors import CORS
 
-from kofn.faults import show
+from kofn.core.faults import show
 from service.api.backend import backend
 from service.api.errors import ApiError
 from workers.settings import ANONYMOUS, Settings

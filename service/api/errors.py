@@ -9,11 +9,11 @@ from gunicorn.http.errors import ParseException
 from redis import RedisError
 from werkzeug.exceptions import ClientDisconnected, HTTPException, MethodNotAllowed
 
-from kofn.faults import Fault, InvalidProblem, show
+from kofn.core.faults import Fault, InvalidProblem, show
+from kofn.formats.json_text import UnreadableJson
+from kofn.formats.parts_lists.result import ColumnReading, InvalidPartsList
 from schemas.convert import dump
 from schemas.job_documents import ErrorDocument, RequestFault, to_json
-from schemas.json_text import UnreadableJson
-from schemas.parts_lists.result import ColumnReading, InvalidPartsList
 from workers.store.jobs import NoSuchJob
 
 MEDIA_TYPE = "application/problem+json"

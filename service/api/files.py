@@ -6,17 +6,17 @@ from typing import IO, Any
 
 from flask import Blueprint, Response, request
 
+from kofn.formats.parts_lists.options import ReadOptions
+from kofn.formats.parts_lists.reader import read_parts_list
+from kofn.reports.design_csv import design_csv
+from kofn.reports.page import content_security_policy, render_report
 from schemas.convert import dump
 from schemas.job_documents import to_json
-from schemas.parts_lists.options import ReadOptions
-from schemas.parts_lists.reader import read_parts_list
 from service.api.access import current_owner
 from service.api.backend import backend
 from service.api.errors import ApiError
 from service.api.jobs import json_response
 from service.api.queries import load_query
-from service.reports.design_csv import design_csv
-from service.reports.page import content_security_policy, render_report
 
 blueprint = Blueprint("files", __name__, url_prefix="/v1")
 

@@ -11,10 +11,10 @@ from typing import Any
 from flask import Blueprint, Response, request
 from redis import RedisError
 
-from kofn.faults import Fault, InvalidProblem, show
+from kofn.core.faults import Fault, InvalidProblem, show
+from kofn.formats.json_text import parse_json
 from schemas.job import JobQuery, load_job
 from schemas.job_documents import to_json
-from schemas.json_text import parse_json
 from service.api.access import current_owner
 from service.api.backend import backend
 from service.api.errors import ApiError, retry_later

@@ -6,8 +6,8 @@ from typing import Any, TypeVar, cast, get_origin
 
 from flask import request
 
-from kofn.faults import Fault, InvalidProblem, show
-from kofn.hints import declared_fields, read_hint
+from kofn.core.faults import Fault, InvalidProblem, show
+from kofn.core.hints import declared_fields, read_hint
 from schemas.convert import load
 
 RecordT = TypeVar("RecordT")

@@ -13,7 +13,7 @@ import traceback
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from kofn.faults import InvalidProblem
+from kofn.core.faults import InvalidProblem
 from service.api.errors import retry_later
 
 T = TypeVar("T")

@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 import urllib3
 
+from kofn.reports.pieces.summary import Json
 from service.commands.job_exits import Exit, Stop
-from service.views.summary import Json
 
 _POLL_SECONDS = 1
 _TIMEOUT = urllib3.Timeout(connect=5, read=60)

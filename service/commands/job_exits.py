@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import click
 
-from service.views.wording import printable
+from kofn.reports.pieces.wording import printable
 
 _MOST_LINES = 40
 

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kofn.faults import listing, show
-from schemas.parts_lists.notation.vocabulary import COST
+from kofn.core.faults import listing, show
+from kofn.formats.parts_lists.notation.vocabulary import COST
 from service.commands.job_exits import Exit, Stop, tell
-from service.commands.job_options import JobOptions
+from service.commands.job_options import TypedOptions
 
 ProblemJson = dict[str, Any]
 
 _GOAL_FIELDS = ("maximize", "minimize", "target", "failure_loss")
 
 
-def has_goal(options: JobOptions) -> bool:
+def has_goal(options: TypedOptions) -> bool:
     return bool(options.budget) or any(getattr(options, one) is not None for one in _GOAL_FIELDS)
 
 
-def question_uses(options: JobOptions, name: str) -> bool:
+def question_uses(options: TypedOptions, name: str) -> bool:
     """Whether the answer depends on this resource or field of a parts list."""
     if name in (*dict(options.budget), *dict(options.vary), options.minimize, options.frontier):
         return True
@@ -30,7 +30,7 @@ def question_uses(options: JobOptions, name: str) -> bool:
     return seeks_cost and not options.minimize and bool(COST.fullmatch(name))
 
 
-def with_goal(problem: ProblemJson, options: JobOptions) -> ProblemJson:
+def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
     """Options win over the file. One that the kind of problem lacks is refused on validation."""
     if isinstance(problem.get("problem"), dict):
         return problem | {"problem": with_goal(problem["problem"], options)}
@@ -56,7 +56,7 @@ def with_goal(problem: ProblemJson, options: JobOptions) -> ProblemJson:
     return problem
 
 
-def with_study(problem: ProblemJson, options: JobOptions) -> ProblemJson:
+def with_study(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
     study = _typed(options, "runs", "seed", "confidence")
     if options.vary:
         if "problem" not in problem:
@@ -67,7 +67,7 @@ def with_study(problem: ProblemJson, options: JobOptions) -> ProblemJson:
     return problem | study
 
 
-def _typed(options: JobOptions, *names: str) -> ProblemJson:
+def _typed(options: TypedOptions, *names: str) -> ProblemJson:
     values = {name: getattr(options, name) for name in names}
     return {
         name: value for name, value in values.items() if value is not None and value is not False

@@ -9,14 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from kofn.faults import InvalidProblem, show
-from schemas.json_text import UnreadableJson, parse_json
-from schemas.parts_lists.options import ReadOptions
-from schemas.parts_lists.result import ColumnReading
+from kofn.core.faults import InvalidProblem, show
+from kofn.formats.json_text import UnreadableJson, parse_json
+from kofn.formats.parts_lists.options import ReadOptions
+from kofn.formats.parts_lists.result import ColumnReading
+from kofn.reports.pieces.wording import printable
 from service.commands.job_exits import Exit, Stop, tell
 from service.commands.job_goal import has_goal, question_uses, with_goal, with_study
-from service.commands.job_options import JobOptions
-from service.views.wording import printable
+from service.commands.job_options import TypedOptions
 
 # Byte-order marks, blanks, the zero bytes of UTF-16 and comments may come first.
 _JSON_START = re.compile(
@@ -50,11 +50,11 @@ class JobInput:
             return f"{self.source}: {show(problem['subsystems'][int(found[1])]['name'])}: {detail}"
         field = re.sub(r"^(/problem)*/?", "", pointer).partition("/")[0]
         option = {"budgets": "budget", "time_limit_seconds": "time_limit"}.get(field, field)
-        known = option in JobOptions.__dataclass_fields__
+        known = option in TypedOptions.__dataclass_fields__
         return f"{_flag(option) if known else self.source}: {detail}"
 
 
-def read_job(options: JobOptions) -> JobInput:
+def read_job(options: TypedOptions) -> JobInput:
     """Raises `Stop` if the file cannot be read. The job itself is not yet validated."""
     source = "standard input" if options.file == "-" else options.file
     content = _content(options.file, source)
@@ -78,7 +78,7 @@ def _content(file: str, source: str) -> bytes:
         raise Stop(Exit.BAD_INPUT, f"{source}: {error.strerror or error}") from None
 
 
-def _from_json(content: bytes, source: str, options: JobOptions) -> JobInput:
+def _from_json(content: bytes, source: str, options: TypedOptions) -> JobInput:
     if stray := [_flag(name) for name in _read_options(options)]:
         raise Stop(Exit.BAD_INPUT, f"{stray[0]} is for a parts list, but {source} is JSON")
     try:
@@ -92,8 +92,8 @@ def _from_json(content: bytes, source: str, options: JobOptions) -> JobInput:
     return JobInput({"problem": data}, source, root="/problem")
 
 
-def _from_parts_list(content: bytes, source: str, options: JobOptions) -> JobInput:
-    from schemas.parts_lists.reader import read_parts_list
+def _from_parts_list(content: bytes, source: str, options: TypedOptions) -> JobInput:
+    from kofn.formats.parts_lists.reader import read_parts_list
 
     kind = "allocation" if has_goal(options) else "evaluation"
     uses = partial(question_uses, options)
@@ -115,7 +115,7 @@ def _from_parts_list(content: bytes, source: str, options: JobOptions) -> JobInp
     return JobInput({"problem": problem, "metadata": metadata}, source, root=None)
 
 
-def _read_options(options: JobOptions) -> dict[str, Any]:
+def _read_options(options: TypedOptions) -> dict[str, Any]:
     typed = {name: getattr(options, name) for name in _READ_OPTIONS}
     typed["column"] = list(options.column) or None
     return {name: value for name, value in typed.items() if value is not None}

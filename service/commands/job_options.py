@@ -23,7 +23,7 @@ Pair = tuple[str, float]
 
 
 @dataclass(frozen=True, kw_only=True)
-class JobOptions:
+class TypedOptions:
     """What was typed. Each field is the option of that name."""
 
     file: str

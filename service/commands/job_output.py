@@ -5,28 +5,28 @@ from pathlib import Path
 
 import click
 
+from kofn.reports.pieces.summary import Json
 from service.commands.job_exits import Exit, Stop, tell
-from service.commands.job_options import JobOptions
-from service.views.summary import Json
+from service.commands.job_options import TypedOptions
 
 _EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.OUT_OF_TIME}
 
 
-def deliver(job: Json, options: JobOptions) -> None:
+def deliver(job: Json, options: TypedOptions) -> None:
     """For a job that succeeded. Raises `Stop` if its result holds no design."""
     result = job["result"]
     if options.as_json:
         click.echo(json.dumps(result, indent=2))
     else:
-        from service.views.terminal import print_result
+        from kofn.reports.terminal import print_result
 
         print_result(job["problem"], result)
     if options.report:
-        from service.reports.page import render_report
+        from kofn.reports.page import render_report
 
         _write(options.report, render_report(job))
     if options.csv:
-        from service.reports.design_csv import design_csv
+        from kofn.reports.design_csv import design_csv
 
         _write(options.csv, design_csv(job))
     if code := _EXITS.get(result.get("nominal", result).get("status")):
@@ -41,7 +41,7 @@ def _write(path: Path, text: str) -> None:
     tell(f"Wrote {path}")
 
 
-def refuse_overwriting_input(options: JobOptions) -> None:
+def refuse_overwriting_input(options: TypedOptions) -> None:
     for path in filter(None, (options.report, options.csv)):
         if path.exists() and Path(options.file).exists() and path.samefile(options.file):
             raise Stop(Exit.BAD_INPUT, f"{path} is the input; write to another file")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from service.commands.job_exits import Exit, Stop, plain_endings, tell
-from service.commands.job_options import EXIT_CODES, JobOptions, job_options
+from service.commands.job_options import EXIT_CODES, TypedOptions, job_options
 from service.commands.job_progress import showing_progress
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def solve(**typed: Any) -> None:
         from service.commands.job_input import read_job
         from service.commands.job_output import deliver, refuse_overwriting_input
 
-        options = JobOptions(**typed)
+        options = TypedOptions(**typed)
         refuse_overwriting_input(options)
         read = read_job(options)
         result = _result(read)
@@ -42,8 +42,8 @@ def solve(**typed: Any) -> None:
 
 
 def _result(read: "JobInput") -> Any:
-    from kofn.control import Control, OutOfTime
-    from kofn.faults import InvalidProblem
+    from kofn.core.control import Control, OutOfTime
+    from kofn.core.faults import InvalidProblem
     from schemas.convert import dump
     from schemas.job import load_job
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from service.commands.job_exits import Exit, Stop, plain_endings, tell
-from service.commands.job_options import EXIT_CODES, JobOptions, job_options
+from service.commands.job_options import EXIT_CODES, TypedOptions, job_options
 from service.commands.job_progress import showing_progress
 
 if TYPE_CHECKING:
+    from kofn.reports.pieces.summary import Json
     from service.commands.job_client import JobClient
-    from service.views.summary import Json
 
 # An accepted job outlives a restart of the service, so it is worth waiting for one.
 _LONGEST_OUTAGE_SECONDS = 120
@@ -48,7 +48,7 @@ def submit(url: str, api_key: str | None, **typed: Any) -> None:
         from service.commands.job_input import read_job
         from service.commands.job_output import deliver, refuse_overwriting_input
 
-        options = JobOptions(**typed)
+        options = TypedOptions(**typed)
         refuse_overwriting_input(options)
         read = read_job(options)
         client = JobClient(url, api_key)

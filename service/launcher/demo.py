@@ -6,8 +6,8 @@ from contextlib import closing
 
 import click
 
+from kofn.reports.terminal import print_result
 from schemas.examples import example_jobs
-from service.views.terminal import print_result
 from workers.settings import Settings
 
 _EXAMPLE = "three-devices"

@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from service.views.lookup import summarize_job
-from service.views.summary import Json, Table, facts_text
-from service.views.wording import printable
+from kofn.reports.pieces.summary import Json, Table, facts_text
+from kofn.reports.pieces.wording import printable
+from kofn.reports.views.lookup import summarize_job
 
 _MOST_ROWS = 500
 

@@ -4,14 +4,14 @@ from pathlib import Path
 
 from flask import Blueprint, Response, send_from_directory
 
+from kofn.reports.page import FOLDER as REPORTS
+from kofn.reports.page import stylesheet_hash
 from schemas.examples import example_jobs
 from schemas.job_documents import to_json
 from schemas.registry import KINDS
 from service.api.backend import backend
 from service.api.errors import ApiError
 from service.api.jobs import json_response, owned_job_json
-from service.reports.page import FOLDER as REPORTS
-from service.reports.page import stylesheet_hash
 from service.workbench.documents import plot_document, summary_document
 
 blueprint = Blueprint("workbench", __name__)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from kofn.faults import InvalidProblem
+from kofn.core.faults import InvalidProblem
 
 
 def refused_at(build, **fields):

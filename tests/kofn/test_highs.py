@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from kofn.control import Cancelled, Control
-from kofn.highs import add_rows, new_model, run
+from kofn.core.control import Cancelled, Control
+from kofn.numerics.highs import add_rows, new_model, run
 
 
 def covering_program(whole):

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from kofn.faults import InvalidProblem
+from kofn.core.faults import InvalidProblem
 from schemas.examples import example_jobs
 from schemas.job import load_job
 from schemas.job_documents import to_json

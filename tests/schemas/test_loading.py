@@ -3,10 +3,10 @@ import json
 import pytest
 
 from kofn import Allocation, InvalidProblem, Subsystem
+from kofn.formats.json_text import UnreadableJson, parse_json
 from schemas.convert import dump
 from schemas.derive import descriptions
 from schemas.examples import example_jobs
-from schemas.json_text import UnreadableJson, parse_json
 from schemas.registry import KINDS, load_problem
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Literal
 
-from kofn.problem import Problem, Result, Split, SplitProblem
+from kofn.core.problem import Problem, Result, Split, SplitProblem
 
 
 def _note(diary, entry):

@@ -10,7 +10,7 @@ from tests.kofn import oracle
 from tests.kofn.allocation.random_problems import random_problem
 from tests.kofn.allocation.test_against_enumeration import check_descent, check_exact
 from tests.kofn.refusals import refused_at
-from tests.kofn.structures import systems
+from tests.kofn.systems.structures import systems
 
 PAIR = [{"name": "Pump", "reliability": 0.8}, {"name": "Valve", "reliability": 0.9}]
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from kofn.allocation.pareto import comparable, undominated
+from kofn.numerics.pareto import comparable, undominated
 
 
 @pytest.mark.parametrize("columns", [1, 2, 3, 4, 9])

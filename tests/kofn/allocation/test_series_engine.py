@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 
-from kofn.allocation.goal import Goal
-from kofn.allocation.menus import SeriesMenus
-from kofn.allocation.series import search
-from kofn.allocation.series.stages import best_of_stages, run_stages
-from kofn.control import Cancelled, Control, TooLarge
+from kofn.allocation.menus.menus import SeriesMenus
+from kofn.allocation.search.goal import Goal
+from kofn.allocation.search.series import search
+from kofn.allocation.search.series.stages import best_of_stages, run_stages
+from kofn.core.control import Cancelled, Control, TooLarge
 
 SHAPES = ["whole", "real", "wide", "twins", "near twins", "jagged"]
 
@@ -22,10 +22,10 @@ def random_series(seed):
 
     def menu():
         amounts = 10 ** rng.uniform(0, 3 if shape == "wide" else 1, resources)
-        risk = -np.log1p(-(rng.uniform(0.05, 0.5) ** units[:, 0]))
+        hazard = -np.log1p(-(rng.uniform(0.05, 0.5) ** units[:, 0]))
         if shape == "jagged":
-            return np.rint(units * amounts * rng.uniform(0.6, 1.4, (5, resources))), risk
-        return units * (np.rint(amounts) if shape == "whole" else amounts), risk
+            return np.rint(units * amounts * rng.uniform(0.6, 1.4, (5, resources))), hazard
+        return units * (np.rint(amounts) if shape == "whole" else amounts), hazard
 
     types = [menu() for _ in range({"twins": 2, "near twins": 1}.get(shape, size))]
     spread = 1e-3 * (shape == "near twins")
@@ -35,14 +35,14 @@ def random_series(seed):
             for place in range(size)
         ]
     )
-    usage, risk = menus.totals(rng.integers(0, 4, size))
+    usage, hazard = menus.totals(rng.integers(0, 4, size))
     limits = usage * rng.uniform(0.9, 1.1, resources)
     form = rng.integers(3)
     if form == 0:
         return menus, Goal(limits)
     limits[0] = math.inf
     if form == 1:
-        return menus, Goal(limits, 0, max_risk=risk * rng.uniform(0.3, 1))
+        return menus, Goal(limits, 0, max_hazard=hazard * rng.uniform(0.3, 1))
     return menus, Goal(limits, 0, failure_loss=usage[0] * 10 ** rng.uniform(0, 2))
 
 
@@ -72,10 +72,10 @@ def test_every_attempt_finds_the_optimum(seed, monkeypatch):
         assert outcome.proved, name
         assert (outcome.rows is None) == (expected.rows is None), name
         if outcome.rows is not None:
-            usage, risk = menus.totals(outcome.rows)
-            assert goal.allows(usage, risk), name
-            assert goal.objective(usage, risk) == pytest.approx(expected.bound, rel=1e-10), name
-            assert risk == pytest.approx(menus.totals(expected.rows)[1], rel=1e-9), name
+            usage, hazard = menus.totals(outcome.rows)
+            assert goal.allows(usage, hazard), name
+            assert goal.objective(usage, hazard) == pytest.approx(expected.bound, rel=1e-10), name
+            assert hazard == pytest.approx(menus.totals(expected.rows)[1], rel=1e-9), name
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from kofn.control import Control
+from kofn.core.control import Control
 from kofn.dynamic_redundancy import adaptive, program
-from kofn.dynamic_redundancy.mission import Aim, Mission
+from kofn.dynamic_redundancy.mission import Aim, SparesMission
 from kofn.dynamic_redundancy.problem import DynamicRedundancy
 from tests.kofn.dynamic_redundancy.reference import index_of, schedules
 
 
 @pytest.mark.parametrize(("aim", "carry_over"), list(product(Aim, (True, False))))
 def test_slopes_are_the_derivatives_of_the_loss(aim, carry_over):
-    mission = Mission(units=9, rate=0.5, carry_over=carry_over, aim=aim)
+    mission = SparesMission(units=9, rate=0.5, carry_over=carry_over, aim=aim)
 
     def courses(lengths):
         periods = mission.periods(lengths)

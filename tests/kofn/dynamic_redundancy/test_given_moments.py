@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from kofn.control import Cancelled, Control
+from kofn.core.control import Cancelled, Control
 from kofn.dynamic_redundancy import schedule_search
 from kofn.dynamic_redundancy.problem import DynamicRedundancy
 from tests.kofn.dynamic_redundancy.reference import index_of, schedules

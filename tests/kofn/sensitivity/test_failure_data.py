@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from kofn.groups import life
-from kofn.groups.subsystem import Lifetime, Unit, UnitState
 from kofn.sensitivity.scaling import Scaling
+from kofn.systems.groups import life
+from kofn.systems.spec.subsystem import Lifetime, Unit, UnitState
 
 MISSION = 100.0
 OVER_THE_MISSION = [

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from kofn.control import Control
+from kofn.core.control import Control
 from kofn.sensitivity.knapsacks import ABSENT, Knapsacks, solve_knapsacks
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from kofn.allocation.problem import Allocation
-from kofn.control import Cancelled, Control
-from kofn.faults import InvalidProblem
-from kofn.groups.subsystem import Subsystem, Unit
+from kofn.core.control import Cancelled, Control
+from kofn.core.faults import InvalidProblem
 from kofn.sensitivity import study as steps
 from kofn.sensitivity.problem import Sensitivity
+from kofn.systems.spec.subsystem import Subsystem, Unit
 from schemas.convert import dump
 from tests.kofn.sensitivity.problems import (
     BOTH,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from kofn.control import Control
+from kofn.core.control import Control
 from kofn.sensitivity.draws import Draws
 from schemas.registry import load_problem
 from tests.kofn.sensitivity.problems import (

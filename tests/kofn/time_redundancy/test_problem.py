@@ -5,8 +5,9 @@ from itertools import product
 import pytest
 from pytest import approx
 
-from kofn.control import Cancelled, Control
-from kofn.time_redundancy.problem import TimeRedundancy, WindowTarget
+from kofn.core.control import Cancelled, Control
+from kofn.time_redundancy.problem import TimeRedundancy
+from kofn.time_redundancy.spec import WindowTarget
 from tests.kofn.refusals import refused_at
 
 RESTARTS = {"scheme": "uninterrupted", "mtbf": 40, "task_time": 30}

@@ -1,6 +1,7 @@
 import pytest
 
-from kofn.total_cost.problem import LossStep, Supplier, TotalCost
+from kofn.total_cost.problem import TotalCost
+from kofn.total_cost.spec import LossStep, Supplier
 from tests.kofn.refusals import refused_at
 
 

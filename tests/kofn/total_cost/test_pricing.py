@@ -9,7 +9,8 @@ import pytest
 from pytest import approx
 
 from kofn.total_cost.pricing import price, surface
-from kofn.total_cost.problem import LossStep, Supplier, TotalCost
+from kofn.total_cost.problem import TotalCost
+from kofn.total_cost.spec import LossStep, Supplier
 
 
 def timed_problem(mean_lives, model=4, **options):

@@ -3,7 +3,8 @@
 import pytest
 from pytest import approx
 
-from kofn.total_cost.problem import LossStep, Supplier, TotalCost
+from kofn.total_cost.problem import TotalCost
+from kofn.total_cost.spec import LossStep, Supplier
 
 SATELLITE = {
     "model": 4,

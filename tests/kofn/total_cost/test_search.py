@@ -5,9 +5,10 @@ from itertools import product
 import pytest
 from pytest import approx
 
-from kofn.control import Cancelled, Control, OutOfTime
-from kofn.total_cost.problem import LossStep, Supplier, TotalCost
+from kofn.core.control import Cancelled, Control, OutOfTime
+from kofn.total_cost.problem import TotalCost
 from kofn.total_cost.search import ALTERNATIVES, cheapest
+from kofn.total_cost.spec import LossStep, Supplier
 
 
 def random_problem(rng):

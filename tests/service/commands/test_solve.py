@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from kofn.allocation.problem import Allocation
 from service.cli import main
-from tests.service.views.jobs import three_devices
+from tests.kofn.reports.jobs import three_devices
 from tests.support.processes import KOFN, TRIAL, environment
 
 PARTS = "Subsystem,Reliability,Cost\nPump,0.9,30\nValve,0.8,15\nSensor,0.5,20\n"

@@ -9,7 +9,7 @@ from service.cli import main
 from service.commands import submit as submit_module
 from service.commands.job_client import JobClient, Outage
 from service.commands.job_exits import Exit
-from tests.service.views.jobs import three_devices
+from tests.kofn.reports.jobs import three_devices
 from tests.support.client import Client
 from tests.support.processes import KOFN, TRIAL, Service, environment, free_port
 

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from schemas.registry import KINDS
-from tests.service.views.jobs import HOSTILE, parts, series_of, three_devices
+from tests.kofn.reports.jobs import HOSTILE, parts, series_of, three_devices
 from tests.support.client import Client
 from tests.support.processes import TRIAL, Service
 

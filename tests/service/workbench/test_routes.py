@@ -2,7 +2,7 @@ import pytest
 
 from schemas.examples import example_jobs
 from schemas.registry import KINDS
-from tests.service.views.jobs import three_devices
+from tests.kofn.reports.jobs import three_devices
 
 
 def test_the_page_allows_nothing_inline_or_from_elsewhere(live_service):

@@ -7,12 +7,13 @@ import random
 import numpy as np
 import pytest
 
-from kofn.allocation.problem import Allocation, Target
+from kofn.allocation.problem import Allocation
+from kofn.allocation.spec import Target
 from kofn.evaluation.problem import Evaluation
-from kofn.groups.subsystem import Subsystem
-from kofn.structures.checks import structure_faults
-from kofn.structures.forms import AtLeast, Link, Network, Parallel, Series
-from tests.kofn.structures.systems import (
+from kofn.systems.spec.structure import AtLeast, Link, Network, Parallel, Series
+from kofn.systems.spec.subsystem import Subsystem
+from kofn.systems.structures.checks import structure_faults
+from tests.kofn.systems.structures.systems import (
     chained_bridges,
     cuts_by_enumeration,
     grid,

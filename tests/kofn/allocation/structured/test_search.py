@@ -8,16 +8,22 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from kofn.allocation.goal import Goal
-from kofn.allocation.menus import Menu
-from kofn.allocation.series.search import search_series
-from kofn.allocation.structured import best_design, branch_and_bound, chain, condensing, frontier
-from kofn.allocation.structured.search import search_structure
-from kofn.control import Cancelled, Control
-from kofn.groups.chances import HOPELESS, risk_of
-from kofn.structures.forms import AtLeast, Parallel, Series
-from kofn.structures.logic import ModularLogic, compile_logic
-from tests.kofn.structures.systems import (
+from kofn.allocation.menus.menus import Menu
+from kofn.allocation.search.goal import Goal
+from kofn.allocation.search.series.search import search_series
+from kofn.allocation.search.structured import (
+    best_design,
+    branch_and_bound,
+    chain,
+    condensing,
+    frontier,
+)
+from kofn.allocation.search.structured.search import search_structure
+from kofn.core.control import Cancelled, Control
+from kofn.systems.groups.chances import HOPELESS, hazard_of
+from kofn.systems.spec.structure import AtLeast, Parallel, Series
+from kofn.systems.structures.logic import ModularLogic, compile_logic
+from tests.kofn.systems.structures.systems import (
     grid,
     names,
     random_network,
@@ -35,13 +41,13 @@ class Case(NamedTuple):
     weights: np.ndarray
     designs: np.ndarray
     usage: np.ndarray
-    risk: np.ndarray
+    hazard: np.ndarray
 
     def number(self, rows):
         return np.ravel_multi_index(rows, [len(menu.usage) for menu in self.menus])
 
     def allowed(self, goal):
-        return (self.usage <= goal.limits).all(axis=1) & (self.risk <= goal.max_risk)
+        return (self.usage <= goal.limits).all(axis=1) & (self.hazard <= goal.max_hazard)
 
     def search(self, goal, control, start=None):
         return search_structure(self.menus, self.logic, self.weights, goal, control, lambda: start)
@@ -52,9 +58,9 @@ def enumerated(menus, logic, weights):
     chosen = list(zip(menus, designs.T, strict=True))
     fails = np.array([menu.fails[rows].ravel() for menu, rows in chosen])
     at_points = np.reshape(logic.chances(1 - fails, fails), (2, len(designs), -1))
-    risk = risk_of(*at_points @ weights / weights.sum()) - math.log(logic.scale * weights.sum())
+    hazard = hazard_of(*at_points @ weights / weights.sum()) - math.log(logic.scale * weights.sum())
     return Case(
-        menus, logic, weights, designs, sum(menu.usage[rows] for menu, rows in chosen), risk
+        menus, logic, weights, designs, sum(menu.usage[rows] for menu, rows in chosen), hazard
     )
 
 
@@ -99,8 +105,8 @@ def random_goal(rng, case):
     limits[0] = math.inf
     if kind == "loss":
         return Goal(limits, 0, failure_loss=10 ** rng.uniform(0, 6))
-    risk = rng.choice(case.risk)
-    return Goal(limits, 0, risk + 1e-9 * abs(risk))
+    hazard = rng.choice(case.hazard)
+    return Goal(limits, 0, hazard + 1e-9 * abs(hazard))
 
 
 def take_long_ways(rng, monkeypatch):
@@ -129,7 +135,7 @@ def test_the_proved_design_is_the_best_of_all(seeds, monkeypatch):
         take_long_ways(rng, monkeypatch)
         case = random_case(rng, columns=rng.choice([1, 1, 2, 3]))
         goal = random_goal(rng, case)
-        allowed, objective = case.allowed(goal), goal.objective(case.usage, case.risk)
+        allowed, objective = case.allowed(goal), goal.objective(case.usage, case.hazard)
         start = rng.choice([None, *case.designs[allowed][:2]])
         outcome = case.search(goal, Control(), start)
         assert outcome.proved, seed
@@ -140,9 +146,9 @@ def test_the_proved_design_is_the_best_of_all(seeds, monkeypatch):
         assert allowed[found], seed
         if best < HOPELESS / 2 or goal.cost_column is not None:
             assert (objective[found], outcome.bound) == pytest.approx((best, best), 1e-11, 0), seed
-        if goal.max_risk < math.inf:
-            safest = case.risk[allowed & (objective <= best * (1 + 1e-13))].min()
-            assert min(case.risk[found], HOPELESS / 2) == about(safest), seed
+        if goal.max_hazard < math.inf:
+            safest = case.hazard[allowed & (objective <= best * (1 + 1e-13))].min()
+            assert min(case.hazard[found], HOPELESS / 2) == about(safest), seed
 
 
 def test_with_no_time_the_start_is_kept_and_the_bound_holds(monkeypatch):
@@ -151,7 +157,7 @@ def test_with_no_time_the_start_is_kept_and_the_bound_holds(monkeypatch):
         take_long_ways(rng, monkeypatch)
         case = random_case(rng, columns=rng.choice([1, 2]))
         goal = random_goal(rng, case)
-        allowed, objective = case.allowed(goal), goal.objective(case.usage, case.risk)
+        allowed, objective = case.allowed(goal), goal.objective(case.usage, case.hazard)
         if allowed.any() and (best := objective[allowed].min()) < HOPELESS / 2:
             outcome = case.search(goal, Control(0), rng.choice(case.designs[allowed]))
             assert allowed[case.number(outcome.rows)], seed
@@ -167,9 +173,9 @@ def test_a_structure_as_a_series_has_the_best_design_for_every_budget(monkeypatc
         series, subsystem_rows = frontier.as_series(*case[:3], budgets.max(axis=0), Control())
         for goal in map(Goal, budgets):
             rows = search_series(series, goal, Control()).rows
-            found, best = case.number(subsystem_rows(rows)), case.risk[case.allowed(goal)].min()
+            found, best = case.number(subsystem_rows(rows)), case.hazard[case.allowed(goal)].min()
             assert case.allowed(goal)[found], seed
-            assert min(case.risk[found], HOPELESS / 2) == about(best), seed
+            assert min(case.hazard[found], HOPELESS / 2) == about(best), seed
             assert min(series.totals(rows)[1], HOPELESS / 2) == about(best), seed
 
 
@@ -186,7 +192,7 @@ def mesh():
 
 def test_a_search_that_is_cut_short_improves_its_design_and_proves_a_close_bound(mesh, monkeypatch):
     case, goal = mesh
-    best = case.risk[case.allowed(goal)].min()
+    best = case.hazard[case.allowed(goal)].min()
     run = branch_and_bound.BranchAndBound.run
 
     def out_of_memory_at_first(search, control, most_steps=math.inf):
@@ -197,7 +203,7 @@ def test_a_search_that_is_cut_short_improves_its_design_and_proves_a_close_bound
     outcome = case.search(goal, Control(), start=case.designs[0])
     assert not outcome.proved
     assert 0.99 * best < outcome.bound <= best
-    assert case.risk[case.number(outcome.rows)] < 1.2 * best
+    assert case.hazard[case.number(outcome.rows)] < 1.2 * best
 
 
 def test_the_search_reports_progress_and_can_be_cancelled(mesh):

@@ -1,0 +1,1 @@
+"""From the rows that were found to the fields of a result."""

@@ -1,0 +1,51 @@
+"""Warnings that go with an allocation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kofn.allocation.result import DesignPoint
+from kofn.allocation.search.allocator import Allocator
+from kofn.core.faults import listing, show
+from kofn.systems.groups import life
+from kofn.systems.groups.build import limits_its_units
+from kofn.systems.spec.system import COMPLEMENTS
+from kofn.systems.warnings import optimistic_assumptions, unused_data
+
+
+def about_the_data(allocator: Allocator) -> Iterator[str]:
+    problem, catalog = allocator.problem, allocator.catalog
+    yield from unused_data(problem, [allocator.evaluators.basis_index])
+    for column, resource in enumerate(allocator.resources):
+        free = np.flatnonzero(catalog.usage[:, column] == 0).tolist()
+        silent = [
+            catalog.owner[entry] for entry in free if resource not in catalog.units[entry].resources
+        ]
+        if silent:
+            names = listing(dict.fromkeys(problem.subsystems[owner].name for owner in silent))
+            yield f"No {show(resource)} is given for {names}, so it counts as 0 there."
+    if problem.mission_time is not None:
+        from_time = (
+            life.gives_life
+            if allocator.evaluators.basis_index == "reliability"
+            else life.gives_mission_chance
+        )
+        if not any(map(from_time, catalog.units)):
+            yield f"mission_time is not used: these units give their {problem.index} without it."
+
+
+def about_the_design(allocator: Allocator, point: DesignPoint) -> Iterator[str]:
+    problem = allocator.problem
+    complement = (
+        getattr(point, COMPLEMENTS[problem.index]) if problem.index in COMPLEMENTS else None
+    )
+    yield from optimistic_assumptions(problem, point.design, complement)
+    if getattr(point, problem.index) == 0:
+        yield f"The {problem.index} is 0, or too small to show: check the data and the limits."
+    units = np.array([built.units for built in point.design])
+    at_most = (
+        problem.subsystems[at] for at in np.flatnonzero(units == allocator.catalog.most).tolist()
+    )
+    at_ceiling = [group.name for group in at_most if not limits_its_units(group)]
+    if at_ceiling:
+        yield f"{listing(at_ceiling)} reached the most units that kofn considers for such a group."

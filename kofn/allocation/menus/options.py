@@ -1,0 +1,174 @@
+"""Every listed way to build each subsystem: the menus, with what each row stands for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.allocation.menus.menus import Menu, SeriesMenus
+from kofn.numerics.arrays import Bools, Floats, Ints
+from kofn.numerics.pareto import comparable, undominated
+from kofn.systems.evaluator import Evaluator
+from kofn.systems.groups.build import ACTIVE, STANDBY, Arrangement, Build, counts_of
+from kofn.systems.groups.chances import HOPELESS, Chances, hazard_of
+from kofn.systems.spec.subsystem import Subsystem
+
+# The columns of `Rows.recipe`.
+OWNER, UNITS, CHOICE, ARRANGEMENT = range(4)
+_MOST_PRUNED = 20_000_000
+
+
+class Rows(NamedTuple):
+    recipe: Ints
+    """Per row: the subsystem; the units, or 0 for an open end; the choice, or for a mixture
+    −1 − its place in the subsystem's table of counts; and the arrangement's code."""
+    usage: Floats
+    works: Floats
+    fails: Floats
+
+    def take(self, rows: Ints | Bools) -> "Rows":
+        return Rows(self.recipe[rows], self.usage[rows], self.works[rows], self.fails[rows])
+
+
+def recipe(owner: Ints | int, units: Ints, choice: Ints | int, arrangement: int = 0) -> Ints:
+    table = np.empty((len(units), 4), dtype=np.int64)
+    table[:, OWNER], table[:, UNITS] = owner, units
+    table[:, CHOICE], table[:, ARRANGEMENT] = choice, arrangement
+    return table
+
+
+def arrangement_code(arrangement: Arrangement) -> int:
+    return arrangement.active_units or -(arrangement == STANDBY)
+
+
+@lru_cache(maxsize=4096)
+def _uniform_build(alternatives: int, choice: int, units: int, arrangement: int) -> Build:
+    counts = counts_of(alternatives, choice, units)
+    if arrangement > 0:
+        return Build(counts, Arrangement("mixed", arrangement))
+    return Build(counts, STANDBY if arrangement else ACTIVE)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Rows in order of subsystem.
+
+    A subsystem that could have more units than are listed ends with an *open end*: a row as
+    good as any longer group, that uses the least one could. A search that passes over every open
+    end has proved that no longer group would do better.
+    """
+
+    groups: Sequence[Subsystem]
+    rows: Rows
+    mixtures: dict[int, Ints]
+    """For each subsystem that mixes, a row of counts per mixture."""
+    least_failure: Floats
+    """For each subsystem, a floor that keeps an underflow from passing as a perfect group."""
+
+    @cached_property
+    def starts(self) -> Ints:
+        return self.rows.recipe[:, OWNER].searchsorted(np.arange(len(self.groups) + 1))
+
+    @cached_property
+    def series_menus(self) -> SeriesMenus:
+        hazard = hazard_of(*self._floored)[:, 0]
+        least = np.minimum.reduceat(hazard, self.starts[:-1])
+        if least.max() >= HOPELESS:
+            hazard = np.full_like(hazard, HOPELESS)
+        # A gain too small to show in the system's hazard must not be bought.
+        negligible = 1e-16 * least.sum() / len(least)
+        hazard = np.maximum(hazard, least[self.rows.recipe[:, OWNER]] + negligible)
+        return SeriesMenus(self.starts, self.rows.usage, hazard)
+
+    @cached_property
+    def menus(self) -> list[Menu]:
+        works, fails = self._floored
+        return [
+            Menu(self.rows.usage[first:end], works[first:end], fails[first:end])
+            for first, end in pairwise(self.starts.tolist())
+        ]
+
+    @cached_property
+    def pruned(self) -> "Options":
+        """Without the rows that another of the same subsystem beats. Fewer units win a tie."""
+        table = np.hstack([comparable(self.rows.usage), hazard_of(*self._floored)])
+        units = self.rows.recipe[:, UNITS]
+        preferred = np.lexsort((units, units == 0, self.rows.recipe[:, OWNER]))
+        kept = []
+        for first, end in pairwise(self.starts.tolist()):
+            rows = preferred[first:end]
+            # Rows that are nearly all undominated, as in one long ladder, are slow to compare.
+            if (end - first) * table.shape[1] ** 2 > _MOST_PRUNED:
+                kept.append(rows[np.argsort(table[rows, 0], kind="stable")])
+            else:
+                kept.append(rows[undominated(table[rows])])
+        return replace(self, rows=self.rows.take(np.concatenate(kept)))
+
+    @cached_property
+    def closed(self) -> "Options":
+        """Without the open ends."""
+        return replace(self, rows=self.rows.take(self.rows.recipe[:, UNITS] > 0))
+
+    @cached_property
+    def has_open_end(self) -> Bools:
+        return np.logical_or.reduceat(self.rows.recipe[:, UNITS] == 0, self.starts[:-1])
+
+    def best_chances(self) -> Chances:
+        """For each subsystem, the best that any row does at each point."""
+        works, fails = self._floored
+        firsts = self.starts[:-1]
+        return Chances(np.maximum.reduceat(works, firsts), np.minimum.reduceat(fails, firsts))
+
+    def units(self, design: Ints) -> Ints:
+        return self.rows.recipe[:, UNITS].take(self.starts[:-1] + design)
+
+    def open_ended(self, design: Ints) -> Bools:
+        """Which subsystems of a design, or of rows of designs, are on an open end."""
+        return np.equal(self.units(design), 0)
+
+    def closed_design(self, design: Ints) -> Ints | None:
+        """With each open end exchanged for the best row that uses no more, if all have one."""
+        design = design.copy()
+        for subsystem in np.flatnonzero(self.open_ended(design)).tolist():
+            own = self.rows.take(np.arange(*self.starts[subsystem : subsystem + 2]))
+            fits = (own.usage <= own.usage[design[subsystem]]).all(axis=1) & (
+                own.recipe[:, UNITS] > 0
+            )
+            if not fits.any():
+                return None
+            design[subsystem] = np.where(fits, own.fails.sum(axis=1), np.inf).argmin()
+        return design
+
+    def chances(self, design: Ints) -> Chances:
+        chosen = self.starts[:-1] + design
+        return Chances(self.rows.works[chosen], self.rows.fails[chosen])
+
+    def usage(self, design: Ints) -> Floats:
+        total: Floats = self.rows.usage[self.starts[:-1] + design].sum(axis=0)
+        return total
+
+    def totals(self, design: Ints, evaluator: Evaluator) -> tuple[Floats, float]:
+        """The usage and the hazard of a design, which are what a goal judges."""
+        return self.usage(design), evaluator.hazard(self.chances(design))
+
+    def builds(self, design: Ints) -> list[Build]:
+        return list(map(self.build, *self.rows.recipe[self.starts[:-1] + design].T.tolist()))
+
+    def build(self, owner: int, units: int, choice: int, arrangement: int) -> Build:
+        if choice < 0:
+            return Build(tuple(self.mixtures[owner][-1 - choice].tolist()))
+        return _uniform_build(self._choice_counts[owner], choice, units, arrangement)
+
+    @cached_property
+    def _choice_counts(self) -> list[int]:
+        return [len(group.choices) if group.choices else 1 for group in self.groups]
+
+    @cached_property
+    def _floored(self) -> Chances:
+        if not self.least_failure.any():
+            return Chances(self.rows.works, self.rows.fails)
+        floor = self.least_failure[self.rows.recipe[:, OWNER], None]
+        return Chances(np.minimum(self.rows.works, 1 - floor), np.maximum(self.rows.fails, floor))

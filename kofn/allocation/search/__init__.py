@@ -1,0 +1,1 @@
+"""From menus and a goal to the best rows, with a bound."""

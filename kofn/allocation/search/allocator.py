@@ -1,0 +1,165 @@
+"""Runs a method on menus that are lengthened until no unlisted group could do better."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from kofn.allocation.menus.catalog import Catalog
+from kofn.allocation.menus.evaluators import Evaluators
+from kofn.allocation.menus.listing import list_options
+from kofn.allocation.menus.options import Options
+from kofn.allocation.search.goal import TIE, Goal, Outcome
+from kofn.allocation.search.methods import Found, Search, fastest_exact, hazards_add, rough_design
+from kofn.allocation.spec import AllocationSpec
+from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.numerics.arrays import Bools, Floats, Ints
+from kofn.systems.evaluator import Evaluator, SeriesLogic
+
+_FIRST_SPARES = 8
+# When one menu proves too short, others may be too; up to here they all grow together.
+_CHEAP_SPARES = 32
+_MANY_UNITS = 500
+_UNDERFLOW = 1e-300
+# Even when time is up, building the first menus may take this long: a design needs them.
+_GRACE_SECONDS = 1.0
+
+
+class Listing(NamedTuple):
+    options: Options
+    evaluator: Evaluator
+    limits: Floats
+    least_failure: float
+
+    def serves(self, limits: Floats, least_failure: float) -> bool:
+        return least_failure == self.least_failure and bool((limits <= self.limits).all())
+
+
+class Allocator:
+    """Keeps its menus between searches, which a frontier makes many of."""
+
+    def __init__(self, problem: AllocationSpec, control: Control) -> None:
+        self.problem = problem
+        named = [problem.minimize, problem.frontier, *problem.budgets]
+        self.resources = [name for name in dict.fromkeys(named) if name is not None]
+        self.catalog = catalog = Catalog(problem.subsystems, self.resources)
+        self.evaluators = Evaluators(problem, control.with_at_least(_GRACE_SECONDS))
+        is_short = ~catalog.mixes & (catalog.most - catalog.least <= 2 * _FIRST_SPARES)
+        self._spares = np.where(is_short, 2 * _FIRST_SPARES, _FIRST_SPARES)
+        if not problem.is_series and problem.demand is None and len(catalog.units) < _MANY_UNITS:
+            # A perfect group on one of several paths is chosen very readily.
+            self._spares = np.where(catalog.mixes, _FIRST_SPARES, _CHEAP_SPARES)
+        self._listing: Listing | None = None
+
+    def best(self, goal: Goal, control: Control, method: Search = fastest_exact) -> Found | None:
+        """None if a subsystem cannot be built within the budgets.
+
+        Raises `TooLarge` or `OutOfTime` only if not even the first menus could be made.
+        """
+        # For a target of certainty, all that matters is which groups are perfect.
+        least_failure = 1e-3 if goal.max_hazard == 0 else _UNDERFLOW
+        listing = self._listing
+        if listing is None or not listing.serves(goal.limits, least_failure):
+            listing = self._first_listing(goal.limits, least_failure)
+        if listing is None:
+            return None
+        if isinstance(listing.evaluator.logic, SeriesLogic) and not hazards_add(listing.evaluator):
+            listing = self._with_room_for_a_good_design(listing, goal, control)
+        while True:
+            found = method(listing.options, listing.evaluator, goal, control)
+            design = found.outcome.rows
+            if design is None or not (too_short := found.options.open_ended(design)).any():
+                return found
+            try:
+                control.check()
+                listing = self.lengthened(too_short)
+            except (TooLarge, OutOfTime):
+                return _without_open_ends(listing, found, goal, control, method)
+
+    def _with_room_for_a_good_design(
+        self, listing: Listing, goal: Goal, control: Control
+    ) -> Listing:
+        """Branch and bound may use up the time, so it must not start on menus plainly too short."""
+        catalog = self.catalog
+        with suppress(TooLarge, OutOfTime):
+            while listing.options.has_open_end.any():
+                options, evaluator = listing.options, listing.evaluator
+                if evaluator.hazard(options.best_chances()) > goal.max_hazard:
+                    break
+                design = rough_design(options, evaluator, goal, control)
+                spares = options.units(design) - catalog.least
+                too_short = np.where(catalog.mixes, spares, 2 * spares) >= self._spares
+                if (
+                    evaluator.hazard(options.chances(design)) > goal.max_hazard
+                    and not too_short.any()
+                ):
+                    too_short = ~catalog.mixes
+                if not (too_short & options.has_open_end).any():
+                    break
+                control.check()
+                listing = self.lengthened(too_short & options.has_open_end)
+        return listing
+
+    def lengthened(self, too_short: Bools) -> Listing:
+        """The last menus, with more spares for these subsystems."""
+        assert self._listing is not None
+        grows = too_short | (~self.catalog.mixes & (self._spares < _CHEAP_SPARES))
+        is_long = ~self.catalog.mixes & (self._spares >= 2 * _CHEAP_SPARES)
+        spares = self._spares * np.where(grows, np.where(is_long, 4, 2), 1)
+        listing = self._list(spares, self._listing.limits, self._listing.least_failure)
+        assert listing is not None
+        return listing
+
+    def most_units(self, limits: Floats) -> Ints:
+        """For each subsystem, with all the others at their least."""
+        return np.maximum.reduceat(self.catalog.affordable(limits), self.catalog.starts[:-1])
+
+    def complete_options(self, limits: Floats) -> Options | None:
+        """With every group that fits, and so with no open end."""
+        listing = self._list(self.catalog.most, limits, _UNDERFLOW)
+        return None if listing is None else listing.options
+
+    def _first_listing(self, limits: Floats, least_failure: float) -> Listing | None:
+        """Shorter menus where the usual ones would pass the memory bound."""
+        for most_spares in (self.catalog.most, 5, 3):
+            with suppress(TooLarge):
+                return self._list(np.minimum(self._spares, most_spares), limits, least_failure)
+        return self._list(np.ones_like(self._spares), limits, least_failure)
+
+    def _list(self, spares: Ints, limits: Floats, least_failure: float) -> Listing | None:
+        catalog, affordable = self.catalog, self.most_units(limits)
+        if (affordable < catalog.least).any():
+            return None
+        listed = np.minimum(affordable, catalog.least + spares)
+        evaluator = self.evaluators.covering(catalog.least, listed, affordable)
+        options = list_options(
+            catalog, evaluator.measure, limits, listed, least_failure * evaluator.is_probability
+        )
+        if options is None:
+            return None
+        self._spares, self._listing = spares, Listing(options, evaluator, limits, least_failure)
+        return self._listing
+
+
+def _without_open_ends(
+    listing: Listing, found: Found, goal: Goal, control: Control, method: Search
+) -> Found:
+    """The best of the listed groups, under the bound that covers the unlisted ones too."""
+    design, bound, _ = found.outcome
+    assert design is not None
+    last_chance = control.with_at_least(_GRACE_SECONDS / 2)
+    again = method(listing.options.closed, listing.evaluator, goal, last_chance)
+    mended = found._replace(
+        outcome=Outcome(found.options.closed_design(design), bound, False), descent=None
+    )
+
+    def objective(candidate: Found) -> float:
+        if (rows := candidate.outcome.rows) is None:
+            return math.inf
+        usage, hazard = candidate.options.totals(rows, candidate.evaluator)
+        return float(goal.objective(usage, hazard)) if goal.allows(usage, hazard) else math.inf
+
+    best = min(again, mended, key=objective)
+    proved = math.isclose(objective(best), bound, rel_tol=TIE) and best.outcome.rows is not None
+    return best._replace(outcome=Outcome(best.outcome.rows, bound, proved))

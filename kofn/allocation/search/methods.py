@@ -1,0 +1,132 @@
+"""The three methods, each over any kind of system and index."""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
+
+from kofn.allocation.menus.options import Options
+from kofn.allocation.search.descent import descend
+from kofn.allocation.search.goal import TIE, Descent, Goal, Outcome
+from kofn.allocation.search.series.descent import descend_series
+from kofn.allocation.search.series.search import search_series
+from kofn.allocation.search.series.stages import best_of_stages, run_stages
+from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.numerics.arrays import Ints
+from kofn.systems.evaluator import Evaluator, SeriesLogic
+from kofn.systems.groups.chances import HOPELESS
+from kofn.systems.groups.measures import Mission, SteadyState
+from kofn.systems.structures.logic import ModularLogic
+
+# Counted in chances, of which a gradient looks at one for each row and point.
+_START_WORK = 40_000_000
+_OVERHEAD_PER_GRADIENT = 20_000
+_BOUND_SECONDS = 0.5
+
+
+class Found(NamedTuple):
+    """The rows of `outcome` and `descent` are those of `options`."""
+
+    options: Options
+    evaluator: Evaluator
+    outcome: Outcome
+    descent: Descent | None = None
+
+
+Search = Callable[[Options, Evaluator, Goal, Control], Found]
+
+
+def hazards_add(evaluator: Evaluator) -> bool:
+    """Whether the system's hazard is the sum of its groups' hazards."""
+    return isinstance(evaluator.logic, SeriesLogic) and isinstance(
+        evaluator.measure, Mission | SteadyState
+    )
+
+
+def fastest_exact(options: Options, evaluator: Evaluator, goal: Goal, control: Control) -> Found:
+    if hazards_add(evaluator):
+        return Found(options, evaluator, search_series(options.series_menus, goal, control))
+    options = options.pruned
+    descent = cache(partial(_opening_descent, options, evaluator, goal, control))
+    outcome = _branch_and_bound(options, evaluator, goal, control, lambda: descent().end)
+    if goal.cost_column is None and outcome.rows is not None and outcome.bound >= HOPELESS:
+        # No design works at all, so nothing is worth buying.
+        fits = (options.usage(descent().start) <= goal.limits).all()
+        outcome = outcome._replace(rows=descent().start if fits else outcome.rows)
+    return Found(options, evaluator, outcome)
+
+
+def rough_design(options: Options, evaluator: Evaluator, goal: Goal, control: Control) -> Ints:
+    """For a series, quickly, and with no open end. It may miss the goal."""
+    from kofn.allocation.search.curves.search import climbed
+
+    design = _opening_descent(options, evaluator, goal, control).end
+    return climbed(options.closed.menus, evaluator, goal, control, design)
+
+
+def _opening_descent(
+    options: Options, evaluator: Evaluator, goal: Goal, control: Control
+) -> Descent:
+    """As much of a descent as an exact search can afford to start from."""
+    most_gradients = _START_WORK / (options.rows.works.size + _OVERHEAD_PER_GRADIENT)
+    return descend(options, evaluator, goal, control, most_gradients)
+
+
+def dynamic_programming(
+    options: Options, evaluator: Evaluator, goal: Goal, control: Control
+) -> Found:
+    """Over all undominated states; where those are too many, over the ones that can matter."""
+    try:
+        patience = control.phase(0, 0.5, seconds=control.remaining_seconds / 2)
+        layers = run_stages(options.pruned.series_menus, goal, patience)
+    except (TooLarge, OutOfTime):
+        return fastest_exact(options, evaluator, goal, control.phase(0.5, 1))
+    return Found(options.pruned, evaluator, best_of_stages(layers, goal))
+
+
+def steepest_descent(options: Options, evaluator: Evaluator, goal: Goal, control: Control) -> Found:
+    """The bound is the one that an exact search starts from."""
+    if hazards_add(evaluator):
+        descent = descend_series(options.series_menus, goal, control)
+        opening = search_series(options.series_menus, goal, control.without_progress(seconds=0))
+        usage, hazard = options.series_menus.totals(descent.end)
+    else:
+        options = options.pruned
+        descent = descend(options, evaluator, goal, control)
+        # A structure has no bound to speak of until its search has run for a moment.
+        moment = _BOUND_SECONDS if isinstance(evaluator.logic, ModularLogic) else 0
+        opening = _branch_and_bound(
+            options, evaluator, goal, control.without_progress(seconds=moment), lambda: descent.end
+        )
+        usage, hazard = options.totals(descent.end, evaluator)
+    if not goal.allows(usage, hazard):
+        return Found(options, evaluator, opening)
+    objective = float(goal.objective(usage, hazard))
+    proved = math.isclose(objective, opening.bound, rel_tol=TIE)
+    return Found(options, evaluator, Outcome(descent.end, opening.bound, proved), descent)
+
+
+METHODS: dict[str, Search] = {
+    "auto": fastest_exact,
+    "dp": dynamic_programming,
+    "descent": steepest_descent,
+}
+
+
+def _branch_and_bound(
+    options: Options, evaluator: Evaluator, goal: Goal, control: Control, start: Callable[[], Ints]
+) -> Outcome:
+    """`start` gives a good design, and is called only where that helps."""
+    if not isinstance(evaluator.logic, ModularLogic):
+        from kofn.allocation.search.curves.search import search_curves
+
+        return search_curves(options.menus, evaluator, goal, control, start())
+    from kofn.allocation.search.structured.search import search_structure
+
+    def allowed_start() -> Ints | None:
+        design = start()
+        return design if goal.allows(*options.totals(design, evaluator)) else None
+
+    return search_structure(
+        options.menus, evaluator.logic, evaluator.weights, goal, control, allowed_start
+    )

@@ -1,0 +1,1 @@
+"""Allocation where hazards add: a series judged by reliability or availability."""

@@ -1,0 +1,101 @@
+"""The exact search for a series: price the constraints, then search the rows that matter."""
+
+import math
+
+import numpy as np
+
+from kofn.allocation.menus.menus import SeriesMenus
+from kofn.allocation.search.goal import INFEASIBLE, Goal, Outcome
+from kofn.allocation.search.series.coarse_to_fine import sweep
+from kofn.allocation.search.series.core import Core
+from kofn.allocation.search.series.counting import split_by_count
+from kofn.allocation.search.series.knapsack import Knapsack, restate
+from kofn.allocation.search.series.loss import search_with_loss
+from kofn.allocation.search.series.relaxation import relax
+from kofn.allocation.search.series.rounding import round_off
+from kofn.allocation.search.series.widening import Widening
+from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.numerics.arrays import Ints
+
+_FEW_STATES = 80_000
+_MANY_STATES = 1_500_000
+_WIDTHS = (32, 512, 8000, 100_000)
+
+
+def search_series(menus: SeriesMenus, goal: Goal, control: Control) -> Outcome:
+    """With no time left, this still gives a good design and the bound of the relaxation."""
+    if goal.failure_loss:
+        return search_with_loss(
+            menus,
+            goal,
+            lambda price: _search(restate(menus, goal, price), control.without_progress()),
+        )
+    return _search(restate(menus, goal), control)
+
+
+def _search(knapsack: Knapsack | None, control: Control) -> Outcome:
+    if knapsack is None:
+        return INFEASIBLE
+    design, bound = _best_of(knapsack, None, control)
+    if knapsack.whole_value and bound < math.inf:
+        bound = math.ceil(bound)
+    if design is None:
+        return Outcome(None, knapsack.offset + knapsack.scale * bound, proved=bound == math.inf)
+    value = float(knapsack.value[design].sum())
+    proved = bound >= value - knapsack.tolerance(value)
+    bound = value if proved else max(bound, 0)
+    return Outcome(knapsack.menu_row[design], knapsack.offset + knapsack.scale * bound, proved)
+
+
+def _best_of(knapsack: Knapsack, known: Ints | None, control: Control) -> tuple[Ints | None, float]:
+    """The best design found, or `known` if none beats it; and a bound on any better one."""
+    unconstrained = knapsack.best_rows(knapsack.value, knapsack.tie_weights @ knapsack.weights)
+    if knapsack.fits(unconstrained):
+        return unconstrained, math.inf
+    prices, bound, fitting = relax(knapsack, control)
+    if bound == math.inf:
+        return known, math.inf
+    search = Widening(Core(knapsack, prices), knapsack.better(known, fitting))
+    # Nearly every problem ends in the first of these. Each other one is for a kind of hard core.
+    for attempt in (_few_states, _by_count, _coarse_to_fine, _many_states, _on_highs):
+        if search.is_settled:
+            break
+        try:
+            attempt(search, control)
+        except TooLarge:
+            search.learn(round_off(search.core))
+        except OutOfTime:
+            search.learn(round_off(search.core))
+            break
+    return search.best, math.inf if search.is_settled else search.bound
+
+
+def _few_states(search: Widening, control: Control) -> None:
+    search.run(_FEW_STATES if len(search.core.prices) > 1 else _FEW_STATES // 2, control)
+
+
+def _many_states(search: Widening, control: Control) -> None:
+    search.run(_MANY_STATES, control)
+
+
+def _by_count(search: Widening, control: Control) -> None:
+    bounds = []
+    for half in split_by_count(search.core, control):
+        design, bound = _best_of(half, search.best, control.without_progress())
+        search.learn(design)
+        bounds.append(bound)
+    search.learn(None, min(bounds, default=-math.inf))
+
+
+def _coarse_to_fine(search: Widening, control: Control) -> None:
+    for width in _WIDTHS if np.count_nonzero(search.core.prices) == 1 else _WIDTHS[:2]:
+        if search.bound < math.inf and search.best is not None:
+            design, bound = sweep(search.core, search.value_to_beat, width, control)
+            search.learn(design)
+            search.learn(None, math.inf if bound > search.value_to_beat else bound)
+
+
+def _on_highs(search: Widening, control: Control) -> None:
+    from kofn.allocation.search.series.milp import solve_core  # HiGHS loads slowly.
+
+    search.learn(*solve_core(search.core, search.best, control))

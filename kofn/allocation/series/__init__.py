@@ -1,1 +1,0 @@
-"""Allocation where risks add: a series judged by reliability or availability."""

@@ -1,0 +1,59 @@
+"""The fields of an allocation problem."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, cast
+
+from kofn.allocation.result import Method
+from kofn.core.limits import Length, Name, NonNegative, Positive, Probability
+from kofn.systems.checks import natural_index
+from kofn.systems.spec.system import Index, System
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """How good the system must be. Give exactly one field."""
+
+    reliability: Probability | None = None
+    unreliability: Probability | None = None
+    availability: Probability | None = None
+    unavailability: Probability | None = None
+    mttf: Positive | None = None
+    mean_performance: Positive | None = None
+
+    @property
+    def given(self) -> dict[str, float]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class AllocationSpec(System):
+    """The fields of `Allocation`."""
+
+    maximize: Index | None = None
+    """The index to make as high as `budgets` allow."""
+    minimize: Name | None = None
+    """The resource to use least of, with `target` or `failure_loss`. Here, in `budgets` and in
+    `frontier`, `units` is the number of units in all, unless a resource has that name."""
+    budgets: Annotated[Mapping[Name, NonNegative], Length(0, 8)] = field(default_factory=dict)
+    """The limit on each resource. A design exactly on a limit fits."""
+    target: Target | None = None
+    failure_loss: NonNegative | None = None
+    """Minimise the resource plus this loss times the chance that the system fails."""
+    method: Method = "auto"
+    """The fastest exact way; dynamic programming by stages; or steepest descent."""
+    frontier: Name | None = None
+    """A resource. Adds every undominated design by that resource and the index."""
+    explain: bool = False
+    """Adds the working: `stages` for `dp`, `steps` for `descent`."""
+
+    @cached_property
+    def index(self) -> Index:
+        """The index that the goal is about."""
+        if self.maximize is not None:
+            return self.maximize
+        if self.target is None or not self.target.given:
+            return natural_index(self)
+        name = next(iter(self.target.given))
+        return cast(Index, name.removeprefix("un"))

@@ -1,0 +1,76 @@
+"""How a caller limits, stops and watches a solver."""
+
+import copy
+import math
+import time
+from collections.abc import Callable
+
+
+class Cancelled(Exception):
+    """The caller asked the solver to stop."""
+
+
+class OutOfTime(Exception):
+    """The time limit passed, and this kind of problem has no partial answer to give."""
+
+
+class TooLarge(Exception):
+    """An exact computation would pass its memory bound. Solvers catch it and settle for less."""
+
+
+class Control:
+    """A time limit, a way to cancel and a progress callback, all optional.
+
+    Solvers call `cancelled` and `on_progress` often, so both should be cheap.
+    """
+
+    def __init__(
+        self,
+        time_limit_seconds: float = math.inf,
+        *,
+        cancelled: Callable[[], bool] | None = None,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> None:
+        self._deadline = time.monotonic() + time_limit_seconds
+        self._cancelled = cancelled
+        self._on_progress = on_progress
+
+    @property
+    def remaining_seconds(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def expired(self) -> bool:
+        """Whether it is time to return the best answer so far. Raises `Cancelled`."""
+        if self._cancelled is not None and self._cancelled():
+            raise Cancelled
+        return time.monotonic() >= self._deadline
+
+    def check(self) -> None:
+        """Like `expired`, for work that is useless unless finished. Raises `OutOfTime`."""
+        if self.expired():
+            raise OutOfTime
+
+    def report(self, fraction: float) -> None:
+        """Say how much of the work is done, from 0 to 1."""
+        if self._on_progress is not None:
+            self._on_progress(min(1.0, max(0.0, fraction)))
+
+    def phase(self, start: float, end: float, seconds: float = math.inf) -> "Control":
+        """The control for a step that covers progress `start` to `end` and at most `seconds`."""
+        step = copy.copy(self)
+        step._deadline = min(self._deadline, time.monotonic() + seconds)
+        if self._on_progress is not None:
+            step._on_progress = lambda fraction: self.report(start + (end - start) * fraction)
+        return step
+
+    def without_progress(self, seconds: float = math.inf) -> "Control":
+        """The control for a side step, which takes at most `seconds` and moves no progress bar."""
+        step = self.phase(0, 1, seconds)
+        step._on_progress = None
+        return step
+
+    def with_at_least(self, seconds: float) -> "Control":
+        """The control for a step without which there would be no answer at all."""
+        step = copy.copy(self)
+        step._deadline = max(self._deadline, time.monotonic() + seconds)
+        return step

@@ -1,0 +1,54 @@
+"""Faults between the fields of a dynamic-redundancy problem."""
+
+import math
+from collections.abc import Iterator
+
+from kofn.core.between_fields import exactly_one
+from kofn.core.faults import Fault
+from kofn.core.limits import SMALLEST
+from kofn.dynamic_redundancy.spec import DynamicRedundancySpec
+
+# The solver keeps tables of units × units for each period.
+MOST_STATES = 10_000_000
+
+
+def dynamic_redundancy_faults(problem: DynamicRedundancySpec) -> Iterator[Fault]:
+    yield from exactly_one(problem, "failure_rate", "mtbf")
+    yield from exactly_one(problem, "periods", "period_count")
+    yield from _time_faults(problem)
+    count = len(problem.periods) if problem.periods else problem.period_count
+    yield from _schedule_faults(problem, count)
+    if count and count * problem.units**2 > MOST_STATES:
+        most = math.isqrt(MOST_STATES // count)
+        detail = f"units is {problem.units}, but with {count} periods it can be at most {most}"
+        yield Fault(("units",), detail)
+
+
+def _time_faults(problem: DynamicRedundancySpec) -> Iterator[Fault]:
+    given, chosen = problem.periods is not None, problem.period_count is not None
+    if given and not chosen and problem.mission_time is not None:
+        detail = "mission_time goes with period_count, but periods fix it already; remove it"
+        yield Fault(("mission_time",), detail)
+    if chosen and not given and problem.mission_time is None and problem.maximize == "reliability":
+        yield Fault(("mission_time",), "mission_time is missing, but period_count needs it")
+    if (
+        problem.maximize == "mttf"
+        and problem.failure_rate is not None
+        and problem.failure_rate < SMALLEST
+    ):
+        detail = f"failure_rate is {problem.failure_rate:g}, so the MTTF has no end"
+        yield Fault(("failure_rate",), f"{detail}; make it at least {SMALLEST:g}")
+
+
+def _schedule_faults(problem: DynamicRedundancySpec, count: int | None) -> Iterator[Fault]:
+    if problem.schedule is None:
+        return
+    if problem.rule == "adaptive":
+        detail = "schedule fixes the numbers, which the adaptive rule would choose; remove one"
+        yield Fault(("schedule",), detail)
+    if count and len(problem.schedule) != count:
+        detail = f"schedule has {len(problem.schedule)} entries, but must have {count}"
+        yield Fault(("schedule",), f"{detail}, one for each period")
+    if (total := sum(problem.schedule)) > problem.units:
+        detail = f"schedule switches on {total} units, but units is only {problem.units}"
+        yield Fault(("schedule",), detail)

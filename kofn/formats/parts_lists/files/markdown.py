@@ -1,0 +1,125 @@
+"""Finds the tables in a document: those drawn with bars, and whatever stands in a code fence.
+
+A Markdown parser would drop the extra cells of a long row in silence, and knows no other drawn
+table, so it is used only for the markup inside cells.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from kofn.formats.parts_lists.findings import refusal
+from kofn.formats.parts_lists.sheet import MOST_CELLS, Row, Sheet, SheetCell, tidy
+
+if TYPE_CHECKING:
+    from markdown_it import MarkdownIt
+
+_MOST_TABLES = 200
+_LONGEST_MARKED_UP = 300
+_FENCE = re.compile(r"[ \t>]*(?:```|~~~)")
+_RULE = re.compile(r"[-+=:|\s─-╿]*")
+_DRAWN = re.compile(r"[-=] ?:? ?[|+]|[|+] ?:? ?[-=]|[─━═][┬┼┳╇╋╪╤╦╬]")
+_BAR = re.compile(r"(?<!\\)\||[│┃║]")
+_LATEX = {
+    r"\\(?:text|mathrm|mathbf)|[{}]|\\[,;! ]": "",
+    r"\\lambda": "λ",
+    r"\\mu": "μ",
+    r"\\(?:times|cdot)": "×",
+    r"\\approx": "≈",
+}
+
+
+def is_document(lines: list[str]) -> bool:
+    return any(_FENCE.match(line) or (_RULE.fullmatch(line) and _is_drawn(line)) for line in lines)
+
+
+def _is_drawn(rule: str) -> bool:
+    """A row of dashes for missing values, `-|-|-`, is no rule."""
+    return bool(_DRAWN.search(rule) and re.search(r"--|==|:-|-:|[─━═]|^\| ?- ?\|", rule))
+
+
+def read_sheets(lines: list[str], read_fenced: Callable[[str], Sheet]) -> list[Sheet]:
+    """Each table is a sheet, named after the heading above it. Its rows keep their line numbers."""
+    if sum(len(_BAR.findall(line)) for line in lines) > MOST_CELLS + len(lines):
+        raise refusal(f"the file has over {MOST_CELLS:,} cells; remove the columns not needed")
+    sheets: dict[str, Sheet] = {}
+    for heading, numbers, is_drawn in _blocks(lines):
+        if len(sheets) == _MOST_TABLES:
+            raise refusal(f"the file has over {_MOST_TABLES} tables; copy out the parts list alone")
+        if is_drawn:
+            drawn = (_drawn_row(number, lines[number - 1]) for number in numbers)
+            rows, separator = [row for row in drawn if row], "|"
+        else:
+            fenced = read_fenced("\n".join(lines[number - 1] for number in numbers))
+            rows = [row._replace(number=row.number + numbers[0] - 1) for row in fenced.rows]
+            separator = fenced.separator or ""
+        place = f"line {numbers[0]}"
+        name = heading if heading and heading not in sheets else place
+        sheets[name] = Sheet(rows, name=name, separator=separator)
+    return list(sheets.values())
+
+
+def _blocks(lines: list[str]) -> Iterator[tuple[str, list[int], bool]]:
+    """For each table: its heading, its line numbers, and whether it is drawn with bars."""
+
+    def kinds() -> Iterator[tuple[str, str, int]]:
+        heading, is_fenced = "", False
+        for number, line in enumerate(lines, 1):
+            if _FENCE.match(line):
+                is_fenced = not is_fenced
+                yield heading, "prose", number
+            elif not is_fenced and re.match(r"#{1,6} [^|]*$", line):
+                heading = _shown(line.lstrip("#"))[:60].strip()
+                yield heading, "prose", number
+            elif _BAR.search(line) or (_RULE.fullmatch(line) and _DRAWN.search(line)):
+                yield heading, "drawn", number
+            elif not (_RULE.fullmatch(line) and line.strip()):
+                yield heading, "fenced" if is_fenced else "prose", number
+            else:
+                yield heading, "fenced" if is_fenced and line.isascii() else "drawn", number
+
+    for (heading, kind), run in groupby(kinds(), key=lambda line: line[:2]):
+        numbers = [number for *_, number in run]
+        if kind != "prose" and len(numbers) > 1:
+            yield heading, numbers, kind == "drawn"
+
+
+def _drawn_row(number: int, line: str) -> Row | None:
+    if _RULE.fullmatch(line):
+        return None
+    fields = _BAR.split(line.strip().lstrip("> "))
+    fields = fields[not fields[0] : len(fields) - (not fields[-1])]
+    cells = {
+        column: SheetCell(text) for column, field in enumerate(fields) if (text := _shown(field))
+    }
+    if len(cells) == 1 and re.fullmatch(r"(\*\*|__).+\1", fields[min(cells)].strip()):
+        # A bold line across a table heads a section, and the mark makes it a note.
+        cells = {column: SheetCell(f"# {cell.text}") for column, cell in cells.items()}
+    return Row(number, cells, len(fields)) if cells else None
+
+
+def _shown(field: str) -> str:
+    """The text of a cell as a reader of the rendered page sees it."""
+    text = field.strip()
+    if len(text) > _LONGEST_MARKED_UP or not re.search(r"[*_`<\[&\\$~]", text):
+        return tidy(text)
+    text = re.sub(r"\$(?=[^$]*[\\^])([^$]+)\$", lambda formula: _formula(formula[1]), text)
+    text = re.sub(r"<br ?/?>", " ", re.sub(r"<sup>(?=[-−]?\d)", "^", text))
+    text = re.sub(r"</?(?:b|i|u|em|strong|su[bp]|code|span|small)\b[^<>]*>", "", text)
+    tokens = _parser().parseInline(text)[0].children or []
+    return tidy("".join(token.content for token in tokens))
+
+
+def _formula(latex: str) -> str:
+    for command, sign in _LATEX.items():
+        latex = re.sub(command, sign, latex)
+    return latex
+
+
+@cache
+def _parser() -> "MarkdownIt":
+    from markdown_it import MarkdownIt
+
+    return MarkdownIt("commonmark", {"html": False})

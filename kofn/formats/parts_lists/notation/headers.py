@@ -1,0 +1,221 @@
+"""What the text at the head of a column means."""
+
+import re
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import NamedTuple
+
+from kofn.formats.parts_lists.notation import vocabulary
+from kofn.formats.parts_lists.notation.units import hours_in, plain, rate_per_hour, resource_unit
+from kofn.formats.parts_lists.notation.vocabulary import (
+    CHOICE_HEADERS,
+    FAILURE_MEASURES,
+    FIELDS,
+    INVERSES,
+    NAME_HEADERS,
+    Holds,
+)
+
+# Too short to be sure of, but worth a warning.
+_SYMBOLS = {"k": "required", "spares": "units", "amount": "quantity", "probability": "reliability"}
+_NAMED_UNITS = {"fit": "fit", "fits": "fit", "fpmh": "fpmh", "afr": "1/year"}
+_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_UNIT_START = re.compile(r"[ _,/]|(?=[%$€£¥@])")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_LONGEST_HEADER = 200
+_MOST_WORDS_IN_A_UNIT = 6
+
+
+def _squeeze(text: str) -> str:
+    return re.sub(r"[\s_.:*-]", "", text)
+
+
+_FIELD_BY_KEY = {
+    _squeeze(header): field
+    for field, (_, others) in FIELDS.items()
+    for header in (field, *filter(None, others.split(",")))
+}
+_KNOWN_KEYS = {*_FIELD_BY_KEY, *NAME_HEADERS, *CHOICE_HEADERS}
+
+
+class Header(NamedTuple):
+    label: str
+    """In lower case, without the unit."""
+    unit: str = ""
+    words: str = ""
+    """The label with a space at each underscore and capital."""
+    field: str | None = None
+    is_exact: bool = False
+    """Whether it is one of the field's own names, with no other words."""
+    named_unit: str = ""
+    """The unit that a name such as FIT or AFR implies."""
+    is_total: bool = False
+    """Whether it says that its measure is that of a whole line."""
+    is_chosen: bool = False
+    """Whether the option `column` gave it."""
+
+    @property
+    def key(self) -> str:
+        """The same for `Failure rate`, `failure_rate` and `FailureRate`."""
+        return _squeeze(self.label)
+
+    @property
+    def holds(self) -> Holds:
+        return FIELDS[self.field][0] if self.field else Holds.AMOUNT
+
+    @property
+    def gives_failures(self) -> bool:
+        return INVERSES.get(self.field or "", self.field) in FAILURE_MEASURES
+
+    @property
+    def gives_names(self) -> bool:
+        return self.key in NAME_HEADERS
+
+    @property
+    def is_identifier(self) -> bool:
+        return bool(vocabulary.IDENTIFIER.fullmatch(self.words))
+
+    @property
+    def is_prose(self) -> bool:
+        return bool(vocabulary.PROSE.fullmatch(self.words))
+
+    @property
+    def is_usual_resource(self) -> bool:
+        """Whether it is surely meant as a resource, so that a gap in it is a mistake."""
+        return bool(vocabulary.USUAL_RESOURCE.fullmatch(self.label))
+
+    @property
+    def resembled_field(self) -> str | None:
+        """The field of which this may be a misspelling or a longer name."""
+        if self.key in _SYMBOLS:
+            return _SYMBOLS[self.key]
+        if re.search(r"\b(?:qty|quantity|count|(?:number|no\.?) of)\b", self.words):
+            return "quantity"
+        close = get_close_matches(self.key, _FIELD_BY_KEY, n=1, cutoff=0.8)
+        within = [key for key in _FIELD_BY_KEY if len(key) > 5 and key in self.key]
+        return next((_FIELD_BY_KEY[key] for key in close + within), None)
+
+    @property
+    def standard(self) -> str:
+        """The header in its field's own name."""
+        title = (self.field or self.label).replace("_", " ").replace(".", " ")
+        title = re.sub("^lifetime |^(mt..)$", lambda found: (found[1] or "").upper(), title)
+        title = f"{'total ' * self.is_total}{title}"
+        unit = re.sub("^(fit|fpmh)$", lambda found: found[0].upper(), self.unit or self.named_unit)
+        return title[:1].upper() + title[1:] + (f" ({unit})" if unit else "")
+
+
+def read_header(text: str) -> Header:
+    return _read_header(text[:_LONGEST_HEADER])
+
+
+@lru_cache(maxsize=1024)
+def _read_header(typed: str) -> Header:
+    label, unit = _label_and_unit(plain(typed).strip("#*:' ") or plain(typed))
+    spaced = " ".join(re.sub(r"_|(?<=[a-z])-(?=[a-z])", " ", _humps_apart(typed)).split())
+    words = " ".join(_BRACKETED.sub(" ", spaced).split()).strip("*: ")
+    header = Header(label, unit, words or label, _FIELD_BY_KEY.get(_squeeze(label)))
+    if header.field:
+        is_measure = header.field in vocabulary.MEASURE_PHRASES and header.key != "unavailability"
+        header = header._replace(is_exact=header.field not in INVERSES)
+        if not is_measure or header.holds is Holds.PROBABILITY:
+            return header
+    if measure := _as_measure(header, spaced):
+        return measure
+    other_names = vocabulary.OTHER_NAMES.items()
+    field = next((field for field, names in other_names if names.fullmatch(words)), None)
+    return header._replace(field=header.field or field)
+
+
+def _humps_apart(typed: str) -> str:
+    return plain(_CAMEL_HUMP.sub(" ", typed))
+
+
+def _label_and_unit(text: str) -> tuple[str, str]:
+    unit = " ".join(part.strip() for part in _BRACKETED.findall(text) if part.strip() not in "-λ")
+    label = " ".join(_BRACKETED.sub(" ", text).split()).strip("*: ")
+    if not label:
+        return unit or text, ""
+    if unit or _squeeze(label) in _KNOWN_KEYS:
+        return label, unit
+    return _split_off_unit(label)
+
+
+def _split_off_unit(text: str) -> tuple[str, str]:
+    """Reads `Weight kg`, `mtbf_years`, `Cost in €` and `Failure rate per 10^6 h`."""
+    for boundary in _UNIT_START.finditer(text):
+        label = text[: boundary.start()].strip(" ,_-")
+        rest = text[boundary.start() :].replace("_", " ").strip(" ,-").removeprefix("in ")
+        field = _FIELD_BY_KEY.get(_squeeze(label))
+        holds = FIELDS[field][0] if field else Holds.AMOUNT
+        if holds is not Holds.RATE:
+            rest = rest.lstrip("/ ")
+        if holds is Holds.PROBABILITY and re.match(r"@|(at|over|for|pct|percent)\b", rest):
+            return label, rest
+        # "Cost per year" and "Labour hours" name resources, and keep their last words.
+        is_timed = holds in (Holds.TIME, Holds.RATE)
+        if label and (_unit_of(field, rest, bare=True) if is_timed else resource_unit(rest)):
+            return label, rest
+    return text, ""
+
+
+def _as_measure(header: Header, text: str) -> Header | None:
+    """A measure's name anywhere in the header, and its unit among the other words."""
+    phrases = ((field, phrase.search(text)) for field, phrase in vocabulary.MEASURE_PHRASES.items())
+    field, found = next(((field, found) for field, found in phrases if found), ("", None))
+    if not found:
+        return None
+    rest = f"{text[: found.start()]} ; {text[found.end() :]}"
+    if not header.field and vocabulary.ABOUT_A_MEASURE.search(rest):
+        return None
+    header = header._replace(
+        field=field,
+        named_unit=_NAMED_UNITS.get(found[0], ""),
+        is_total=bool(vocabulary.LINE_TOTAL.search(rest)),
+    )
+    if header.holds is Holds.PROBABILITY:
+        percent = re.search(r"%|\b(?:pct|percent|ppm)\b", rest)
+        return header._replace(unit=header.unit or (percent[0] if percent else ""))
+    if header.is_exact and (unit := _unit_of(field, header.unit, bare=False)):
+        return header._replace(unit=unit)
+    return _with_unit_among(rest, header)
+
+
+def _with_unit_among(text: str, header: Header) -> Header:
+    """Anything that may be a unit and is not understood is kept as one, and so is refused later."""
+    unit, rest = _longest_unit(text, header.field)
+    periods = [period for word, period in vocabulary.PERIODS.items() if word in rest.split()]
+    if header.holds is Holds.RATE and not unit and (periods or header.named_unit == "1/year"):
+        unit = f"1/{periods[0] if periods else 'year'}"
+    if unit.startswith(("1/", "/", "per ")) and re.search(r"%|\b(?:pct|percent)\b", rest):
+        unit, rest = "%" + unit.removeprefix("1"), re.sub(r"%|\b(?:pct|percent)\b", "", rest)
+    unknown = [part for part in _BRACKETED.findall(rest) if not vocabulary.REMARK.fullmatch(part)]
+    if scale := vocabulary.SCALE_OR_UNIT.search(re.sub(r"\bmil\W*hdbk", "", rest)):
+        unit = header.unit if scale[0] in header.unit else f"{scale[0]} {unit}".strip()
+        unit += " ?" * bool(_unit_of(header.field, unit, bare=False))
+    elif unknown and not (unit or header.named_unit):
+        unit = unknown[0].strip()
+    return header._replace(unit=unit, is_exact=header.is_exact and not (header.is_total or unknown))
+
+
+def _longest_unit(text: str, field: str | None) -> tuple[str, str]:
+    """The longest run of words that is a unit of the field, and the text without it."""
+    words = list(re.finditer(r"(?:[^\s()\[\]{};,]|(?<=\d),(?=\d))+", text))
+    for length in range(_MOST_WORDS_IN_A_UNIT, 0, -1):
+        for first, last in zip(words, words[length - 1 :], strict=False):
+            before, after = text[: first.start()], text[last.end() :]
+            run = text[first.start() : last.end()]
+            if unit := _unit_of(field, run, bare=not before.endswith(("(", "[", "{"))):
+                return unit, f"{before} {after}"
+    return "", text
+
+
+def _unit_of(field: str | None, text: str, *, bare: bool) -> str | None:
+    """`text` as a unit of this field. Out of brackets, `MTBF A` and `MTBF min` have no unit."""
+    if bare and (text in ("a", "an", "s") or (field != "mttr" and text in ("min", "std"))):
+        return None
+    if field not in ("failure_rate", "repair_rate"):
+        return text.lstrip("/ ") if hours_in(text.lstrip("/ ")) else None
+    if text.isalpha() and len(text) > 1 and hours_in(text):
+        return f"1/{text}"
+    return text if rate_per_hour(text) else None

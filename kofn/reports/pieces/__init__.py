@@ -1,0 +1,1 @@
+"""What summaries and plots are made of."""

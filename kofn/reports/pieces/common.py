@@ -1,0 +1,111 @@
+"""Pieces of a summary that read the same for every kind of problem."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import get_args
+
+from kofn.core.resource_units import with_unit
+from kofn.reports.pieces.summary import Cell, Column, Fact, Json, Proof, cell_text
+from kofn.reports.pieces.wording import Chance, Given, headed, label, percent, series, term
+from kofn.systems.spec.system import COMPLEMENTS, Index
+
+INDICES: tuple[str, ...] = get_args(Index)
+FIGURES = tuple(field for index in INDICES for field in (index, COMPLEMENTS.get(index)) if field)
+"""Every index, each probability followed by its complement."""
+
+_OPPOSITES = COMPLEMENTS | {complement: index for index, complement in COMPLEMENTS.items()}
+
+
+def figure_cell(record: Json, field: str) -> Cell:
+    """An index or a complement of a result, a design or a group, if the record has it."""
+    value: float | None = record.get(field)
+    if value is None or field not in _OPPOSITES or (field not in COMPLEMENTS and value < 0.5):
+        return value
+    return Chance(value, record.get(_OPPOSITES[field]))
+
+
+def figure_facts(record: Json) -> list[Fact]:
+    return [Fact(label(field), figure_cell(record, field)) for field in FIGURES]
+
+
+def units_of(problem: Json) -> Mapping[str, str]:
+    """What each resource is measured in, where the problem says."""
+    units: Mapping[str, str] = problem.get("resource_units", {})
+    return units
+
+
+def cost_unit(problem: Json) -> str | None:
+    """The unit of what is minimised, and so of a loss too."""
+    return None if "maximize" in problem else units_of(problem).get(problem.get("minimize", "cost"))
+
+
+def amount_fact(name: str, amount: Cell, unit: str | None) -> Fact:
+    is_bare = amount is None or unit is None
+    return Fact(name, amount if is_bare else with_unit(cell_text(amount), unit))
+
+
+def given(value: object) -> Cell:
+    """An input of any simple type."""
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, int | float):
+        return Given(value)
+    if isinstance(value, dict):
+        return "; ".join(_entry(name, item) for name, item in value.items()) or None
+    assert isinstance(value, list | tuple)
+    return series(map(given, value), most=24)
+
+
+def _entry(name: str, value: object) -> str:
+    text = cell_text(given(value))
+    return f"{term(name)} ({text})" if isinstance(value, dict) else f"{term(name)}: {text}"
+
+
+def given_facts(
+    record: Json, fields: Iterable[str], units: Mapping[str, str | None] | None = None
+) -> list[Fact]:
+    return [
+        amount_fact(label(field), given(record.get(field)), (units or {}).get(field))
+        for field in fields
+    ]
+
+
+def given_columns(
+    records: Sequence[Json], fields: Iterable[str], units: Mapping[str, str | None] | None = None
+) -> list[Column]:
+    return [
+        Column(
+            headed(label(field), (units or {}).get(field)),
+            [given(record[field]) if field in record else None for record in records],
+        )
+        for field in fields
+    ]
+
+
+def target_text(target: Json) -> str:
+    field, value = next(entry for entry in target.items() if entry[1] is not None)
+    return f"{term(field)} {'at most' if field.startswith('un') else 'at least'} {Given(value)}"
+
+
+def ceiling_text(index: str, bound: float | None) -> str:
+    """What a bound on an index rules out. Nothing, if it is a probability that rounds to 1."""
+    if bound is None or (index in COMPLEMENTS and bound >= 1):
+        return ""
+    return f"{term(index)} above {cell_text(Chance(bound) if index in COMPLEMENTS else bound)}"
+
+
+def search_proof(result: Json, rival: str, bound: str = "") -> Proof:
+    """What a search's status means. `rival` is what an optimum rules out, as in 'is cheaper'."""
+    match result["status"]:
+        case "optimal":
+            return Proof("Proved optimal", "good", f"No allowed design {rival}.")
+        case "infeasible":
+            return Proof("Proved impossible", "bad", "No design meets all the requirements.")
+        case "unknown":
+            detail = "The search stopped with no design, and no proof that there is none."
+            return Proof("No answer", "bad", detail)
+    detail = "This is the best design found; a better one may exist."
+    if bound:
+        detail += f" It is proved that none has {bound}."
+    if (gap := result.get("gap")) is not None:
+        detail += f" The gap is {percent(gap)}."
+    return Proof("Not proved optimal", "caution", detail)

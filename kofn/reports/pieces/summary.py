@@ -1,0 +1,164 @@
+"""What a view says about a result, for the terminal, report, CSV and workbench to render."""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from kofn.reports.pieces.wording import Chance, Given, number, printable
+
+Json = Mapping[str, Any]
+Cell = str | int | float | Chance | Given | None
+Breadth = Literal["narrow", "medium", "wide"]
+ColumnStyle = Literal["number", "brief", "long"]
+"""Flush right; flush left on one line, which lines up the nines of probabilities; or wrapped."""
+
+LONGEST_UNBROKEN = 22
+
+_log = logging.getLogger(__name__)
+
+
+def cell_text(cell: Cell) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return number(cell) if isinstance(cell, int | float) else printable(str(cell))
+
+
+class Fact(NamedTuple):
+    label: str
+    value: Cell
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: Sequence[Cell]
+    total: Cell = None
+
+
+@dataclass(frozen=True)
+class TableText:
+    """A table ready to print."""
+
+    title: str
+    headings: list[str]
+    breadth: Breadth
+    styles: list[ColumnStyle]
+    rows: list[list[str]]
+    total: list[str] | None
+    note: str
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[Cell] | None = None
+    note: str = ""
+
+    @classmethod
+    def of_columns(cls, title: str, columns: Iterable[Column], note: str = "") -> "Table":
+        """Leaves out the columns that are empty."""
+        kept = [column for column in columns if any(cell is not None for cell in column.cells)]
+        total = [column.total for column in kept]
+        return cls(
+            title,
+            [column.heading for column in kept],
+            list(zip(*(column.cells for column in kept), strict=True)),
+            total if any(cell is not None for cell in total) else None,
+            note,
+        )
+
+    @classmethod
+    def of(cls, title: str, rows: Iterable[Sequence[tuple[str, Cell]]], note: str = "") -> "Table":
+        """The same from rows of (heading, cell), which all have the same headings."""
+        columns = (
+            Column(facts[0][0], [cell for _, cell in facts]) for facts in zip(*rows, strict=True)
+        )
+        return cls.of_columns(title, columns, note)
+
+    def text(self, most_rows: int) -> TableText:
+        rows, note = self.rows[:most_rows], self.note
+        if len(rows) < len(self.rows):
+            note = f"The first {len(rows):,} of {len(self.rows):,} rows. {note}".strip()
+        columns = len(self.headings)
+        breadth: Breadth = "narrow" if columns < 5 else "medium" if columns < 8 else "wide"
+        return TableText(
+            printable(self.title),
+            [printable(heading) for heading in self.headings],
+            breadth,
+            [_style(name, [row[at] for row in rows]) for at, name in enumerate(self.headings)],
+            [[cell_text(cell) for cell in row] for row in rows],
+            None if self.total is None else [cell_text(cell) for cell in self.total],
+            printable(note),
+        )
+
+
+def _style(heading: str, cells: Sequence[Cell]) -> ColumnStyle:
+    words = [*heading.split(), *(cell for cell in cells if isinstance(cell, str))]
+    if max(map(len, words), default=0) > LONGEST_UNBROKEN:
+        return "long"
+    numeric = all(isinstance(cell, int | float | Given | None) for cell in cells)
+    return "number" if numeric else "brief"
+
+
+@dataclass(frozen=True)
+class Drawing:
+    sheets: Sequence[str]
+    """SVG, each at most a printed page high. With none, the caption says why."""
+    caption: str
+    table: Table | None = None
+    """What was worked out for the drawing and is worth reading too."""
+    points: Sequence[Table] = ()
+    """What stands behind each marker that can be picked, in the order drawn."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Drawn only when asked for: it takes time, and may solve a further problem."""
+
+    title: str
+    draw: Callable[[], Drawing]
+
+    def drawn(self) -> Drawing:
+        """A plot that cannot be drawn must not cost the reader the rest of the page."""
+        try:
+            return self.draw()
+        except Exception:
+            _log.exception("could not draw %r", self.title)
+            return Drawing((), "This plot could not be drawn. The figures are not affected.")
+
+
+@dataclass(frozen=True)
+class Proof:
+    """How far the answer can be relied on."""
+
+    verdict: str
+    tone: Literal["good", "caution", "bad"]
+    detail: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    title: str
+    answer: str
+    """One sentence."""
+    proof: Proof
+    facts: Sequence[Fact] = ()
+    """The few figures that matter most."""
+    design: Table | None = None
+    """What to build. It is also the job's CSV file."""
+    tables: Sequence[Table] = ()
+    plots: Sequence[Plot] = ()
+    settings: Sequence[Fact] = ()
+    """The inputs that are single values."""
+    inputs: Sequence[Table] = ()
+    assumptions: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def facts_text(facts: Iterable[tuple[str, Cell]]) -> list[tuple[str, str]]:
+    """Those that have a value, ready to print."""
+    return [(printable(name), cell_text(value)) for name, value in facts if value is not None]

@@ -1,0 +1,94 @@
+"""A network with its link capacities, and how full each link is after each failure."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kofn.reports.pieces.summary import Drawing, Json
+from kofn.reports.pieces.wording import number, percent
+from kofn.reports.plots.canvas import (
+    BLUE,
+    INK,
+    MUTED,
+    RED,
+    WIDTH,
+    as_svg,
+    bare_axes,
+    draw_lines,
+    new_figure,
+    plain_ticks,
+    shorten,
+)
+from kofn.reports.plots.cells import BLUES, draw_cells, draw_key
+from kofn.reports.plots.graph_layout import fits, lay_out_graph
+
+_MARGIN = 44
+_MOST_LINKS_LABELLED = 70
+_MOST_NODES_NAMED = 80
+_MOST_LINKS_NAMED = 24
+_MOST_LINKS_IN_GRID = 100
+_LOAD_BANDS = (0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.99, 1)
+
+
+def link_name(links: Sequence[Json], at: int, room: int = 200) -> str:
+    """Its place in the input tells apart links that join the same nodes."""
+    return f"{at + 1}: {shorten(links[at]['from'], room)}–{shorten(links[at]['to'], room)}"
+
+
+def draw_capacities(problem: Json, result: Json) -> Drawing:
+    pairs = [(link["from"], link["to"]) for link in problem["links"]]
+    if not fits(pairs):
+        return Drawing((), "Left out: the network is too large to draw.")
+    graph = lay_out_graph(pairs, (WIDTH - 2 * _MARGIN, 560), longest_link=170)
+    capacities = [link["capacity"] for link in result["links"] or ()]
+    critical = {link["link"] for link in result.get("critical_links", ())}
+    height = graph.height + _MARGIN
+    with new_figure(height, tidy=False) as figure:
+        axes = bare_axes(figure, (graph.width - WIDTH) / 2, -_MARGIN / 2, WIDTH, height)
+        for at, route in enumerate(graph.routes):
+            if at in critical:
+                draw_lines(axes, [route], color=RED, linewidth=3)
+            elif not capacities or not capacities[at]:
+                draw_lines(axes, [route], color=MUTED, linewidth=1, ls=":" if capacities else "-")
+            else:
+                width = 1 + 5 * capacities[at] / max(capacities)
+                draw_lines(axes, [route], color=BLUE, linewidth=width, alpha=0.75)
+                if len(pairs) <= _MOST_LINKS_LABELLED:
+                    backdrop = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
+                    text, size = number(capacities[at], 3), 11 if len(pairs) <= 24 else 8.5
+                    axes.text(
+                        *route.label, text, size=size, ha="center", va="center", bbox=backdrop
+                    )
+        outline = {"boxstyle": "round,pad=0.4,rounding_size=0.5", "color": INK}
+        for node, point in graph.nodes.items():
+            if len(graph.nodes) <= _MOST_NODES_NAMED:
+                name = shorten(node, 12)
+                axes.text(*point, name, size=10, c="white", ha="center", va="center", bbox=outline)
+            else:
+                axes.plot(*point, "o", color=INK, markersize=4)
+        svg = as_svg(figure)
+    if capacities:
+        return Drawing([svg], "A thicker link has more capacity; a dotted one needs none.")
+    return Drawing([svg], "The loss of a red link cuts traffic off." if critical else "The links.")
+
+
+def draw_loads(result: Json) -> Drawing:
+    links = result["links"]
+    if len(links) > _MOST_LINKS_IN_GRID:
+        return Drawing((), f"Left out: there are more than {_MOST_LINKS_IN_GRID} links.")
+    capacities = np.array([link["capacity"] or np.inf for link in links])
+    used = np.array([routing["loads"] for routing in result["routing"]]) / capacities
+    np.fill_diagonal(used, np.nan)
+    places, shades = range(1, len(links) + 1), BLUES[:0:-1]
+    with new_figure(min(560, 150 + 24 * len(links))) as figure:
+        axes = figure.add_subplot(xlabel="Link", ylabel="Failed link")
+        draw_cells(axes, places, places, used.T, np.array(_LOAD_BANDS), shades)
+        axes.plot(places, places, "x", color=RED, markersize=min(8, 240 / len(links)))
+        axes.invert_yaxis()
+        plain_ticks(axes.xaxis, whole=True, most=24)
+        plain_ticks(axes.yaxis, whole=True, most=20)
+        if len(links) <= _MOST_LINKS_NAMED:
+            axes.set_yticks(places, [link_name(links, place - 1, 12) for place in places])
+        draw_key(figure, "Capacity in use", [percent(edge) for edge in _LOAD_BANDS], shades)
+        svg = as_svg(figure)
+    return Drawing([svg], "Each row is one failure, marked ×, and the loads after it.")

@@ -1,0 +1,65 @@
+"""Reliability against time, and against the length of a window."""
+
+from collections.abc import Sequence
+
+from kofn.reports.pieces.summary import Drawing, Json
+from kofn.reports.plots.canvas import (
+    BLUE,
+    MUTED,
+    ORANGE,
+    as_svg,
+    new_figure,
+    plain_ticks,
+    top_legend,
+)
+from kofn.reports.plots.nines import label_nines, nines
+
+
+def draw_survival(curve: Sequence[tuple[float, float, float]]) -> Drawing:
+    """`curve` holds each time, with the reliability and the unreliability then."""
+    times, works, fails = zip(*curve, strict=True)
+    # A curve that hugs 1 shows nothing on a linear scale.
+    on_nines = min(works) > 0.9 and any(fails)
+    with new_figure(280) as figure:
+        axes = figure.add_subplot(xlabel="Time", ylabel="Reliability")
+        marker = "o" if len(times) <= 40 else ""
+        axes.plot(
+            times, nines(fails) if on_nines else works, color=BLUE, marker=marker, markersize=4
+        )
+        plain_ticks(axes.xaxis)
+        if on_nines:
+            label_nines(axes, "Reliability")
+        else:
+            axes.set_ylim(0, 1.03)
+        return Drawing([as_svg(figure)], "The chance of surviving to each time, with no repair.")
+
+
+def draw_windows(problem: Json, result: Json) -> Drawing:
+    curve = result["curve"]
+    fails = [point["unreliability"] for point in curve]
+    on_nines = any(0 < chance < 0.1 for chance in fails) and result["unreliability"] != 0
+
+    def heights(chances: Sequence[float]) -> Sequence[float]:
+        return list(nines(chances)) if on_nines else [1 - chance for chance in chances]
+
+    with new_figure(320) as figure:
+        axes = figure.add_subplot(xlabel="Window", ylabel="Reliability")
+        axes.plot(
+            [point["window"] for point in curve], heights(fails), color=BLUE, label="With slack"
+        )
+        no_slack = heights([1 - result["reliability_without_slack"]])
+        axes.axhline(no_slack[0], color=MUTED, linestyle="--", linewidth=1, label="With no slack")
+        for field, value in problem.get("target", {}).items():
+            target = heights([value if field == "unreliability" else 1 - value])
+            axes.axhline(target[0], color=MUTED, linestyle=":", linewidth=1.4, label="Target")
+        if result["window"] is not None:
+            name = "Shortest window" if "target" in problem else "This window"
+            here = heights([result["unreliability"]])
+            axes.plot([result["window"]], here, "o", color=ORANGE, markersize=9, label=name)
+        plain_ticks(axes.xaxis)
+        if on_nines:
+            label_nines(axes, "Reliability")
+        else:
+            plain_ticks(axes.yaxis)
+        top_legend(figure)
+        return Drawing([as_svg(figure)], "The chance of success in shorter and longer windows.")

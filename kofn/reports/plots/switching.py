@@ -1,0 +1,60 @@
+"""How many units are switched on in each period, and what that gains."""
+
+from kofn.reports.pieces.summary import Drawing, Json
+from kofn.reports.plots.canvas import (
+    BLUE,
+    MUTED,
+    PALETTE,
+    as_svg,
+    new_figure,
+    plain_ticks,
+)
+from kofn.reports.plots.nines import label_nines, nines
+
+
+def draw_switching(result: Json) -> Drawing:
+    periods = result["by_period"]
+
+    def column(field: str) -> list[float]:
+        return [period[field] for period in periods]
+
+    starts, ends = column("start"), column("end")
+    bars = {"width": [end - start for start, end in zip(starts, ends, strict=True)]}
+    bars_style = {"align": "edge", "edgecolor": "white", "linewidth": 0.8}
+    added = column("mean_switched_on")
+    carried = [running - new for running, new in zip(column("mean_running"), added, strict=True)]
+    on_nines = all(column("unreliability")) and min(column("unreliability")) < 0.1
+    with new_figure(440) as figure:
+        units, chance = figure.subplots(2, sharex=True)
+        units.bar(starts, added, color=BLUE, label="Switched on", **bars, **bars_style)
+        if max(carried) > 1e-9:
+            style = {"color": PALETTE[4], "label": "Still running (mean)", **bars, **bars_style}
+            units.bar(starts, carried, bottom=added, **style)
+        units.set_ylabel("Units")
+        units.margins(y=0.05)
+        plain_ticks(units.yaxis, whole=True)
+        for prefix, name, colour in (
+            ("", "This plan", BLUE),
+            ("all_at_once_", "All on at once", MUTED),
+        ):
+            fails, works = column(f"{prefix}unreliability"), column(f"{prefix}reliability")
+            line = "o--" if prefix else "o-"
+            chance.plot(
+                ends, nines(fails) if on_nines else works, line, color=colour, label=name, ms=4
+            )
+        chance.set(xlabel="Time", ylabel="Reliability")
+        plain_ticks(chance.xaxis)
+        if on_nines:
+            label_nines(chance, "Reliability")
+        else:
+            plain_ticks(chance.yaxis)
+        for axes in units, chance:
+            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+        figure.align_ylabels()
+        svg = as_svg(figure)
+    means = "" if "schedule" in result else " Under the adaptive rule, the numbers are means."
+    return Drawing(
+        [svg],
+        "Above, the units running at the start of each period; below, the chance of surviving to "
+        f"its end.{means}",
+    )

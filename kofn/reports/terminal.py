@@ -1,0 +1,84 @@
+"""A summary as text for the command line."""
+
+import sys
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from kofn.reports.pieces.summary import Json, TableText, facts_text
+from kofn.reports.table_fitting import column_widths, span, split_to_fit
+from kofn.reports.views.lookup import summarize
+
+_MOST_DESIGN_ROWS = 500
+_MOST_OTHER_ROWS = 40
+_COLOURS = {"good": "green", "caution": "yellow", "bad": "red"}
+# For streams that cannot carry the signs, such as a pipe on Windows.
+_ASCII = str.maketrans(
+    {"−": "-", "×": "x", "≈": "~", "±": "+/-", "–": "-", "…": "...", "─": "-", "β": "beta"}
+)
+
+
+def print_result(problem: Json, result: Json) -> None:
+    """Write the answer, its figures, the design, the proof status and any warnings to stdout."""
+    summary = summarize(problem, result)
+    console = Console(markup=False, emoji=False, highlight=False)
+    with console.capture() as capture:
+        console.print(summary.answer, style="bold", soft_wrap=not console.is_terminal)
+        if facts := facts_text(summary.facts):
+            grid = RichTable.grid(padding=(0, 2))
+            grid.add_column(style="dim", overflow="fold")
+            grid.add_column(overflow="fold")
+            for name, value in facts:
+                grid.add_row(Text(name), Text(value))
+            console.print("", grid)
+        if summary.design:
+            _print_table(console, summary.design.text(_MOST_DESIGN_ROWS))
+        for table in summary.tables:
+            _print_table(console, table.text(_MOST_OTHER_ROWS))
+        proof = summary.proof
+        console.print()
+        _print_note(console, f"{proof.verdict}.", _COLOURS[proof.tone], proof.detail)
+        for warning in summary.warnings:
+            _print_note(console, "Warning:", "yellow", warning)
+    _write("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
+
+
+def _print_note(console: Console, lead: str, colour: str, text: str) -> None:
+    note = Text.assemble((lead, f"bold {colour}"), " ", text)
+    console.print(note, soft_wrap=not console.is_terminal)
+
+
+def _print_table(console: Console, table: TableText) -> None:
+    room = console.width if console.is_terminal else sys.maxsize
+    for part in split_to_fit(table, room):
+        console.print()
+        console.print(part.title, style="bold")
+        console.print(_rich_table(part, column_widths(part, room)), crop=False)
+    if table.note:
+        console.print(table.note, style="dim", soft_wrap=not console.is_terminal)
+
+
+def _rich_table(table: TableText, widths: list[int]) -> RichTable:
+    shown = RichTable(box=box.SIMPLE, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    shown.show_footer, shown.width = table.total is not None, span(widths)
+    for at, width in enumerate(widths):
+        shown.add_column(
+            Text(table.headings[at]),
+            Text(table.total[at] if table.total else ""),
+            justify="right" if table.styles[at] == "number" else "left",
+            overflow="fold",
+            width=width,
+        )
+    for row in table.rows:
+        shown.add_row(*map(Text, row))
+    return shown
+
+
+def _write(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    if not encoding.lower().startswith("utf"):
+        text = text.translate(_ASCII).encode(encoding, "replace").decode(encoding)
+    sys.stdout.write(text)
+    sys.stdout.flush()

@@ -1,0 +1,96 @@
+"""The view of an evaluation."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from kofn.reports.pieces.common import INDICES, figure_cell, figure_facts, given_facts, units_of
+from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
+from kofn.reports.pieces.system_tables import (
+    design_table,
+    parts_table,
+    performance_settings,
+    resource_facts,
+)
+from kofn.reports.pieces.wording import Chance, Given, amounts, number, series, term
+from kofn.reports.plots.curves import draw_survival
+from kofn.reports.views.system_assumptions import system_assumptions
+from kofn.reports.views.system_plots import cut_set_table, system_plots
+
+
+def summarize(problem: Json, result: Json) -> Summary:
+    plots = system_plots(problem, result)
+    if "curve" in result:
+        plots.append(Plot("Reliability over time", partial(draw_survival, _curve(problem, result))))
+    return Summary(
+        title="Evaluation of a design",
+        answer=_answer(problem, result),
+        proof=_proof(result),
+        facts=[*figure_facts(result), *_with_repair(result), *resource_facts(problem, result)],
+        design=design_table("Design", problem, result),
+        tables=list(_further_tables(problem, result)),
+        plots=plots,
+        settings=[*given_facts(problem, ["mission_time"]), *performance_settings(problem)],
+        inputs=[parts_table(problem)],
+        assumptions=system_assumptions(problem, result),
+    )
+
+
+def _answer(problem: Json, result: Json) -> str:
+    indices = series(
+        f"{term(index)} {cell_text(figure_cell(result, index))}"
+        for index in INDICES
+        if result.get(index) is not None
+    )
+    verb = "has" if result.get("exact", True) else "has an estimated"
+    answer = f"The design {verb} {indices}"
+    if result["resources"]:
+        answer += f", for {amounts(result['resources'], units_of(problem))}"
+    match result.get("single_points_of_failure"):
+        case [only]:
+            answer += f"; {only} is a single point of failure"
+        case [_, *_] as several:
+            answer += f"; {series(several, most=4)} are single points of failure"
+    return answer + "."
+
+
+def _proof(result: Json) -> Proof:
+    if result.get("exact", True):
+        return Proof("Exact", "good", "The figures are computed from the model, not sampled.")
+    detail = (
+        "The structure is too large to solve exactly, so this is a seeded Monte Carlo estimate."
+    )
+    for field, lead in ("interval", "Its 95% interval is"), ("bounds", "Proved bounds are"):
+        if ends := result.get(field):
+            complements = result.get(f"complement_{field}")
+            low, high = map(Chance, ends, complements[::-1]) if complements else map(number, ends)
+            detail += f" {lead} {low} to {high}."
+    return Proof("Estimate", "caution", detail)
+
+
+def _with_repair(result: Json) -> list[Fact]:
+    survives = result.get("reliability_with_repair")
+    chance = None if survives is None else Chance(survives, result.get("unreliability_with_repair"))
+    return [
+        Fact("Reliability with repair", chance),
+        Fact("MTTF with repair", result.get("mttf_with_repair")),
+    ]
+
+
+def _curve(problem: Json, result: Json) -> list[tuple[float, float, float]]:
+    """Each time, with the reliability and the unreliability then."""
+    fails = result.get("unreliability_curve") or [1 - works for works in result["curve"]]
+    return sorted(zip(problem["times"], result["curve"], fails, strict=True))
+
+
+def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
+    if cut_sets := result.get("cut_sets"):
+        yield cut_set_table(cut_sets, result["design"], problem.get("cut_set_order", 3))
+    if "curve" in result:
+        yield Table(
+            "Reliability at each time",
+            ["Time", "Reliability", "Unreliability"],
+            [
+                [Given(at), Chance(works, fails), fails]
+                for at, works, fails in _curve(problem, result)
+            ],
+        )

@@ -1,0 +1,136 @@
+"""The view of a sensitivity study."""
+
+import dataclasses
+from collections.abc import Iterator
+from functools import partial
+
+from kofn.reports.pieces.summary import Drawing, Fact, Json, Plot, Proof, Summary, Table
+from kofn.reports.pieces.wording import count, percent, series, term
+from kofn.reports.plots.bars import ranked_bars
+from kofn.reports.plots.drivers import draw_drivers
+from kofn.reports.plots.polygons import draw_polygons
+from kofn.reports.views.lookup import summarize as summarize_any
+from kofn.reports.views.sensitivity_tables import (
+    MOST_RIVALS,
+    interval_text,
+    rated_text,
+    rivals_note,
+    share_text,
+    study_tables,
+)
+
+_LONGEST_BAR_NAME = 32
+
+
+def summarize(problem: Json, result: Json) -> Summary:
+    nominal = summarize_any(problem["problem"], result["nominal"])
+    varied = series(f"{term(name)} ±{percent(share)}" for name, share in problem["vary"].items())
+    confidence = problem.get("confidence")
+    return Summary(
+        title="Sensitivity study",
+        answer=_answer(result, varied),
+        proof=_proof(problem, result, nominal.proof),
+        facts=_facts(result),
+        design=nominal.design and _retitled(nominal.design),
+        tables=[table for table in study_tables(problem["problem"], result) if table.rows],
+        plots=[*_plots(result), *nominal.plots],
+        settings=[
+            Fact("Varied", varied),
+            Fact("Runs", result["runs"]),
+            Fact("Seed", str(problem.get("seed", 0))),
+            Fact("Confidence", None if confidence is None else percent(confidence)),
+            *nominal.settings,
+            Fact("With the data as given", nominal.answer),
+        ],
+        inputs=nominal.inputs,
+        assumptions=[
+            "Each run scales every varied input by its own factor, drawn uniformly within the "
+            "stated range, and solves again. All copies of a unit share one factor.",
+            "Shares are of all finished runs, those with no feasible design included.",
+            *nominal.assumptions,
+        ],
+    )
+
+
+def _retitled(design: Table) -> Table:
+    return dataclasses.replace(design, title=f"{design.title}, for the data as given")
+
+
+def _answer(result: Json, varied: str) -> str:
+    lead, runs = f"With {varied},", count(result["runs"], "run")
+    optimal, feasible = result["nominal_optimal_share"], result["nominal_feasible_share"]
+    if not result["runs"]:
+        return "Time ran out before any run of the study finished."
+    if optimal is None:
+        found = result["unlisted_share"] + sum(rival["share"] for rival in result["designs"])
+        share = percent(min(1, found))
+        return f"The data as given have no design. {lead} {share} of {runs} have one."
+    answer = f"{lead} the nominal design stays optimal in {percent(optimal)} of {runs}"
+    if feasible is not None and feasible < 1:
+        answer += f" and meets the requirements in {percent(feasible)}"
+    if robust := result.get("robust"):
+        share = percent(robust["feasible_share"])
+        answer += f"; the robust design ({rated_text(robust, result)}) is feasible in {share}"
+        answer += "" if robust["validated"] else ", short of the confidence asked for"
+    return answer + "."
+
+
+def _proof(problem: Json, result: Json, nominal: Proof) -> Proof:
+    detail = (
+        f"The shares are seeded Monte Carlo estimates, with 95% intervals. For the data as given: "
+        f"{nominal.verdict.lower()}."
+    )
+    if result["unproved_runs"]:
+        detail += f" {count(result['unproved_runs'], 'run')} ended with no proof."
+    if result["status"] == "partial":
+        detail += f" Time ran out after {result['runs']:,} of {problem.get('runs', 1000):,} runs."
+        return Proof("Partial study", "caution", detail)
+    tone = "caution" if nominal.tone == "good" and result["unproved_runs"] else nominal.tone
+    return Proof("Complete study", tone, detail)
+
+
+def _facts(result: Json) -> list[Fact]:
+    facts = [
+        Fact(
+            f"{name} ({interval_text(result[f'{field}_interval'])})",
+            share_text(result[f"{field}_share"]),
+        )
+        for name, field in [("Optimal", "nominal_optimal"), ("Feasible", "nominal_feasible")]
+    ]
+    regret = result["relative_regret"]
+    return [
+        *facts,
+        Fact("Mean regret", share_text(regret and regret["mean"])),
+        Fact("Distinct optima", result["distinct_designs"]),
+        Fact("Infeasible runs", result["infeasible_runs"]),
+        Fact("Clipped runs", result["clipped_runs"]),
+    ]
+
+
+def _plots(result: Json) -> Iterator[Plot]:
+    if not (rivals := result["designs"]):
+        return
+    # Fewer than three rays span no polygon, and a total-cost design has one.
+    if len(result["subsystems"]) >= 3:
+        yield Plot("The optima as polygons", partial(draw_polygons, result))
+    if rivals[0]["runs"] > 1 or len(rivals) == 1:
+        yield Plot("How often each design is the optimum", partial(_draw_shares, result))
+    overall = result["nominal_optimal_share"]
+    drivers = [
+        driver
+        for driver in result["drivers"]
+        if None not in (driver["optimal_share_low"], driver["optimal_share_high"])
+    ]
+    if drivers and overall not in (0, 1):
+        yield Plot("What unsettles the design", partial(draw_drivers, drivers, overall))
+
+
+def _draw_shares(result: Json) -> Drawing:
+    rivals = result["designs"][:MOST_RIVALS]
+    names = []
+    for rank, rival in enumerate(rivals, start=1):
+        text = rated_text(rival, result)
+        name = text if len(text) <= _LONGEST_BAR_NAME else f"Rank {rank}"
+        names.append(f"{name} (nominal)" if rival["is_nominal"] else name)
+    bars = ranked_bars(names, [rival["share"] for rival in rivals], percent, "Share of runs")
+    return Drawing([bars], rivals_note(result))

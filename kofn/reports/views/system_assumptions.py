@@ -1,0 +1,60 @@
+"""What the figures for a system of redundant groups take for granted."""
+
+from collections.abc import Iterator
+
+from kofn.reports.pieces.summary import Json
+
+_PERFORMANCE = {
+    "demand": "Capacities add within a group, and the system delivers the least of its groups. "
+    "The index is the weighted chance of meeting the demand.",
+    "outputs": "Performance depends only on how many outputs are lost.",
+    "modes": "Performance is the highest level among the modes that work, or 0 if none does.",
+}
+
+
+def system_assumptions(system: Json, result: Json) -> list[str]:
+    return [*_structure(system), *_groups(system["subsystems"]), *_lives(system, result)]
+
+
+def _structure(system: Json) -> Iterator[str]:
+    if performance := system.get("performance"):
+        yield from (text for form, text in _PERFORMANCE.items() if form in performance)
+    elif "structure" in system:
+        yield "The block diagram says which subsystems must work. A repeated name is one subsystem."
+    else:
+        yield "The subsystems are in series: the system works only while every one of them does."
+
+
+def _groups(subsystems: list[Json]) -> Iterator[str]:
+    if any(subsystem.get("common_cause") for subsystem in subsystems):
+        yield (
+            "Subsystems fail independently. Within a group, the stated β-factor is the share of "
+            "failures that take out every unit at once; other groups have no common cause."
+        )
+    else:
+        yield "Units fail independently: there is no common cause."
+    if any(subsystem.get("redundancy", "active") != "active" for subsystem in subsystems):
+        yield "A waiting spare cannot fail, unless its group states a dormant ratio."
+    if any("switch" in subsystem for subsystem in subsystems):
+        yield "A switch's reliability does not vary with time. Groups with none switch perfectly."
+    else:
+        yield "Failures are always detected, and switching to a spare never fails."
+
+
+def _lives(system: Json, result: Json) -> Iterator[str]:
+    units = [unit for one in system["subsystems"] for unit in one.get("choices", [one])]
+    if any("failure_rate" in unit or "mtbf" in unit for unit in units):
+        yield "A failure rate or an MTBF means an exponential life, with no wear-out."
+    if any("lifetime" in unit for unit in units):
+        yield "Units with a Weibull or gamma life are new at the start."
+    if "reliability" in result or "mttf" in result:
+        yield "Everything works at the start. Reliability and MTTF allow for no repair."
+    if "availability" in result:
+        yield (
+            "Availability is the steady state. Repair times are exponential, crews are unlimited "
+            "unless stated, and working units keep running while their group is down."
+        )
+    if any(unit.get("resources") for unit in units):
+        yield "Every unit counts toward the resources, not only the spares."
+    if "mission_time" in system or any("mtbf" in unit or "failure_rate" in unit for unit in units):
+        yield "All times and rates share one unit."

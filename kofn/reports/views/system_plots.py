@@ -1,0 +1,136 @@
+"""The plots of one design of a system: how it is built, and where it is weak."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from kofn.core.control import Control
+from kofn.numerics.arrays import Floats
+from kofn.reports.pieces.follow_up import follow_up
+from kofn.reports.pieces.summary import Drawing, Fact, Json, Plot, Table
+from kofn.reports.pieces.wording import number, percent, series
+from kofn.reports.plots.bars import ranked_bars
+from kofn.reports.plots.block_diagram import draw_block_diagram
+from kofn.reports.plots.demand import draw_demand
+from kofn.systems.spec.system import COMPLEMENTS
+
+_CUT_SET_ORDER = 3
+
+
+def system_plots(system: Json, point: Json) -> list[Plot]:
+    """For `point`: a result, or anything else with a design."""
+    plots = [Plot("Block diagram", partial(_diagram, system, point))]
+    if "demand" in system.get("performance", ()):
+        plots.append(Plot("Capacity against demand", partial(draw_demand, system, point["design"])))
+    if index := _probability_index(point["design"]):
+        plots.append(Plot("Where failure comes from", partial(_weak_spots, system, point, index)))
+    elif all(group.get("mttf") for group in point["design"]):
+        plots.append(Plot("The shortest-lived subsystems", partial(_lives, point["design"])))
+    return plots
+
+
+def cut_set_table(
+    cut_sets: Sequence[Sequence[str]],
+    design: Sequence[Json],
+    order: int,
+    missing: str | None = None,
+) -> Table:
+    """The likeliest first, where the design says how likely its groups are to fail."""
+    index = _probability_index(design)
+    fails = {group["name"]: group[COMPLEMENTS[index]] for group in design} if index else {}
+    chances = [math.prod(fails[name] for name in names) if fails else None for names in cut_sets]
+    ranked = sorted(
+        zip(cut_sets, chances, strict=True), key=lambda cut: (len(cut[0]) > 1, -(cut[1] or 0))
+    )
+    rows = (
+        [
+            Fact("If these fail, the system fails", ", ".join(names)),
+            Fact("Order", len(names)),
+            Fact("Chance that all fail", chance),
+            Fact("Remark", "single point of failure" if len(names) == 1 else None),
+        ]
+        for names, chance in ranked
+    )
+    note = f"Sets of more than {order} subsystems were not sought"
+    return Table.of("Minimal cut sets", rows, note=f"{note}; {missing}." if missing else f"{note}.")
+
+
+def _probability_index(design: Sequence[Json]) -> str | None:
+    return next(
+        (name for name, other in COMPLEMENTS.items() if all(other in group for group in design)),
+        None,
+    )
+
+
+def _has_logic(system: Json) -> bool:
+    """Whether something other than a series says when the system works."""
+    return "structure" in system or "required_level" in system.get("performance", ())
+
+
+def _diagram(system: Json, point: Json) -> Drawing:
+    design = point["design"]
+    cut_sets, table = point.get("cut_sets"), None
+    if cut_sets is None and _has_logic(system) and (found := follow_up(system, _cut_sets)):
+        cut_sets, missing = found
+        table = cut_set_table(cut_sets, design, _CUT_SET_ORDER, missing) if cut_sets else None
+    singles = [names[0] for names in cut_sets or () if len(names) == 1]
+    sheets, caption = draw_block_diagram(system, design, set(singles))
+    if singles:
+        caption += f" Single points of failure are outlined in red: {series(singles)}."
+    elif cut_sets is not None:
+        caption += " No subsystem is a single point of failure."
+    return Drawing(sheets, caption, table)
+
+
+def _cut_sets(system: Any, control: Control) -> tuple[list[list[str]], str | None]:
+    """The sets by name, and what is missing from them."""
+    from kofn.systems.structures.cut_sets import minimal_cut_sets
+    from kofn.systems.structures.logic import compile_logic
+
+    found = minimal_cut_sets(compile_logic(system, control), _CUT_SET_ORDER, control)
+    named = [[system.subsystems[at].name for at in members] for members in found.sets]
+    return named, found.warning
+
+
+def _weak_spots(system: Json, point: Json, index: str) -> Drawing:
+    design = point["design"]
+    names = [group["name"] for group in design]
+    works = np.array([group[index] for group in design], dtype=float)
+    fails = np.array([group[COMPLEMENTS[index]] for group in design], dtype=float)
+    if not fails.any():
+        return Drawing((), "No subsystem has a chance of failing that is large enough to show.")
+    if "structure" not in system and "performance" not in system:
+        hazards = -np.where(fails < 0.5, np.log1p(-fails.clip(max=0.5)), np.log(works.clip(1e-300)))
+        return Drawing(
+            [ranked_bars(names, hazards / hazards.sum(), percent, "Share", add_up_rest=True)],
+            f"Each subsystem's share of the system's {COMPLEMENTS[index]}, taken on −ln({index}) "
+            "so that the shares add up to 100%.",
+        )
+    total = point.get(COMPLEMENTS[index])
+    birnbaum = follow_up(system, partial(_birnbaum, works, fails)) if _has_logic(system) else None
+    if total and birnbaum is not None:
+        return Drawing(
+            [ranked_bars(names, np.minimum(birnbaum * fails / total, 1), percent, "Criticality")],
+            f"The share of the system's {COMPLEMENTS[index]} that would go if the subsystem were "
+            "perfect. Subsystems that fail together overlap, so shares need not add up to 100%.",
+        )
+    return Drawing(
+        [ranked_bars(names, fails, partial(number, digits=3), COMPLEMENTS[index].capitalize())],
+        f"The {COMPLEMENTS[index]} of each subsystem by itself.",
+    )
+
+
+def _birnbaum(works: Floats, fails: Floats, system: Any, control: Control) -> Floats:
+    from kofn.systems.structures.logic import compile_logic
+
+    logic = compile_logic(system, control)
+    return logic.birnbaum(works[:, None], fails[:, None], control)[:, 0]
+
+
+def _lives(design: Sequence[Json]) -> Drawing:
+    names, lives = [group["name"] for group in design], [group["mttf"] for group in design]
+    bars = ranked_bars(names, lives, partial(number, digits=4), "MTTF", smallest_first=True)
+    return Drawing([bars], "The mean life of each subsystem by itself, shortest first.")

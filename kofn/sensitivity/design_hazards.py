@@ -1,0 +1,109 @@
+"""The hazard, −ln of the index, of one design in each of many runs."""
+
+import math
+from collections.abc import Sequence
+from itertools import repeat
+
+import numpy as np
+
+from kofn.allocation.spec import AllocationSpec
+from kofn.core.control import Control
+from kofn.core.hints import assemble
+from kofn.evaluation.lives import mean_lives
+from kofn.numerics.arrays import Floats
+from kofn.sensitivity.measures import measure_of_runs
+from kofn.sensitivity.scaling import Scaled, Scaling
+from kofn.systems.evaluator import (
+    basis_of,
+    logic_of,
+    mean_performance_evaluator,
+    probability_evaluator,
+)
+from kofn.systems.groups.build import Build
+from kofn.systems.groups.chances import HOPELESS, hazard_of
+from kofn.systems.spec.subsystem import Subsystem
+from kofn.systems.spec.system import COMPLEMENTS, System
+from kofn.systems.structures.logic import Logic
+
+# Stands for an MTTF too long to integrate, so that sums of them stay finite.
+_ENDLESS = 1e250
+
+
+class DesignHazards:
+    def __init__(
+        self, problem: AllocationSpec, groups: Sequence[Subsystem], scaling: Scaling
+    ) -> None:
+        """`groups` are the problem's subsystems, made of the units of `scaling`."""
+        self._problem, self._groups, self._scaling = problem, groups, scaling
+        self._logic: Logic | None = None
+        # An MTTF and a demand curve need the points of a measure for their times and levels.
+        self._runs_are_points = problem.index != "mttf" and problem.demand is None
+
+    @property
+    def in_bulk(self) -> bool:
+        """Whether many runs take little longer than one."""
+        by_chain = self._scaling.repaired and any(
+            group.redundancy != "active" or group.repair_crews for group in self._groups
+        )
+        return self._runs_are_points and not by_chain
+
+    def of(self, builds: Sequence[Build], scaled: Scaled, control: Control) -> Floats:
+        """Raises `OutOfTime`."""
+        problem = self._problem
+        if self._logic is None:
+            self._logic = logic_of(
+                problem, control, mean_performance=problem.index == "mean_performance"
+            )
+        if not self._runs_are_points:
+            runs = range(len(scaled.speeds))
+            return np.array(
+                [self._in_one_run(builds, scaled, run, self._logic, control) for run in runs]
+            )
+        groups = measure_of_runs(self._scaling, scaled, control).of_design(self._groups, builds)
+        if problem.is_series:
+            return np.asarray(hazard_of(*groups).sum(axis=0))
+        works, fails = self._logic.chances(*groups, control)
+        if problem.index in COMPLEMENTS:
+            return hazard_of(works, fails)
+        return np.array([_hazard_at(self._logic.scale * level) for level in works.tolist()])
+
+    def groups_in(self, scaled: Scaled, run: int) -> list[Subsystem]:
+        """The subsystems with one run's data."""
+        groups = []
+        for group in self._groups:
+            if group.choices is None:
+                groups.append(scaled.applied_to(group, run, self._scaling.place_of(group)))
+            else:
+                places = map(self._scaling.place_of, group.choices)
+                choices = list(map(scaled.applied_to, group.choices, repeat(run), places))
+                groups.append(assemble(Subsystem, vars(group) | {"choices": choices}))
+        return groups
+
+    def _in_one_run(
+        self, builds: Sequence[Build], scaled: Scaled, run: int, logic: Logic, control: Control
+    ) -> float:
+        control.check()
+        problem = self._problem
+        system = System(
+            subsystems=self.groups_in(scaled, run),
+            mission_time=problem.mission_time,
+            structure=problem.structure,
+            performance=problem.performance,
+        )
+        if problem.index == "mttf":
+            return _hazard_at(mean_lives(system, builds, logic, control)[0])
+        basis = basis_of(
+            system, "availability" if self._scaling.repaired else "reliability", control
+        )
+        if problem.index in COMPLEMENTS:
+            evaluator = probability_evaluator(system, problem.index, basis, logic)
+        else:
+            evaluator = mean_performance_evaluator(
+                system, basis, logic, [build.units for build in builds]
+            )
+        return evaluator.hazard(evaluator.measure.of_design(system.subsystems, builds))
+
+
+def _hazard_at(index: float) -> float:
+    """For an index that is not a probability."""
+    return -math.log(min(index, _ENDLESS)) if index else HOPELESS

@@ -1,0 +1,67 @@
+"""Faults in the description of a system, and which indices its data allow."""
+
+from collections.abc import Iterator
+
+from kofn.core.faults import Fault
+from kofn.systems.groups import requirements
+from kofn.systems.groups.build import usable_choices
+from kofn.systems.groups.checks import group_faults, repeated_names
+from kofn.systems.spec.structure import Branching, Modes
+from kofn.systems.spec.system import Index, System
+from kofn.systems.structures.checks import structure_faults
+
+_REQUIREMENTS: dict[str, requirements.Requirement] = {
+    "reliability": requirements.for_reliability,
+    "availability": requirements.for_availability,
+    "mttf": requirements.for_life,
+}
+
+
+def system_faults(system: System) -> Iterator[Fault]:
+    """Those that hold whatever is asked."""
+    for fault in repeated_names(system.subsystems):
+        yield fault.under("subsystems")
+    demand_faults = requirements.for_demand if system.demand else requirements.without_demand
+    for place, group in enumerate(system.subsystems):
+        for fault in (*group_faults(group), *demand_faults(group)):
+            yield fault.under("subsystems", place)
+    yield from structure_faults(system)
+
+
+def data_faults(system: System, index: Index) -> Iterator[Fault]:
+    """The reasons why the subsystems' data do not give this index."""
+    check = _REQUIREMENTS[natural_index(system) if index == "mean_performance" else index]
+    asked_for_mission_time = False
+    for place, group in enumerate(system.subsystems):
+        for fault in check(group, system.mission_time):
+            if fault.path != requirements.MISSION_TIME:
+                yield fault.under("subsystems", place)
+            elif not asked_for_mission_time:
+                asked_for_mission_time = True
+                yield fault
+
+
+def data_allow(system: System, index: Index) -> bool:
+    return next(data_faults(system, index), None) is None
+
+
+def natural_index(system: System) -> Index:
+    """What "working" means where the question does not say.
+
+    It is reliability unless the data give only availability. Under a demand curve, availability
+    comes first if the units give it.
+    """
+    units = [group.alternatives[at] for group in system.subsystems for at in usable_choices(group)]
+    two_state = [unit for unit in units if unit.states is None]
+    repairable = [unit.availability is not None or unit.mttr is not None for unit in two_state]
+    if not repairable or not all(repairable):
+        return "reliability"
+    if system.demand or not data_allow(system, "reliability"):
+        return "availability"
+    return "reliability"
+
+
+def lacks_required_level(system: System) -> bool:
+    """Whether it degrades without saying when it has failed, and so has only a mean performance."""
+    performance = system.performance
+    return isinstance(performance, Branching | Modes) and performance.required_level is None

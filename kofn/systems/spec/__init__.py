@@ -1,0 +1,1 @@
+"""The fields that describe a system: its units, its groups and its structure."""

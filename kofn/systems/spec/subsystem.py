@@ -1,0 +1,110 @@
+"""Units, and the redundant groups made of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from kofn.core.limits import Length, Name, NonNegative, Positive, Probability, Range
+
+MOST_UNITS = 10_000
+MOST_RESOURCES = 32
+MOST_LABELS = 16
+
+UnitCount = Annotated[int, Range(1, MOST_UNITS)]
+Redundancy = Literal["active", "standby", "mixed"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lifetime:
+    """A life that is not exponential."""
+
+    distribution: Literal["weibull", "gamma"]
+    shape: Annotated[float, Range(0.1, 100)]
+    """Above 1 the unit wears out; below 1 it fails early or lasts long."""
+    scale: Positive
+    """In the unit of time of the whole problem."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitState:
+    """One level of output of a multi-state unit."""
+
+    capacity: NonNegative
+    probability: Probability
+
+
+@dataclass(frozen=True, kw_only=True)
+class Switch:
+    """What brings a spare into service, and may fail to."""
+
+    reliability: Probability
+    """The chance that it works. It does not vary with time."""
+    mode: Literal["continuous", "per_demand"] = "continuous"
+    """Whether that chance is taken once for the mission, or at each switch-over."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unit:
+    """One part. It gives exactly one measure of how it fails."""
+
+    name: Name
+    reliability: Probability | None = None
+    """The chance of surviving the mission."""
+    failure_probability: Probability | None = None
+    """The chance of failing during the mission. Keeps its precision when tiny."""
+    availability: Probability | None = None
+    """The long-run share of time that it works, with repair."""
+    failure_rate: NonNegative | None = None
+    """Failures per unit of time, for an exponential life."""
+    mtbf: Positive | None = None
+    """The mean of an exponential life."""
+    lifetime: Lifetime | None = None
+    mttr: Positive | None = None
+    """Mean time to repair. Goes with `failure_rate` or `mtbf`."""
+    resources: Annotated[Mapping[Name, NonNegative], Length(0, MOST_RESOURCES)] = field(
+        default_factory=dict
+    )
+    """What one unit uses, such as cost and weight. Every unit counts, not only spares."""
+    capacity: NonNegative | None = None
+    """Output while it works, for a system with a demand curve."""
+    states: Annotated[Sequence[UnitState], Length(1, 100)] | None = None
+    """The outputs of a multi-state unit, in place of `capacity` and a measure of failure."""
+    labels: Annotated[Mapping[Name, Name], Length(0, MOST_LABELS)] | None = None
+    """Identifiers such as a part number, by their heading. They are shown with the design."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subsystem(Unit):
+    """A redundant group. It holds its unit's fields itself, or lists `choices`."""
+
+    choices: Annotated[Sequence[Unit], Length(1, 200)] | None = None
+    """Alternative units."""
+    required: UnitCount = 1
+    """k: how many units must work."""
+    units: UnitCount | None = None
+    """Fixes n, the number of units."""
+    choice_units: Mapping[Name, Annotated[int, Range(0, MOST_UNITS)]] | None = None
+    """Fixes how many there are of each choice."""
+    min_units: UnitCount | None = None
+    """The least n; `required` by default."""
+    max_units: UnitCount | None = None
+    """The greatest n. Needed only where no budget or cost restrains the unit."""
+    mixing: bool = False
+    """Whether different choices may share an active group."""
+    redundancy: Literal["active", "standby", "mixed", "best"] = "active"
+    """All units run; k run and spares wait; `active_units` run; or the better of the first two."""
+    active_units: UnitCount | None = None
+    """How many units of a `mixed` group run. Allocation chooses it when absent."""
+    dormant_ratio: Probability = 0.0
+    """The failure rate of a waiting spare over that of a running unit."""
+    switch: Switch | None = None
+    """Perfect by default."""
+    common_cause: Probability = 0.0
+    """The β-factor of an active group: the share of failures that take out all its units."""
+    repair_crews: UnitCount | None = None
+    """How many units can be under repair at once; unlimited by default."""
+
+    @property
+    def alternatives(self) -> Sequence[Unit]:
+        """The choices, or the one unit."""
+        return self.choices or (self,)

@@ -1,1 +1,0 @@
-"""The files that a finished job can be saved as."""

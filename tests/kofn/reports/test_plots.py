@@ -1,0 +1,132 @@
+import re
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from kofn.reports.pieces import follow_up
+from kofn.reports.plots.bars import ranked_bars
+from kofn.reports.plots.canvas import new_figure, shorten
+from kofn.reports.plots.nines import label_nines
+from kofn.reports.views.lookup import summarize_job
+from schemas.registry import KINDS
+from tests.kofn.reports.jobs import fed_bridge, parts, series_of, solved, three_devices
+from tests.kofn.reports.svg import pickable_markers, texts_in
+
+
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """What is drawn must not depend on how busy the machine is."""
+    monkeypatch.setattr(follow_up, "SECONDS", 100)
+
+
+def drawing_of(problem, title):
+    plots = summarize_job(solved(problem)).plots
+    return next(plot for plot in plots if plot.title == title).draw()
+
+
+def test_a_frontier_is_found_though_nobody_asked_for_it():
+    drawing = drawing_of(three_devices(), "Reliability against cost")
+    assert {"Chosen design", "Budget", "Reliability (scale of nines)"} <= {
+        *texts_in(drawing.sheets[0])
+    }
+    titles = [point.title for point in drawing.points]
+    assert titles[0] == "Reliability 0.36 for cost 65"
+    chosen = drawing.points[titles.index("Reliability 0.648 for cost 100")]
+    assert chosen.note == "This is the marked design."
+    assert chosen is not drawing.points[-1], "it shows what more money would buy"
+    across, down = zip(*pickable_markers(drawing.sheets[0]), strict=True)
+    assert len(across) == len(drawing.points)
+    assert (list(across), list(down)) == (sorted(across), sorted(down, reverse=True))
+
+
+def test_a_frontier_that_takes_too_long_is_left_out_with_a_note(monkeypatch):
+    monkeypatch.setattr(follow_up, "SECONDS", 0)
+    drawing = drawing_of(series_of(map(str, range(40))), "Reliability against cost")
+    assert (drawing.sheets, drawing.caption[:9]) == ((), "Left out:")
+
+
+def test_the_shares_of_a_series_add_up():
+    texts = texts_in(drawing_of(three_devices(), "Where failure comes from").sheets[0])
+    assert [text for text in texts if text.startswith("D")] == ["D3", "D1", "D2"]
+    # ln 0.75, ln 0.9 and ln 0.96, each over ln 0.648.
+    assert [text for text in texts if text.endswith("%")] == ["66.3%", "24.3%", "9.41%"]
+
+
+def test_a_share_in_a_structure_is_what_a_perfect_subsystem_would_save():
+    subsystems = [{"name": name, "reliability": 0.9, "units": 1} for name in "ABC"]
+    structure = {"series": ["A", {"parallel": ["B", "C"]}]}
+    problem = {"kind": "evaluation", "subsystems": subsystems, "structure": structure}
+    texts = texts_in(drawing_of(problem, "Where failure comes from").sheets[0])
+    # From 0.109 to 0.01 with A perfect, and to 0.1 with B or C perfect.
+    assert [text for text in texts if text.endswith("%")] == ["90.8%", "8.26%", "8.26%"]
+
+
+def test_an_allocation_on_a_structure_gets_its_cut_sets():
+    goal = {"kind": "allocation", "maximize": "reliability", "budgets": {"cost": 60}}
+    drawing = drawing_of(goal | fed_bridge(), "Block diagram")
+    assert drawing.caption.endswith("Single points of failure are outlined in red: Supply.")
+    assert len(drawing.table.rows) == 5
+
+
+def test_many_bars_are_cut_to_the_leading_ones():
+    names = [f"Part {at}" for at in range(300)]
+    texts = texts_in(ranked_bars(names, range(300), "{:.0f}".format, "Size", add_up_rest=True))
+    assert [text for text in texts if text.startswith("Part")] == names[:279:-1]
+    assert "Size: the first 20 of 300; the other 280 add up to 39060" in texts
+
+
+def test_polygons_have_a_ray_for_each_subsystem_up_to_a_limit():
+    def rays(count):
+        study = {"kind": "sensitivity", "runs": 8, "vary": {"cost": 0.3}}
+        study["problem"] = series_of(f"Part {at}" for at in range(count))
+        texts = texts_in(drawing_of(study, "The optima as polygons").sheets[0])
+        assert "Nominal" in texts
+        return sum(text.startswith("Part") for text in texts)
+
+    assert (rays(3), rays(40)) == (3, 24)
+
+
+def test_costs_over_n_and_k_need_no_explain():
+    problem = KINDS["total_cost"].example["problem"]
+    texts = texts_in(drawing_of(problem, "Total cost over n and k").sheets[0])
+    assert {"Modules (n)", "Required (k)", "Total cost"} <= set(texts)
+    assert all(any(one["name"] in text for text in texts) for one in problem["suppliers"])
+
+
+@pytest.mark.parametrize("reliability", [0, 1, 1e-200])
+def test_certain_outcomes_can_be_drawn(reliability):
+    problem = three_devices(subsystems=parts("AB", reliability=reliability, max_units=2))
+    assert all(plot.draw().caption for plot in summarize_job(solved(problem)).plots)
+
+
+@pytest.mark.parametrize(
+    "limits", [(0, 0.3), (0.1, 2), (-0.2, 5), (4.1, 4.2), (3, 3.00001), (12, 14), (0, 300)]
+)
+def test_every_label_on_the_scale_of_nines_is_true_of_its_place(limits):
+    with new_figure(100) as figure:
+        axes = figure.add_subplot(ylim=limits)
+        label_nines(axes, "Reliability")
+        ticks = [(tick.get_position()[1], tick.get_text()) for tick in axes.get_yticklabels()]
+    assert 2 <= len({text for _, text in ticks}) == len(ticks) <= 10
+    for place, text in ticks:
+        complement = float(text[4:]) if text.startswith("1 − ") else 1 - float(text)
+        assert complement == pytest.approx(10**-place, rel=1e-6, abs=0)
+
+
+def test_a_long_name_keeps_its_end():
+    assert shorten("Auxiliary feedwater pump 17", 16) == "Auxiliary fee…17"
+    assert len(shorten("泵" * 30, 16)) <= 9
+
+
+def test_threads_draw_the_same_bytes_and_two_plots_share_no_id():
+    def draw(name):
+        return drawing_of(three_devices(subsystems=parts(name)), "Where failure comes from").sheets[
+            0
+        ]
+
+    with ThreadPoolExecutor(4) as pool:
+        first, second, *again = pool.map(draw, ["AB", "CD"] * 3)
+    assert again == [first, second] * 2
+    ids = [set(re.findall(r' id="([^"]+)"', svg)) for svg in (first, second)]
+    assert ids[0]
+    assert ids[0].isdisjoint(ids[1])
