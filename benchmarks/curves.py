@@ -14,7 +14,7 @@ from typing import Any
 
 from benchmarks.harness import duration, print_table, print_targets, timed
 from kofn import AllocationResult, Control
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 
 SECONDS = 10
 Json = dict[str, Any]

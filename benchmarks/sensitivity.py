@@ -24,7 +24,7 @@ from kofn.numerics.arrays import Floats
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.problem import Sensitivity
 from kofn.sensitivity.subject import MINIMISED
-from schemas.convert import load
+from schemas.records import load
 
 RUNS = 10_000
 HIGHS_RUNS = 500

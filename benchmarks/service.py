@@ -31,10 +31,10 @@ from typing import Any
 
 from benchmarks.harness import duration, print_table, print_targets, times
 from benchmarks.live_service import live_service
-from schemas.convert import dump
-from schemas.examples import example_jobs
+from kofn.core.records import dump
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import load_problem
 from schemas.job_documents import to_json
-from schemas.registry import load_problem
 from service.launcher.embedded_redis import embedded_redis
 from workers.store.connection import connect
 from workers.store.jobs import Jobs, Quota, Submission

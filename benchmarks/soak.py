@@ -30,7 +30,7 @@ from typing import Any
 import psutil
 
 from benchmarks.harness import duration, print_table, print_targets
-from schemas.examples import example_jobs
+from kofn.formats.examples import example_jobs
 from service.launcher.embedded_redis import embedded_redis
 
 JOBS = 5000

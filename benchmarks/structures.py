@@ -33,7 +33,7 @@ from benchmarks.seeded_structures import (
 )
 from kofn.allocation.problem import Allocation
 from kofn.core.control import Control
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 
 LONGEST_SECONDS = 30
 MESHES = (

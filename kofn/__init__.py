@@ -23,13 +23,17 @@ from kofn.allocation.result import AllocationResult
 from kofn.allocation.spec import Target
 from kofn.core.control import Cancelled, Control, OutOfTime
 from kofn.core.faults import InvalidProblem
+from kofn.core.problem import Result as _Result
 from kofn.dynamic_redundancy.problem import DynamicRedundancy
 from kofn.dynamic_redundancy.result import DynamicRedundancyResult
 from kofn.evaluation.problem import Evaluation
 from kofn.evaluation.result import EvaluationResult
+from kofn.formats.jobs import load
+from kofn.formats.parts_lists.library import read_parts_list
 from kofn.link_capacity.problem import LinkCapacity
 from kofn.link_capacity.result import LinkCapacityResult
 from kofn.link_capacity.spec import CapacityLink, TrafficDemand
+from kofn.reports.report import Report
 from kofn.sensitivity.problem import Sensitivity
 from kofn.sensitivity.result import SensitivityResult
 from kofn.systems.spec.structure import (
@@ -80,6 +84,7 @@ __all__ = [
     "Network",
     "OutOfTime",
     "Parallel",
+    "Report",
     "Sensitivity",
     "SensitivityResult",
     "Series",
@@ -95,4 +100,15 @@ __all__ = [
     "Unit",
     "UnitState",
     "WindowTarget",
+    "load",
+    "read_parts_list",
 ]
+
+
+def _summary(problem: dict[str, object], result: dict[str, object]) -> str:
+    from kofn.reports.terminal import summary_text
+
+    return summary_text(problem, result)
+
+
+_Result.summary_of = _summary

@@ -1,1 +1,1 @@
-"""The JSON face of kofn: Marshmallow schemas and the registry of problem kinds."""
+"""The service's documents: their Marshmallow schemas, and OpenAPI."""

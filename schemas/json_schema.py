@@ -1,16 +1,13 @@
-"""JSON Schema for the dataclasses, read off the same Marshmallow fields that load them."""
+"""JSON Schema for the dataclasses, read off the same rules that load them."""
 
-import dataclasses
 import inspect
 from typing import Any
 
-from marshmallow import fields
-
-from kofn.core.hints import declared_fields
-from kofn.core.limits import Length
-from schemas.derive import descriptions, schema_for
-from schemas.fields import Entries, Items, Text
-from schemas.records import OneOf, Record, Wrapped
+from kofn.core import rules
+from kofn.core.declarations import rule_of
+from kofn.core.limits import LARGEST, SMALLEST, Length
+from kofn.core.record_rules import OneOf, Record
+from schemas.descriptions import descriptions
 
 JsonObject = dict[str, Any]
 
@@ -52,23 +49,21 @@ class Components:
         return reference(self._names[record_type, written])
 
     def inline(self, record_type: type, *, written: bool) -> JsonObject:
-        declared = schema_for(record_type).fields
+        record = rule_of(record_type)
         properties: JsonObject = {}
         required = []
-        if kind := getattr(record_type, "kind", None):
-            properties["kind"] = {"type": "string", "const": kind}
-            required.append("kind")
-        for attribute, name, _, default in declared_fields(record_type):
-            field = declared[attribute]
-            schema = self.field(field, written=written)
+        for name, field in record.fields.items():
+            schema = self.value(field.rule, written=written)
+            if record.kind and name == "kind":
+                schema = {"type": "string", "const": record.kind}
             # `dump` leaves out a None that is the default, and writes everything else.
-            if field.allow_none and not (written and default is None):
+            if field.takes_none and not (written and field.default is None):
                 schema = _or_null(schema)
-            if default is dataclasses.MISSING or (written and default is not None):
+            if field.is_required or (written and field.default is not None):
                 required.append(name)
-            if "default" in field.metadata and not written:
-                schema["default"] = default
-            if text := descriptions(record_type).get(attribute):
+            if isinstance(field.default, int | float | str) and not written:
+                schema["default"] = field.default
+            if text := descriptions(record_type).get(field.attribute):
                 schema["description"] = text
             properties[name] = schema
         return {
@@ -79,52 +74,48 @@ class Components:
             **({} if written else {"additionalProperties": False}),
         }
 
-    def field(self, field: fields.Field[Any], *, written: bool) -> JsonObject:
-        match field:
+    def value(self, rule: rules.Rule, *, written: bool) -> JsonObject:
+        match rule:
             case Record():
-                return self.record(field.schema.record_type, written=written)  # type: ignore[attr-defined]
-            case Wrapped():
-                return self._wrapped(field, written)
+                inner = self.record(rule.record_type, written=written)
+                return self._wrapped(rule.wrapper, inner) if rule.wrapper else inner
             case OneOf():
-                return self._one_of(field, written)
-            case Items():
-                items = self._entry(field.inner, written)
-                return {"type": "array", "items": items, **_bounds(field.length, "Items")}
-            case Entries():
-                return self._entries(field, written)
-            case Text():
-                return {"type": "string", **_bounds(field.length, "Length")}
-        return {key: value for key, value in field.metadata.items() if key != "default"}
+                return self._one_of(rule, written)
+            case rules.Items():
+                items = self.value(rule.item, written=written)
+                return {"type": "array", "items": items, **_bounds(rule.length, "Items")}
+            case rules.Entries():
+                return self._entries(rule, written)
+            case rules.Nullable():
+                return _or_null(self.value(rule.rule, written=written))
+            case rules.Tested():
+                return self.value(rule.rule, written=written)
+        return _plain_value(rule)
 
-    def _entry(self, field: fields.Field[Any], written: bool) -> JsonObject:
-        schema = self.field(field, written=written)
-        return _or_null(schema) if field.allow_none else schema
-
-    def _entries(self, field: Entries, written: bool) -> JsonObject:
-        names = self.field(field.key_field, written=written)
+    def _entries(self, rule: rules.Entries, written: bool) -> JsonObject:
+        names = self.value(rule.key, written=written)
         return {
             "type": "object",
-            "additionalProperties": self._entry(field.value_field, written) or True,
+            "additionalProperties": self.value(rule.entry, written=written) or True,
             **({"propertyNames": names} if names != {"type": "string"} else {}),
-            **_bounds(field.length, "Properties"),
+            **_bounds(rule.length, "Properties"),
         }
 
-    def _wrapped(self, field: Wrapped, written: bool) -> JsonObject:
-        inner = self.field(field.inner, written=written)
+    def _wrapped(self, key: str, inner: JsonObject) -> JsonObject:
         schema = {
             "type": "object",
-            "properties": {field.key: inner},
-            "required": [field.key],
+            "properties": {key: inner},
+            "required": [key],
             "additionalProperties": False,
         }
         return self.add(inner["$ref"].rpartition("/")[2] + "Block", schema)
 
-    def _one_of(self, field: OneOf, written: bool) -> JsonObject:
-        if field.by_kind:
+    def _one_of(self, rule: OneOf, written: bool) -> JsonObject:
+        if rule.by_kind:
             return tagged_union(
-                {kind: self.field(one, written=written) for kind, one in field.by_kind.items()}
+                {kind: self.value(one, written=written) for kind, one in rule.by_kind.items()}
             )
-        options = [self.field(one, written=written) for one in field.options.values()]
+        options = [self.value(one, written=written) for one in rule.options]
         return {"anyOf" if written else "oneOf": options}
 
     def _free_name(self, record_type: type, written: bool) -> str:
@@ -132,6 +123,26 @@ class Components:
         package = record_type.__module__.split(".")[1].title().replace("_", "")
         candidates = (plain, package + plain, package + plain + ("Output" if written else "Input"))
         return next(name for name in candidates if name not in self.schemas)
+
+
+def _plain_value(rule: rules.Rule) -> JsonObject:
+    match rule:
+        case rules.Number(limits=limits):
+            schema: JsonObject = {"type": "integer" if rule.whole else "number"}
+            if limits.low == SMALLEST:
+                schema["exclusiveMinimum"] = 0
+            elif limits.low > -LARGEST:
+                schema["exclusiveMinimum" if limits.open_low else "minimum"] = limits.low
+            if limits.high < LARGEST:
+                schema["exclusiveMaximum" if limits.open_high else "maximum"] = limits.high
+            return schema
+        case rules.Text():
+            return {"type": "string", **_bounds(rule.length, "Length")}
+        case rules.Choice():
+            return {"type": "string", "enum": list(rule.allowed)}
+        case rules.Flag():
+            return {"type": "boolean"}
+    return {}
 
 
 def _description(record_type: type) -> JsonObject:

@@ -1,17 +1,19 @@
-"""The OpenAPI 3.1 document. A new kind of problem appears in it by being in the registry."""
+"""The OpenAPI 3.1 document. A new kind of problem appears in it by being in `KINDS`."""
 
 from typing import Any
 
 from apispec import APISpec
 
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import JobOptions, problem_rule
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import PartsList
+from kofn.kinds import KINDS
 from kofn.version import VERSION
-from schemas.job import JobOptions, JobQuery
+from schemas.job import JobQuery
 from schemas.job_documents import ErrorDocument, JobList, JobSummary, Readiness, WebhookSecret
 from schemas.json_schema import Components, JsonObject, reference, tagged_union
 from schemas.openapi_routes import routes, webhooks
-from schemas.registry import KINDS, problem_field
 
 _INTRODUCTION = """How much redundancy, and where? Submit a problem as a job, then poll for its \
 result, wait for it with `Prefer: wait=N`, or have it sent to a webhook. A service that has API \
@@ -26,7 +28,10 @@ def openapi_document() -> dict[str, Any]:
         components.record(record_type, written=True)
     paths = routes(
         examples={
-            name: {"summary": kind.example["metadata"]["title"], "value": kind.example}
+            name: {
+                "summary": example_jobs()[kind.example_name]["metadata"]["title"],
+                "value": example_jobs()[kind.example_name],
+            }
             for name, kind in KINDS.items()
         },
         list_query=_query(components, JobQuery),
@@ -50,7 +55,7 @@ def openapi_document() -> dict[str, Any]:
 
 
 def _add_job_request(components: Components) -> None:
-    problem = components.add("Problem", components.field(problem_field(), written=False))
+    problem = components.add("Problem", components.value(problem_rule(), written=False))
     schema = components.inline(JobOptions, written=False)
     schema["properties"] = {"problem": problem, **schema["properties"]}
     components.add("JobRequest", {**schema, "required": ["problem"]})
@@ -61,7 +66,7 @@ def _add_job(components: Components) -> None:
     jobs = {}
     for name, kind in KINDS.items():
         schema = components.inline(JobSummary, written=True)
-        result = components.record(kind.result_type, written=True)
+        result = components.record(kind.problem_type.result_type(), written=True)
         schema["description"] = f"A job whose problem is of the kind `{name}`."
         schema["required"] += ["problem", "result"]
         schema["properties"] |= {

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from schemas.job import LONGEST_JOB_SECONDS
+from kofn.formats.jobs import LONGEST_JOB_SECONDS
 from schemas.json_schema import JsonObject, reference
 
 _ERRORS = {

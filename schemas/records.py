@@ -1,195 +1,127 @@
-"""Marshmallow schemas that load frozen dataclasses, and the fields that nest them."""
+"""Marshmallow schemas for kofn's records, with a field for each of the library's rules.
 
-import dataclasses
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import filterfalse
-from typing import Any, ClassVar
+Marshmallow runs its own loop and hooks over a schema's fields. What is nested in one field is
+read by its rule in one go, since a problem may hold 20,000 subsystems.
+"""
 
-from marshmallow import Schema, ValidationError, fields
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from itertools import islice
+from typing import Any, ClassVar, TypeVar, cast
 
-from kofn.core.faults import Fault, Path, listing, show, suggest
-from kofn.core.hints import assemble, declared_fields
-from kofn.core.problem import Problem, faults_between_fields
-from schemas.fields import MOST_FAULTS, Strict
+from marshmallow import Schema, ValidationError, fields, post_load, validates_schema
+from marshmallow.exceptions import SCHEMA
+
+from kofn.core.declarations import rule_of
+from kofn.core.faults import MOST_FAULTS, Fault, InvalidProblem, Path, show
+from kofn.core.problem import Problem
+from kofn.core.record_rules import Field, Record
+from kofn.core.records import assemble, dump
+from kofn.core.rules import Refusal
+
+RecordT = TypeVar("RecordT")
+
+
+class RuleField(fields.Field[Any]):
+    """Converts nothing. Its messages name the field, the value and the remedy."""
+
+    def __init__(self, declared: Field) -> None:
+        super().__init__(
+            data_key=declared.name,
+            required=declared.is_required,
+            # So that a null reaches the rule, which has the better message.
+            allow_none=True,
+            error_messages={"required": Record.missing(declared.name)},
+        )
+        self._declared = declared
+
+    def deserialize(self, value: Any, attr: Any = None, data: Any = None, **kwargs: Any) -> Any:
+        if value is None and not self._declared.takes_none:
+            return self._deserialize(value, attr, data)
+        return super().deserialize(value, attr, data, **kwargs)
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        try:
+            return self._declared.rule.read(value, self._declared.name)
+        except Refusal as refusal:
+            raise ValidationError(messages_of(refusal.faults)) from None
+
+    def _serialize(self, value: Any, attr: Any, obj: Any, **kwargs: Any) -> Any:
+        return dump(value)
 
 
 class RecordSchema(Schema):
-    """Loads `record_type`. A null in a field that is absent by default counts as absent."""
+    """Loads the record of `rule`, or for a partial load the fields that were given."""
 
-    record_type: ClassVar[type]
+    rule: ClassVar[Record]
 
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        declared: dict[str, Any] = self.fields
-        self._readers = {
-            field.data_key or attribute: (attribute, field.read, field.allow_none)
-            for attribute, field in declared.items()
-        }
-        self._required = {
-            field.data_key or attribute: field
-            for attribute, field in declared.items()
-            if field.required
-        }
-        self._is_problem = issubclass(self.record_type, Problem)
+    @validates_schema
+    def check_between_fields(self, values: dict[str, Any], **kwargs: Any) -> None:
+        problem = self.make_record(values, **kwargs)
+        if isinstance(problem, Problem) and (faults := list(problem._faults())):
+            raise ValidationError(messages_of(faults))
 
-    def load(self, data: Any, **kwargs: Any) -> Any:
-        return self.read(data, "the document")
+    @post_load
+    def make_record(self, values: dict[str, Any], **kwargs: Any) -> Any:
+        if any(
+            one.is_required and one.attribute not in values for one in self.rule.fields.values()
+        ):
+            return values
+        own = {name: values[name] for name in values if name in self._attributes()}
+        return assemble(self.rule.record_type, own)
 
-    def read(self, data: Any, name: object) -> Any:
-        # Marshmallow's own loop visits every declared field. A subsystem declares two dozen and
-        # gives about four, and a job may have 20,000 subsystems.
-        if type(data) is not dict:
-            raise ValidationError(f"{name} is {show(data)}, but must be an object")
-        values: dict[str, Any] = {}
-        errors: dict[Any, Any] = {}
-        readers = self._readers
-        for key, value in data.items():
-            if key in readers:
-                attribute, read, allows_null = readers[key]
-                try:
-                    values[attribute] = None if value is None and allows_null else read(value, key)
-                except ValidationError as error:
-                    errors[key] = error.messages
-                    values[attribute] = _UNUSABLE if error.valid_data is None else error.valid_data
-            elif len(errors) < MOST_FAULTS:
-                errors[key] = [f"{show(key)} is not a field here; {suggest(key, readers)}"]
-        for key, field in self._required.items():
-            if key not in data:
-                errors[key] = [f"{key} is missing, but must be given"]
-                # A problem's own fields are all related, so one that is missing spoils the rest.
-                stand_in = None if self._is_problem else field.stand_in
-                values[field.name] = _UNUSABLE if stand_in is None else stand_in
-        if errors or self._is_problem:
-            return self._checked(values, errors)
-        return assemble(self.record_type, values)
+    def handle_error(self, error: ValidationError, data: Any, **kwargs: Any) -> None:
+        """Says more than Marshmallow does of an unknown field, and of a wrong type."""
+        messages = error.messages
+        for key in list(messages)[:MOST_FAULTS] if isinstance(messages, dict) else ():
+            if messages[key] == [self.error_messages["unknown"]]:
+                messages[key] = [self.rule.unknown(key)]
+            elif messages[key] == [self.error_messages["type"]]:
+                messages[key] = [f"the document is {show(data)}, but must be an object"]
 
-    def _checked(self, values: dict[str, Any], errors: dict[Any, Any]) -> Any:
-        if any(value is _UNUSABLE for value in values.values()):
-            raise ValidationError(errors)
-        if self._is_problem:
-            del values["kind"]
-        record: Any = assemble(self.record_type, values)
-        if self._is_problem and (faults := faults_between_fields(record)):
-            _add_unrelated(faults, errors)
-            raise ValidationError(errors)
-        if errors:
-            raise ValidationError(errors, valid_data=record)
-        return record
+    def _attributes(self) -> Mapping[str, Any]:
+        declared: Mapping[str, Any] = vars(self.rule.record_type)["__dataclass_fields__"]
+        return declared
 
 
-_UNUSABLE = object()
-_SELF = "\0self"
+@cache
+def schema_for(rule: Record) -> type[RecordSchema]:
+    """A class, which can be extended with hooks like any other schema."""
+    declared = {field.attribute: RuleField(field) for field in rule.fields.values()}
+    name = f"{rule.record_type.__name__}Schema"
+    return cast(type[RecordSchema], type(name, (RecordSchema,), {**declared, "rule": rule}))
+
+
+def load_with(schema: Schema, data: Any) -> Any:
+    """Raises `InvalidProblem` with every fault."""
+    try:
+        return schema.load(data)
+    except ValidationError as error:
+        raise InvalidProblem(islice(faults_in(error.messages), MOST_FAULTS)) from None
+
+
+def load(record_type: type[RecordT], data: Any) -> RecordT:
+    record: RecordT = load_with(schema_for(rule_of(cast(type, record_type)))(), data)
+    return record
+
+
+def messages_of(faults: Iterable[Fault]) -> Any:
+    """Marshmallow's tree of messages: a list at each leaf, and `_schema` for an object's own."""
+    own: list[str] = []
+    inner: dict[str | int, list[Fault]] = {}
+    for fault in faults:
+        if fault.path:
+            inner.setdefault(fault.path[0], []).append(Fault(fault.path[1:], fault.detail))
+        else:
+            own.append(fault.detail)
+    tree = {step: messages_of(below) for step, below in inner.items()}
+    return ({SCHEMA: own} if own else {}) | tree if tree else own
 
 
 def faults_in(messages: Any, path: Path = ()) -> Iterator[Fault]:
-    """Marshmallow's tree of messages as a flat list."""
+    """The reverse of `messages_of`."""
     if isinstance(messages, dict):
         for key, inner in messages.items():
-            yield from faults_in(inner, path if key == _SELF else (*path, key))
+            yield from faults_in(inner, path if key == SCHEMA else (*path, key))
     else:
         yield from (Fault(path, message) for message in messages)
-
-
-def _add_unrelated(faults: Sequence[Fault], errors: dict[Any, Any]) -> None:
-    """Add the faults between fields, but for those that a stand-in may have caused."""
-    refused = {fault.path for fault in faults_in(errors)}
-    enclosing = {path[:length] for path in refused for length in range(1, len(path))}
-    siblings: dict[Path, list[str | int]] = defaultdict(list)
-    for path in refused - {()}:
-        siblings[path[:-1]].append(path[-1])
-
-    def is_related(fault: Fault) -> bool:
-        places = [fault.path[:length] for length in range(len(fault.path) + 1)]
-        return (
-            fault.path in enclosing
-            or not refused.isdisjoint(places)
-            or any(
-                isinstance(sibling, int) or re.search(rf"\b{re.escape(sibling)}\b", fault.detail)
-                for sibling in siblings.get(fault.path[:-1], ())
-            )
-        )
-
-    for fault in filterfalse(is_related, faults[:MOST_FAULTS]):
-        node = errors
-        for step in fault.path:
-            node = node.setdefault(step, {})
-        node.setdefault(_SELF, []).append(fault.detail)
-
-
-class Record(Strict, fields.Nested):
-    """A nested dataclass."""
-
-    def read(self, value: Any, name: object) -> Any:
-        schema: Any = self._schema or self.schema
-        return schema.read(value, name)
-
-
-class Wrapped(Strict):
-    """A record written as `{key: record}`."""
-
-    def __init__(self, key: str, inner: Record, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.key = key
-        self.inner = inner
-
-    def read(self, value: Any, name: object) -> Any:
-        stray = [key for key in value if key != self.key]
-        if stray:
-            raise ValidationError(
-                {key: [f"{show(key)} cannot stand beside {self.key}; remove it"] for key in stray}
-            )
-        try:
-            return self.inner.read(value[self.key], self.key)
-        except ValidationError as error:
-            raise ValidationError({self.key: error.messages}) from None
-
-
-class OneOf(Strict):
-    """One of several types, told apart by JSON type, then by `kind` or by a telling key."""
-
-    def __init__(self, options: Mapping[Any, Strict], **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.options = options
-        self._by_json_type = {
-            _json_type(option): field
-            for option, field in options.items()
-            if not dataclasses.is_dataclass(option)
-        }
-        records = {option: options[option] for option in options if isinstance(option, type)}
-        self.by_kind = {
-            option.kind: field for option, field in records.items() if hasattr(option, "kind")
-        }
-        self._by_key = {
-            getattr(option, "wrapped_in", None) or declared_fields(option)[0].name: field
-            for option, field in records.items()
-            if dataclasses.is_dataclass(option)
-        }
-
-    def read(self, value: Any, name: object) -> Any:
-        if type(value) is dict and self.by_kind:
-            return self._by_its_kind(value).read(value, name)
-        if type(value) is dict and self._by_key:
-            for key, field in self._by_key.items():
-                if key in value:
-                    return field.read(value, name)
-            raise self.refuse(f"{name} must have one of the fields {listing(self._by_key)}")
-        json_type = float if type(value) is int else type(value)
-        if json_type in self._by_json_type:
-            return self._by_json_type[json_type].read(value, name)
-        words = {str: "text", float: "a number", list: "a list", bool: "true or false"}
-        wanted = [words.get(option, "an object") for option in self._by_json_type]
-        raise self.wrong(value, name, " or ".join(wanted + ["an object"] * bool(self._by_key)))
-
-    def _by_its_kind(self, value: dict[str, Any]) -> Strict:
-        kind = value.get("kind")
-        if isinstance(kind, str) and kind in self.by_kind:
-            return self.by_kind[kind]
-        said = f"kind is {show(kind)}, which is not known here" if kind else "kind is missing"
-        raise ValidationError({"kind": [f"{said}; {suggest(str(kind or ''), self.by_kind)}"]})
-
-
-def _json_type(option: Any) -> type:
-    origin: type = getattr(option, "__origin__", option)
-    return {Sequence: list, Mapping: dict, int: float}.get(origin, origin)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import kofn
-from schemas.job import load_job
+from kofn.formats.jobs import load_job
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])

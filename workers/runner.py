@@ -13,11 +13,11 @@ from redis import RedisError
 from kofn.core.control import Cancelled, Control, OutOfTime
 from kofn.core.faults import InvalidProblem
 from kofn.core.problem import Problem, Result, Split, SplitProblem
+from kofn.core.records import dump
+from kofn.formats.jobs import load_problem
+from kofn.formats.restoring import restore_problem
 from kofn.version import VERSION
-from schemas.convert import dump
 from schemas.job_documents import JobError, to_json
-from schemas.registry import load_problem
-from schemas.restore import restore_problem
 from workers import errors
 from workers.broker import Broker
 from workers.slots import Slot

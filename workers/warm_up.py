@@ -6,14 +6,17 @@ import pkgutil
 from importlib import import_module
 
 import kofn
-from schemas.job import load_job
-from schemas.registry import KINDS
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import load_job
+from kofn.kinds import KINDS
 
 logger = logging.getLogger(__name__)
 
 
 def import_solvers() -> None:
     for module in pkgutil.walk_packages(kofn.__path__, "kofn."):
+        if module.name.startswith(("kofn.reports.", "kofn.formats.parts_lists.")):
+            continue
         try:
             import_module(module.name)
         except Exception:
@@ -23,7 +26,7 @@ def import_solvers() -> None:
 
 def build_schemas() -> None:
     for kind in KINDS.values():
-        load_job(kind.example)
+        load_job(example_jobs()[kind.example_name])
 
 
 def calm_garbage_collector() -> None:

@@ -23,8 +23,8 @@ from benchmarks.allocation.milp import solve_with_highs
 from benchmarks.allocation.peer import solve_with_repyability
 from benchmarks.harness import duration, peak_megabytes, print_table, print_targets, timed, times
 from benchmarks.live_service import live_service
-from schemas.examples import example_jobs
-from schemas.registry import load_problem
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import load_problem
 
 SIZES = (14, 50, 200, 1000, 10_000)
 HIGHS_SECONDS = 20

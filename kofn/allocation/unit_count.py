@@ -7,7 +7,7 @@ from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
 from kofn.allocation.spec import AllocationSpec
-from kofn.core.hints import assemble
+from kofn.core.records import changed
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 COUNT = "units"
@@ -27,7 +27,7 @@ def with_count(problem: AllocationSpec) -> AllocationSpec:
     """The problem itself, unless it counts units."""
     if not counts_units(problem):
         return problem
-    return _changed(problem, subsystems=list(map(_counted_group, problem.subsystems)))
+    return changed(problem, subsystems=list(map(_counted_group, problem.subsystems)))
 
 
 def without_count(record: RecordT) -> RecordT:
@@ -40,18 +40,14 @@ def without_count(record: RecordT) -> RecordT:
             changes[name] = without_count(value)
         elif name != "design" and value and isinstance(value, list) and is_dataclass(value[0]):
             changes[name] = list(map(without_count, value))
-    return _changed(record, **changes)
+    return changed(record, **changes)
 
 
 def _counted_group(group: Subsystem) -> Subsystem:
     if group.choices:
-        return _changed(group, choices=list(map(_counted, group.choices)))
+        return changed(group, choices=list(map(_counted, group.choices)))
     return _counted(group)
 
 
 def _counted(unit: UnitT) -> UnitT:
-    return _changed(unit, resources={**unit.resources, COUNT: 1.0})
-
-
-def _changed(record: RecordT, **changes: Any) -> RecordT:
-    return assemble(type(record), vars(record) | changes)
+    return changed(unit, resources={**unit.resources, COUNT: 1.0})

@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 Path = tuple[str | int, ...]
 
+# Enough to mend a file by, while a body full of faults stays cheap to answer.
+MOST_FAULTS = 1000
 _LONGEST_SHOWN = 60
 _MOST_LISTED = 8
 _MOST_COMPARED = 200

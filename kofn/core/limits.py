@@ -1,12 +1,14 @@
 """The values a field may hold, declared in its type.
 
-A problem's dataclass is the one description of its input. The library checks these limits when a
-problem is built, and the service derives its Marshmallow schemas and OpenAPI from them.
+A problem's dataclass is the one description of its input. `declarations` turns it into the rules
+that the library, Marshmallow and OpenAPI all go by.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
+from enum import Enum, auto
+from typing import Annotated, Any
 
 from kofn.core.faults import show
 
@@ -66,7 +68,24 @@ class Length:
         return f"{name} has {length:,} {noun}, but must have {rule}"
 
 
+@dataclass(frozen=True)
+class Test:
+    """Any further condition."""
+
+    flaw: Callable[[Any], str | None]
+    """What is wrong with a value, in words that follow the field's name; None if nothing is."""
+
+
+class Dimension(Enum):
+    """Tells a reader of files which units a number may come in."""
+
+    TIME = auto()
+    RATE = auto()
+
+
 Probability = Annotated[float, Range(0, 1)]
 NonNegative = Annotated[float, Range(0)]
 Positive = Annotated[float, Range(SMALLEST)]
+Time = Annotated[Positive, Dimension.TIME]
+Rate = Annotated[NonNegative, Dimension.RATE]
 Name = Annotated[str, Length(1, 200)]

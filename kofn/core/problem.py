@@ -3,18 +3,36 @@
 import dataclasses
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, get_type_hints
 
 from kofn.core.control import Control
-from kofn.core.faults import Fault, InvalidProblem
-from kofn.core.field_checks import field_faults
+from kofn.core.declarations import rule_of
+from kofn.core.faults import MOST_FAULTS, Fault, InvalidProblem
+from kofn.core.records import dump
+from kofn.core.rules import Refusal
 from kofn.version import VERSION
 
+_LONGEST_IN_A_REPR = 60
 
-@dataclass(frozen=True, kw_only=True)
-class Result:
+
+class _Answering:
+    """Knows its problem, in a slot, since `vars` of a result are its fields and nothing else."""
+
+    __slots__ = ("_problem",)
+
+    def __getstate__(self) -> Any:
+        return vars(self), getattr(self, "_problem", None)
+
+    def __setstate__(self, state: Any) -> None:
+        values, problem = state if isinstance(state, tuple) else (state, None)
+        vars(self).update(values)
+        object.__setattr__(self, "_problem", problem)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(_Answering):
     warnings: Sequence[str] = ()
     """What to know before relying on this answer."""
     solve_seconds: float = 0.0
@@ -22,19 +40,82 @@ class Result:
     version: str = VERSION
     """The release of kofn that gave this answer."""
 
+    summary_of: ClassVar[Callable[[Any, Any], str]]
+    """From the JSON of a problem and its result. `kofn` plugs in the reports, which lie above."""
+
+    def __init_subclass__(cls) -> None:
+        # Or `dataclass` would write one that lists every field.
+        cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the API gives it."""
+        data: dict[str, Any] = dump(self)
+        return data
+
+    def __str__(self) -> str:
+        """The summary that `kofn solve` prints."""
+        problem = getattr(self, "_problem", None)
+        return Result.summary_of(problem.to_dict(), self.to_dict()) if problem else repr(self)
+
+    def __repr__(self) -> str:
+        """One short line: the status, then the fields that are set."""
+        names = sorted(vars(self), key=lambda name: (name != "status", name == "warnings"))
+        values = ((name, vars(self)[name]) for name in names if name not in _NOT_IN_A_REPR)
+        shown = (f"{name}={_briefly(value)}" for name, value in values if _is_set(value))
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+_NOT_IN_A_REPR = ("solve_seconds", "version")
+
+
+def _is_set(value: Any) -> bool:
+    return value is not None and not (isinstance(value, dict | list | tuple) and not value)
+
+
+def _briefly(value: Any) -> str:
+    if isinstance(value, float):
+        # A probability near 1 is all in its last digits.
+        return repr(float(f"{value:.15g}" if 0.9999 < value < 1 else f"{value:.6g}"))
+    if isinstance(value, list | tuple) and not (len(value) < 9 and type(value[0]) is int):
+        return f"[{len(value)} {'entry' if len(value) == 1 else 'entries'}]"
+    if dataclasses.is_dataclass(value):
+        return f"{type(value).__name__}(…)"
+    text = repr(value)
+    return text if len(text) <= _LONGEST_IN_A_REPR else text[:_LONGEST_IN_A_REPR] + "…"
+
 
 ResultT = TypeVar("ResultT", bound=Result)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Problem(ABC, Generic[ResultT]):
     """A question for kofn. Building an unsound one raises `InvalidProblem`."""
 
     kind: ClassVar[str]
 
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        # Or `dataclass` would write one that tells a list from a tuple.
+        cls.__eq__ = Problem.__eq__  # type: ignore[method-assign]
+
     def __post_init__(self) -> None:
-        if faults := field_faults(self) or faults_between_fields(self):
-            raise InvalidProblem(faults)
+        try:
+            vars(self).update(vars(rule_of(self._declaring_type()).read_instance(self)))
+        except Refusal as refusal:
+            raise InvalidProblem(refusal.faults[:MOST_FAULTS]) from None
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and dump(other) == dump(self)
+
+    @classmethod
+    def _declaring_type(cls) -> type:
+        """The kind itself, since a user's subclass may add fields of any type."""
+        return next(base for base in cls.__mro__ if "kind" in vars(base))
+
+    @classmethod
+    def result_type(cls) -> type[Result]:
+        answer_type: type[Result] = get_type_hints(getattr(cls, "combine", cls._solve))["return"]
+        return answer_type
 
     @abstractmethod
     def _faults(self) -> Iterable[Fault]:
@@ -47,12 +128,14 @@ class Problem(ABC, Generic[ResultT]):
         """The answer. Raises `Cancelled` or `OutOfTime` only if `control` brings that about."""
         started = time.perf_counter()
         result = self._solve(control or Control())
-        return dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
+        result = dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
+        object.__setattr__(result, "_problem", self)
+        return result
 
-
-def faults_between_fields(problem: Problem[Any]) -> list[Fault]:
-    """For a problem whose fields are each known to be within their limits."""
-    return list(problem._faults())
+    def to_dict(self) -> dict[str, Any]:
+        """The problem as the API takes it."""
+        data: dict[str, Any] = dump(self)
+        return data
 
 
 class Split(NamedTuple):

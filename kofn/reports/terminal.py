@@ -1,5 +1,6 @@
 """A summary as text for the command line."""
 
+import io
 import sys
 
 from rich import box
@@ -22,8 +23,25 @@ _ASCII = str.maketrans(
 
 def print_result(problem: Json, result: Json) -> None:
     """Write the answer, its figures, the design, the proof status and any warnings to stdout."""
+    _write(_rendered(problem, result, Console(markup=False, emoji=False, highlight=False)))
+
+
+def summary_text(problem: Json, result: Json) -> str:
+    """What `print_result` writes to a file or a pipe."""
+    console = Console(
+        file=io.StringIO(),
+        force_terminal=False,
+        force_jupyter=False,
+        color_system=None,
+        markup=False,
+        emoji=False,
+        highlight=False,
+    )
+    return _rendered(problem, result, console).rstrip("\n")
+
+
+def _rendered(problem: Json, result: Json, console: Console) -> str:
     summary = summarize(problem, result)
-    console = Console(markup=False, emoji=False, highlight=False)
     with console.capture() as capture:
         console.print(summary.answer, style="bold", soft_wrap=not console.is_terminal)
         if facts := facts_text(summary.facts):
@@ -42,7 +60,7 @@ def print_result(problem: Json, result: Json) -> None:
         _print_note(console, f"{proof.verdict}.", _COLOURS[proof.tone], proof.detail)
         for warning in summary.warnings:
             _print_note(console, "Warning:", "yellow", warning)
-    _write("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
+    return "".join(f"{line.rstrip()}\n" for line in capture.get().splitlines())
 
 
 def _print_note(console: Console, lead: str, colour: str, text: str) -> None:

@@ -16,8 +16,8 @@ from kofn.allocation.search.targets import goal_of
 from kofn.allocation.unit_count import with_count
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.core.faults import Fault, show
-from kofn.core.hints import assemble
 from kofn.core.limits import LARGEST
+from kofn.core.records import assemble
 from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.allocation_inputs import AllocationInputs
 from kofn.sensitivity.builds import build_of, pick_of, reported_pick

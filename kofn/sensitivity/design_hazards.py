@@ -8,7 +8,7 @@ import numpy as np
 
 from kofn.allocation.spec import AllocationSpec
 from kofn.core.control import Control
-from kofn.core.hints import assemble
+from kofn.core.records import assemble
 from kofn.evaluation.lives import mean_lives
 from kofn.numerics.arrays import Floats
 from kofn.sensitivity.measures import measure_of_runs

@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from kofn.core.hints import assemble
 from kofn.core.limits import LARGEST, SMALLEST
+from kofn.core.records import assemble
 from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE
 from kofn.sensitivity.failure_data import ProbabilityScaling, aged

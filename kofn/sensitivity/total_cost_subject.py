@@ -8,8 +8,8 @@ import numpy as np
 
 from kofn.core.control import Control, OutOfTime
 from kofn.core.faults import Fault, show, suggest
-from kofn.core.hints import assemble
 from kofn.core.limits import LARGEST
+from kofn.core.records import assemble
 from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE, Input
 from kofn.sensitivity.failure_data import BOTH_FAILURE_NAMES, name_for

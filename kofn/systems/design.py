@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from kofn.core.hints import assemble, assemble_many
+from kofn.core.records import assemble, assemble_many
 from kofn.numerics.arrays import Floats
 from kofn.systems.groups.build import Build
 from kofn.systems.spec.subsystem import Subsystem, Unit

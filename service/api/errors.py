@@ -10,9 +10,9 @@ from redis import RedisError
 from werkzeug.exceptions import ClientDisconnected, HTTPException, MethodNotAllowed
 
 from kofn.core.faults import Fault, InvalidProblem, show
+from kofn.core.records import dump
 from kofn.formats.json_text import UnreadableJson
 from kofn.formats.parts_lists.result import ColumnReading, InvalidPartsList
-from schemas.convert import dump
 from schemas.job_documents import ErrorDocument, RequestFault, to_json
 from workers.store.jobs import NoSuchJob
 

@@ -6,11 +6,11 @@ from typing import IO, Any
 
 from flask import Blueprint, Response, request
 
+from kofn.core.records import dump
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.reader import read_parts_list
 from kofn.reports.design_csv import design_csv
 from kofn.reports.page import content_security_policy, render_report
-from schemas.convert import dump
 from schemas.job_documents import to_json
 from service.api.access import current_owner
 from service.api.backend import backend

@@ -13,8 +13,9 @@ from redis import RedisError
 
 from kofn.core.faults import Fault, InvalidProblem, show
 from kofn.formats.json_text import parse_json
-from schemas.job import JobQuery, load_job
+from schemas.job import JobQuery, JobSchema
 from schemas.job_documents import to_json
+from schemas.records import load_with
 from service.api.access import current_owner
 from service.api.backend import backend
 from service.api.errors import ApiError, retry_later
@@ -107,7 +108,7 @@ def _read_submission(owner: str) -> Submission:
         raise ApiError(400, "Idempotency-Key must have 1 to 255 characters")
     with backend().job_bodies.read(request.stream, request.content_length) as body:
         data = parse_json(body)
-        job = load_job(data, backend().settings.webhook_allow.refusal)
+        job = load_with(JobSchema(backend().settings.webhook_allow.refusal), data)
         return Submission(
             owner=owner,
             kind=job.problem.kind,

@@ -12,8 +12,8 @@ from prometheus_client.core import (
 from prometheus_client.registry import Collector
 from redis import RedisError
 
+from kofn.kinds import KINDS
 from schemas.job_documents import ErrorCode
-from schemas.registry import KINDS
 from workers.store.health import Health
 
 # The bounds that `observe` in common.lua uses, as far as three days.

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from redis import Redis
 
-from schemas.job import LONGEST_JOB_SECONDS
+from kofn.formats.jobs import LONGEST_JOB_SECONDS
 from workers.store import notices
 
 MOST_WAITING = 400

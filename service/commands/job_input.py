@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kofn.core.faults import InvalidProblem, show
+from kofn.formats.jobs import is_job
 from kofn.formats.json_text import UnreadableJson, parse_json
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import ColumnReading
@@ -87,7 +88,7 @@ def _from_json(content: bytes, source: str, options: TypedOptions) -> JobInput:
         raise Stop(Exit.BAD_INPUT, f"{source}: {error}") from None
     if not isinstance(data, dict):
         raise Stop(Exit.BAD_INPUT, f"{source} holds {show(data)}, but must hold a problem or a job")
-    if "problem" in data and "kind" not in data:
+    if is_job(data):
         return JobInput(data, source, root="")
     return JobInput({"problem": data}, source, root="/problem")
 

@@ -44,8 +44,8 @@ def solve(**typed: Any) -> None:
 def _result(read: "JobInput") -> Any:
     from kofn.core.control import Control, OutOfTime
     from kofn.core.faults import InvalidProblem
-    from schemas.convert import dump
-    from schemas.job import load_job
+    from kofn.core.records import dump
+    from kofn.formats.jobs import load_job
 
     try:
         request = load_job(read.job)

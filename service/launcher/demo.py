@@ -6,8 +6,8 @@ from contextlib import closing
 
 import click
 
+from kofn.formats.examples import example_jobs
 from kofn.reports.terminal import print_result
-from schemas.examples import example_jobs
 from workers.settings import Settings
 
 _EXAMPLE = "three-devices"

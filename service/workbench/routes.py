@@ -4,15 +4,15 @@ from pathlib import Path
 
 from flask import Blueprint, Response, send_from_directory
 
+from kofn.formats.examples import example_jobs
+from kofn.kinds import KINDS
 from kofn.reports.page import FOLDER as REPORTS
 from kofn.reports.page import stylesheet_hash
-from schemas.examples import example_jobs
 from schemas.job_documents import to_json
-from schemas.registry import KINDS
 from service.api.backend import backend
 from service.api.errors import ApiError
 from service.api.jobs import json_response, owned_job_json
-from service.workbench.documents import plot_document, summary_document
+from service.workbench.documents import part_fields, plot_document, summary_document
 
 blueprint = Blueprint("workbench", __name__)
 
@@ -43,9 +43,8 @@ def catalog() -> Response:
         for name, kind in KINDS.items()
     ]
     needs_key = bool(backend().settings.api_keys)
-    return json_response(
-        to_json({"kinds": kinds, "examples": example_jobs(), "needs_key": needs_key})
-    )
+    offered = {"kinds": kinds, "examples": example_jobs(), "part_fields": part_fields()}
+    return json_response(to_json(offered | {"needs_key": needs_key}))
 
 
 @blueprint.get("/workbench/jobs/<job_id>/summary")

@@ -9,7 +9,7 @@ import pytest
 import yaml
 from redis import Redis
 
-from schemas.examples import example_jobs
+from kofn.formats.examples import example_jobs
 from service.launcher.embedded_redis import server_binary
 from tests.support.client import Client, eventually
 from tests.support.processes import KOFN, ROOT, Process, environment, free_port

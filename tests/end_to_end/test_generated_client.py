@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from schemas.registry import KINDS
+from kofn.formats.examples import example_jobs
+from kofn.kinds import KINDS
 from tests.support.processes import ROOT, environment, run_kofn
 
 
@@ -35,20 +36,20 @@ def client(generated, live_service):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_job_of_each_kind(generated, client, live_service, kind):
-    request = generated("models").JobRequest.from_dict(KINDS[kind].example)
+    request = generated("models").JobRequest.from_dict(example_jobs()[KINDS[kind].example_name])
     assert type(request.problem).__name__ == KINDS[kind].problem_type.__name__
 
     job_id = generated("api.jobs.submit_job").sync(client=client, body=request).id
     job = generated("api.jobs.get_job").sync(job_id, client=client, prefer="wait=90")
 
     assert job.status == "succeeded"
-    assert type(job.result).__name__ == KINDS[kind].result_type.__name__
+    assert type(job.result).__name__ == KINDS[kind].problem_type.result_type().__name__
     assert job.result.additional_properties == {}
     assert job.result.to_dict() == live_service.client.job(job_id)["result"]
 
 
 def test_faults_are_typed_too(generated, client):
-    example = {**KINDS["allocation"].example, "time_limit_seconds": -1}
+    example = {**example_jobs()["three-devices"], "time_limit_seconds": -1}
     request = generated("models").JobRequest.from_dict(example)
     refusal = generated("api.jobs.submit_job").sync(client=client, body=request)
     assert [fault.pointer for fault in refusal.errors] == ["/time_limit_seconds"]

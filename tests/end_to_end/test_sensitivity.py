@@ -2,8 +2,8 @@
 
 import pytest
 
-from schemas.convert import dump
-from schemas.registry import load_problem
+from kofn.core.records import dump
+from kofn.formats.jobs import load_problem
 from tests.kofn.sensitivity.problems import BOTH, OTHERS, USHAKOV, figures
 from tests.support.processes import Service
 

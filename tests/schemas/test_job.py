@@ -3,16 +3,17 @@ import json
 import pytest
 
 from kofn.core.faults import InvalidProblem
-from schemas.examples import example_jobs
-from schemas.job import load_job
+from kofn.formats.examples import example_jobs
+from schemas.job import JobSchema
 from schemas.job_documents import to_json
+from schemas.records import load_with
 
 PROBLEM = example_jobs()["three-devices"]["problem"]
 
 
 def pointers(data, **options):
     with pytest.raises(InvalidProblem) as invalid:
-        load_job(data, **options)
+        load_with(JobSchema(**options), data)
     return sorted(fault.pointer for fault in invalid.value.faults)
 
 
@@ -21,7 +22,7 @@ def nested(depth):
 
 
 def test_only_the_problem_is_required():
-    job = load_job({"problem": PROBLEM})
+    job = load_with(JobSchema(), {"problem": PROBLEM})
     assert (job.problem.kind, job.time_limit_seconds, job.webhook_url) == ("allocation", 300, None)
     assert pointers({}) == ["/problem"]
     assert pointers([]) == [""]
@@ -75,7 +76,7 @@ def test_a_malformed_webhook_url(url):
 )
 def test_both_sides_of_a_limit(allowed, refused):
     ((name, value),) = allowed.items()
-    assert getattr(load_job({"problem": PROBLEM, **allowed}), name) == value
+    assert getattr(load_with(JobSchema(), {"problem": PROBLEM, **allowed}), name) == value
     assert pointers({"problem": PROBLEM, **refused}) == [f"/{name}"]
 
 

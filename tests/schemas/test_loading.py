@@ -3,11 +3,12 @@ import json
 import pytest
 
 from kofn import Allocation, InvalidProblem, Subsystem
+from kofn.core.records import dump
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import load_problem
 from kofn.formats.json_text import UnreadableJson, parse_json
-from schemas.convert import dump
-from schemas.derive import descriptions
-from schemas.examples import example_jobs
-from schemas.registry import KINDS, load_problem
+from kofn.kinds import KINDS
+from schemas.descriptions import descriptions
 
 
 def allocation(*subsystems, **fields):
@@ -97,7 +98,7 @@ def test_the_library_holds_a_problem_to_the_same_limits():
 
 def test_every_kind_has_an_example_and_describes_its_fields():
     for name, kind in KINDS.items():
-        assert kind.example["problem"]["kind"] == name
+        assert example_jobs()[kind.example_name]["problem"]["kind"] == name
         assert descriptions(kind.problem_type)
 
 

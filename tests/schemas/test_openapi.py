@@ -4,11 +4,12 @@ import pytest
 from jsonschema import Draft202012Validator
 from openapi_spec_validator import OpenAPIV31SpecValidator
 
-from schemas.convert import dump
-from schemas.examples import example_jobs
+from kofn.core.records import dump
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import load_problem
+from kofn.kinds import KINDS
 from schemas.job_documents import to_json
 from schemas.openapi import openapi_document
-from schemas.registry import KINDS, load_problem
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +45,7 @@ def test_each_kinds_result_is_described_in_full(document, kind):
     schemas = document["components"]["schemas"]
     job = schemas[schemas["Job"]["discriminator"]["mapping"][kind].rpartition("/")[2]]
     described = job["properties"]["result"]["anyOf"][0]
-    result = dump(load_problem(KINDS[kind].example["problem"]).solve())
+    result = dump(load_problem(example_jobs()[KINDS[kind].example_name]["problem"]).solve())
     validator(document, described).validate(result)
     assert result.keys() <= schemas[described["$ref"].rpartition("/")[2]]["properties"].keys()
 

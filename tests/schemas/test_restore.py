@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from schemas.examples import example_jobs
-from schemas.registry import load_problem
-from schemas.restore import restore_problem
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import load_problem
+from kofn.formats.restoring import restore_problem
 
 PROBLEMS = {name: job["problem"] for name, job in example_jobs().items()}
 

@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from kofn.core.faults import Fault, InvalidProblem, listing, show
+from kofn.core.faults import MOST_FAULTS, Fault, InvalidProblem, listing, show
 from kofn.formats.parts_lists.sheet import column_letter
-from schemas.fields import MOST_FAULTS
 
 _MOST_WARNINGS = 100
 _MOST_RUNS = 40

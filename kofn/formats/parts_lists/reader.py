@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from kofn.core.declarations import read_record
 from kofn.core.faults import InvalidProblem
 from kofn.formats.parts_lists.columns.column import SheetColumn
 from kofn.formats.parts_lists.columns.decimal_marks import DecimalMarks
@@ -39,7 +40,6 @@ from kofn.formats.parts_lists.table.layout import SheetTable, find_table, warn_l
 from kofn.formats.parts_lists.table.notes import keeping, rows_of_parts
 from kofn.formats.parts_lists.table.overrides import Overrides
 from kofn.formats.parts_lists.table.stray_cells import check_stray_cells
-from schemas.convert import load
 
 
 @contextmanager
@@ -61,7 +61,7 @@ def read_parts_list(content: bytes, uses: Uses | None = None, **options: Any) ->
     A bad cell is a fault only in a column that the question `uses`. By default those are the
     repair times and, for an allocation, the usual resources such as cost and weight.
     """
-    asked = load(ReadOptions, options)
+    asked = read_record(ReadOptions, options)
     overrides, findings = Overrides(asked), Findings()
     sheet, encoding = open_sheet(content, asked, overrides, findings)
     table = find_table(sheet, overrides, findings)

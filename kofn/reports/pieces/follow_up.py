@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.core.faults import InvalidProblem
+from kofn.formats.jobs import load_problem
 from kofn.reports.pieces.summary import Json
-from schemas.registry import load_problem
 
 SECONDS = 3.0
 

@@ -15,26 +15,11 @@ from kofn.reports.pieces.common import (
 from kofn.reports.pieces.summary import Column, Fact, Json, Table
 from kofn.reports.pieces.wording import count, headed, label, quantity, series
 from kofn.systems.design import joined_labels
+from kofn.systems.spec.subsystem import GROUP_DATA, UNIT_DATA
 
-_UNIT_FIELDS = (
-    "reliability",
-    "failure_probability",
-    "availability",
-    "failure_rate",
-    "mtbf",
-    "mttr",
-    "capacity",
-)
+_UNIT_FIELDS = [name for name in UNIT_DATA if name not in ("lifetime", "states")]
 _GROUP_FIELDS = ("required", "units", "min_units", "max_units")
-_GROUP_OPTIONS = (
-    "redundancy",
-    "active_units",
-    "mixing",
-    "dormant_ratio",
-    "switch",
-    "common_cause",
-    "repair_crews",
-)
+_GROUP_OPTIONS = [name for name in GROUP_DATA if name not in (*_GROUP_FIELDS, "choice_units")]
 _MOST_SPELLED_OUT = 6
 _LONGEST_PHRASE = 200
 _MOST_LABEL_COLUMNS = 32

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kofn.core.records import dump
 from kofn.numerics.arrays import Floats
 from kofn.reports.pieces.common import figure_cell, units_of
 from kofn.reports.pieces.follow_up import SECONDS, follow_up
@@ -26,7 +27,6 @@ from kofn.reports.plots.canvas import (
 )
 from kofn.reports.plots.nines import label_nines, nines
 from kofn.systems.spec.system import COMPLEMENTS
-from schemas.convert import dump
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

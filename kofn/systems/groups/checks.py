@@ -7,7 +7,7 @@ from operator import attrgetter
 from kofn.core.faults import Fault, Path, show, suggest
 from kofn.systems.groups import life
 from kofn.systems.groups.build import has_imperfect_switch, model_ceiling, switches_per_demand
-from kofn.systems.spec.subsystem import Subsystem, Unit
+from kofn.systems.spec.subsystem import UNIT_DATA, Subsystem, Unit
 
 FAILURE_FIELDS = (
     "reliability",
@@ -18,9 +18,8 @@ FAILURE_FIELDS = (
     "lifetime",
     "states",
 )
-_UNIT_FIELDS = (*FAILURE_FIELDS, "mttr", "capacity")
 _failure_data = attrgetter(*FAILURE_FIELDS)
-_unit_data = attrgetter(*_UNIT_FIELDS)
+_unit_data = attrgetter(*UNIT_DATA)
 _counts = attrgetter("active_units", "min_units", "units", "choice_units")
 STEEPEST_STANDBY_WEIBULL = 20
 # Each count of units, with the counts that it may not be below.
@@ -91,8 +90,8 @@ def _choice_faults(group: Subsystem) -> Iterator[Fault]:
         if group.choice_units is not None:
             yield Fault(("choice_units",), "choice_units needs choices; for one unit, give units")
         return
-    if group.resources or _unit_data(group).count(None) < len(_UNIT_FIELDS):
-        stray = [name for name in _UNIT_FIELDS if getattr(group, name) is not None]
+    if group.resources or _unit_data(group).count(None) < len(UNIT_DATA):
+        stray = [name for name in UNIT_DATA if getattr(group, name) is not None]
         for name in stray + ["resources"] * bool(group.resources):
             yield Fault((name,), f"{name} cannot stand beside choices; give it in each choice")
     for fault in repeated_names(group.choices):

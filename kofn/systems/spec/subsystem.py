@@ -1,10 +1,10 @@
 """Units, and the redundant groups made of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Annotated, Literal
 
-from kofn.core.limits import Length, Name, NonNegative, Positive, Probability, Range
+from kofn.core.limits import Length, Name, NonNegative, Probability, Range, Rate, Time
 
 MOST_UNITS = 10_000
 MOST_RESOURCES = 32
@@ -21,7 +21,7 @@ class Lifetime:
     distribution: Literal["weibull", "gamma"]
     shape: Annotated[float, Range(0.1, 100)]
     """Above 1 the unit wears out; below 1 it fails early or lasts long."""
-    scale: Positive
+    scale: Time
     """In the unit of time of the whole problem."""
 
 
@@ -54,12 +54,12 @@ class Unit:
     """The chance of failing during the mission. Keeps its precision when tiny."""
     availability: Probability | None = None
     """The long-run share of time that it works, with repair."""
-    failure_rate: NonNegative | None = None
+    failure_rate: Rate | None = None
     """Failures per unit of time, for an exponential life."""
-    mtbf: Positive | None = None
+    mtbf: Time | None = None
     """The mean of an exponential life."""
     lifetime: Lifetime | None = None
-    mttr: Positive | None = None
+    mttr: Time | None = None
     """Mean time to repair. Goes with `failure_rate` or `mtbf`."""
     resources: Annotated[Mapping[Name, NonNegative], Length(0, MOST_RESOURCES)] = field(
         default_factory=dict
@@ -108,3 +108,12 @@ class Subsystem(Unit):
     def alternatives(self) -> Sequence[Unit]:
         """The choices, or the one unit."""
         return self.choices or (self,)
+
+
+# The checks, parts lists, the report and the workbench go by these, so a new field reaches each.
+UNIT_DATA = tuple(
+    one.name for one in fields(Unit) if one.name not in ("name", "resources", "labels")
+)
+GROUP_DATA = tuple(
+    one.name for one in fields(Subsystem)[len(fields(Unit)) :] if one.name != "choices"
+)

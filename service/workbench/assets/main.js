@@ -7,6 +7,7 @@ import { forms, loadForms } from "./editor.js";
 import "./history.js";
 import "./importer.js";
 import { replaceDraft, showNotice } from "./notice.js";
+import { declareColumns } from "./part_columns.js";
 import { openJob, run } from "./runner.js";
 
 const question = (kind) => forms.get(kind)?.question ?? label(kind);
@@ -66,6 +67,7 @@ const linkedJob = () => new URLSearchParams(location.hash.slice(1)).get("job");
 
 async function start() {
   const catalog = await requestJson("workbench/catalog");
+  declareColumns(catalog.part_fields);
   await loadForms(catalog.kinds);
   offerQuestions(catalog);
   offerExamples(catalog);

@@ -125,7 +125,7 @@ function addChoice(path) {
   const choices = [...path, "choices"];
   if (!listAt(choices).length) {
     const first = { name: "Choice 1" };
-    for (const name of UNIT_FIELDS.filter((name) => get([...path, name]) != null)) {
+    for (const name of [...UNIT_FIELDS].filter((name) => get([...path, name]) != null)) {
       first[name] = get([...path, name]);
       set([...path, name], undefined);
     }

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 from tests.kofn import oracle
 from tests.kofn.allocation.random_problems import random_problem
 

@@ -4,8 +4,8 @@ import random
 import numpy as np
 import pytest
 
-from schemas.convert import dump
-from schemas.registry import load_problem
+from kofn.core.records import dump
+from kofn.formats.jobs import load_problem
 from tests.kofn import oracle
 from tests.kofn.allocation.random_problems import random_problem
 from tests.kofn.allocation.test_against_enumeration import check_descent, check_exact

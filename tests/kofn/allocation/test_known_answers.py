@@ -8,8 +8,8 @@ import pytest
 from benchmarks.allocation.families import FAMILIES
 from benchmarks.allocation.milp import solve_with_highs
 from kofn import Allocation, Control, Subsystem, Target
-from schemas.examples import example_jobs
-from schemas.registry import load_problem
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import load_problem
 from tests.kofn import oracle
 
 

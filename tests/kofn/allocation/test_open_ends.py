@@ -3,7 +3,7 @@
 import pytest
 
 from kofn import Control
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 
 GAMMA = {"distribution": "gamma", "shape": 2, "scale": 10}
 MANY = [

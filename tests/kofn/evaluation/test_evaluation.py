@@ -3,7 +3,7 @@ import math
 import pytest
 
 from kofn import InvalidProblem
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 
 
 def evaluate(*groups, **problem):

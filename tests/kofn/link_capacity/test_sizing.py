@@ -11,7 +11,7 @@ from pytest import approx
 from benchmarks.link_capacity import plain_program_cost, seeded_network
 from kofn.core.control import Cancelled, Control
 from kofn.link_capacity import rerouting, solver
-from kofn.link_capacity.network import Network
+from kofn.link_capacity.network import Topology
 from kofn.link_capacity.problem import LinkCapacity
 from kofn.link_capacity.repair import repair
 from kofn.link_capacity.sizing import Sizing
@@ -217,7 +217,7 @@ def test_faults_name_their_field():
 @pytest.mark.parametrize("whole_units", [False, True])
 def test_repair_makes_a_short_proposal_into_a_fair_design(whole_units):
     problem = seeded_network(8, 16, seed=3, whole_units=whole_units)
-    sizing = Sizing(Network(problem), whole_units, Control())
+    sizing = Sizing(Topology(problem), whole_units, Control())
     best, unit = problem.solve(), sizing.network.unit
     repair(sizing, np.array([0.97 * link.capacity for link in best.links]) / unit, Control())
     assert all(flow.fits(sizing.capacities) for flow in sizing.flows)

@@ -2,9 +2,9 @@
 
 import random
 
-from schemas.convert import dump
-from schemas.examples import example_jobs
-from schemas.registry import load_problem
+from kofn.core.records import dump
+from kofn.formats.examples import example_jobs
+from kofn.formats.jobs import load_problem
 
 HOSTILE = [
     "<script>alert(1)</script>",

@@ -5,12 +5,12 @@ import io
 
 import pytest
 
+from kofn.formats.examples import example_jobs
 from kofn.reports.design_csv import design_csv
 from kofn.reports.page import render_report
 from kofn.reports.pieces.summary import facts_text
 from kofn.reports.terminal import print_result
 from kofn.reports.views.lookup import summarize_job
-from schemas.examples import example_jobs
 from tests.kofn.reports.jobs import HOSTILE, solved, three_devices
 from tests.kofn.reports.svg import texts_in
 

@@ -4,11 +4,11 @@ from html.parser import HTMLParser
 
 import pytest
 
+from kofn.formats.examples import example_jobs
 from kofn.reports.design_csv import design_csv
 from kofn.reports.page import render_report
 from kofn.reports.terminal import print_result
 from kofn.reports.views.lookup import summarize_job
-from schemas.examples import example_jobs
 from tests.kofn.reports.jobs import HOSTILE, parts, series_of, solved, three_devices
 
 

@@ -3,12 +3,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from kofn.formats.examples import example_jobs
 from kofn.reports.pieces import follow_up
 from kofn.reports.plots.bars import ranked_bars
 from kofn.reports.plots.canvas import new_figure, shorten
 from kofn.reports.plots.nines import label_nines
 from kofn.reports.views.lookup import summarize_job
-from schemas.registry import KINDS
 from tests.kofn.reports.jobs import fed_bridge, parts, series_of, solved, three_devices
 from tests.kofn.reports.svg import pickable_markers, texts_in
 
@@ -87,7 +87,7 @@ def test_polygons_have_a_ray_for_each_subsystem_up_to_a_limit():
 
 
 def test_costs_over_n_and_k_need_no_explain():
-    problem = KINDS["total_cost"].example["problem"]
+    problem = example_jobs()["total-cost-suppliers"]["problem"]
     texts = texts_in(drawing_of(problem, "Total cost over n and k").sheets[0])
     assert {"Modules (n)", "Required (k)", "Total cost"} <= set(texts)
     assert all(any(one["name"] in text for text in texts) for one in problem["suppliers"])

@@ -1,8 +1,9 @@
 import pytest
 
+from kofn.formats.examples import example_jobs
+from kofn.kinds import KINDS
 from kofn.reports.pieces.summary import Drawing, Plot, Table, facts_text
 from kofn.reports.views.lookup import summarize, summarize_job
-from schemas.registry import KINDS
 from tests.kofn.reports.jobs import fed_bridge, parts, series_of, solved, three_devices
 
 CHEAPEST = {"maximize": None, "budgets": None, "minimize": "cost"}
@@ -200,7 +201,7 @@ def test_a_kind_with_no_view_gets_a_plain_one():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_has_a_view_of_its_own(kind):
-    summary = summary_of(KINDS[kind].example["problem"])
+    summary = summary_of(example_jobs()[KINDS[kind].example_name]["problem"])
     assert summary.plots
     assert summary.assumptions
 

@@ -1,6 +1,6 @@
 """Inner problems that between them use every model, each with inputs to vary."""
 
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 
 
 def unit(name, cost, weight=1, **fields):

@@ -7,10 +7,10 @@ import pytest
 from kofn.allocation.problem import Allocation
 from kofn.core.control import Cancelled, Control
 from kofn.core.faults import InvalidProblem
+from kofn.core.records import dump
 from kofn.sensitivity import study as steps
 from kofn.sensitivity.problem import Sensitivity
 from kofn.systems.spec.subsystem import Subsystem, Unit
-from schemas.convert import dump
 from tests.kofn.sensitivity.problems import (
     BOTH,
     ONE_UNIT,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from kofn.core.control import Control
+from kofn.formats.jobs import load_problem
 from kofn.sensitivity.draws import Draws
-from schemas.registry import load_problem
 from tests.kofn.sensitivity.problems import (
     OTHERS,
     SMALL_SERIES,

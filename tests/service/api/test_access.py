@@ -2,7 +2,7 @@
 
 import pytest
 
-from schemas.examples import example_jobs
+from kofn.formats.examples import example_jobs
 from service.api.listener import open_listener
 from workers.settings import SetupError, read_settings
 

@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from schemas.examples import example_jobs
+from kofn.formats.examples import example_jobs
 from service.api.errors import ApiError
 from service.api.side_process import SideProcess
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pytest
 
-from schemas.examples import example_jobs
+from kofn.formats.examples import example_jobs
 from schemas.openapi import openapi_document
 from service.api.waiting import preferred_wait
 

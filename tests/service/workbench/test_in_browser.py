@@ -8,7 +8,8 @@ import uuid
 import pytest
 from playwright.sync_api import expect
 
-from schemas.registry import KINDS
+from kofn.formats.examples import example_jobs
+from kofn.kinds import KINDS
 from tests.kofn.reports.jobs import HOSTILE, parts, series_of, three_devices
 from tests.support.client import Client
 from tests.support.processes import TRIAL, Service
@@ -211,7 +212,7 @@ def test_suppliers_are_compared_and_a_model_keeps_what_it_put_aside(bench):
 def test_every_kind_runs_from_its_example_unchanged_by_its_form(bench):
     for name, kind in KINDS.items():
         bench.ask(name)
-        assert bench.solve() == kind.example
+        assert bench.solve() == example_jobs()[kind.example_name]
     bench.await_plots()
     expect(bench.result.locator("svg").first).to_be_visible()
 

@@ -1,7 +1,7 @@
 import pytest
 
-from schemas.examples import example_jobs
-from schemas.registry import KINDS
+from kofn.formats.examples import example_jobs
+from kofn.kinds import KINDS
 from tests.kofn.reports.jobs import three_devices
 
 

@@ -15,12 +15,11 @@ def _resolve_without_asking(host, port, family=0, type=0, proto=0, flags=0):
 
 def _register_trial_kinds():
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    from schemas import registry
+    from kofn.kinds import KINDS, Kind
     from tests.support.trial_kinds import SplitTrial, Trial
 
     for problem_type in (Trial, SplitTrial):
-        registry.KINDS[problem_type.kind] = registry.Kind(problem_type, "three-devices")
-    registry._ANY_PROBLEM = registry.problem_field()
+        KINDS[problem_type.kind] = Kind(problem_type, "three-devices")
 
 
 socket.getaddrinfo = _resolve_without_asking

@@ -11,6 +11,7 @@ from functools import cache
 
 from kofn.core.faults import show, suggest
 from kofn.core.limits import LARGEST, SMALLEST, Range
+from kofn.core.rules import Choice
 from kofn.formats.parts_lists.columns.column import SheetColumn
 from kofn.formats.parts_lists.columns.decimal_marks import DecimalMarks
 from kofn.formats.parts_lists.findings import name_rows
@@ -22,17 +23,15 @@ from kofn.formats.parts_lists.notation.units import (
     resource_unit,
     same_unit,
 )
-from kofn.formats.parts_lists.notation.vocabulary import Holds
+from kofn.formats.parts_lists.notation.vocabulary import RULES, Holds
 
 _PERCENT = Decimal("0.01")
 _LONGEST_LABEL = 200
 _LONGEST_UNIT = 20
 _IN_THOUSANDS = re.compile(r"^[km] ?([$€£]|eur|usd)|[$€£] ?[km]$|000|thousand|million")
-_WORDS: dict[str, Mapping[str, str | bool | None]] = {
-    "mixing": dict.fromkeys(("yes", "true", "y", "x", "1", "ja", "wahr", "oui", "vrai"), True)
-    | dict.fromkeys(("no", "false", "n", "0", "nein", "falsch", "non", "faux"), False),
-    "lifetime.distribution": {"weibull": "weibull", "gamma": "gamma", "exponential": None},
-    "switch.mode": {"continuous": "continuous", "per demand": "per_demand"},
+_FLAGS = {
+    **dict.fromkeys(("yes", "true", "y", "x", "1", "ja", "wahr", "oui", "vrai"), True),
+    **dict.fromkeys(("no", "false", "n", "0", "nein", "falsch", "non", "faux"), False),
 }
 
 
@@ -63,7 +62,7 @@ def read_values(column: SheetColumn, header_number: int, marks: DecimalMarks) ->
         }
     elif column.fills("redundancy"):
         _read_schemes(column)
-    elif column.fills(*_WORDS):
+    elif column.fills(*RULES):
         _read_words(column)
 
 
@@ -97,7 +96,12 @@ def _read_numbers(column: SheetColumn, convert: _Convert, marks: DecimalMarks) -
 
 
 def _read_words(column: SheetColumn) -> None:
-    known = _WORDS[column.name]
+    rule = RULES[column.name]
+    known: Mapping[str, str | bool | None] = _FLAGS
+    if isinstance(rule, Choice):
+        known = {word.replace("_", " "): word for word in rule.allowed}
+    if column.fills("lifetime.distribution"):
+        known = {**known, "exponential": None}
     for row, cell in column.cells.items():
         word = re.sub("[_-]", " ", cell.text.lower())
         if known.get(word) is not None:

@@ -32,8 +32,8 @@ def _squeeze(text: str) -> str:
 
 _FIELD_BY_KEY = {
     _squeeze(header): field
-    for field, (_, others) in FIELDS.items()
-    for header in (field, *filter(None, others.split(",")))
+    for field in FIELDS
+    for header in (field, *filter(None, vocabulary.ALIASES.get(field, "").split(",")))
 }
 _KNOWN_KEYS = {*_FIELD_BY_KEY, *NAME_HEADERS, *CHOICE_HEADERS}
 
@@ -61,7 +61,7 @@ class Header(NamedTuple):
 
     @property
     def holds(self) -> Holds:
-        return FIELDS[self.field][0] if self.field else Holds.AMOUNT
+        return FIELDS[self.field] if self.field else Holds.AMOUNT
 
     @property
     def gives_failures(self) -> bool:
@@ -147,7 +147,7 @@ def _split_off_unit(text: str) -> tuple[str, str]:
         label = text[: boundary.start()].strip(" ,_-")
         rest = text[boundary.start() :].replace("_", " ").strip(" ,-").removeprefix("in ")
         field = _FIELD_BY_KEY.get(_squeeze(label))
-        holds = FIELDS[field][0] if field else Holds.AMOUNT
+        holds = FIELDS[field] if field else Holds.AMOUNT
         if holds is not Holds.RATE:
             rest = rest.lstrip("/ ")
         if holds is Holds.PROBABILITY and re.match(r"@|(at|over|for|pct|percent)\b", rest):

@@ -3,6 +3,11 @@
 import re
 from enum import Enum, auto
 
+from kofn.core.declarations import rule_of
+from kofn.core.limits import Dimension
+from kofn.core.rules import Choice, Flag, Number, Rule
+from kofn.systems.spec.subsystem import Subsystem
+
 
 class Holds(Enum):
     """The kind of value in a column."""
@@ -15,41 +20,46 @@ class Holds(Enum):
     WORD = auto()
 
 
-# Each field, what it holds, and its other exact headers. A dot leads into a nested object.
+def _holds(rule: Rule) -> Holds | None:
+    if not isinstance(rule, Number):
+        return Holds.WORD if isinstance(rule, Choice | Flag) else None
+    if rule.dimension:
+        return Holds.TIME if rule.dimension is Dimension.TIME else Holds.RATE
+    return (
+        Holds.COUNT if rule.whole else Holds.PROBABILITY if rule.limits.high == 1 else Holds.AMOUNT
+    )
+
+
+# Every field of a subsystem that fits in a cell. A dot leads into a nested object.
+RULES = {one.name: one.rule for one in rule_of(Subsystem).flat_fields() if _holds(one.rule)}
 FIELDS = {
-    "reliability": (Holds.PROBABILITY, "unit reliability, survival probability"),
-    "failure_probability": (
-        Holds.PROBABILITY,
-        "unreliability, probability of failure, failure prob",
-    ),
-    "availability": (Holds.PROBABILITY, ""),
-    "failure_rate": (Holds.RATE, "fit, fits, fit rate, fpmh, lambda, λ, failure rate λ, fail rate"),
-    "mtbf": (Holds.TIME, "mttf, mean time between failures, mean time to failure"),
-    "mttr": (Holds.TIME, "mean time to repair, repair time"),
-    "lifetime.distribution": (Holds.WORD, "distribution"),
-    "lifetime.shape": (Holds.AMOUNT, "shape, weibull shape, weibull beta, gamma shape"),
-    "lifetime.scale": (Holds.TIME, "scale, weibull scale, weibull eta, gamma scale"),
-    "capacity": (Holds.AMOUNT, ""),
-    "required": (Holds.COUNT, "required units, units required, qty required, required qty"),
-    "units": (Holds.COUNT, ""),
-    "choice_units": (Holds.COUNT, ""),
-    "min_units": (Holds.COUNT, "minimum units, min qty, min quantity, minimum quantity"),
-    "max_units": (Holds.COUNT, "maximum units, max qty, max quantity, maximum quantity"),
-    "active_units": (Holds.COUNT, ""),
-    "repair_crews": (Holds.COUNT, ""),
-    "mixing": (Holds.WORD, ""),
-    "redundancy": (Holds.WORD, "redundancy type"),
-    "dormant_ratio": (Holds.PROBABILITY, ""),
-    "common_cause": (Holds.PROBABILITY, "beta factor, β factor"),
-    "switch.reliability": (Holds.PROBABILITY, "switch"),
-    "switch.mode": (Holds.WORD, ""),
+    **{name: holds for name, rule in RULES.items() if (holds := _holds(rule))},
+    "choice_units": Holds.COUNT,
     # A problem has none of the rest. The reader turns them into the fields above.
-    "quantity": (Holds.COUNT, "qty"),
-    "duty_cycle": (Holds.PROBABILITY, ""),
-    "failure_mode": (Holds.WORD, ""),
-    "mode_share": (Holds.AMOUNT, ""),
-    "unavailability": (Holds.PROBABILITY, ""),
-    "repair_rate": (Holds.RATE, ""),
+    "quantity": Holds.COUNT,
+    "duty_cycle": Holds.PROBABILITY,
+    "failure_mode": Holds.WORD,
+    "mode_share": Holds.AMOUNT,
+    "unavailability": Holds.PROBABILITY,
+    "repair_rate": Holds.RATE,
+}
+# Exact headers besides a field's own name.
+ALIASES = {
+    "reliability": "unit reliability, survival probability",
+    "failure_probability": "unreliability, probability of failure, failure prob",
+    "failure_rate": "fit, fits, fit rate, fpmh, lambda, λ, failure rate λ, fail rate",
+    "mtbf": "mttf, mean time between failures, mean time to failure",
+    "mttr": "mean time to repair, repair time",
+    "lifetime.distribution": "distribution",
+    "lifetime.shape": "shape, weibull shape, weibull beta, gamma shape",
+    "lifetime.scale": "scale, weibull scale, weibull eta, gamma scale",
+    "required": "required units, units required, qty required, required qty",
+    "min_units": "minimum units, min qty, min quantity, minimum quantity",
+    "max_units": "maximum units, max qty, max quantity, maximum quantity",
+    "redundancy": "redundancy type",
+    "common_cause": "beta factor, β factor",
+    "switch.reliability": "switch",
+    "quantity": "qty",
 }
 INVERSES = {"unavailability": "availability", "repair_rate": "mttr"}
 # The most basic comes first.

@@ -1,22 +1,17 @@
 """Writes each group of parts as a subsystem, and holds it to the limits of a problem."""
 
-import dataclasses
 from typing import Any
 
+from kofn.core.declarations import read_record
 from kofn.core.faults import Fault, InvalidProblem, show
 from kofn.formats.parts_lists.columns.column import SheetColumn, filling
 from kofn.formats.parts_lists.findings import Findings, name_rows, refusal, row_option
 from kofn.formats.parts_lists.notation.vocabulary import FAILURE_MEASURES, FIELDS
 from kofn.formats.parts_lists.parts.part import Part, source_of
-from kofn.systems.spec.subsystem import Subsystem, Unit
+from kofn.systems.spec.subsystem import UNIT_DATA, Subsystem
 from kofn.systems.spec.system import MOST_SUBSYSTEMS
-from schemas.convert import load
 
-_OF_A_UNIT = {
-    name
-    for name in FIELDS
-    if name.partition(".")[0] in {field.name for field in dataclasses.fields(Unit)}
-}
+_OF_A_UNIT = {name for name in FIELDS if name.partition(".")[0] in UNIT_DATA}
 
 
 def build_subsystems(
@@ -33,7 +28,7 @@ def build_subsystems(
         if as_it_stands:
             _fix_units(subsystem, group, columns, findings)
         try:
-            load(Subsystem, subsystem)
+            read_record(Subsystem, subsystem)
         except InvalidProblem as invalid:
             for fault in invalid.faults:
                 _place(fault, group, columns, findings)

@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 
 from kofn.core.faults import InvalidProblem
+from kofn.core.records import dump
 from kofn.formats.parts_lists.result import PartsList
-from schemas.convert import dump, load
+from schemas.records import load
 from tests.kofn.formats.parts_lists.reading import CLEAN, THREE_PARTS, faults, read, warned
 
 SAMPLE = Path(__file__).parents[4] / "examples" / "parts.csv"

@@ -5,7 +5,7 @@ import math
 import mpmath
 import pytest
 
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 
 
 def evaluate(mission_time=1.0, **group):

@@ -1,7 +1,7 @@
 import pytest
 
 from kofn import InvalidProblem
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 
 WEIBULL = {"distribution": "weibull", "shape": 2, "scale": 100}
 UNIT = {"mtbf": 100, "mttr": 1, "resources": {"cost": 1}}

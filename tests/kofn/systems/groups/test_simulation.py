@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from schemas.registry import load_problem
+from kofn.formats.jobs import load_problem
 
 MISSION = 1000
 RUNS = 6000

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 _PACKAGED = Path(__file__).with_name("packaged_examples")
-_IN_CHECKOUT = Path(__file__).parents[1] / "examples"
+_IN_CHECKOUT = Path(__file__).parents[2] / "examples"
 
 
 @cache

@@ -1,0 +1,76 @@
+"""Turns a dataclass into rules. Nothing else reads the type annotations of its fields."""
+
+import dataclasses
+import types
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from kofn.core.limits import Dimension, Length, Range, Test
+from kofn.core.record_rules import Field, OneOf, Record
+from kofn.core.records import default_of, kind_of
+from kofn.core.rules import Choice, Entries, Flag, Items, Nullable, Number, Rule, Tested, Text
+
+RecordT = TypeVar("RecordT")
+
+
+@cache
+def rule_of(record_type: type) -> Record:
+    return Record(record_type, partial(_fields, record_type))
+
+
+def read_record(record_type: type[RecordT], data: Any) -> RecordT:
+    """The dataclass that `data` describes. Raises `InvalidProblem` with every fault."""
+    hashable: type = record_type
+    record: RecordT = rule_of(hashable).load(data, "the document")
+    return record
+
+
+def _fields(record_type: type) -> Iterator[Field]:
+    if kind := kind_of(record_type):
+        yield Field("kind", "kind", Choice((kind,)))
+    annotations = get_type_hints(record_type, include_extras=True)
+    for field in dataclasses.fields(record_type):
+        default = default_of(field)
+        rule, takes_none = _rule(annotations[field.name], default)
+        yield Field(field.name, field.name.rstrip("_"), rule, default, takes_none)
+
+
+def _rule(annotation: Any, default: Any = None) -> tuple[Rule, bool]:
+    """The rule, and whether None will do in its place."""
+    limits: dict[type, Any] = {}
+    alternatives = []
+    pending = [annotation]
+    while pending:
+        part = pending.pop(0)
+        if get_origin(part) is Annotated:
+            pending.insert(0, get_args(part)[0])
+            limits = {type(limit): limit for limit in get_args(part)[1:]} | limits
+        elif get_origin(part) in (Union, types.UnionType):
+            pending[:0] = get_args(part)
+        else:
+            alternatives.append(part)
+    rules = [_single_rule(one, limits, default) for one in alternatives if one is not type(None)]
+    rule = rules[0] if len(rules) == 1 else OneOf(rules)
+    if Test in limits:
+        rule = Tested(rule, limits[Test].flaw)
+    return rule, type(None) in alternatives
+
+
+def _single_rule(declared: Any, limits: Mapping[type, Any], default: Any) -> Rule:
+    length = limits.get(Length, Length())
+    if isinstance(declared, type) and dataclasses.is_dataclass(declared):
+        return rule_of(declared)
+    if declared in (float, int):
+        return Number(limits.get(Range, Range()), limits.get(Dimension), whole=declared is int)
+    if declared in (str, bool, Any):
+        return {str: Text(length), bool: Flag(), Any: Rule()}[declared]
+    if get_origin(declared) is Literal:
+        return Choice(get_args(declared), default if isinstance(default, str) else None)
+    if get_origin(declared) not in (Sequence, Mapping):
+        raise TypeError(
+            f"{declared} has no JSON form; use a dataclass, Sequence, Mapping or Literal"
+        )
+    parts = map(_rule, get_args(declared))
+    *key, entry = (Nullable(rule) if takes_none else rule for rule, takes_none in parts)
+    return Entries(key[0], entry, length) if key else Items(entry, length)

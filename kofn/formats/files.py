@@ -1,0 +1,16 @@
+"""Files that the library is asked to read."""
+
+import os
+from pathlib import Path
+
+from kofn.core.faults import Fault, InvalidProblem, show
+
+
+def read_file(path: str | os.PathLike[str]) -> bytes:
+    """A file that cannot be read is a fault of the input, like any other."""
+    try:
+        return Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", None) or error
+        detail = f"{show(os.fspath(path))} cannot be read ({why}); give the path of a file"
+        raise InvalidProblem([Fault((), detail)]) from error

@@ -1,0 +1,43 @@
+"""A parts list as the library gives it: with subsystems that go straight into a problem."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from kofn.core.declarations import read_record
+from kofn.formats.files import read_file
+from kofn.formats.parts_lists.result import ColumnReading
+from kofn.systems.spec.subsystem import Subsystem
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parts:
+    subsystems: list[Subsystem]
+    warnings: Sequence[str]
+    """All that was left out, converted or assumed."""
+    columns: Sequence[ColumnReading]
+    resource_units: Mapping[str, str]
+
+    def __repr__(self) -> str:
+        return f"<Parts: {len(self.subsystems)} subsystems, warnings={list(self.warnings)}>"
+
+
+def read_parts_list(path: str | os.PathLike[str], **options: Any) -> Parts:
+    """The parts in a CSV, TSV, Markdown, xlsx, xls or ods file. Raises `InvalidProblem`.
+
+    The options are those of `POST /v1/imports`. Give `kind="evaluation"` for the list as it stands.
+    """
+    from kofn.formats.parts_lists import reader
+
+    if isinstance(column := options.get("column"), str):
+        options["column"] = [column]
+    elif isinstance(column, Mapping):
+        options["column"] = [f"{header}={read_as}" for header, read_as in column.items()]
+    read = reader.read_parts_list(read_file(path), **options)
+    return Parts(
+        subsystems=[read_record(Subsystem, subsystem) for subsystem in read.subsystems],
+        warnings=read.warnings,
+        columns=read.columns,
+        resource_units=read.resource_units,
+    )
