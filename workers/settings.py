@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from redis.connection import parse_url
 
-from workers.webhooks.addresses import AddressGuard
+from workers.addresses import AddressGuard
 
 ANONYMOUS = ""
 """The owner of every job when there are no API keys."""

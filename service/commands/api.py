@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 @click.option("--listener", "descriptor", type=int, hidden=True, help="Opened by `kofn serve`.")
 def api(host: str, port: int, descriptor: int | None) -> None:
     """Run the HTTP API alone, against KOFN_REDIS_URL."""
-    from service.api.listener import local_address, open_listener
+    from service.listener import local_address, open_listener
 
     with configured() as settings:
         settings.required_redis_url()
@@ -28,6 +28,6 @@ def api(host: str, port: int, descriptor: int | None) -> None:
         if settings.api_keys and settings.webhook_secret:
             logger.warning("KOFN_WEBHOOK_SECRET is not used with keys: each owner has a secret")
 
-        from service.api.server import serve_api
+        from service.server import serve_api
 
         serve_api(settings, listener)

@@ -30,8 +30,8 @@ def serve(host: str, port: int, data_dir: Path, workers: int, demo: bool) -> Non
 
     Set KOFN_REDIS_URL to use your own Redis in place of the embedded one.
     """
-    from service.api.listener import local_address, open_listener
     from service.launcher.supervisor import supervise
+    from service.listener import local_address, open_listener
 
     with configured() as settings:
         listener = open_listener(settings, host, port)

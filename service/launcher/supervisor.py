@@ -10,9 +10,9 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from service.api.listener import local_address
 from service.launcher.children import Child
 from service.launcher.embedded_redis import embedded_redis
+from service.listener import local_address
 from workers.settings import Settings, SetupError
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from workers.webhooks.addresses import AddressGuard, Forbidden, resolve
+from workers.addresses import AddressGuard, Forbidden, resolve
 
 PUBLIC = ["1.2.3.4", "2600::1", "::ffff:1.2.3.4", "64:ff9b::102:304"]
 NOT_PUBLIC = [

@@ -12,8 +12,8 @@ from standardwebhooks import Webhook
 
 from tests.support.processes import free_port
 from tests.support.receiver import Receiver
+from workers.addresses import AddressGuard
 from workers.webhooks import sending
-from workers.webhooks.addresses import AddressGuard
 
 SECRET = "whsec_" + "k" * 44
 BODY = '{"part": "Å"}'.encode()

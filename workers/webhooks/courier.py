@@ -10,10 +10,10 @@ from http import HTTPStatus
 from redis import RedisError
 
 from schemas.job_documents import WebhookAttempt, WebhookStatus
+from workers.addresses import AddressGuard
 from workers.periodic import Periodic
 from workers.store.jobs import Jobs, NoSuchJob
 from workers.store.outbox import Delivery, Outbox
-from workers.webhooks.addresses import AddressGuard
 from workers.webhooks.sending import MOST_BODY_BYTES, event_body, send
 
 _MINUTE, _HOUR = 60, 3600

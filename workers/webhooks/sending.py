@@ -15,8 +15,8 @@ from standardwebhooks import Webhook
 
 from kofn.version import VERSION
 from schemas.job_documents import JobSummary, WebhookAttempt, job_json
+from workers.addresses import AddressGuard, Forbidden
 from workers.store.records import timestamp
-from workers.webhooks.addresses import AddressGuard, Forbidden
 
 MOST_BODY_BYTES = 20_000
 TIMEOUT_SECONDS = 15.0

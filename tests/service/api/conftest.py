@@ -1,6 +1,6 @@
 import pytest
 
-from service.api.app import create_app
+from service.app import create_app
 from workers.settings import read_settings
 
 

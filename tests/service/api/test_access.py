@@ -3,7 +3,7 @@
 import pytest
 
 from kofn.formats.examples import example_jobs
-from service.api.listener import open_listener
+from service.listener import open_listener
 from workers.settings import SetupError, read_settings
 
 JOB = example_jobs()["three-devices"]

@@ -14,9 +14,9 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 from gunicorn.workers.gthread import ThreadWorker
 
-from service.api.app import create_app
 from service.api.errors import MEDIA_TYPE, MOST_BODY_BYTES, error_json
 from service.api.waiting import MOST_WAITING
+from service.app import create_app
 from service.launcher.children import die_with_parent
 from workers import warm_up
 from workers.settings import Settings
