@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from kofn.allocation.answer.extras import explanation_fields, frontier_fields
-from kofn.allocation.answer.nearest import explain_infeasible
-from kofn.allocation.answer.reporting import design_point, objective_fields
+from kofn.allocation.answer.figures import design_point, objective_fields
+from kofn.allocation.answer.frontier import frontier_fields
+from kofn.allocation.answer.infeasible import explain_infeasible
 from kofn.allocation.answer.warnings import about_the_data, about_the_design
+from kofn.allocation.answer.working import working_fields
 from kofn.allocation.result import AllocationResult, Status
 from kofn.allocation.search.allocator import Allocator
 from kofn.allocation.search.goal import Goal
@@ -54,7 +55,7 @@ def allocate(problem: AllocationSpec, control: Control) -> AllocationResult:
     if problem.frontier is not None:
         fields |= frontier_fields(allocator, goal, found, control.phase(share, 1), warnings)
     if problem.explain:
-        fields |= explanation_fields(allocator, goal, found, control.without_progress(), warnings)
+        fields |= working_fields(allocator, goal, found, control.without_progress(), warnings)
     return AllocationResult(**fields, method=problem.method, warnings=warnings)
 
 

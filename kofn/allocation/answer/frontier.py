@@ -3,17 +3,18 @@
 import heapq
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from kofn.allocation.answer.reporting import design_point
+from kofn.allocation.answer.figures import design_point
 from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.result import DesignPoint
 from kofn.allocation.search.allocator import Allocator
 from kofn.allocation.search.goal import LIMIT_SLACK, TIE, Goal
 from kofn.allocation.search.methods import Found, hazards_add
-from kofn.allocation.search.series.stages import run_stages, trace
+from kofn.allocation.search.series.dynamic_programming import run_stages, trace
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Floats, Ints, evenly_spread
 from kofn.numerics.pareto import comparable, undominated
@@ -34,7 +35,39 @@ class Frontier(NamedTuple):
     thinned: bool
 
 
-def trace_frontier(allocator: Allocator, limits: Floats, column: int, control: Control) -> Frontier:
+def frontier_fields(
+    allocator: Allocator, goal: Goal, found: Found | None, control: Control, warnings: list[str]
+) -> dict[str, Any]:
+    column = allocator.resources.index(allocator.problem.frontier or "")
+    try:
+        limits = _frontier_limits(allocator, goal, found, column, control)
+        points, thinned = _trace(allocator, limits, column, control)
+    except (TooLarge, OutOfTime):
+        points, thinned = Frontier([], thinned=True)
+    if thinned:
+        why = "time ran out" if control.expired() else "there are too many to return"
+        warnings.append(f"The frontier is thinned to {len(points)} undominated designs: {why}.")
+    return {"frontier": points, "frontier_thinned": thinned}
+
+
+def _frontier_limits(
+    allocator: Allocator, goal: Goal, found: Found | None, column: int, control: Control
+) -> Floats:
+    """The budgets, cut to the first design that meets the target, or the last that could pay."""
+    if found is None or found.outcome.rows is None or goal.cost_column is None:
+        return goal.limits
+    if goal.max_hazard < math.inf and (column != goal.cost_column or not found.outcome.proved):
+        goal = replace(goal, cost_column=column)
+        found = allocator.best(
+            goal, control.without_progress(seconds=control.remaining_seconds / 2)
+        )
+        return goal.limits if found is None else found.within_objective(goal)
+    if goal.max_hazard == math.inf and goal.limits[goal.cost_column] < math.inf:
+        return goal.limits
+    return found.within_objective(goal)
+
+
+def _trace(allocator: Allocator, limits: Floats, column: int, control: Control) -> Frontier:
     """Every point is proved undominated. Where there are too many, an even spread is given."""
     goal = Goal(np.minimum(limits, _UNLIMITED))
     most = max(5, min(_MOST_POINTS, _MOST_GROUP_ENTRIES // len(allocator.problem.subsystems)))

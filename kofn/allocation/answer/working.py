@@ -1,5 +1,6 @@
 """The working of a method: the steps of `descent`, and the stages of `dp`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,17 +8,51 @@ import numpy as np
 from kofn.allocation.menus.options import ARRANGEMENT, CHOICE, UNITS
 from kofn.allocation.result import Stage, StageState, Step
 from kofn.allocation.search.allocator import Allocator
+from kofn.allocation.search.goal import Goal
 from kofn.allocation.search.methods import Found, hazards_add
-from kofn.allocation.search.series.stages import Layer, trace
+from kofn.allocation.search.series.dynamic_programming import Layer, run_stages, trace
+from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Ints, evenly_spread
 from kofn.systems.design import as_written, resources_used
 from kofn.systems.evaluator import figures_at_hazard
+from kofn.systems.groups.build import limits_its_units
 
+_MOST_STAGES = 600
 _MOST_STATE_ENTRIES = 400_000
 _MOST_STATES_SHOWN = 2000
 
 
-def steps_of(allocator: Allocator, found: Found) -> list[Step]:
+def working_fields(
+    allocator: Allocator, goal: Goal, found: Found | None, control: Control, warnings: list[str]
+) -> dict[str, Any]:
+    problem = allocator.problem
+    if found is None:
+        return {"steps" if problem.method == "descent" else "stages": []}
+    if problem.method == "descent":
+        if found.descent is None and found.outcome.rows is not None:
+            warnings.append("Descent met no design that is allowed; this one is from its bound.")
+        return {"steps": _steps(allocator, found)}
+    if not all(map(limits_its_units, problem.subsystems)):
+        goal = replace(goal, limits=found.within_objective(goal))
+    try:
+        if len(problem.subsystems) > _MOST_STAGES:
+            raise TooLarge
+        options = allocator.complete_options(goal.limits)
+        assert options is not None
+        layers = run_stages(options.pruned.series_menus, goal, control)
+    except (TooLarge, OutOfTime):
+        warnings.append("stages is empty: the undominated states are too many to list.")
+        return {"stages": []}
+    found = found._replace(options=options.pruned)
+    stages, thinned = _stages(allocator, found, layers, allocator.most_units(goal.limits))
+    if thinned:
+        warnings.append(
+            "Some stages show an even spread of their states, which are too many to list."
+        )
+    return {"stages": stages}
+
+
+def _steps(allocator: Allocator, found: Found) -> list[Step]:
     """One per unit added, even where the descent took several at once to get over a dip."""
     if found.descent is None:
         return []
@@ -55,7 +90,7 @@ def _rows_between(recipes: Ints, start: int, end: int) -> list[int]:
     return passed.tolist() if end > start and same_ladder else [end]
 
 
-def stages_of(
+def _stages(
     allocator: Allocator, found: Found, layers: list[Layer], most_units: Ints
 ) -> tuple[list[Stage], bool]:
     """The stages, and whether any had more states than are shown."""

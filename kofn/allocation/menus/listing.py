@@ -7,11 +7,11 @@ import numpy as np
 
 from kofn.allocation.menus import mixtures
 from kofn.allocation.menus.catalog import Catalog
-from kofn.allocation.menus.options import OWNER, UNITS, Options, Rows, arrangement_code, recipe
+from kofn.allocation.menus.options import OWNER, UNITS, Options, Rows, recipe
 from kofn.core.control import TooLarge
 from kofn.numerics.arrays import Bools, Floats, Ints, spread
 from kofn.systems.groups.active import k_out_of_n
-from kofn.systems.groups.build import Build, arrangements, fixed_counts
+from kofn.systems.groups.build import ACTIVE, Build, arrangements, fixed_counts
 from kofn.systems.groups.chances import HOPELESS, hazard_of
 from kofn.systems.groups.measures import Measure
 
@@ -35,7 +35,7 @@ def list_options(
     real = rows.recipe[rows.recipe[:, UNITS] > 0, OWNER]
     if not np.bincount(real, minlength=len(catalog.groups)).all():
         return None
-    return Options(catalog.groups, rows, lister.counts, lister.floors())
+    return Options(catalog.groups, rows, lister.counts, list(lister.arrangements), lister.floors())
 
 
 class _Lister:
@@ -57,6 +57,7 @@ class _Lister:
         self._reserve(len(catalog.units))
         self._units = measure.unit_chances(catalog.units)
         self.counts: dict[int, Ints] = {}
+        self.arrangements = {ACTIVE: 0}
 
     def plain_ladders(self) -> Iterator[Rows]:
         """The k-out-of-n groups of one alternative, all at once."""
@@ -90,8 +91,8 @@ class _Lister:
                     continue
                 if self._reserve(len(units)):
                     chances = self._measure.ladder(group, catalog.units[entry], arrangement, units)
-                    code = arrangement_code(arrangement)
-                    described = recipe(owner, units, int(catalog.choice[entry]), code)
+                    place = self.arrangements.setdefault(arrangement, len(self.arrangements))
+                    described = recipe(owner, units, int(catalog.choice[entry]), place)
                     ladders.append(Rows(described, np.outer(units, catalog.usage[entry]), *chances))
             if self._is_open[entry] and not catalog.mixes[owner]:
                 self._is_open[entry] = not all(map(self._has_levelled_off, ladders))
@@ -151,7 +152,7 @@ class _Lister:
             np.array([[n for n in counts if n]]) @ self._catalog.usage[self._catalog.entries(owner)]
         )
         chances = self._measure.of_build(group, Build(counts))
-        return Rows(recipe(owner, np.array([sum(counts)]), -1), usage, *chances)
+        return Rows(recipe(owner, np.array([sum(counts)]), 0), usage, *chances)
 
     def _has_levelled_off(self, ladder: Rows) -> bool:
         """Whether the later half of a ladder gains nothing, as at a common-cause floor."""

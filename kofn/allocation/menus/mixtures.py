@@ -36,7 +36,7 @@ def tabulated_mixtures(
     # A group fails when all its units do, so −ln(fails) adds up.
     safety = counts @ hazard_of(units.fails[entries], units.works[entries])
     fails, works = Chances.from_hazard(safety[owner, mixture])
-    described = recipe(subsystems[owner], counts.sum(axis=1)[mixture], -1 - mixture)
+    described = recipe(subsystems[owner], counts.sum(axis=1)[mixture], mixture)
     return Rows(described, usage[owner, mixture], works, fails), counts
 
 
@@ -67,7 +67,7 @@ def grown_mixtures(
             state, counts = state[kept], counts[kept]
     units = counts.sum(axis=1)
     kept = np.argsort(units, kind="stable")[np.count_nonzero(units < least) :]
-    described = recipe(subsystem, units[kept], -1 - np.arange(len(kept)))
+    described = recipe(subsystem, units[kept], np.arange(len(kept)))
     return Rows(described, counts[kept] @ unit_usage, *tally.chances(state[kept])), counts[kept]
 
 

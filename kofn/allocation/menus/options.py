@@ -12,7 +12,7 @@ from kofn.allocation.menus.menus import Menu, SeriesMenus
 from kofn.numerics.arrays import Bools, Floats, Ints
 from kofn.numerics.pareto import comparable, undominated
 from kofn.systems.evaluator import Evaluator
-from kofn.systems.groups.build import ACTIVE, STANDBY, Arrangement, Build, counts_of
+from kofn.systems.groups.build import ACTIVE, Arrangement, Build, counts_of
 from kofn.systems.groups.chances import HOPELESS, Chances, hazard_of
 from kofn.systems.spec.subsystem import Subsystem
 
@@ -23,8 +23,8 @@ _MOST_PRUNED = 20_000_000
 
 class Rows(NamedTuple):
     recipe: Ints
-    """Per row: the subsystem; the units, or 0 for an open end; the choice, or for a mixture
-    −1 − its place in the subsystem's table of counts; and the arrangement's code."""
+    """Per row: the subsystem; the units, or 0 for an open end; the choice, or a mixture's place
+    in `Options.mixtures`; and the place of its arrangement in `Options.arrangements`."""
     usage: Floats
     works: Floats
     fails: Floats
@@ -40,16 +40,9 @@ def recipe(owner: Ints | int, units: Ints, choice: Ints | int, arrangement: int 
     return table
 
 
-def arrangement_code(arrangement: Arrangement) -> int:
-    return arrangement.active_units or -(arrangement == STANDBY)
-
-
 @lru_cache(maxsize=4096)
-def _uniform_build(alternatives: int, choice: int, units: int, arrangement: int) -> Build:
-    counts = counts_of(alternatives, choice, units)
-    if arrangement > 0:
-        return Build(counts, Arrangement("mixed", arrangement))
-    return Build(counts, STANDBY if arrangement else ACTIVE)
+def _uniform_build(alternatives: int, choice: int, units: int, arrangement: Arrangement) -> Build:
+    return Build(counts_of(alternatives, choice, units), arrangement)
 
 
 @dataclass(frozen=True)
@@ -64,7 +57,9 @@ class Options:
     groups: Sequence[Subsystem]
     rows: Rows
     mixtures: dict[int, Ints]
-    """For each subsystem that mixes, a row of counts per mixture."""
+    """For each subsystem that mixes, a row of counts per mixture. Only active groups mix."""
+    arrangements: Sequence[Arrangement]
+    """`ACTIVE` is the first."""
     least_failure: Floats
     """For each subsystem, a floor that keeps an underflow from passing as a perfect group."""
 
@@ -158,9 +153,10 @@ class Options:
         return list(map(self.build, *self.rows.recipe[self.starts[:-1] + design].T.tolist()))
 
     def build(self, owner: int, units: int, choice: int, arrangement: int) -> Build:
-        if choice < 0:
-            return Build(tuple(self.mixtures[owner][-1 - choice].tolist()))
-        return _uniform_build(self._choice_counts[owner], choice, units, arrangement)
+        how = self.arrangements[arrangement]
+        if owner in self.mixtures and how == ACTIVE:
+            return Build(tuple(self.mixtures[owner][choice].tolist()))
+        return _uniform_build(self._choice_counts[owner], choice, units, how)
 
     @cached_property
     def _choice_counts(self) -> list[int]:

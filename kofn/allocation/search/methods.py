@@ -6,13 +6,13 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from kofn.allocation.menus.options import Options
-from kofn.allocation.search.descent import descend
-from kofn.allocation.search.goal import TIE, Descent, Goal, Outcome
-from kofn.allocation.search.series.descent import descend_series
+from kofn.allocation.search.goal import LIMIT_SLACK, TIE, Descent, Goal, Outcome
+from kofn.allocation.search.series.dynamic_programming import best_of_stages, run_stages
 from kofn.allocation.search.series.search import search_series
-from kofn.allocation.search.series.stages import best_of_stages, run_stages
+from kofn.allocation.search.series.steepest_descent import descend_series
+from kofn.allocation.search.steepest_descent import descend
 from kofn.core.control import Control, OutOfTime, TooLarge
-from kofn.numerics.arrays import Ints
+from kofn.numerics.arrays import Floats, Ints
 from kofn.systems.evaluator import Evaluator, SeriesLogic
 from kofn.systems.groups.chances import HOPELESS
 from kofn.systems.groups.measures import Mission, SteadyState
@@ -31,6 +31,14 @@ class Found(NamedTuple):
     evaluator: Evaluator
     outcome: Outcome
     descent: Descent | None = None
+
+    def within_objective(self, goal: Goal) -> Floats:
+        """The budgets, with the cost held to the objective of this design."""
+        limits, design = goal.limits.copy(), self.outcome.rows
+        if goal.cost_column is not None and design is not None:
+            objective = float(goal.objective(*self.options.totals(design, self.evaluator)))
+            limits[goal.cost_column] = min(limits[goal.cost_column], objective * (1 + LIMIT_SLACK))
+        return limits
 
 
 Search = Callable[[Options, Evaluator, Goal, Control], Found]

@@ -8,7 +8,7 @@ import pytest
 from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.search.goal import Goal
 from kofn.allocation.search.series import search
-from kofn.allocation.search.series.stages import best_of_stages, run_stages
+from kofn.allocation.search.series.dynamic_programming import best_of_stages, run_stages
 from kofn.core.control import Cancelled, Control, TooLarge
 
 SHAPES = ["whole", "real", "wide", "twins", "near twins", "jagged"]
@@ -52,9 +52,9 @@ def give_up(*_):
 
 ONLY = {
     "all": [],
-    "count split": ["_many_states"],
-    "coarse to fine": ["_few_states", "_by_count"],
-    "HiGHS": ["_few_states", "_by_count", "_coarse_to_fine", "_many_states"],
+    "cardinality": ["_many_states"],
+    "beam": ["_few_states", "_cardinality"],
+    "HiGHS": ["_few_states", "_cardinality", "_beam", "_many_states"],
 }
 
 
@@ -66,7 +66,7 @@ def test_every_attempt_finds_the_optimum(seed, monkeypatch):
         with monkeypatch.context() as patch:
             for attempt in skipped:
                 patch.setattr(search, attempt, give_up)
-            if name == "count split":
+            if name == "cardinality":
                 patch.setattr(search, "_FEW_STATES", 8)
             outcome = search.search_series(menus, goal, Control())
         assert outcome.proved, name

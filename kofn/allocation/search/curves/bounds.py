@@ -1,4 +1,7 @@
-"""Bounds that let each point have the design that suits it best, within one merged budget."""
+"""Surrogate bounds: the budgets are merged into one, and each point may have its own best design.
+
+No one design can beat those at every point, so their index is a bound.
+"""
 
 import math
 from collections.abc import Callable

@@ -9,8 +9,8 @@ from kofn.allocation.search.curves import bounds
 from kofn.allocation.search.curves.branching import DepthFirstSearch, branching_order
 from kofn.allocation.search.curves.problem import CurveProblem
 from kofn.allocation.search.goal import INFEASIBLE, Goal, Outcome
-from kofn.allocation.search.series.descent import exchange_rates
 from kofn.allocation.search.series.search import search_series
+from kofn.allocation.search.series.steepest_descent import exchange_rates
 from kofn.core.control import Control, OutOfTime
 from kofn.numerics.arrays import Ints
 from kofn.systems.evaluator import Evaluator

@@ -1,1 +1,7 @@
-"""Allocation where hazards add: a series judged by reliability or availability."""
+"""Allocation for a series by reliability or availability, which is a multiple-choice knapsack.
+
+`search` is the exact method: `knapsack` restates the goal, `relaxation` prices the constraints,
+`core` keeps the rows that can still matter, and `expanding_core` searches them by
+`meet_in_the_middle`. `cardinality`, `beam_search` and `milp` each take over on one kind of hard
+core. `dynamic_programming` and `steepest_descent` are the two classical methods.
+"""

@@ -1,8 +1,9 @@
-"""The few rows that can still matter once the constraints have prices.
+"""The *core* of a knapsack: the few rows left by reduced-cost fixing, once constraints have prices.
 
 A design's value is the bound, plus the *reduced costs* of its rows, plus its unused room at those
-prices. No term is negative, so a design within some allowance of the bound uses only rows whose
+prices. No term is negative, so a design within some *allowance* of the bound uses only rows whose
 reduced costs add up to less. Most subsystems have just one such row: that of the *base* design.
+*Twins* are subsystems with the same rows, which are counted and not told apart.
 """
 
 from typing import NamedTuple

@@ -1,8 +1,8 @@
-"""Prices for the constraints, from the linear relaxation.
+"""Lagrangian prices for the constraints, from the linear relaxation.
 
-The relaxation is solved by column generation: a column is a whole design, the best at the current
-prices, and the basis has one more column than there are constraints. Any prices give a valid
-bound, so rounding in here can cost time but never a proof.
+The relaxation is solved by Dantzig-Wolfe column generation: a column is a whole design, the best at
+the current prices, and the basis has one more column than there are constraints. Any prices give a
+valid bound, so rounding in here can cost time but never a proof.
 """
 
 import math

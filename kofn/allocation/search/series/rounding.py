@@ -1,4 +1,7 @@
-"""A good design, quickly: the base design mended until it fits, then topped up."""
+"""Greedy rounding of the relaxation: its design is mended until it fits, then topped up.
+
+It proves nothing. It gives a search a design to beat, and an answer when time is up.
+"""
 
 import numpy as np
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.search.goal import INFEASIBLE, Goal, Outcome
-from kofn.allocation.search.series.coarse_to_fine import sweep
+from kofn.allocation.search.series.beam_search import beam_search
+from kofn.allocation.search.series.cardinality import branch_on_cardinality
 from kofn.allocation.search.series.core import Core
-from kofn.allocation.search.series.counting import split_by_count
+from kofn.allocation.search.series.expanding_core import ExpandingCore
+from kofn.allocation.search.series.expected_loss import search_with_loss
 from kofn.allocation.search.series.knapsack import Knapsack, restate
-from kofn.allocation.search.series.loss import search_with_loss
 from kofn.allocation.search.series.relaxation import relax
 from kofn.allocation.search.series.rounding import round_off
-from kofn.allocation.search.series.widening import Widening
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Ints
 
@@ -55,9 +55,9 @@ def _best_of(knapsack: Knapsack, known: Ints | None, control: Control) -> tuple[
     prices, bound, fitting = relax(knapsack, control)
     if bound == math.inf:
         return known, math.inf
-    search = Widening(Core(knapsack, prices), knapsack.better(known, fitting))
+    search = ExpandingCore(Core(knapsack, prices), knapsack.better(known, fitting))
     # Nearly every problem ends in the first of these. Each other one is for a kind of hard core.
-    for attempt in (_few_states, _by_count, _coarse_to_fine, _many_states, _on_highs):
+    for attempt in (_few_states, _cardinality, _beam, _many_states, _on_highs):
         if search.is_settled:
             break
         try:
@@ -70,32 +70,32 @@ def _best_of(knapsack: Knapsack, known: Ints | None, control: Control) -> tuple[
     return search.best, math.inf if search.is_settled else search.bound
 
 
-def _few_states(search: Widening, control: Control) -> None:
+def _few_states(search: ExpandingCore, control: Control) -> None:
     search.run(_FEW_STATES if len(search.core.prices) > 1 else _FEW_STATES // 2, control)
 
 
-def _many_states(search: Widening, control: Control) -> None:
+def _many_states(search: ExpandingCore, control: Control) -> None:
     search.run(_MANY_STATES, control)
 
 
-def _by_count(search: Widening, control: Control) -> None:
+def _cardinality(search: ExpandingCore, control: Control) -> None:
     bounds = []
-    for half in split_by_count(search.core, control):
+    for half in branch_on_cardinality(search.core, control):
         design, bound = _best_of(half, search.best, control.without_progress())
         search.learn(design)
         bounds.append(bound)
     search.learn(None, min(bounds, default=-math.inf))
 
 
-def _coarse_to_fine(search: Widening, control: Control) -> None:
+def _beam(search: ExpandingCore, control: Control) -> None:
     for width in _WIDTHS if np.count_nonzero(search.core.prices) == 1 else _WIDTHS[:2]:
         if search.bound < math.inf and search.best is not None:
-            design, bound = sweep(search.core, search.value_to_beat, width, control)
+            design, bound = beam_search(search.core, search.value_to_beat, width, control)
             search.learn(design)
             search.learn(None, math.inf if bound > search.value_to_beat else bound)
 
 
-def _on_highs(search: Widening, control: Control) -> None:
+def _on_highs(search: ExpandingCore, control: Control) -> None:
     from kofn.allocation.search.series.milp import solve_core  # HiGHS loads slowly.
 
     search.learn(*solve_core(search.core, search.best, control))

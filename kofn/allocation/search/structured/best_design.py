@@ -1,4 +1,7 @@
-"""The best design in a space, or at the time limit a good one with a proved bound."""
+"""The best design in a space: branch and bound, taking turns with a large neighbourhood search.
+
+At the time limit it gives a good design with a proved bound.
+"""
 
 import math
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from kofn.allocation.search.goal import TIE, Outcome
 from kofn.allocation.search.structured.branch_and_bound import BranchAndBound
-from kofn.allocation.search.structured.keepers import Best
+from kofn.allocation.search.structured.incumbents import Best
 from kofn.allocation.search.structured.objective import Objective
 from kofn.allocation.search.structured.space import Space
 from kofn.core.control import Control

@@ -16,7 +16,7 @@ from kofn.numerics.arrays import Bools, Floats, Ints
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 
-class Notes(NamedTuple):
+class Inherited(NamedTuple):
     """What a box hands down to its halves. Each has a row per box."""
 
     share: Floats
@@ -34,7 +34,7 @@ class Boxes:
     """The *entries*: open rows, by box, then by position, and then in rising order."""
     counts: Ints
     """How many there are for each box (row) and position (column)."""
-    notes: Notes
+    inherited: Inherited
 
     @classmethod
     def joining(cls, several: Sequence["Boxes"]) -> "Boxes":
@@ -43,7 +43,9 @@ class Boxes:
         return cls(
             np.concatenate([boxes.rows for boxes in several]),
             np.concatenate([boxes.counts for boxes in several]),
-            Notes(*map(np.concatenate, zip(*(boxes.notes for boxes in several), strict=True))),
+            Inherited(
+                *map(np.concatenate, zip(*(boxes.inherited for boxes in several), strict=True))
+            ),
         )
 
     def __len__(self) -> int:
@@ -76,19 +78,19 @@ class Boxes:
         least = np.minimum.reduceat(per_entry, self.first.ravel())
         return least.reshape(self.counts.shape + per_entry.shape[1:])
 
-    def keeping(self, entries: Bools, notes: Notes) -> tuple["Boxes", Bools]:
-        """These entries with new notes; and which boxes are left, having some at every position."""
+    def keeping(self, entries: Bools, inherited: Inherited) -> tuple["Boxes", Bools]:
+        """The boxes of these entries; and which are left, having some at every position."""
         counts = np.bincount(self._cell[entries], minlength=self.counts.size)
         counts = counts.reshape(self.counts.shape)
         left = np.all(counts, axis=1)
         if left.all():
-            return Boxes(self.rows[entries], counts, notes), left
-        notes = Notes(*(note[left] for note in notes))
-        return Boxes(self.rows[entries & self.spread_boxes(left)], counts[left], notes), left
+            return Boxes(self.rows[entries], counts, inherited), left
+        inherited = Inherited(*(part[left] for part in inherited))
+        return Boxes(self.rows[entries & self.spread_boxes(left)], counts[left], inherited), left
 
     def only(self, chosen: Bools) -> "Boxes":
-        notes = Notes(*(note[chosen] for note in self.notes))
-        return Boxes(self.rows[self.spread_boxes(chosen)], self.counts[chosen], notes)
+        inherited = Inherited(*(part[chosen] for part in self.inherited))
+        return Boxes(self.rows[self.spread_boxes(chosen)], self.counts[chosen], inherited)
 
     def halves(self, positions: Ints, odds: Floats) -> tuple["Boxes", "Boxes"]:
         """Each box cut at one position, midway in the rows' `odds`: lower halves, then upper."""
@@ -101,8 +103,8 @@ class Boxes:
         entries = np.arange(len(self.rows))
         lower = self.rows[entries < self.spread(self.first + lower_counts)]
         upper = self.rows[entries > self.spread(self.last - upper_counts)]
-        notes = self.notes._replace(share=self.notes.share / 2)
-        return Boxes(lower, lower_counts, notes), Boxes(upper, upper_counts, notes)
+        inherited = self.inherited._replace(share=self.inherited.share / 2)
+        return Boxes(lower, lower_counts, inherited), Boxes(upper, upper_counts, inherited)
 
     def designs(self) -> Ints:
         """Every design in them."""

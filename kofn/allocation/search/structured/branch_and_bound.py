@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from kofn.allocation.search.structured.boxes import Boxes, Notes
+from kofn.allocation.search.structured.boxes import Boxes, Inherited
+from kofn.allocation.search.structured.incumbents import Incumbents
 from kofn.allocation.search.structured.jensen import JensenBound
-from kofn.allocation.search.structured.keepers import Keeper
 from kofn.allocation.search.structured.space import Designs, Space
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Bools, Floats, Ints
@@ -32,12 +32,14 @@ _MOST_ENTRIES_HELD = 12_000_000
 
 
 class BranchAndBound:
-    """Offers `keeper` every design that it could want, among those made of `open_rows`."""
+    """Offers `incumbents` every design that could matter, among those made of `open_rows`."""
 
-    def __init__(self, space: Space, keeper: Keeper, open_rows: Bools | None = None) -> None:
+    def __init__(
+        self, space: Space, incumbents: Incumbents, open_rows: Bools | None = None
+    ) -> None:
         self._space = space
-        self._keeper = keeper
-        self._objective = objective = keeper.objective
+        self._incumbents = incumbents
+        self._objective = objective = incumbents.objective
         # Among some rows only, the order that twins are held to might leave no design.
         self._twins = space.twins if open_rows is None else []
         self._columns = np.vstack([space.usage.T, space.usage @ objective.prices])
@@ -49,8 +51,8 @@ class BranchAndBound:
             self._jensen = JensenBound(space, objective, self._columns[self._budgets])
         rows = np.arange(len(space.usage)) if open_rows is None else np.flatnonzero(open_rows)
         blend = 1 / self._budget_limits()
-        notes = Notes(np.ones(1), np.zeros(1), np.zeros((1, len(space))), blend[None])
-        self._stack = [Boxes(rows, np.bincount(space.position[rows])[None], notes)]
+        inherited = Inherited(np.ones(1), np.zeros(1), np.zeros((1, len(space))), blend[None])
+        self._stack = [Boxes(rows, np.bincount(space.position[rows])[None], inherited)]
         self._steps_at_no_hazard = 0
         self.out_of_memory = False
 
@@ -68,7 +70,7 @@ class BranchAndBound:
             except (OutOfTime, TooLarge) as stop:
                 self._stack.append(boxes)
                 self.out_of_memory = isinstance(stop, TooLarge)
-            if self._keeper.cutoff == 0 and not self._objective.has_spend:
+            if self._incumbents.cutoff == 0 and not self._objective.has_spend:
                 self._steps_at_no_hazard += 1
             if self._steps_at_no_hazard > _MOST_STEPS_AT_NO_HAZARD:
                 self._stack.clear()
@@ -76,7 +78,7 @@ class BranchAndBound:
                 self.out_of_memory = True
 
     def progress(self) -> float:
-        return 1 - sum(float(waiting.notes.share.sum()) for waiting in self._stack)
+        return 1 - sum(float(waiting.inherited.share.sum()) for waiting in self._stack)
 
     def _next_boxes(self) -> Boxes:
         taken = [self._stack.pop()]
@@ -92,7 +94,7 @@ class BranchAndBound:
 
     def _budget_limits(self) -> Floats:
         """Made finite and above 0, which changes nothing that a design can reach."""
-        limits = np.append(self._objective.limits, self._keeper.cutoff)[self._budgets]
+        limits = np.append(self._objective.limits, self._incumbents.cutoff)[self._budgets]
         most_used = self._columns[self._budgets].max(axis=1) * len(self._space)
         return limits.clip(max=most_used).clip(min=1e-100)
 
@@ -103,9 +105,11 @@ class BranchAndBound:
         boxes, max_hazard, promise = self._reliable_enough(boxes, max_hazard, control)
         if not len(boxes):
             return []
-        if self._jensen is not None and self._keeper.cutoff < math.inf:
+        if self._jensen is not None and self._incumbents.cutoff < math.inf:
             limits = self._budget_limits()
-            boxes, promise = self._jensen.narrowed(boxes, limits, max_hazard, self._keeper.cutoff)
+            boxes, promise = self._jensen.narrowed(
+                boxes, limits, max_hazard, self._incumbents.cutoff
+            )
             if not len(boxes):
                 return []
         few = max(_DESIGNS_PER_BOX, _WORK_PER_STEP / self._space.work / len(boxes))
@@ -132,15 +136,15 @@ class BranchAndBound:
     def _score(self, rows: Ints, control: Control) -> None:
         usage = self._space.total_usage(rows)
         fits = (usage <= self._objective.limits).all(axis=1)
-        fits &= usage @ self._objective.prices <= self._keeper.cutoff
+        fits &= usage @ self._objective.prices <= self._incumbents.cutoff
         if fits.any():
             hazard = hazard_of(*self._space.chances(rows[fits], control))
-            self._keeper.offer(Designs(rows[fits], usage[fits], hazard))
+            self._incumbents.offer(Designs(rows[fits], usage[fits], hazard))
 
     def _affordable(self, boxes: Boxes) -> tuple[Boxes, Floats]:
         """The entries that leave room for the cheapest others, and each box's most hazard."""
-        objective, cutoff = self._objective, self._keeper.cutoff
-        limits = [*objective.limits, cutoff - objective.penalty(boxes.notes.least_hazard)]
+        objective, cutoff = self._objective, self._incumbents.cutoff
+        limits = [*objective.limits, cutoff - objective.penalty(boxes.inherited.least_hazard)]
         fitting = self._in_twin_order(boxes)
         totals = np.zeros((len(limits), len(boxes)))
         for column in range(len(limits) - (not objective.has_spend)):
@@ -149,8 +153,8 @@ class BranchAndBound:
             totals[column] = least.sum(axis=1)
             fitting &= usage <= boxes.spread(least + (limits[column] - totals[column])[:, None])
         max_hazard = np.minimum(objective.hazard_within(cutoff - totals[-1]), objective.max_hazard)
-        max_hazard = np.minimum(max_hazard, self._keeper.max_hazard(totals[:-1].T))
-        boxes, left = boxes.keeping(fitting, boxes.notes)
+        max_hazard = np.minimum(max_hazard, self._incumbents.max_hazard(totals[:-1].T))
+        boxes, left = boxes.keeping(fitting, boxes.inherited)
         return boxes, max_hazard[left]
 
     def _in_twin_order(self, boxes: Boxes) -> Bools:
@@ -192,7 +196,7 @@ class BranchAndBound:
             system_fails < 0.5, -np.expm1(-ceiling) - system_fails, system_works - np.exp(-ceiling)
         )
         room = np.where(least_hazard <= max_hazard, np.maximum(room, 0) * (1 + 1e-13), -1)
-        notes = boxes.notes._replace(least_hazard=least_hazard)
+        inherited = boxes.inherited._replace(least_hazard=least_hazard)
         promise = loss[boxes.first]
-        boxes, left = boxes.keeping(loss <= boxes.spread_boxes(room), notes)
+        boxes, left = boxes.keeping(loss <= boxes.spread_boxes(room), inherited)
         return boxes, max_hazard[left], promise[left]

@@ -7,7 +7,7 @@ import numpy as np
 from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.search.structured.boxes import combinations
 from kofn.allocation.search.structured.condensing import Condensed
-from kofn.allocation.search.structured.keepers import undominated_designs
+from kofn.allocation.search.structured.incumbents import undominated_designs
 from kofn.allocation.search.structured.space import Designs, Space
 from kofn.core.control import Control
 from kofn.numerics.arrays import Ints

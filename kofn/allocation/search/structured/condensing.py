@@ -1,4 +1,8 @@
-"""Replaces each small module by one menu of its undominated designs."""
+"""Replaces each small module by one menu of its undominated designs, from the leaves up.
+
+A system works no less often when one of its modules works more often. So a design of a module that
+uses more and works less than another is in no optimum.
+"""
 
 import math
 from collections.abc import Sequence

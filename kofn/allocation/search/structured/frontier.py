@@ -8,11 +8,11 @@ import numpy as np
 
 from kofn.allocation.menus.menus import Menu, SeriesMenus
 from kofn.allocation.search.goal import Goal
-from kofn.allocation.search.series.stages import run_stages, trace
+from kofn.allocation.search.series.dynamic_programming import run_stages, trace
 from kofn.allocation.search.structured.branch_and_bound import BranchAndBound
 from kofn.allocation.search.structured.chain import Chain, OpenModule
 from kofn.allocation.search.structured.condensing import Condensed
-from kofn.allocation.search.structured.keepers import Shortlist
+from kofn.allocation.search.structured.incumbents import Shortlist
 from kofn.allocation.search.structured.objective import Objective
 from kofn.allocation.search.structured.search import links_of, with_every_subsystem
 from kofn.core.control import Control, TooLarge

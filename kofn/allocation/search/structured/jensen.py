@@ -38,8 +38,8 @@ class _Budget:
         self._boxes = boxes
         self._limits = limits
         self._parts = budgeted.take(boxes.rows, axis=1)
-        self.usage = np.einsum("be,eb->e", self._parts, boxes.spread_boxes(boxes.notes.blend))
-        self.limit = boxes.notes.blend @ limits
+        self.usage = np.einsum("be,eb->e", self._parts, boxes.spread_boxes(boxes.inherited.blend))
+        self.limit = boxes.inherited.blend @ limits
         cheapest = boxes.least(self.usage)
         self.extra = self.usage[boxes.last] - cheapest
         """What the most reliable row of each position uses beyond the cheapest."""
@@ -57,7 +57,7 @@ class _Budget:
 
     def next_blend(self, favoured: Bools) -> Floats:
         """More weight for the budgets that a design of the `favoured` entries overruns most."""
-        blend = self._boxes.notes.blend
+        blend = self._boxes.inherited.blend
         if len(self._limits) < 2:
             return blend
         entries = np.flatnonzero(favoured)
@@ -119,11 +119,11 @@ class JensenBound:
         outlay = np.maximum(charges[boxes.last] - charges[boxes.first], 0)
         outlay += price[:, None] * budget.extra
         stride = _STRIDE * (np.log(gain + _TINY) - np.log(outlay + _TINY))
-        notes = boxes.notes._replace(
+        inherited = boxes.inherited._replace(
             reference=reference - stride.clip(-_LONGEST_STRIDE, _LONGEST_STRIDE),
             blend=budget.next_blend(above_least == 0),
         )
-        kept, left = boxes.keeping(above_least <= boxes.spread_boxes(slack), notes)
+        kept, left = boxes.keeping(above_least <= boxes.spread_boxes(slack), inherited)
         return kept, tangent.blame[left] * self._span(kept)
 
     def _ends(self, boxes: Boxes) -> tuple[Floats, Floats]:
@@ -137,7 +137,7 @@ class JensenBound:
     def _filling(self, boxes: Boxes, budget: _Budget) -> Floats:
         """Each box's reference shifted until it fills the room, if usage were linear in ln q."""
         best, worst = self._ends(boxes)
-        reference = boxes.notes.reference.clip(best, worst)
+        reference = boxes.inherited.reference.clip(best, worst)
         if not len(self._budgeted):
             return reference
         rate = budget.extra / np.maximum(worst - best, 1e-9)

@@ -12,8 +12,8 @@ from kofn.allocation.search.series.search import search_series
 from kofn.allocation.search.structured.best_design import best_design
 from kofn.allocation.search.structured.chain import Chain
 from kofn.allocation.search.structured.condensing import Condensed
+from kofn.allocation.search.structured.decomposition import search_chain
 from kofn.allocation.search.structured.objective import Objective
-from kofn.allocation.search.structured.pricing import search_chain
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
 from kofn.systems.groups.chances import HOPELESS

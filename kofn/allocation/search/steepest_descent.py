@@ -30,17 +30,17 @@ def descend(
     most_gradients: float = math.inf,
 ) -> Descent:
     """From the cheapest design, until the target is met or no step fits or pays."""
-    slope = _Slope(options, evaluator, goal)
-    design = start = slope.cheapest(control)
+    gradient = _Gradient(options, evaluator, goal)
+    design = start = gradient.cheapest(control)
     batch = max(1, int(len(start) * _SHARE_PER_GRADIENT))
     steps: list[tuple[int, int]] = []
     usage, hazard = options.totals(design, evaluator)
     best_length, best = 0, float(goal.objective(usage, hazard))
-    while len(steps) < len(slope.cost) and most_gradients > 0 and not control.expired():
+    while len(steps) < len(gradient.cost) and most_gradients > 0 and not control.expired():
         most_gradients -= 1
         if goal.cost_column is not None and _is_done(goal, usage, hazard, best):
             break
-        moves = slope.steepest(design, hazard, batch)
+        moves = gradient.steepest(design, hazard, batch)
         if not moves:
             break
         moved = Descent(design, moves).end
@@ -60,7 +60,7 @@ def _is_done(goal: Goal, usage: Floats, hazard: float, best: float) -> bool:
     return bool(usage[goal.cost_column] >= best) if goal.failure_loss else hazard <= goal.max_hazard
 
 
-class _Slope:
+class _Gradient:
     def __init__(self, options: Options, evaluator: Evaluator, goal: Goal) -> None:
         self._options, self._evaluator, self._goal = options, evaluator, goal
         self._firsts = options.starts[:-1]

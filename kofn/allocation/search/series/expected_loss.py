@@ -1,4 +1,4 @@
-"""Least cost plus expected loss, for a series.
+"""Least cost plus expected loss for a series, by Eisner and Severance's parametric search.
 
 The loss L·(1 − e^−hazard) is concave in the hazard, so the best design also minimises
 cost + price · hazard for some price between 0 and L. Each price tried gives a line that no design

@@ -1,16 +1,20 @@
-"""Widens the allowance on reduced costs until the core holds a design and its proof."""
+"""An expanding core: the allowance on reduced costs grows until it holds a design and its proof.
+
+A search of the core at some allowance meets every design that close to the bound. So either it
+finds the optimum, or the bound rises by the allowance.
+"""
 
 import math
 
 import numpy as np
 
 from kofn.allocation.search.series.core import Core
-from kofn.allocation.search.series.halves import meet
+from kofn.allocation.search.series.meet_in_the_middle import meet_in_the_middle
 from kofn.core.control import Control
 from kofn.numerics.arrays import Ints
 
 
-class Widening:
+class ExpandingCore:
     """The best design so far, and `bound` on the value of any better one: infinite once proved."""
 
     def __init__(self, core: Core, best: Ints | None) -> None:
@@ -48,7 +52,9 @@ class Widening:
             if allowance < needed:
                 ceiling = min(ceiling, self._ceiling(allowance))
             ceiling += core.rounding
-            design, states = meet(core, allowance + core.rounding, ceiling, most_states, control)
+            design, states = meet_in_the_middle(
+                core, allowance + core.rounding, ceiling, most_states, control
+            )
             self.learn(design)
             needed = self._needed()
             if needed <= allowance + core.rounding and self.value_to_beat <= ceiling:

@@ -1,4 +1,4 @@
-"""A split for steps of nearly one size, as when subsystems are almost but not quite twins.
+"""Branching on cardinality, for steps of nearly one size, as among subsystems that are near twins.
 
 The relaxation then takes a fraction of a step that no choice of whole steps can make up for, and
 its gap is wide. Asking for at most that many whole steps, or at least one more, closes it.
@@ -19,7 +19,7 @@ _ROWS_SAMPLED = 64
 _MOST_SPREAD = 0.1
 
 
-def split_by_count(core: Core, control: Control) -> list[Knapsack]:
+def branch_on_cardinality(core: Core, control: Control) -> list[Knapsack]:
     """Knapsacks that between them hold every design; none if the steps are not alike."""
     knapsack = core.knapsack
     if STEP_COUNT in knapsack.columns:

@@ -1,4 +1,8 @@
-"""The classical dynamic program: one stage per subsystem, over every undominated state."""
+"""Kettelle's dynamic program: one stage per subsystem, over every undominated state.
+
+A partial design that uses more and is less reliable than another stays so however both are
+completed. So the last stage holds every undominated design.
+"""
 
 from dataclasses import dataclass
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kofn.allocation.answer.reporting import design_point
+from kofn.allocation.answer.figures import design_point
 from kofn.allocation.result import DesignPoint, Status
 from kofn.allocation.search.allocator import Allocator
 from kofn.allocation.search.goal import Goal

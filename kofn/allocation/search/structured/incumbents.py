@@ -1,4 +1,4 @@
-"""What a search keeps of the designs that it meets, and so what it still has to look for."""
+"""The incumbents of a branch and bound: what it keeps, and so what it still has to look for."""
 
 import math
 from typing import Protocol
@@ -17,7 +17,7 @@ _MOST_KEPT = 50_000
 _MOST_COMPARED = 64
 
 
-class Keeper(Protocol):
+class Incumbents(Protocol):
     @property
     def objective(self) -> Objective: ...
 

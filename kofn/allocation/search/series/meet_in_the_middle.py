@@ -1,4 +1,9 @@
-"""Dynamic programming over the core, in two halves that meet in the middle."""
+"""Horowitz and Sahni's two-list method, on the core.
+
+Each half of the subsystems lists its undominated partial designs within the allowance. Every design
+within the allowance is matched or beaten by a pair of them, so pairing the two lists finds the
+best, with about the square root of the states that one list would need.
+"""
 
 from collections.abc import Iterator
 from itertools import product
@@ -35,7 +40,7 @@ class Meeting(NamedTuple):
     states: int
 
 
-def meet(
+def meet_in_the_middle(
     core: Core, allowance: float, ceiling: float, most_states: int, control: Control
 ) -> Meeting:
     """Consider every design with reduced costs within `allowance` and a value within `ceiling`.

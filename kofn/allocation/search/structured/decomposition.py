@@ -1,4 +1,4 @@
-"""Solves a chain that has open modules, by asking each only for the designs that can matter.
+"""Lagrangian decomposition of a chain: each open module is asked only for what can matter.
 
 Price the resources and the hazard, and let a design's *value* be its usage and hazard at those
 prices. The objective of any allowed design is at least the sum of its links' values less a
@@ -20,7 +20,7 @@ from kofn.allocation.search.series.search import search_series
 from kofn.allocation.search.structured.best_design import best_design, plain_bound
 from kofn.allocation.search.structured.branch_and_bound import BranchAndBound
 from kofn.allocation.search.structured.chain import Chain, OpenModule
-from kofn.allocation.search.structured.keepers import Shortlist
+from kofn.allocation.search.structured.incumbents import Shortlist
 from kofn.allocation.search.structured.objective import Objective
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
@@ -50,10 +50,10 @@ class _Prices(NamedTuple):
 
 def search_chain(chain: Chain, goal: Goal, control: Control) -> Outcome:
     """Finds nothing unless the designs that are known make up an allowed one."""
-    return _Pricing(chain, goal, control).solve()
+    return _Decomposition(chain, goal, control).solve()
 
 
-class _Pricing:
+class _Decomposition:
     def __init__(self, chain: Chain, goal: Goal, control: Control) -> None:
         self._chain = chain
         self._goal = goal

@@ -1,7 +1,8 @@
-"""A search of the core for steps of very different sizes, such as a turbine beside a fuse.
+"""A beam search of the core, for steps of very different sizes, such as a turbine beside a fuse.
 
 The gap is then set by the coarse steps, and any number of fine ones fit within it. So the coarse
-subsystems are settled first, and each state is held to the linear relaxation of what remains.
+subsystems are settled first, and each state is held to the linear relaxation of what remains. If no
+state that the beam dropped could have won, the best design met is proved.
 """
 
 import math
@@ -26,7 +27,9 @@ _MOST_WORK = 60_000_000
 _MOST_REMEMBERED = 20_000_000
 
 
-def sweep(core: Core, ceiling: float, width: int, control: Control) -> tuple[Ints | None, float]:
+def beam_search(
+    core: Core, ceiling: float, width: int, control: Control
+) -> tuple[Ints | None, float]:
     """Keeps the `width` most promising states at each stage.
 
     Gives the best design within `ceiling` that was met, and a bound on the value of the designs
