@@ -8,7 +8,7 @@ from kofn.allocation.problem import Allocation
 from kofn.core.control import Cancelled, Control
 from kofn.core.faults import InvalidProblem
 from kofn.core.records import dump
-from kofn.sensitivity import study as steps
+from kofn.sensitivity import solver
 from kofn.sensitivity.problem import Sensitivity
 from kofn.systems.spec.subsystem import Subsystem, Unit
 from tests.kofn.sensitivity.problems import (
@@ -160,7 +160,7 @@ def test_every_model_gives_a_whole_and_consistent_result(name):
 def test_the_figures_do_not_depend_on_the_partition(problem, vary, options, monkeypatch):
     results, part_counts = [], []
     for seconds in (1e-4, 100):
-        monkeypatch.setattr(steps, "PART_SECONDS", seconds)
+        monkeypatch.setattr(solver, "PART_SECONDS", seconds)
         shared, count = study(problem, vary, **options).split(Control())
         backwards = [
             study(problem, vary, **options).solve_part(shared, index, Control())
@@ -201,7 +201,7 @@ def test_a_part_of_a_large_system_stays_small():
 
 @pytest.mark.parametrize("finished", [[0, 2], []])
 def test_parts_that_had_no_time_are_left_out_openly(finished, monkeypatch):
-    monkeypatch.setattr(steps, "PART_SECONDS", 1e-4)
+    monkeypatch.setattr(solver, "PART_SECONDS", 1e-4)
     three_blocks = study(USHAKOV, BOTH, runs=1536)
     shared, count = three_blocks.split(Control())
     parts = [

@@ -1,25 +1,23 @@
 """The three steps of a study: plan it, solve a part, and put the parts together."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from kofn.allocation.problem import Allocation
+from kofn.allocation.unit_count import counts_units, without_count
 from kofn.core.control import Control, OutOfTime
 from kofn.core.problem import Split
 from kofn.sensitivity.draws import Draws
 from kofn.sensitivity.result import SensitivityResult
 from kofn.sensitivity.robust import Trial, find_robust
 from kofn.sensitivity.runs import FinishedRuns, RunSolver
+from kofn.sensitivity.spec import SensitivitySpec
 from kofn.sensitivity.storage import as_design, pack, unpack
-from kofn.sensitivity.subject import Design
+from kofn.sensitivity.subject import Design, Subject
 from kofn.sensitivity.summary import summarise
-
-if TYPE_CHECKING:
-    from kofn.sensitivity.problem import Sensitivity
 
 PART_SECONDS = 0.75
 MOST_PARTS = 2000
@@ -40,14 +38,14 @@ class _Plan(NamedTuple):
     """How long before the time limit the runs stop."""
 
 
-def split(study: Sensitivity, control: Control) -> Split:
+def split(study: SensitivitySpec, subject: Subject, control: Control) -> Split:
     allowed = control.remaining_seconds
     solving = control.without_progress(seconds=_NOMINAL_SHARE * allowed)
-    result, nominal = study.subject.solve_nominal(solving)
+    result, nominal = subject.solve_nominal(solving)
     seconds_per_run = max(_ONE_RUN_SHARE, _NOMINAL_SHARE / study.runs) * allowed
     if not solving.expired():
         seconds_per_run = max(seconds_per_run, 2 * result.solve_seconds)
-    runner = _runner(study, nominal, study.subject.block_size(nominal, control))
+    runner = _runner(study, subject, nominal, subject.block_size(nominal, control))
     block_seconds = _time_a_block(runner, control)
     blocks_per_part = max(
         round(PART_SECONDS / block_seconds),
@@ -63,9 +61,11 @@ def split(study: Sensitivity, control: Control) -> Split:
     return Split(pack(plan=plan, nominal=nominal, result=result), part_count)
 
 
-def solve_part(study: Sensitivity, shared: bytes, index: int, control: Control) -> bytes:
+def solve_part(
+    study: SensitivitySpec, subject: Subject, shared: bytes, index: int, control: Control
+) -> bytes:
     """The search for a robust design, if there is one, comes first so that it has time."""
-    plan, runner = _resume(study, shared)
+    plan, runner = _resume(study, subject, shared)
     seconds = control.remaining_seconds - plan.summary_seconds
     if study.confidence is not None and index == 0:
         searching = control.phase(0, 1, _ROBUST_SHARE * seconds)
@@ -83,31 +83,38 @@ def solve_part(study: Sensitivity, shared: bytes, index: int, control: Control) 
 
 
 def combine(
-    study: Sensitivity, shared: bytes, parts: Sequence[bytes | None], control: Control
+    study: SensitivitySpec,
+    subject: Subject,
+    shared: bytes,
+    parts: Sequence[bytes | None],
+    control: Control,
 ) -> SensitivityResult:
-    _, runner = _resume(study, shared)
+    _, runner = _resume(study, subject, shared)
     (nominal_result,) = unpack(shared, "result")
     verdict = None
     if study.confidence is not None and parts[0] and (stored := unpack(parts[0], "verdict")[0]):
         verdict = Trial(as_design(stored[0]), *stored[1:])
     finished = [part for part in parts[_robust_parts(study) :] if part]
-    return summarise(runner, nominal_result, finished, study.confidence, verdict, control)
+    result = summarise(runner, nominal_result, finished, study.confidence, verdict, control)
+    counted = isinstance(study.problem, Allocation) and counts_units(study.problem)
+    return without_count(result) if counted else result
 
 
-def _robust_parts(study: Sensitivity) -> int:
+def _robust_parts(study: SensitivitySpec) -> int:
     return int(study.confidence is not None)
 
 
-def _runner(study: Sensitivity, nominal: Design | None, block_size: int) -> RunSolver:
-    subject = study.subject
+def _runner(
+    study: SensitivitySpec, subject: Subject, nominal: Design | None, block_size: int
+) -> RunSolver:
     draws = Draws(subject.inputs, study.vary, study.seed)
     return RunSolver(subject, draws, nominal, study.runs, block_size)
 
 
-def _resume(study: Sensitivity, shared: bytes) -> tuple[_Plan, RunSolver]:
+def _resume(study: SensitivitySpec, subject: Subject, shared: bytes) -> tuple[_Plan, RunSolver]:
     stored, nominal = unpack(shared, "plan", "nominal")
     plan = _Plan(*stored)
-    return plan, _runner(study, as_design(nominal) if nominal else None, plan.block_size)
+    return plan, _runner(study, subject, as_design(nominal) if nominal else None, plan.block_size)
 
 
 def _time_a_block(runner: RunSolver, control: Control) -> float:
