@@ -1,1 +1,1 @@
-"""Files in: JSON and parts lists."""
+"""Files in: `jobs` reads JSON into problems, and `parts_lists` reads spreadsheets."""

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from kofn.core.faults import Fault, InvalidProblem, show
+from kofn.core.faults import Fault, InvalidProblem
 
 
 def read_file(path: str | os.PathLike[str]) -> bytes:
@@ -12,5 +12,5 @@ def read_file(path: str | os.PathLike[str]) -> bytes:
         return Path(path).read_bytes()
     except (OSError, ValueError) as error:
         why = getattr(error, "strerror", None) or error
-        detail = f"{show(os.fspath(path))} cannot be read ({why}); give the path of a file"
+        detail = f"{os.fspath(path)!r} cannot be read ({why}); give the path of a file"
         raise InvalidProblem([Fault((), detail)]) from error
