@@ -13,6 +13,7 @@ NAMES = (
     "link_capacity",
     "dynamic_redundancy",
     "parts_lists",
+    "start_up",
     "service",
     "soak",
 )

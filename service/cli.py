@@ -1,11 +1,12 @@
-"""The `kofn` command."""
+"""The `kofn` command.
+
+Importing `kofn` loads NumPy, so neither this module nor a command's does so before a command runs.
+"""
 
 import os
 from importlib import import_module
 
 import click
-
-from kofn.version import VERSION
 
 _COMMANDS = ("serve", "solve", "submit", "api", "worker", "secret")
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -27,7 +28,22 @@ class _LazyGroup(click.Group):
         return command
 
 
+def _show_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        from kofn.version import VERSION
+
+        click.echo(f"kofn, version {VERSION}")
+        context.exit()
+
+
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(VERSION, prog_name="kofn")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and exit.",
+)
 def main() -> None:
     """How much redundancy, and where?"""

@@ -8,8 +8,6 @@ from enum import IntEnum
 
 import click
 
-from kofn.reports.pieces.wording import printable
-
 _MOST_LINES = 40
 
 
@@ -36,6 +34,8 @@ class Stop(Exception):
 
 def tell(message: str) -> None:
     """On stderr, so that stdout holds only the answer."""
+    from kofn.reports.pieces.wording import printable
+
     click.echo(printable(message), err=True)
 
 
@@ -51,7 +51,7 @@ def plain_endings() -> Iterator[None]:
             tell(f"There are {len(stop.reasons) - _MOST_LINES:,} more errors.")
         raise SystemExit(stop.code.value) from None
     except KeyboardInterrupt:
-        tell("Cancelled.")
+        click.echo("Cancelled.", err=True)  # Not `tell`: kofn may be half imported.
         raise SystemExit(Exit.CANCELLED.value) from None
     except BrokenPipeError:
         raise  # The reader has had enough, as `head` does. Click ends quietly.
