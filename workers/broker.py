@@ -26,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 
 def celery_app(redis_url: str) -> Any:
+    """An app that can send wake-ups. A worker adds `workers.tasks` to it."""
     app = Celery("kofn")
     app.conf.update(
         **broker_settings(redis_url),

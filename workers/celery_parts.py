@@ -1,4 +1,8 @@
-"""The parts of a Celery worker that kofn replaces, to recover from faults quickly and surely."""
+"""The parts of a Celery worker that kofn replaces, to recover from faults quickly and surely.
+
+Celery has no setting for either, so both override its internals. pyproject.toml therefore caps its
+version, and tests/workers/test_celery_parts.py fails if an override stops taking effect.
+"""
 
 import time
 import warnings
@@ -17,6 +21,8 @@ _RECONNECT_SECONDS = 0.5
 
 
 class PromptConsumer(Consumer):  # type: ignore[misc]
+    """Reconnects as soon as Redis is back."""
+
     def ensure_connected(self, conn: Any) -> Any:
         # Celery's own pauses grow to 30 s, which is the whole allowance for recovery.
         while True:
@@ -41,10 +47,13 @@ class _CarefulProcesses(AsynPool):  # type: ignore[misc]
 
 
 class CarefulPool(TaskPool):  # type: ignore[misc]
+    """Keeps watching a process until it has really ended."""
+
     Pool = _CarefulProcesses
 
 
 def leave_logging_to_kofn() -> None:
+    """Send what Celery and its pool log to the handler of `workers.logs`."""
     # Any receiver of this signal keeps Celery from installing handlers of its own.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     get_logger().propagate = True

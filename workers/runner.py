@@ -51,6 +51,7 @@ class Runner:
         self._studies: dict[str, tuple[SplitProblem[Any], bytes]] = {}
 
     def run_next_step(self) -> None:
+        """Claim a step, run it and store its outcome. With no step waiting, do nothing."""
         try:
             # This process may have replaced a dead one before the watchdog noticed.
             if (orphan := self._slot.lease()) and self._steps.lose(orphan):

@@ -43,6 +43,7 @@ class Settings:
     log_level: str = "INFO"
 
     def required_redis_url(self) -> str:
+        """Raises `SetupError` if there is none."""
         if self.redis_url is None:
             raise SetupError("set KOFN_REDIS_URL, or use `kofn serve`, which brings its own Redis")
         return self.redis_url

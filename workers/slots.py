@@ -15,6 +15,8 @@ from workers.store.steps import Lease
 
 
 class Slot(ctypes.Structure):
+    """A pool process writes what it runs and how far it is. The worker writes when to stop."""
+
     _fields_ = (
         ("pid", ctypes.c_int64),
         ("_number", ctypes.c_int64),
@@ -43,6 +45,7 @@ class Slot(ctypes.Structure):
         self._number = 0
 
     def lease(self) -> Lease | None:
+        """That of the running step, or None if there is none or it is just changing."""
         number = self._number
         lease = Lease(self._job_id.decode(), self._step.decode(), number)
         return lease if number and number == self._number else None

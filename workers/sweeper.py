@@ -25,6 +25,7 @@ class Sweeper:
         self._in_contact_since = math.inf
 
     def sweep(self) -> None:
+        """Delete expired jobs, queue the steps whose leases lapsed, and replace lost wake-ups."""
         if expired := self._jobs.expire(self._retention_seconds):
             logger.info("jobs expired", extra={"count": expired})
         if self._contact_seconds() > _SETTLING_SECONDS:

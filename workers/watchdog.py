@@ -52,6 +52,7 @@ class Watchdog:
         self._hand_back_at = min(self._hand_back_at, time.monotonic() + seconds)
 
     def patrol(self) -> None:
+        """Look once at every running step: enforce its limits, then tell the store how it is."""
         # A verdict stays until the store has heard it, even if its slot has a new process.
         watches = {lease: watch for lease, watch in self._watches.items() if watch.verdict}
         for slot in self._slots:

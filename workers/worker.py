@@ -5,19 +5,16 @@ import signal
 import socket
 import uuid
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
-from billiard.process import current_process
 from celery.app import trace
 from celery.worker import state
 from redis import RedisError
 
 from workers import sweeper, warm_up, watchdog
-from workers.broker import TASK, Broker, celery_app
+from workers.broker import Broker, celery_app
 from workers.celery_parts import CarefulPool, PromptConsumer, leave_logging_to_kofn
 from workers.periodic import Periodic
-from workers.runner import Runner
 from workers.settings import Settings
 from workers.slots import shared_slots
 from workers.store import notices
@@ -36,10 +33,13 @@ class Worker:
     def __init__(self, settings: Settings, concurrency: int) -> None:
         self._settings = settings
         self._name = f"{socket.gethostname()}-{os.getpid()}-{uuid.uuid4().hex[:6]}"
-        self._redis_url = settings.required_redis_url()
-        self._redis = redis = connect(self._redis_url)
-        self._app = celery_app(self._redis_url)
+        redis_url = settings.required_redis_url()
+        self._redis = redis = connect(redis_url)
         self._slots = shared_slots(concurrency)
+        self._app = celery_app(redis_url)
+        self._app.conf.update(
+            imports=["workers.tasks"], kofn_redis_url=redis_url, kofn_slots=self._slots
+        )
         self._health = Health(redis)
         jobs, steps, broker = Jobs(redis), Steps(redis), Broker(self._app, redis)
         self._watchdog = watchdog.Watchdog(self._slots, steps, broker, settings.job_memory_mb << 20)
@@ -61,17 +61,6 @@ class Worker:
         warm_up.build_schemas()
         warm_up.calm_garbage_collector()
 
-        runner = cache(self._runner_of_this_process)
-
-        @self._app.task(name=TASK)  # type: ignore[untyped-decorator]
-        def run_next_step() -> None:
-            # Process managers signal every process, but when a solver stops is the watchdog's say.
-            usual = signal.signal(signal.SIGTERM, signal.SIG_IGN)
-            try:
-                runner().run_next_step()
-            finally:
-                signal.signal(signal.SIGTERM, usual)
-
         trace.setup_worker_optimizations(self._app, self._name)
         leave_logging_to_kofn()
         pool = self._app.WorkController(
@@ -91,12 +80,6 @@ class Worker:
         finally:
             self._finish_shutdown()
         return int(pool.exitcode or 0)
-
-    def _runner_of_this_process(self) -> Runner:
-        # Fresh clients, because a thread may have held a lock of the inherited ones at the fork.
-        redis = connect(self._redis_url)
-        broker = Broker(celery_app(self._redis_url), redis)
-        return Runner(Steps(redis), broker, self._slots[current_process().index])
 
     def _start_chores(self, _consumer: Any) -> None:
         for chore in self._chores:

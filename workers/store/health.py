@@ -25,6 +25,7 @@ class Health:
         self._run("withdraw", worker)
 
     def workers(self) -> int:
+        """How many are alive."""
         return int(self._run("workers"))
 
     def figures(self) -> dict[str, int]:

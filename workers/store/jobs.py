@@ -59,7 +59,7 @@ class Refused(Exception):
 
 
 class NoSuchJob(Exception):
-    pass
+    """It never existed, is gone, or is another owner's."""
 
 
 class Jobs:
@@ -111,6 +111,7 @@ class Jobs:
         return summary, result
 
     def page(self, owner: str, status: JobStatus | None, limit: int, cursor: str | None) -> JobList:
+        """Newest first, from the `next` of the page before."""
         rows = self._run(
             "list", owner, status or "all", cursor or "+inf", limit + 1, *SUMMARY_FIELDS
         )

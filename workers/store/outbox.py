@@ -43,6 +43,7 @@ class Outbox:
     def record(
         self, job_id: str, attempt: WebhookAttempt, status: WebhookStatus, retry_seconds: float
     ) -> None:
+        """Add an attempt to the job's record, and set when the next is due, if there is one."""
         self._run("record", job_id, to_json(attempt), status, round(retry_seconds * 1000))
 
     def resend(self, job_id: str) -> None:

@@ -43,6 +43,7 @@ def decode(values: list[bytes | None]) -> dict[str, str]:
 
 
 def summarise(job_id: str, record: Mapping[str, Any]) -> JobSummary:
+    """A job without its problem and result, from its decoded record."""
     failed = "error_code" in record
     return JobSummary(
         id=job_id,

@@ -62,6 +62,7 @@ class Steps:
         )
 
     def renew(self, lease: Lease, progress: float) -> bool:
+        """Extend the lease, and record the step's progress."""
         return bool(self._run("renew", *lease, round(progress, 3)))
 
     def succeed(self, lease: Lease, result: bytes) -> bool:
@@ -91,6 +92,7 @@ class Steps:
         return [job_id.decode() for job_id in self._run("reclaim")]
 
     def waiting(self) -> int:
+        """How many steps are queued."""
         return int(self._run("waiting"))
 
     def split_inputs(self, job_id: str) -> tuple[bytes, bytes] | None:

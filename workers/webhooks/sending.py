@@ -43,6 +43,7 @@ def send(
     guard: AddressGuard,
     timeout_seconds: float = TIMEOUT_SECONDS,
 ) -> WebhookAttempt:
+    """Sign and post the body. A failure is described in the attempt, and not raised."""
     now, started = datetime.now(UTC), time.monotonic()
     deadline = started + timeout_seconds
     headers = {
