@@ -12,6 +12,7 @@ from workers.settings import Settings
 
 
 def create_app(settings: Settings) -> Flask:
+    """The API, its explorer and the workbench. It opens no connection until first used."""
     app = Flask("kofn", static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = MOST_BODY_BYTES
     # A redirect to the tidied path would lose a POST's body in many clients.

@@ -8,6 +8,7 @@ from workers.settings import Settings, SetupError
 
 
 def open_listener(settings: Settings, host: str, port: int) -> socket.socket:
+    """A listening socket. Raises `SetupError` if the port cannot be had, or would be unsafe."""
     try:
         found = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)
         # `localhost` may name both families, and every client tries IPv4.

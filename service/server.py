@@ -1,4 +1,8 @@
-"""Runs the app under gunicorn."""
+"""Runs the app under gunicorn.
+
+`_Worker`, `_write_error` and the log's filter rest on gunicorn's internals, for want of a hook. So
+pyproject.toml caps its version, and tests/end_to_end/test_connections.py tries each of them.
+"""
 
 import logging
 import resource
@@ -41,6 +45,8 @@ def serve_api(settings: Settings, listener: socket.socket) -> None:
         bind=f"fd://{listener.detach()}",
         workers=settings.api_processes,
         worker_class=_Worker,
+        post_worker_init=_start_process,
+        pre_request=_close_after_a_large_body,
         threads=MOST_WAITING + _SPARE_THREADS,
         worker_connections=_MOST_CONNECTIONS,
         keepalive=75,
@@ -66,27 +72,21 @@ class _Server(BaseApplication):  # type: ignore[misc]
         return self._app
 
 
+def _start_process(worker: Any) -> None:
+    die_with_parent()
+    worker.wsgi.extensions["kofn"].endings.listen(is_closing=lambda: not worker.alive)
+
+
+def _close_after_a_large_body(_worker: Any, request: Any) -> None:
+    # gunicorn drops a connection on which much of a body is left unread, as after a 413, but
+    # only once it has promised to keep it alive.
+    headers = dict(request.headers)
+    if "TRANSFER-ENCODING" in headers or int(headers.get("CONTENT-LENGTH", 0)) > _MOST_DRAINED:
+        request.force_close()
+
+
 class _Worker(ThreadWorker):  # type: ignore[misc]
-    def run(self) -> None:
-        die_with_parent()
-        self.wsgi.extensions["kofn"].endings.listen()
-        super().run()
-
-    def handle_exit(self, sig: int, frame: Any) -> None:
-        self.app.load().extensions["kofn"].endings.close()
-        super().handle_exit(sig, frame)
-
-    def handle_quit(self, sig: int, frame: Any) -> None:
-        self.app.load().extensions["kofn"].endings.close()
-        super().handle_quit(sig, frame)
-
-    def handle_request(self, req: Any, conn: Any) -> Any:
-        # gunicorn drops a connection on which much of a body is left unread, as after a 413, but
-        # only once it has promised to keep it alive.
-        headers = dict(req.headers)
-        if "TRANSFER-ENCODING" in headers or int(headers.get("CONTENT-LENGTH", 0)) > _MOST_DRAINED:
-            req.force_close()
-        return super().handle_request(req, conn)
+    """Lets no silent or slow client hold up the others."""
 
     def handle(self, conn: Any) -> Any:
         if not conn.initialized:

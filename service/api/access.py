@@ -17,6 +17,7 @@ from workers.settings import ANONYMOUS, Settings
 
 
 def guard(app: Flask, settings: Settings) -> None:
+    """Let in the listed origins. Without keys, refuse every other site's pages."""
     if settings.cors_origins:
         # Patterns, because flask-cors would otherwise guess which origins are meant as patterns.
         origins = [

@@ -23,6 +23,8 @@ logger = logging.getLogger(__name__)
 
 
 class ApiError(Exception):
+    """Raise it in a route to answer with this status."""
+
     def __init__(self, status: int, detail: str, headers: Mapping[str, str] | None = None) -> None:
         super().__init__(detail)
         self.status = status
@@ -31,12 +33,14 @@ class ApiError(Exception):
 
 
 def retry_later(status: int, detail: str, seconds: int) -> ApiError:
+    """An error that tells the client when to try again."""
     return ApiError(status, detail, {"Retry-After": str(max(1, seconds))})
 
 
 def error_json(
     status: int, detail: str, faults: Iterable[Fault] = (), columns: Sequence[ColumnReading] = ()
 ) -> bytes:
+    """The body of an error's answer."""
     document = ErrorDocument(
         type="about:blank",
         title=HTTPStatus(status).phrase,
@@ -49,6 +53,7 @@ def error_json(
 
 
 def answer_errors(app: Flask) -> None:
+    """Make the app answer every exception with such a document."""
     app.register_error_handler(ApiError, _answer)
     app.register_error_handler(InvalidProblem, _invalid)
     app.register_error_handler(UnreadableJson, lambda error: _answer(ApiError(400, str(error))))

@@ -37,6 +37,7 @@ def design_table(job_id: str) -> Response:
 
 @blueprint.post("/imports")
 def import_parts_list() -> Response:
+    """Read an uploaded parts list into subsystems."""
     current_owner()
     options = dump(load_query(ReadOptions))
     charset = request.mimetype_params.get("charset", "").lower()

@@ -1,12 +1,10 @@
 """The routes that submit, read, list, cancel and delete jobs."""
 
 import hashlib
-import json
 import logging
 import re
 import socket
 from contextlib import suppress
-from typing import Any
 
 from flask import Blueprint, Response, request
 from redis import RedisError
@@ -27,18 +25,13 @@ blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs")
 logger = logging.getLogger(__name__)
 
 
-def owned_job_json(job_id: str) -> dict[str, Any]:
-    """The caller's job as parsed JSON, for routes that present it in another form."""
-    job: dict[str, Any] = json.loads(backend().jobs.get(job_id, current_owner()).as_json())
-    return job
-
-
 def json_response(body: bytes, status: int = 200) -> Response:
     return Response(body, status, mimetype="application/json")
 
 
 @blueprint.post("")
 def submit() -> Response:
+    """Validate and store a job, wake a worker, and wait for the end if the client prefers."""
     submission = _read_submission(current_owner())
     try:
         summary, is_new = backend().jobs.submit(submission, backend().quota)

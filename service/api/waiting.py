@@ -29,15 +29,12 @@ class Endings:
     def __init__(self, redis: Redis) -> None:
         self._redis = redis
         self._waiting: dict[threading.Event, str] = {}
-        self._closing = False
+        self._is_closing: Callable[[], bool] = lambda: False
 
-    def listen(self) -> None:
-        """Call in each serving process, after the fork."""
+    def listen(self, is_closing: Callable[[], bool]) -> None:
+        """Call in each serving process, after the fork. Once it is closing, no request waits."""
+        self._is_closing = is_closing
         notices.listen(self._redis, notices.JOB_ENDED, self._wake)
-
-    def close(self) -> None:
-        """Let every waiting request answer now, so that the server can stop."""
-        self._closing = True
 
     def wait(self, job_id: str, seconds: float, is_over: Callable[[], bool]) -> None:
         """Return when the job ends, the time is up, or `is_over` says that there is no point."""
@@ -47,7 +44,7 @@ class Endings:
         ended = threading.Event()
         self._waiting[ended] = job_id
         try:
-            while not self._closing and not is_over():
+            while not self._is_closing() and not is_over():
                 left = deadline - time.monotonic()
                 if left <= 0 or ended.wait(min(left, _LOOK_AGAIN_SECONDS)):
                     return

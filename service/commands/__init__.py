@@ -1,1 +1,6 @@
-"""One module for each command of `kofn`."""
+"""One module for each command of `kofn`, and what several of them share.
+
+`serve`, `api`, `worker` and `secret` share `hosting`. `solve` and `submit` go through
+`job_options`, `job_input` (with `job_goal`), `job_progress`, `job_output` and `job_exits`, in
+that order. `job_client` is how `submit` talks to a service.
+"""

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,9 +31,18 @@ data_dir_option = click.option(
 )
 
 
-def core_count() -> int:
+def _core_count() -> int:
     usable = getattr(os, "sched_getaffinity", None)
     return len(usable(0)) if usable else os.cpu_count() or 1
+
+
+concurrency_option = partial(
+    click.option,
+    default=_core_count,
+    show_default="one for each core",
+    type=click.IntRange(1),
+    help="How many jobs are solved at once.",
+)
 
 
 @contextmanager

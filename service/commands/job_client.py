@@ -28,6 +28,8 @@ class Outage(Stop):
 
 
 class JobClient:
+    """For one job. Each call returns it as it stands, or raises `Rejected` or `Stop`."""
+
     def __init__(self, url: str, api_key: str | None) -> None:
         self.url = (url if "://" in url else f"http://{url}").rstrip("/")
         self._headers = {"Content-Type": "application/json"}

@@ -14,6 +14,7 @@ _GOAL_FIELDS = ("maximize", "minimize", "target", "failure_loss")
 
 
 def has_goal(options: TypedOptions) -> bool:
+    """Whether the options ask for a design, and not just for an evaluation."""
     return bool(options.budget) or any(getattr(options, one) is not None for one in _GOAL_FIELDS)
 
 
@@ -57,6 +58,7 @@ def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
 
 
 def with_study(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
+    """The problem inside a sensitivity study, if the options ask for one."""
     study = _typed(options, "runs", "seed", "confidence")
     if options.vary:
         if "problem" not in problem:

@@ -57,6 +57,7 @@ class JobInput:
 
 def read_job(options: TypedOptions) -> JobInput:
     """Raises `Stop` if the file cannot be read. The job itself is not yet validated."""
+    _refuse_overwriting_input(options)
     source = "standard input" if options.file == "-" else options.file
     content = _content(options.file, source)
     if _JSON_START.match(content) or source.lower().endswith(".json"):
@@ -70,6 +71,12 @@ def read_job(options: TypedOptions) -> JobInput:
     if options.time_limit is not None:
         read.job["time_limit_seconds"] = options.time_limit
     return read
+
+
+def _refuse_overwriting_input(options: TypedOptions) -> None:
+    for path in filter(None, (options.report, options.csv)):
+        if path.exists() and Path(options.file).exists() and path.samefile(options.file):
+            raise Stop(Exit.BAD_INPUT, f"{path} is the input; write to another file")
 
 
 def _content(file: str, source: str) -> bytes:

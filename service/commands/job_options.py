@@ -143,6 +143,7 @@ _PARAMETERS = [
 
 
 def job_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Decorates a command with them. It gets the fields of `TypedOptions` as keywords."""
     for parameter in reversed(_PARAMETERS):
         command = parameter(command)
     return command

@@ -39,9 +39,3 @@ def _write(path: Path, text: str) -> None:
     except OSError as error:
         raise Stop(Exit.FAILED, f"cannot write {path}: {error.strerror or error}") from None
     tell(f"Wrote {path}")
-
-
-def refuse_overwriting_input(options: TypedOptions) -> None:
-    for path in filter(None, (options.report, options.csv)):
-        if path.exists() and Path(options.file).exists() and path.samefile(options.file):
-            raise Stop(Exit.BAD_INPUT, f"{path} is the input; write to another file")

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from service.commands.hosting import (
+    concurrency_option,
     configured,
-    core_count,
     data_dir_option,
     host_option,
     port_option,
@@ -17,13 +17,7 @@ from service.commands.hosting import (
 @host_option
 @port_option
 @data_dir_option
-@click.option(
-    "--workers",
-    default=core_count,
-    show_default="one for each core",
-    type=click.IntRange(1),
-    help="How many jobs are solved at once.",
-)
+@concurrency_option("--workers")
 @click.option("--demo", is_flag=True, help="Send an example through the API and show its answer.")
 def serve(host: str, port: int, data_dir: Path, workers: int, demo: bool) -> None:
     """Run everything on this machine: Redis, the API and workers.

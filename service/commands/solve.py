@@ -30,10 +30,9 @@ def solve(**typed: Any) -> None:
     """
     with plain_endings():
         from service.commands.job_input import read_job
-        from service.commands.job_output import deliver, refuse_overwriting_input
+        from service.commands.job_output import deliver
 
         options = TypedOptions(**typed)
-        refuse_overwriting_input(options)
         read = read_job(options)
         result = _result(read)
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

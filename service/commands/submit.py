@@ -46,10 +46,9 @@ def submit(url: str, api_key: str | None, **typed: Any) -> None:
     with plain_endings():
         from service.commands.job_client import JobClient, Rejected
         from service.commands.job_input import read_job
-        from service.commands.job_output import deliver, refuse_overwriting_input
+        from service.commands.job_output import deliver
 
         options = TypedOptions(**typed)
-        refuse_overwriting_input(options)
         read = read_job(options)
         client = JobClient(url, api_key)
         job = None

@@ -4,17 +4,11 @@ import sys
 
 import click
 
-from service.commands.hosting import configured, core_count
+from service.commands.hosting import concurrency_option, configured
 
 
 @click.command()
-@click.option(
-    "--concurrency",
-    default=core_count,
-    show_default="one for each core",
-    type=click.IntRange(1),
-    help="How many jobs are solved at once.",
-)
+@concurrency_option("--concurrency")
 def worker(concurrency: int) -> None:
     """Solve jobs and send webhooks, against KOFN_REDIS_URL."""
     from workers.worker import Worker

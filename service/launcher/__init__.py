@@ -1,1 +1,4 @@
-"""`kofn serve`: Redis, the API and a worker on one machine, kept running."""
+"""`kofn serve`: Redis, the API and a worker on one machine, kept running.
+
+`supervisor` starts `embedded_redis` and the other `children`. `demo` then sends them an example.
+"""

@@ -78,6 +78,7 @@ class Child:
             self._process.terminate()
 
     def wait_or_kill(self, seconds: float) -> None:
+        """Give it this long to end, then kill it and whatever it has started."""
         if self._process is not None:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(seconds)

@@ -32,6 +32,7 @@ def part_fields() -> list[dict[str, Any]]:
 
 
 def summary_document(job: Json) -> dict[str, Any]:
+    """A job's summary as text. Its plots are only named, and are drawn on request."""
     summary = summarize_job(job)
     return {
         "title": summary.title,

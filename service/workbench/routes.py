@@ -1,6 +1,8 @@
 """The workbench's page, and the few routes that only it uses. They are no part of the API."""
 
+import json
 from pathlib import Path
+from typing import Any
 
 from flask import Blueprint, Response, send_from_directory
 
@@ -9,9 +11,10 @@ from kofn.kinds import KINDS
 from kofn.reports.page import FOLDER as REPORTS
 from kofn.reports.page import stylesheet_hash
 from schemas.job_documents import to_json
+from service.api.access import current_owner
 from service.api.backend import backend
 from service.api.errors import ApiError
-from service.api.jobs import json_response, owned_job_json
+from service.api.jobs import json_response
 from service.workbench.documents import part_fields, plot_document, summary_document
 
 blueprint = Blueprint("workbench", __name__)
@@ -49,15 +52,19 @@ def catalog() -> Response:
 
 @blueprint.get("/workbench/jobs/<job_id>/summary")
 def summary(job_id: str) -> Response:
-    return json_response(to_json(summary_document(owned_job_json(job_id))))
+    return json_response(to_json(summary_document(_callers_job(job_id))))
 
 
 @blueprint.get("/workbench/jobs/<job_id>/plots/<int:place>")
 def plot(job_id: str, place: int) -> Response:
-    document = backend().side_process.run(plot_document, owned_job_json(job_id), place)
+    document = backend().side_process.run(plot_document, _callers_job(job_id), place)
     if document is None:
         raise ApiError(404, "the job has no such plot")
     return json_response(to_json(document))
+
+
+def _callers_job(job_id: str) -> Any:
+    return json.loads(backend().jobs.get(job_id, current_owner()).as_json())
 
 
 @blueprint.after_request
