@@ -21,9 +21,9 @@ from benchmarks.harness import duration, print_table, print_targets, timed, time
 from benchmarks.live_service import live_service
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats
-from kofn.sensitivity.draws import Draws
+from kofn.sensitivity.inner.interface import MINIMISED
+from kofn.sensitivity.inputs.draws import Draws
 from kofn.sensitivity.problem import Sensitivity
-from kofn.sensitivity.subject import MINIMISED
 from schemas.records import load
 
 RUNS = 10_000
@@ -73,9 +73,9 @@ def against_highs() -> float:
     study = load(Sensitivity, study_of(fails, costs, RUNS))
     seconds, _ = timed(study.solve, enough_seconds=3)
 
-    subject = study.subject
-    factors = Draws(subject.inputs, study.vary, study.seed).factors(range(HIGHS_RUNS))
-    optima = subject.solve(factors, subject.solve_nominal(Control())[1], Control())
+    inner = study.inner
+    factors = Draws(inner.inputs, study.vary, study.seed).factors(range(HIGHS_RUNS))
+    optima = inner.solve(factors, inner.solve_nominal(Control())[1], Control())
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.silent()
     solver.setOptionValue("mip_rel_gap", 0.0)

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from kofn.core.faults import Fault, show
+from kofn.sensitivity.inner.interface import InnerProblem
 from kofn.sensitivity.spec import SensitivitySpec
-from kofn.sensitivity.subject import Subject
 
 
-def sensitivity_faults(study: SensitivitySpec, subject: Subject) -> Iterator[Fault]:
+def sensitivity_faults(study: SensitivitySpec, inner: InnerProblem) -> Iterator[Fault]:
     """What `vary` and `confidence` ask that the inner problem cannot give."""
-    for fault in subject.faults():
+    for fault in inner.faults():
         yield fault.under("vary")
-    if study.confidence is not None and not subject.is_constrained:
+    if study.confidence is not None and not inner.is_constrained:
         yield Fault(
             ("confidence",),
             f"confidence is {show(study.confidence)}, but the problem has no target or budget "

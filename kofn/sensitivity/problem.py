@@ -9,9 +9,9 @@ from kofn.core.control import Control
 from kofn.core.faults import Fault
 from kofn.core.problem import Split, SplitProblem
 from kofn.sensitivity.checks import sensitivity_faults
+from kofn.sensitivity.inner.interface import InnerProblem
 from kofn.sensitivity.result import SensitivityResult
 from kofn.sensitivity.spec import SensitivitySpec
-from kofn.sensitivity.subject import Subject
 from kofn.total_cost.problem import TotalCost
 
 
@@ -22,31 +22,31 @@ class Sensitivity(SplitProblem[SensitivityResult], SensitivitySpec):
     kind: ClassVar[str] = "sensitivity"
 
     @cached_property
-    def subject(self) -> Subject:
+    def inner(self) -> InnerProblem:
         """`problem` as the runs see it. It is kept, since it holds what the parts can share."""
-        from kofn.sensitivity.allocation_subject import AllocationSubject
-        from kofn.sensitivity.total_cost_subject import TotalCostSubject
+        from kofn.sensitivity.inner.allocation import InnerAllocation
+        from kofn.sensitivity.inner.total_cost import InnerTotalCost
 
         if isinstance(self.problem, TotalCost):
-            return TotalCostSubject(self.problem, self.vary)
-        return AllocationSubject(self.problem, self.vary)
+            return InnerTotalCost(self.problem, self.vary)
+        return InnerAllocation(self.problem, self.vary)
 
     def _faults(self) -> Iterable[Fault]:
-        return sensitivity_faults(self, self.subject)
+        return sensitivity_faults(self, self.inner)
 
     def split(self, control: Control) -> Split:
         from kofn.sensitivity.solver import split
 
-        return split(self, self.subject, control)
+        return split(self, self.inner, control)
 
     def solve_part(self, shared: bytes, index: int, control: Control) -> bytes:
         from kofn.sensitivity.solver import solve_part
 
-        return solve_part(self, self.subject, shared, index, control)
+        return solve_part(self, self.inner, shared, index, control)
 
     def combine(
         self, shared: bytes, parts: Sequence[bytes | None], control: Control
     ) -> SensitivityResult:
         from kofn.sensitivity.solver import combine
 
-        return combine(self, self.subject, shared, parts, control)
+        return combine(self, self.inner, shared, parts, control)

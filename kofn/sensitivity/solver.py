@@ -10,14 +10,14 @@ from kofn.allocation.problem import Allocation
 from kofn.allocation.unit_count import counts_units, without_count
 from kofn.core.control import Control, OutOfTime
 from kofn.core.problem import Split
-from kofn.sensitivity.draws import Draws
+from kofn.sensitivity.answer.summary import summarise
+from kofn.sensitivity.inner.interface import Design, InnerProblem
+from kofn.sensitivity.inputs.draws import Draws
 from kofn.sensitivity.result import SensitivityResult
-from kofn.sensitivity.robust import Trial, find_robust
-from kofn.sensitivity.runs import FinishedRuns, RunSolver
+from kofn.sensitivity.runs.robust import Trial, find_robust
+from kofn.sensitivity.runs.solving import FinishedRuns, RunSolver
+from kofn.sensitivity.runs.storage import as_design, pack, unpack
 from kofn.sensitivity.spec import SensitivitySpec
-from kofn.sensitivity.storage import as_design, pack, unpack
-from kofn.sensitivity.subject import Design, Subject
-from kofn.sensitivity.summary import summarise
 
 PART_SECONDS = 0.75
 MOST_PARTS = 2000
@@ -38,14 +38,15 @@ class _Plan(NamedTuple):
     """How long before the time limit the runs stop."""
 
 
-def split(study: SensitivitySpec, subject: Subject, control: Control) -> Split:
+def split(study: SensitivitySpec, inner: InnerProblem, control: Control) -> Split:
+    """Solves the nominal problem, and times a block of runs to decide how to share them out."""
     allowed = control.remaining_seconds
     solving = control.without_progress(seconds=_NOMINAL_SHARE * allowed)
-    result, nominal = subject.solve_nominal(solving)
+    result, nominal = inner.solve_nominal(solving)
     seconds_per_run = max(_ONE_RUN_SHARE, _NOMINAL_SHARE / study.runs) * allowed
     if not solving.expired():
         seconds_per_run = max(seconds_per_run, 2 * result.solve_seconds)
-    runner = _runner(study, subject, nominal, subject.block_size(nominal, control))
+    runner = _runner(study, inner, nominal, inner.block_size(nominal, control))
     block_seconds = _time_a_block(runner, control)
     blocks_per_part = max(
         round(PART_SECONDS / block_seconds),
@@ -62,10 +63,10 @@ def split(study: SensitivitySpec, subject: Subject, control: Control) -> Split:
 
 
 def solve_part(
-    study: SensitivitySpec, subject: Subject, shared: bytes, index: int, control: Control
+    study: SensitivitySpec, inner: InnerProblem, shared: bytes, index: int, control: Control
 ) -> bytes:
-    """The search for a robust design, if there is one, comes first so that it has time."""
-    plan, runner = _resume(study, subject, shared)
+    """Some runs; or in part 0, so that it has time, any search for a robust design."""
+    plan, runner = _resume(study, inner, shared)
     seconds = control.remaining_seconds - plan.summary_seconds
     if study.confidence is not None and index == 0:
         searching = control.phase(0, 1, _ROBUST_SHARE * seconds)
@@ -84,12 +85,13 @@ def solve_part(
 
 def combine(
     study: SensitivitySpec,
-    subject: Subject,
+    inner: InnerProblem,
     shared: bytes,
     parts: Sequence[bytes | None],
     control: Control,
 ) -> SensitivityResult:
-    _, runner = _resume(study, subject, shared)
+    """The result from whichever parts finished."""
+    _, runner = _resume(study, inner, shared)
     (nominal_result,) = unpack(shared, "result")
     verdict = None
     if study.confidence is not None and parts[0] and (stored := unpack(parts[0], "verdict")[0]):
@@ -105,16 +107,16 @@ def _robust_parts(study: SensitivitySpec) -> int:
 
 
 def _runner(
-    study: SensitivitySpec, subject: Subject, nominal: Design | None, block_size: int
+    study: SensitivitySpec, inner: InnerProblem, nominal: Design | None, block_size: int
 ) -> RunSolver:
-    draws = Draws(subject.inputs, study.vary, study.seed)
-    return RunSolver(subject, draws, nominal, study.runs, block_size)
+    draws = Draws(inner.inputs, study.vary, study.seed)
+    return RunSolver(inner, draws, nominal, study.runs, block_size)
 
 
-def _resume(study: SensitivitySpec, subject: Subject, shared: bytes) -> tuple[_Plan, RunSolver]:
+def _resume(study: SensitivitySpec, inner: InnerProblem, shared: bytes) -> tuple[_Plan, RunSolver]:
     stored, nominal = unpack(shared, "plan", "nominal")
     plan = _Plan(*stored)
-    return plan, _runner(study, subject, as_design(nominal) if nominal else None, plan.block_size)
+    return plan, _runner(study, inner, as_design(nominal) if nominal else None, plan.block_size)
 
 
 def _time_a_block(runner: RunSolver, control: Control) -> float:

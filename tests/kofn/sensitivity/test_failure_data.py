@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from kofn.sensitivity.scaling import Scaling
+from kofn.sensitivity.inputs.scaling import Scaling
 from kofn.systems.groups import life
 from kofn.systems.spec.subsystem import Lifetime, Unit, UnitState
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kofn.core.control import Control
-from kofn.sensitivity.knapsacks import ABSENT, Knapsacks, solve_knapsacks
+from kofn.sensitivity.inner.knapsacks import ABSENT, Knapsacks, solve_knapsacks
 
 
 def enumerated(knapsacks, which):

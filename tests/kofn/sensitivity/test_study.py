@@ -182,7 +182,7 @@ def test_the_seed_decides_the_draws_and_the_order_of_vary_does_not():
 
 def test_a_rival_that_no_part_kept_is_solved_again(monkeypatch):
     whole = study(USHAKOV, BOTH, runs=600).solve()
-    monkeypatch.setattr("kofn.sensitivity.runs.most_listed", lambda subject: 1)
+    monkeypatch.setattr("kofn.sensitivity.runs.solving.most_listed", lambda inner: 1)
     assert study(USHAKOV, BOTH, runs=600).solve().designs == whole.designs
 
 

@@ -1,4 +1,4 @@
-"""A study around an `allocation` problem."""
+"""An `allocation` as the inner problem."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,14 +18,14 @@ from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.core.faults import Fault, show
 from kofn.core.limits import LARGEST
 from kofn.core.records import assemble
-from kofn.numerics.arrays import Floats, Ints
-from kofn.sensitivity.allocation_inputs import AllocationInputs
-from kofn.sensitivity.builds import build_of, pick_of, reported_pick
-from kofn.sensitivity.design_hazards import DesignHazards
-from kofn.sensitivity.draws import Draws
-from kofn.sensitivity.scaling import Scaled
-from kofn.sensitivity.small_series import MOST_GROUPS, SmallSeries
-from kofn.sensitivity.subject import Design, GroupLabel, Optima, RunFigures, Subject
+from kofn.numerics.arrays import Floats
+from kofn.sensitivity.inner.design_hazards import DesignHazards
+from kofn.sensitivity.inner.interface import Design, GroupLabel, InnerProblem, Optima, RunFigures
+from kofn.sensitivity.inner.picks import build_of, pick_of, reported_pick
+from kofn.sensitivity.inner.small_series import MOST_GROUPS, SmallSeries
+from kofn.sensitivity.inputs.allocation import AllocationInputs
+from kofn.sensitivity.inputs.draws import Draws
+from kofn.sensitivity.inputs.scaling import Scaled
 from kofn.systems.design import group_designs, labelled
 from kofn.systems.spec.system import GroupDesign
 
@@ -34,11 +34,11 @@ _PROBES = 16
 _CELLS_AT_ONCE = 1_000_000
 
 
-class AllocationSubject(Subject):
+class InnerAllocation(InnerProblem):
     def __init__(self, problem: Allocation, vary: Mapping[str, float]) -> None:
         self._given, self._problem, self._vary = problem, with_count(problem), vary
         self._varied = AllocationInputs(self._problem, vary)
-        self._scaling = self._varied.scaling
+        self.scaling = self._varied.scaling
         self.inputs = self._varied.inputs
         self.groups = [
             GroupLabel(group.name, [unit.name for unit in group.choices or ()] or None)
@@ -57,7 +57,7 @@ class AllocationSubject(Subject):
         return AllocationInputs(self._given, self._vary).faults()
 
     def warnings(self) -> Iterator[str]:
-        for name in self._scaling.resources:
+        for name in self.scaling.resources:
             if name not in self.resources:
                 yield f"Varying {show(name)} changes nothing: it is neither minimised nor budgeted."
 
@@ -79,7 +79,7 @@ class AllocationSubject(Subject):
         ):
             return 1
         factors = Draws(self.inputs, self._vary, seed=0).factors(range(_PROBES))
-        settled = self._solve_together(self._scaling.scale(factors), nominal, control).proved
+        settled = self._solve_together(self.scaling.scale(factors), nominal, control).proved
         return _BLOCK_SIZE if settled.mean() >= 0.8 else 1
 
     @property
@@ -87,7 +87,7 @@ class AllocationSubject(Subject):
         return self._hazards.in_bulk
 
     def solve(self, factors: Floats, nominal: Design | None, control: Control) -> Optima:
-        scaled = self._scaling.scale(factors)
+        scaled = self.scaling.scale(factors)
         optima = (
             self.no_optima(1)
             if len(factors) == 1
@@ -111,18 +111,15 @@ class AllocationSubject(Subject):
         hazards, usages = [], []
         for first in range(0, len(factors), batch):
             control.check()
-            scaled = self._scaling.scale(factors[first : first + batch])
+            scaled = self.scaling.scale(factors[first : first + batch])
             hazards.append(self._hazards.of(builds, scaled, control))
-            usages.append((self._scaling.amounts(scaled, self.resources) * counts).sum(axis=2).T)
+            usages.append((self.scaling.amounts(scaled, self.resources) * counts).sum(axis=2).T)
         hazard, usage, goal = np.concatenate(hazards), np.concatenate(usages), self._goal
         minimised = hazard
         if goal.cost_column is not None:
             minimised = usage[:, goal.cost_column] - self._losses(factors) * np.expm1(-hazard)
         feasible = (hazard <= goal.max_hazard) & (usage <= goal.limits).all(axis=1)
         return RunFigures(np.column_stack([minimised, hazard, usage]), feasible)
-
-    def clipped(self, factors: Floats) -> Ints:
-        return self._scaling.scale(factors).clipped
 
     def describe(self, design: Design) -> Sequence[GroupDesign]:
         builds = [build_of(pick) for pick in design]
@@ -134,11 +131,11 @@ class AllocationSubject(Subject):
 
     @cached_property
     def _hazards(self) -> DesignHazards:
-        return DesignHazards(self._problem, self._varied.groups, self._scaling)
+        return DesignHazards(self._problem, self._varied.groups, self.scaling)
 
     def _solve_together(self, scaled: Scaled, nominal: Design | None, control: Control) -> Optima:
         optima = self.no_optima(len(scaled.speeds))
-        series = SmallSeries(self._varied.groups, self.resources, self._goal, self._scaling)
+        series = SmallSeries(self._varied.groups, self.resources, self._goal, self.scaling)
         with suppress(OutOfTime):
             series.solve(scaled, nominal, optima, control)
         return optima
@@ -153,9 +150,7 @@ def _solve_run(problem: Allocation, goal: Goal, optima: Optima, run: int, contro
     found = Allocator(problem, control).best(goal, control, METHODS[problem.method])
     optima.proved[run] = found is None or found.outcome.proved
     if found is not None and (rows := found.outcome.rows) is not None:
-        usage, hazard = (
-            found.options.usage(rows),
-            found.evaluator.hazard(found.options.chances(rows)),
-        )
+        usage = found.options.usage(rows)
+        hazard = found.evaluator.hazard(found.options.chances(rows))
         optima.designs[run] = tuple(map(pick_of, found.options.builds(rows)))
         optima.figures[run] = np.hstack([goal.objective(usage, hazard), hazard, usage])

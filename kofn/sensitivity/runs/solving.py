@@ -11,9 +11,9 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Bools, Floats, Ints
-from kofn.sensitivity.draws import Draws
-from kofn.sensitivity.storage import as_design, as_pick, pack, unpack
-from kofn.sensitivity.subject import Design, Pick, RunFigures, Subject
+from kofn.sensitivity.inner.interface import Design, InnerProblem, Pick, RunFigures
+from kofn.sensitivity.inputs.draws import Draws
+from kofn.sensitivity.runs.storage import as_design, as_pick, pack, unpack
 
 NO_DESIGN = 0
 
@@ -61,15 +61,17 @@ def distance(design: Design | None, nominal: Design | None) -> int:
     )
 
 
-def most_listed(subject: Subject) -> int:
+def most_listed(inner: InnerProblem) -> int:
     """How many rival designs a result lists."""
-    size = sum(1 + len(group.choices or ()) // 10 for group in subject.groups)
+    size = sum(1 + len(group.choices or ()) // 10 for group in inner.groups)
     return min(1000, max(10, _MOST_LISTED_GROUPS // size))
 
 
 @dataclass(frozen=True)
 class RunSolver:
-    subject: Subject
+    """Solves a study's runs, a block at a time, and sets the nominal design against each."""
+
+    inner: InnerProblem
     draws: Draws
     nominal: Design | None
     run_count: int
@@ -86,11 +88,11 @@ class RunSolver:
         """Searches for at most `most_seconds` a run. Raises `OutOfTime` if `control` runs out."""
         factors = self.draws.factors(block)
         search = control.without_progress(seconds=most_seconds * len(block))
-        designs, figures, proved = self.subject.solve(factors, self.nominal, search)
+        designs, figures, proved = self.inner.solve(factors, self.nominal, search)
         if not proved.all():
             control.check()
         nominal_figures, feasible = self._assess_nominal(designs, figures, factors, control)
-        stays = feasible & ~self.subject.is_beaten(nominal_figures, figures)
+        stays = feasible & ~self.inner.is_beaten(nominal_figures, figures)
         figures[stays] = nominal_figures[stays]
         designs = [self.nominal if kept else one for kept, one in zip(stays, designs, strict=True)]
         marks = {one: (fingerprint(one), distance(one, self.nominal)) for one in set(designs)}
@@ -103,7 +105,7 @@ class RunSolver:
             figures=figures,
             nominal_figures=nominal_figures,
             nominal_feasible=feasible,
-            clipped=self.subject.clipped(factors),
+            clipped=self.inner.scaling.scale(factors).clipped,
         )
         return runs, designs
 
@@ -116,7 +118,7 @@ class RunSolver:
         is_optimum = np.array([design == self.nominal for design in optima])
         if is_optimum.all():
             return RunFigures(figures, is_optimum)
-        own_figures, feasible = self.subject.assess(self.nominal, factors, control)
+        own_figures, feasible = self.inner.assess(self.nominal, factors, control)
         return RunFigures(
             np.where(is_optimum[:, None], figures, own_figures), feasible | is_optimum
         )
@@ -127,8 +129,8 @@ class FinishedRuns:
 
     def __init__(self, runner: RunSolver) -> None:
         self._nominal = runner.nominal
-        self._most_designs = most_listed(runner.subject)
-        _, figures, flags = runner.subject.no_optima(0)
+        self._most_designs = most_listed(runner.inner)
+        _, figures, flags = runner.inner.no_optima(0)
         whole = np.zeros(0, dtype=np.int64)
         self._pieces = [Runs(whole, whole, whole, flags, figures, figures, flags, whole)]
         self.departures: Counter[tuple[int, Pick]] = Counter()

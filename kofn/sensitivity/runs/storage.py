@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from kofn.allocation import result as allocation_results
-from kofn.sensitivity.subject import Design, Pick
+from kofn.sensitivity.inner.interface import Design, Pick
 from kofn.total_cost import result as total_cost_results
 
 _RECORD_TYPES: dict[str, Any] = {

@@ -1,6 +1,6 @@
 """Between a group's `Build` and the `Pick` that a study keeps of it."""
 
-from kofn.sensitivity.subject import Pick
+from kofn.sensitivity.inner.interface import Pick
 from kofn.systems.groups.build import ACTIVE, STANDBY, Arrangement, Build
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import GroupDesign

@@ -1,4 +1,4 @@
-"""A study around a `total_cost` problem, whose design is one group: a supplier, n and k."""
+"""A `total_cost` problem as the inner problem. Its design is one group: a supplier, n and k."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping
@@ -9,12 +9,19 @@ import numpy as np
 from kofn.core.control import Control, OutOfTime
 from kofn.core.faults import Fault, show, suggest
 from kofn.core.limits import LARGEST
-from kofn.core.records import assemble
-from kofn.numerics.arrays import Floats, Ints
-from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE, Input
-from kofn.sensitivity.failure_data import BOTH_FAILURE_NAMES, name_for
-from kofn.sensitivity.scaling import Scaling
-from kofn.sensitivity.subject import Design, GroupLabel, Optima, Pick, RunFigures, Subject
+from kofn.core.records import changed
+from kofn.numerics.arrays import Floats
+from kofn.sensitivity.inner.interface import (
+    Design,
+    GroupLabel,
+    InnerProblem,
+    Optima,
+    Pick,
+    RunFigures,
+)
+from kofn.sensitivity.inputs.draws import FAILURE_NAMES, Input
+from kofn.sensitivity.inputs.failure_data import BOTH_FAILURE_NAMES, name_for
+from kofn.sensitivity.inputs.scaling import Scaling
 from kofn.systems.groups import life
 from kofn.systems.groups.chances import hazard_of
 from kofn.systems.spec.subsystem import Unit
@@ -24,13 +31,12 @@ from kofn.total_cost.result import CostedDesign, TotalCostResult
 from kofn.total_cost.search import cheapest
 from kofn.total_cost.spec import Supplier
 
-_FAILURES = (FAILURE_PROBABILITY, FAILURE_RATE)
 _COSTS = ("module_cost", "full_size_cost", "launch_cost")
 _LOSSES = ("failure_loss", "critical_loss")
 _STEPS = "partial_loss"
 
 
-class TotalCostSubject(Subject):
+class InnerTotalCost(InnerProblem):
     resources = ("build_cost", "launch_cost", "expected_loss")
     index = "reliability"
     maximizes = False
@@ -41,7 +47,7 @@ class TotalCostSubject(Subject):
         self._vary = vary
         self._units = units = [_as_unit(supplier) for supplier in problem.suppliers]
         moved = {name: places for name in sorted(vary) if (places := self._moved_by(name))}
-        self._scaling = Scaling(units, moved, problem.mission_time, repaired=False)
+        self.scaling = Scaling(units, moved, problem.mission_time, repaired=False)
         self._losses = [one for one in _losses_in(problem) if one.name in vary]
         self.groups = [GroupLabel("modules", [unit.name for unit in units])]
         self.inputs = [
@@ -52,13 +58,13 @@ class TotalCostSubject(Subject):
     def faults(self) -> Iterator[Fault]:
         costs = [name for name in _COSTS if self._moved_by(name)]
         known = dict.fromkeys(
-            [*costs, *(one.name for one in _losses_in(self._problem)), *_FAILURES]
+            [*costs, *(one.name for one in _losses_in(self._problem)), *FAILURE_NAMES]
         )
         for name in self._vary:
             if name not in known:
                 detail = f"{show(name)} is not an input of this problem that can be varied"
                 yield Fault((name,), f"{detail}; {suggest(name, known)}")
-            elif name in _FAILURES and not self._moved_by(name):
+            elif name in FAILURE_NAMES and not self._moved_by(name):
                 yield Fault((name,), BOTH_FAILURE_NAMES)
 
     def solve_nominal(self, control: Control) -> tuple[TotalCostResult, Design]:
@@ -80,9 +86,6 @@ class TotalCostSubject(Subject):
         figures = [_figures(_priced(problem, design)) for problem in self._problems(factors)]
         return RunFigures(np.array(figures), np.ones(len(factors), dtype=bool))
 
-    def clipped(self, factors: Floats) -> Ints:
-        return self._scaling.scale(factors).clipped
-
     def describe(self, design: Design) -> CostedDesign:
         return _priced(self._problem, design)
 
@@ -94,7 +97,7 @@ class TotalCostSubject(Subject):
         ]
 
     def _problems(self, factors: Floats) -> Iterator[TotalCost]:
-        problem, scaled = self._problem, self._scaling.scale(factors)
+        problem, scaled = self._problem, self.scaling.scale(factors)
         for run, row in enumerate(factors[:, len(self.inputs) - len(self._losses) :].tolist()):
             suppliers = [
                 _with_data_of(scaled.applied_to(unit, run, place), problem.suppliers[place])
@@ -110,7 +113,7 @@ class TotalCostSubject(Subject):
                     losses.setdefault(_STEPS, []).append(
                         dataclasses.replace(given[one.step], loss=loss)
                     )
-            yield assemble(TotalCost, vars(problem) | losses | {"suppliers": suppliers})
+            yield changed(problem, suppliers=suppliers, **losses)
 
     def _design_of(self, best: CostedDesign) -> Design:
         counts = tuple(best.units * (unit.name == best.supplier) for unit in self._units)
@@ -151,5 +154,5 @@ def _priced(problem: TotalCost, design: Design) -> CostedDesign:
 
 
 def _figures(design: CostedDesign) -> list[float]:
-    risk = float(hazard_of(np.array(design.reliability), np.array(design.unreliability)))
-    return [design.total_cost, risk, design.build_cost, design.launch_cost, design.expected_loss]
+    hazard = float(hazard_of(np.array(design.reliability), np.array(design.unreliability)))
+    return [design.total_cost, hazard, design.build_cost, design.launch_cost, design.expected_loss]

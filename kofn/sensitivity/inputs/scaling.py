@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from kofn.core.limits import LARGEST, SMALLEST
-from kofn.core.records import assemble
+from kofn.core.records import changed
 from kofn.numerics.arrays import Floats, Ints
-from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE
-from kofn.sensitivity.failure_data import ProbabilityScaling, aged
+from kofn.sensitivity.inputs.draws import FAILURE_NAMES, FAILURE_PROBABILITY, FAILURE_RATE
+from kofn.sensitivity.inputs.failure_data import ProbabilityScaling, aged
 from kofn.systems.groups import life
 from kofn.systems.spec.subsystem import Unit
 
@@ -35,6 +35,7 @@ class Scaled(NamedTuple):
         return Scaled(self.speeds[runs], self.repair_times[runs], resources, self.clipped[runs])
 
     def applied_to(self, unit: UnitT, run: int, place: int) -> UnitT:
+        """The unit with one run's data. `place` is its column."""
         changes = aged(unit, self.speeds.item(run, place))
         if unit.mttr is not None:
             mttr = unit.mttr * self.repair_times.item(run, place)
@@ -46,11 +47,13 @@ class Scaled(NamedTuple):
                 else amount
                 for name, amount in unit.resources.items()
             }
-        return assemble(type(unit), vars(unit) | changes)
+        return changed(unit, **changes)
 
 
 @dataclasses.dataclass(frozen=True)
 class Scaling:
+    """Which units each name in `vary` moves, and how."""
+
     units: Sequence[Unit]
     moved: Mapping[str, Sequence[int]]
     """The units that each name moves, in the order of the first columns of the factors."""
@@ -61,9 +64,7 @@ class Scaling:
     @property
     def resources(self) -> list[str]:
         """Those that vary."""
-        return [
-            name for name in self.moved if name not in (FAILURE_PROBABILITY, FAILURE_RATE, MTTR)
-        ]
+        return [name for name in self.moved if name not in (*FAILURE_NAMES, MTTR)]
 
     def scale(self, factors: Floats) -> Scaled:
         shape = len(factors), len(self.units)

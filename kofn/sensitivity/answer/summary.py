@@ -12,10 +12,18 @@ from kofn.allocation.result import AllocationResult
 from kofn.core.control import Control, OutOfTime
 from kofn.core.limits import LARGEST
 from kofn.numerics.arrays import Floats
-from kofn.sensitivity.drivers import find_drivers
+from kofn.sensitivity.answer.drivers import find_drivers
+from kofn.sensitivity.answer.statistics import (
+    figure_spreads,
+    interval,
+    percentiles,
+    subsystem_spreads,
+)
+from kofn.sensitivity.answer.warnings import study_warnings
+from kofn.sensitivity.inner.interface import USAGE, Design
 from kofn.sensitivity.result import Percentiles, Rival, RobustDesign, SensitivityResult
-from kofn.sensitivity.robust import Trial
-from kofn.sensitivity.runs import (
+from kofn.sensitivity.runs.robust import Trial
+from kofn.sensitivity.runs.solving import (
     NO_DESIGN,
     FinishedRuns,
     Runs,
@@ -24,9 +32,6 @@ from kofn.sensitivity.runs import (
     fingerprint,
     most_listed,
 )
-from kofn.sensitivity.statistics import figure_spreads, interval, percentiles, subsystem_spreads
-from kofn.sensitivity.subject import USAGE, Design
-from kofn.sensitivity.warnings import study_warnings
 from kofn.total_cost.result import TotalCostResult
 
 # Runs that finished in time are owed a summary, even if it can start only after the time limit.
@@ -41,7 +46,8 @@ def summarise(
     verdict: Trial | None,
     control: Control,
 ) -> SensitivityResult:
-    subject, nominal = runner.subject, runner.nominal
+    """The result, from the bytes of the finished parts and any robust design's `verdict`."""
+    inner, nominal = runner.inner, runner.nominal
     record = FinishedRuns(runner)
     for part in parts:
         control.expired()  # Only to notice a cancel.
@@ -68,9 +74,9 @@ def summarise(
         designs=rivals,
         distinct_designs=len(np.unique(runs.optimum[solved])),
         unlisted_share=(int(solved.sum()) - sum(rival.runs for rival in rivals)) / (count or 1),
-        subsystems=subsystem_spreads(subject, nominal, record.departures, int(solved.sum())),
-        percentiles=figure_spreads(subject, runs.figures),
-        nominal_percentiles=figure_spreads(subject, runs.nominal_figures),
+        subsystems=subsystem_spreads(inner, nominal, record.departures, int(solved.sum())),
+        percentiles=figure_spreads(inner, runs.figures),
+        nominal_percentiles=figure_spreads(inner, runs.nominal_figures),
         drivers=find_drivers(runner, runs, control),
         infeasible_runs=int((runs.proved & ~solved).sum()),
         unproved_runs=int((~runs.proved).sum()),
@@ -78,13 +84,13 @@ def summarise(
         clipped_draws=int(runs.clipped.sum()),
         robust=_robust(runner, verdict, confidence),
     )
-    warnings = [*subject.warnings(), *study_warnings(result, runner.run_count, confidence, verdict)]
+    warnings = [*inner.warnings(), *study_warnings(result, runner.run_count, confidence, verdict)]
     return dataclasses.replace(result, warnings=warnings)
 
 
 def _regrets(runner: RunSolver, runs: Runs) -> tuple[Percentiles | None, Percentiles | None]:
     feasible = runs.nominal_feasible
-    regret, scale = runner.subject.regrets(runs.nominal_figures[feasible], runs.figures[feasible])
+    regret, scale = runner.inner.regrets(runs.nominal_figures[feasible], runs.figures[feasible])
     with np.errstate(all="ignore"):
         relative: Floats = np.where(regret > 0, regret / scale, 0)
     relative = relative[relative < LARGEST]
@@ -98,7 +104,7 @@ def _rivals(runner: RunSolver, runs: Runs, parts: Sequence[bytes], control: Cont
     """Commonest first, and of equally common ones, the first to occur."""
     keys, firsts, counts = np.unique(runs.optimum, return_index=True, return_counts=True)
     order = np.lexsort((firsts, -counts))
-    listed = order[keys[order] != NO_DESIGN][: most_listed(runner.subject)].tolist()
+    listed = order[keys[order] != NO_DESIGN][: most_listed(runner.inner)].tolist()
     designs = designs_in(parts, keys[listed].tolist())
     control = control.with_at_least(_GRACE_SECONDS)
     rivals = []
@@ -135,11 +141,11 @@ def _robust(
 
 def _rating(runner: RunSolver, design: Design) -> dict[str, Any]:
     """The fields of a `RatedDesign`."""
-    subject = runner.subject
-    (figures,) = subject.assess(design, np.ones((1, runner.draws.width)), Control()).figures
+    inner = runner.inner
+    (figures,) = inner.assess(design, np.ones((1, runner.draws.width)), Control()).figures
     return {
-        "design": subject.describe(design),
+        "design": inner.describe(design),
         "is_nominal": design == runner.nominal,
-        "resources": dict(zip(subject.resources, figures[USAGE].tolist(), strict=True)),
-        **{name: float(value) for name, value in subject.named_figures(figures).items()},
+        "resources": dict(zip(inner.resources, figures[USAGE].tolist(), strict=True)),
+        **{name: float(value) for name, value in inner.named_figures(figures).items()},
     }

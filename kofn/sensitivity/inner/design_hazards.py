@@ -1,4 +1,4 @@
-"""The hazard, −ln of the index, of one design in each of many runs."""
+"""The hazard of one design in each of many runs."""
 
 import math
 from collections.abc import Sequence
@@ -8,11 +8,11 @@ import numpy as np
 
 from kofn.allocation.spec import AllocationSpec
 from kofn.core.control import Control
-from kofn.core.records import assemble
+from kofn.core.records import changed
 from kofn.evaluation.lives import mean_lives
 from kofn.numerics.arrays import Floats
-from kofn.sensitivity.measures import measure_of_runs
-from kofn.sensitivity.scaling import Scaled, Scaling
+from kofn.sensitivity.inner.measures import measure_of_runs
+from kofn.sensitivity.inputs.scaling import Scaled, Scaling
 from kofn.systems.evaluator import (
     basis_of,
     logic_of,
@@ -30,6 +30,8 @@ _ENDLESS = 1e250
 
 
 class DesignHazards:
+    """Assesses designs of one allocation, and keeps its compiled logic between them."""
+
     def __init__(
         self, problem: AllocationSpec, groups: Sequence[Subsystem], scaling: Scaling
     ) -> None:
@@ -76,7 +78,7 @@ class DesignHazards:
             else:
                 places = map(self._scaling.place_of, group.choices)
                 choices = list(map(scaled.applied_to, group.choices, repeat(run), places))
-                groups.append(assemble(Subsystem, vars(group) | {"choices": choices}))
+                groups.append(changed(group, choices=choices))
         return groups
 
     def _in_one_run(

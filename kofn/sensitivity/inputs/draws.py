@@ -11,6 +11,7 @@ from kofn.numerics.arrays import Floats
 
 FAILURE_PROBABILITY = "failure_probability"
 FAILURE_RATE = "failure_rate"
+FAILURE_NAMES = (FAILURE_PROBABILITY, FAILURE_RATE)
 
 
 class Input(NamedTuple):

@@ -1,5 +1,6 @@
-"""Searches for the best design that keeps the target and the budgets in a given share of runs.
+"""The best design that keeps the target and the budgets in a given share of runs.
 
+This is a chance-constrained problem, searched by sample average approximation with no proof.
 Every input that can be varied is worse when it is higher. So solving with all of them raised by the
 same part of their range tightens the target and the budgets at once, and at the top of the range
 gives a design that never fails. Bisection finds the least such margin that is enough. The optima of
@@ -17,9 +18,9 @@ import numpy as np
 from kofn.allocation.search.goal import TIE
 from kofn.core.control import Control, OutOfTime
 from kofn.numerics.arrays import Floats
-from kofn.sensitivity.draws import Stream
-from kofn.sensitivity.runs import RunSolver
-from kofn.sensitivity.subject import MINIMISED, Design
+from kofn.sensitivity.inner.interface import MINIMISED, Design
+from kofn.sensitivity.inputs.draws import Stream
+from kofn.sensitivity.runs.solving import RunSolver
 
 _HALVINGS = 9
 _ATTEMPTS = 3
@@ -40,7 +41,7 @@ class Trial(NamedTuple):
 
 
 def find_robust(runner: RunSolver, confidence: float, control: Control) -> Trial | None:
-    """None if there is no design at all to offer, or no time to measure one."""
+    """The best design found; None if there is none at all to offer, or no time to measure one."""
     search = _Search(runner, confidence)
     exploring = control.phase(0, 0.9, 0.7 * control.remaining_seconds)
     cut_short = False
@@ -69,7 +70,7 @@ def find_robust(runner: RunSolver, confidence: float, control: Control) -> Trial
 class _Search:
     def __init__(self, runner: RunSolver, confidence: float) -> None:
         self._runner = runner
-        self._subject, self._draws = runner.subject, runner.draws
+        self._inner, self._draws = runner.inner, runner.draws
         self._sample_size = _sample_size(runner, confidence)
         self._error = math.sqrt(confidence * (1 - confidence) / self._sample_size)
         self._bar = confidence
@@ -137,7 +138,7 @@ class _Search:
     def _optima(self, positions: Floats, control: Control) -> list[Design | None]:
         factors = self._draws.factors_at(positions)
         search = control.without_progress(seconds=control.remaining_seconds / 8)
-        designs = self._subject.solve(factors, self._runner.nominal, search).designs
+        designs = self._inner.solve(factors, self._runner.nominal, search).designs
         control.check()
         return designs
 
@@ -145,7 +146,7 @@ class _Search:
         as_given = np.ones((1, self._draws.width))
         for design in filter(None, designs):
             if design not in self._minimised:
-                figures = self._subject.assess(design, as_given, control).figures
+                figures = self._inner.assess(design, as_given, control).figures
                 self._minimised[design] = figures.item(0, MINIMISED)
 
     def _challenge(self, designs: Iterable[Design | None], control: Control) -> None:
@@ -181,13 +182,13 @@ class _Search:
         self, design: Design, stream: int, control: Control
     ) -> Iterator[tuple[int, int]]:
         """Feasible runs and runs seen, after each of a growing series of batches."""
-        in_bulk = self._subject.assesses_in_bulk
+        in_bulk = self._inner.assesses_in_bulk
         largest = max(1, min(_DRAWS_AT_ONCE // self._draws.width, 8192 if in_bulk else 16))
         hits = runs = 0
         while runs < self._sample_size:
             size = min(max(3 * runs, 128 if in_bulk else 8), largest, self._sample_size - runs)
             factors = self._draws.factors(range(runs, runs + size), stream)
-            hits += int(self._subject.assess(design, factors, control).feasible.sum())
+            hits += int(self._inner.assess(design, factors, control).feasible.sum())
             runs += size
             yield hits, runs
 
@@ -195,7 +196,7 @@ class _Search:
 def _sample_size(runner: RunSolver, confidence: float) -> int:
     """Enough to expect 20 failures at the bar, where that can be afforded."""
     wanted = max(runner.run_count, math.ceil(20 / max(1 - confidence, 1e-9)))
-    if runner.subject.assesses_in_bulk:
+    if runner.inner.assesses_in_bulk:
         return max(1000, min(max(wanted, 20_000), 100_000, 5_000_000 // runner.draws.width))
     return max(400, min(wanted, 2000))
 
@@ -204,7 +205,7 @@ def _challengers(runner: RunSolver) -> int:
     """Random data seldom beat the bisection in a large system, where they are slow to solve."""
     if runner.block_size > 1:
         return 2 * runner.block_size
-    return max(4, min(100, 2000 // len(runner.subject.groups)))
+    return max(4, min(100, 2000 // len(runner.inner.groups)))
 
 
 def _batches(count: int, size: int) -> Iterator[range]:

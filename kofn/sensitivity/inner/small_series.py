@@ -14,11 +14,11 @@ from kofn.allocation.search.goal import Goal
 from kofn.core.control import Control
 from kofn.core.limits import LARGEST
 from kofn.numerics.arrays import Floats, Ints
-from kofn.sensitivity.builds import pick_of
-from kofn.sensitivity.knapsacks import ABSENT, Knapsacks, solve_knapsacks
-from kofn.sensitivity.measures import measure_of_runs
-from kofn.sensitivity.scaling import Scaled, Scaling
-from kofn.sensitivity.subject import HAZARD, MINIMISED, USAGE, Design, Optima, Pick
+from kofn.sensitivity.inner.interface import HAZARD, MINIMISED, USAGE, Design, Optima, Pick
+from kofn.sensitivity.inner.knapsacks import ABSENT, Knapsacks, solve_knapsacks
+from kofn.sensitivity.inner.measures import measure_of_runs
+from kofn.sensitivity.inner.picks import pick_of
+from kofn.sensitivity.inputs.scaling import Scaled, Scaling
 from kofn.systems.groups.build import (
     Build,
     arrangements,
@@ -48,6 +48,8 @@ class _Options(NamedTuple):
 
 
 class SmallSeries(NamedTuple):
+    """The groups and the goal of an allocation that is small enough for this."""
+
     groups: Sequence[Subsystem]
     resources: Sequence[str]
     goal: Goal

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kofn.core.faults import show
 from kofn.sensitivity.result import SensitivityResult
-from kofn.sensitivity.robust import Trial
+from kofn.sensitivity.runs.robust import Trial
 
 
 def study_warnings(

@@ -15,7 +15,7 @@ from scipy import special
 
 from kofn.core.limits import LARGEST, SMALLEST
 from kofn.numerics.arrays import Bools, Floats
-from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE
+from kofn.sensitivity.inputs.draws import FAILURE_PROBABILITY, FAILURE_RATE
 from kofn.systems.groups import life
 from kofn.systems.spec.subsystem import Unit, UnitState
 

@@ -1,4 +1,4 @@
-"""Solves many small multiple-choice knapsacks at once, exactly.
+"""Solves many small multiple-choice knapsacks at once, by Lagrangian reduced-cost fixing.
 
 Each picks one option per group, for the least total value within limits on some total weights. With
 any prices μ ≥ 0 on the limits, no choice has a value below the Lagrangian bound plus the sum of its

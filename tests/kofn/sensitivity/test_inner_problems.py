@@ -5,7 +5,7 @@ import pytest
 
 from kofn.core.control import Control
 from kofn.formats.jobs import load_problem
-from kofn.sensitivity.draws import Draws
+from kofn.sensitivity.inputs.draws import Draws
 from tests.kofn.sensitivity.problems import (
     OTHERS,
     SMALL_SERIES,
@@ -18,17 +18,17 @@ from tests.kofn.sensitivity.problems import (
 
 
 def prepared(problem, vary, runs):
-    subject = study(problem, vary).subject
-    _, nominal = subject.solve_nominal(Control())
-    return subject, nominal, Draws(subject.inputs, vary, seed=5).factors(range(runs))
+    inner = study(problem, vary).inner
+    _, nominal = inner.solve_nominal(Control())
+    return inner, nominal, Draws(inner.inputs, vary, seed=5).factors(range(runs))
 
 
 @pytest.mark.parametrize("name", SMALL_SERIES)
 def test_runs_solved_together_equal_runs_solved_alone(name):
-    subject, nominal, factors = prepared(*SMALL_SERIES[name], runs=40)
-    assert subject.block_size(nominal, Control()) > 1
-    together = subject.solve(factors, nominal, Control())
-    alone = [subject.solve(row[None], nominal, Control()) for row in factors]
+    inner, nominal, factors = prepared(*SMALL_SERIES[name], runs=40)
+    assert inner.block_size(nominal, Control()) > 1
+    together = inner.solve(factors, nominal, Control())
+    alone = [inner.solve(row[None], nominal, Control()) for row in factors]
     assert together.proved.all()
     assert together.designs == [one.designs[0] for one in alone]
     assert len(set(together.designs)) > 1
@@ -37,12 +37,12 @@ def test_runs_solved_together_equal_runs_solved_alone(name):
 
 @pytest.mark.parametrize("name", SMALL_SERIES | OTHERS)
 def test_assessing_a_runs_optimum_gives_the_figures_of_its_solution(name):
-    subject, nominal, factors = prepared(*(SMALL_SERIES | OTHERS)[name], runs=4)
-    solutions = [subject.solve(row[None], nominal, Control()) for row in factors]
+    inner, nominal, factors = prepared(*(SMALL_SERIES | OTHERS)[name], runs=4)
+    solutions = [inner.solve(row[None], nominal, Control()) for row in factors]
     assert any(one.designs[0] for one in solutions)
     for run, ((design,), (figures,), _) in enumerate(solutions):
         if design is not None:
-            assessed = subject.assess(design, factors, Control())
+            assessed = inner.assess(design, factors, Control())
             assert assessed.feasible[run]
             np.testing.assert_allclose(assessed.figures[run], figures, rtol=1e-7)
             assert len(np.unique(assessed.figures, axis=0)) == len(factors)
@@ -50,8 +50,8 @@ def test_assessing_a_runs_optimum_gives_the_figures_of_its_solution(name):
 
 def test_an_optimum_far_from_the_nominal_design_is_still_found():
     problem = allocation(unit("A", 1, reliability=0.1), **best("reliability", cost=10))
-    subject, nominal, _ = prepared(problem, {"cost": 0.99}, runs=0)
-    optima = subject.solve(np.array([[1], [0.6], [0.4], [0.1]]), nominal, Control())
+    inner, nominal, _ = prepared(problem, {"cost": 0.99}, runs=0)
+    optima = inner.solve(np.array([[1], [0.6], [0.4], [0.1]]), nominal, Control())
     assert [pick.counts for (pick,) in optima.designs] == [(10,), (16,), (25,), (100,)]
 
 
@@ -62,7 +62,7 @@ def test_a_run_is_the_problem_with_its_data_multiplied(goal, method):
     vary = {"cost": 0.5, "failure_probability": 0.5} | dict.fromkeys(
         goal.keys() & {"failure_loss"}, 0.5
     )
-    subject, nominal, factors = prepared(allocation(*THREE, **goal), vary, runs=6)
+    inner, nominal, factors = prepared(allocation(*THREE, **goal), vary, runs=6)
     for row in factors.tolist():
         data = zip("ABC", (3, 2, 4), row, (0.1, 0.2, 0.3), row[3:], strict=False)
         groups = [
@@ -70,6 +70,6 @@ def test_a_run_is_the_problem_with_its_data_multiplied(goal, method):
         ]
         loss = {"failure_loss": 300 * row[-1]} if "failure_loss" in goal else {}
         expected = load_problem(allocation(*groups, **goal | loss)).solve()
-        (design,), (figures,), _ = subject.solve(np.array([row]), nominal, Control())
+        (design,), (figures,), _ = inner.solve(np.array([row]), nominal, Control())
         assert [sum(pick.counts) for pick in design] == [group.units for group in expected.design]
         assert figures[0] == pytest.approx(expected.objective, rel=1e-12)

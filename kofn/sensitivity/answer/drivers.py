@@ -13,10 +13,10 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
-from kofn.sensitivity.draws import Draws
+from kofn.sensitivity.inner.interface import MINIMISED
+from kofn.sensitivity.inputs.draws import Draws
 from kofn.sensitivity.result import Driver
-from kofn.sensitivity.runs import Runs, RunSolver
-from kofn.sensitivity.subject import MINIMISED
+from kofn.sensitivity.runs.solving import Runs, RunSolver
 
 MOST_DRIVERS = 50
 
@@ -28,13 +28,14 @@ _LOW, _HIGH = 0, 2
 
 
 def find_drivers(runner: RunSolver, runs: Runs, control: Control) -> list[Driver]:
-    inputs, draws = runner.subject.inputs, runner.draws
+    """The inputs that matter most, strongest first."""
+    inputs, draws = runner.inner.inputs, runner.draws
     used = slice(_MOST_DRAWS // draws.width)
     numbers, change = runs.numbers[used], runs.change[used]
     if not len(numbers):
         return []
     # An index near 1 keeps its order only as a hazard.
-    objectives = runs.figures[used, MINIMISED] * (-1 if runner.subject.maximizes else 1)
+    objectives = runs.figures[used, MINIMISED] * (-1 if runner.inner.maximizes else 1)
     outcomes = np.array([np.ones(len(change)), change == 0, change - change.mean()])
     counts, stays, deviations = _sums_by_third(draws, numbers, outcomes, control)
     correlation = _rank_correlations(draws, numbers, objectives, control)

@@ -9,8 +9,9 @@ import numpy as np
 from kofn.allocation.result import AllocationResult
 from kofn.core.control import Control
 from kofn.core.faults import Fault
-from kofn.numerics.arrays import Bools, Floats, Ints
-from kofn.sensitivity.draws import Input
+from kofn.numerics.arrays import Bools, Floats
+from kofn.sensitivity.inputs.draws import Input
+from kofn.sensitivity.inputs.scaling import Scaling
 from kofn.systems.spec.system import COMPLEMENTS, GroupDesign
 from kofn.total_cost.result import CostedDesign, TotalCostResult
 
@@ -31,7 +32,7 @@ class Pick(NamedTuple):
     counts: tuple[int, ...]
     """Units of each alternative."""
     variant: int
-    """What else tells two builds apart, in the subject's own code."""
+    """What else tells two builds apart, in the inner problem's own code."""
 
 
 Design = tuple[Pick, ...]
@@ -58,10 +59,11 @@ class RunFigures(NamedTuple):
     feasible: Bools
 
 
-class Subject(ABC):
+class InnerProblem(ABC):
     """An inner problem and its inputs. `factors` have a row per run and a column per input."""
 
     inputs: Sequence[Input]
+    scaling: Scaling
     groups: Sequence[GroupLabel]
     resources: Sequence[str]
     """The names of the `USAGE` columns."""
@@ -80,7 +82,8 @@ class Subject(ABC):
     @abstractmethod
     def solve_nominal(
         self, control: Control
-    ) -> tuple[AllocationResult | TotalCostResult, Design | None]: ...
+    ) -> tuple[AllocationResult | TotalCostResult, Design | None]:
+        """The answer for the data as given, and its design."""
 
     def block_size(self, nominal: Design | None, control: Control) -> int:
         """How many runs are best solved together. It must not depend on the machine's speed."""
@@ -100,11 +103,8 @@ class Subject(ABC):
         """Raises `OutOfTime`."""
 
     @abstractmethod
-    def clipped(self, factors: Floats) -> Ints:
-        """How many values each run holds to a limit."""
-
-    @abstractmethod
-    def describe(self, design: Design) -> Sequence[GroupDesign] | CostedDesign: ...
+    def describe(self, design: Design) -> Sequence[GroupDesign] | CostedDesign:
+        """The design as a result reports it."""
 
     def no_optima(self, runs: int) -> Optima:
         """To be filled in."""
@@ -128,9 +128,8 @@ class Subject(ABC):
         if not self.maximizes:
             return excess, np.abs(best[:, MINIMISED])
         named = self.named_figures(best)
-        return -named["objective"] * np.expm1(-excess), named[
-            COMPLEMENTS.get(self.index, self.index)
-        ]
+        scale = named[COMPLEMENTS.get(self.index, self.index)]
+        return -named["objective"] * np.expm1(-excess), scale
 
     def is_beaten(self, design: Floats, best: Floats) -> Bools:
         """Where one table's objective is worse than another's by more than a tie."""

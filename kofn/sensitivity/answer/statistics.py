@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from kofn.numerics.arrays import Floats
+from kofn.sensitivity.inner.interface import USAGE, Design, GroupLabel, InnerProblem, Pick
 from kofn.sensitivity.result import FigureSpreads, Percentiles, SubsystemSpread, UnitsShare
-from kofn.sensitivity.subject import USAGE, Design, GroupLabel, Pick, Subject
 
 _Z_95 = 1.959963984540054
 _LEVELS = {"min": 0, "p5": 5, "p25": 25, "p50": 50, "p75": 75, "p95": 95, "max": 100}
@@ -32,30 +32,33 @@ def percentiles(values: Floats) -> Percentiles:
     return Percentiles(mean=mean, **dict(zip(_LEVELS, found, strict=True)))
 
 
-def figure_spreads(subject: Subject, figures: Floats) -> FigureSpreads | None:
+def figure_spreads(inner: InnerProblem, figures: Floats) -> FigureSpreads | None:
     """Over the runs that have figures."""
     figures = figures[~np.isnan(figures[:, 0])]
     if not len(figures):
         return None
-    usage = zip(subject.resources, figures[:, USAGE].T, strict=True)
+    usage = zip(inner.resources, figures[:, USAGE].T, strict=True)
     return FigureSpreads(
         resources={name: percentiles(column) for name, column in usage},
-        **{name: percentiles(values) for name, values in subject.named_figures(figures).items()},
+        **{name: percentiles(values) for name, values in inner.named_figures(figures).items()},
     )
 
 
 def subsystem_spreads(
-    subject: Subject, nominal: Design | None, departures: Mapping[tuple[int, Pick], int], runs: int
+    inner: InnerProblem,
+    nominal: Design | None,
+    departures: Mapping[tuple[int, Pick], int],
+    runs: int,
 ) -> list[SubsystemSpread]:
     """`runs` counts those with a design."""
     if not runs:
         return []
-    picks: list[Counter[Pick]] = [Counter() for _ in subject.groups]
+    picks: list[Counter[Pick]] = [Counter() for _ in inner.groups]
     for (group, pick), count in departures.items():
         picks[group][pick] = count
     return [
         _spread(label, nominal[group] if nominal else None, picks[group], runs)
-        for group, label in enumerate(subject.groups)
+        for group, label in enumerate(inner.groups)
     ]
 
 

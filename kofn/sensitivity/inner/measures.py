@@ -6,7 +6,7 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
-from kofn.sensitivity.scaling import Scaled, Scaling
+from kofn.sensitivity.inputs.scaling import Scaled, Scaling
 from kofn.systems.groups import life
 from kofn.systems.groups.build import Arrangement
 from kofn.systems.groups.chances import Chances

@@ -6,15 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from kofn.allocation.spec import AllocationSpec
 from kofn.core.faults import Fault, show, suggest
-from kofn.sensitivity.draws import FAILURE_PROBABILITY, FAILURE_RATE, Input
-from kofn.sensitivity.failure_data import BOTH_FAILURE_NAMES, name_for, why_not
-from kofn.sensitivity.scaling import MTTR, Scaling
+from kofn.sensitivity.inputs.draws import FAILURE_NAMES, FAILURE_PROBABILITY, FAILURE_RATE, Input
+from kofn.sensitivity.inputs.failure_data import BOTH_FAILURE_NAMES, name_for, why_not
+from kofn.sensitivity.inputs.scaling import MTTR, Scaling
 from kofn.systems.checks import natural_index
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 FAILURE_LOSS = "failure_loss"
 
-_FAILURES = (FAILURE_PROBABILITY, FAILURE_RATE)
 _VARIED_AS = {
     **dict.fromkeys(("reliability", "unreliability", "availability"), FAILURE_PROBABILITY),
     **dict.fromkeys(("mtbf", "mttf", "lifetime"), FAILURE_RATE),
@@ -44,7 +43,7 @@ class AllocationInputs:
 
     def _moved_by(self, name: str) -> list[int]:
         def is_moved(unit: Unit) -> bool:
-            if name in _FAILURES:
+            if name in FAILURE_NAMES:
                 return name == name_for(unit, self._vary)
             if name == MTTR:
                 return self._repaired and unit.mttr is not None and unit.availability is None
@@ -58,7 +57,7 @@ class AllocationInputs:
 
     def _objection(self, name: str) -> str | None:
         places = self.scaling.moved.get(name)
-        if name in _FAILURES:
+        if name in FAILURE_NAMES:
             return self._failure_objection(name, places) if places else BOTH_FAILURE_NAMES
         if places or (name == FAILURE_LOSS and self.varies_loss):
             return None
@@ -69,7 +68,7 @@ class AllocationInputs:
         if name in _VARIED_AS:
             return f"{name} cannot be varied by that name; vary {_VARIED_AS[name]}"
         resources = dict.fromkeys(one for _, unit in self._owned for one in unit.resources)
-        remedy = suggest(name, [*_FAILURES, *resources])
+        remedy = suggest(name, [*FAILURE_NAMES, *resources])
         return f"{show(name)} is neither failure data nor a resource that a unit uses; {remedy}"
 
     def _failure_objection(self, name: str, places: Sequence[int]) -> str | None:
