@@ -12,6 +12,7 @@ LOG_ZERO = -1e200
 
 
 def log_of(chance: float) -> float:
+    """ln, with `LOG_ZERO` for 0."""
     return math.log(chance) if chance > 0 else LOG_ZERO
 
 

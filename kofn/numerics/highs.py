@@ -29,6 +29,7 @@ def new_model(costs: Floats, lower: Floats, upper: Floats) -> highspy.Highs:
 
 
 def add_rows(model: highspy.Highs, rows: csr_array, lower: Floats, upper: Floats) -> None:
+    """Adds the constraints lower ≤ rows·x ≤ upper."""
     model.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data)
 
 

@@ -1,4 +1,4 @@
-"""Mean lives, by integrating survival curves.
+"""Mean lives, by double-exponential quadrature of survival curves.
 
 The trapezoid rule is used in u, where t = t₀·exp(u − e⁻ᵘ). That covers many orders of magnitude
 evenly and converges exponentially: halving the step squares the error.

@@ -1,4 +1,4 @@
-"""Picks out the rows that no other row beats."""
+"""The Pareto set, or maxima of a set of vectors: the rows that no other row beats."""
 
 import numpy as np
 
@@ -31,10 +31,10 @@ def undominated(table: Floats) -> Ints:
     return kept
 
 
-def comparable(usage: Floats) -> Floats:
-    """Usage without its last bits, so that 0.1 + 0.2 and 0.3 compare as equal."""
+def comparable(usage: Floats, bits: int = 42) -> Floats:
+    """Rounded to `bits` bits, so that 0.1 + 0.2 and 0.3 compare as equal."""
     fraction, exponent = np.frexp(usage)
-    rounded: Floats = np.ldexp(np.rint(fraction * 2.0**42), exponent - 42)
+    rounded: Floats = np.ldexp(np.rint(fraction * 2.0**bits), exponent - bits)
     return rounded
 
 

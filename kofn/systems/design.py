@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from kofn.core.records import assemble, assemble_many
+from kofn.core.records import assemble_many, changed
 from kofn.numerics.arrays import Floats
 from kofn.systems.groups.build import Build
 from kofn.systems.spec.subsystem import Subsystem, Unit
@@ -32,14 +32,7 @@ def group_designs(
     system: System, builds: Sequence[Build], figures: Mapping[str, Floats]
 ) -> list[GroupDesign]:
     """`figures` has a value for each subsystem under the name of its field."""
-    columns = {
-        name: (
-            values
-            if values.max() < math.inf
-            else np.where(values < math.inf, values, np.array(None))
-        ).tolist()
-        for name, values in figures.items()
-    }
+    columns = {name: _finite_or_none(values) for name, values in figures.items()}
     groups = system.subsystems
     arrangements = [build.arrangement for build in builds]
     return assemble_many(
@@ -56,6 +49,12 @@ def group_designs(
     )
 
 
+def _finite_or_none(values: Floats) -> list[float | None]:
+    if not values.max() < math.inf:
+        values = np.where(values < math.inf, values, np.array(None))
+    return list(values.tolist())
+
+
 def _choice_units(choices: Sequence[Unit], counts: tuple[int, ...]) -> dict[str, int]:
     return {choices[place].name: count for place, count in enumerate(counts) if count}
 
@@ -65,7 +64,7 @@ def labelled(system: System, design: Sequence[GroupDesign]) -> Sequence[GroupDes
     rows = list(design)
     for place, group in enumerate(system.subsystems):
         if (group.labels or group.choices) and (labels := _labels(group, rows[place])):
-            rows[place] = assemble(GroupDesign, vars(rows[place]) | {"labels": labels})
+            rows[place] = changed(rows[place], labels=labels)
     return rows
 
 

@@ -10,6 +10,12 @@ from kofn.core.control import Control, TooLarge
 from kofn.numerics.arrays import Floats
 from kofn.systems.groups import life
 from kofn.systems.groups.build import usable_choices
+from kofn.systems.groups.capacity import (
+    Capacity,
+    attainable_capacities,
+    distinct_levels,
+    unit_capacities,
+)
 from kofn.systems.groups.chances import HOPELESS, Chances, hazard_of
 from kofn.systems.groups.measures import Measure, Mission, SteadyState
 from kofn.systems.spec.subsystem import Subsystem
@@ -61,7 +67,7 @@ class Evaluator:
         return float(self.weighted_hazard(Chances(*self.logic.chances(*groups))))
 
     def weighted_hazard(self, system: Chances) -> Floats:
-        """−ln of the index, from the system's chances at each point (the last axis)."""
+        """The hazard, from the system's chances at each point (the last axis)."""
         if self.is_probability:
             return hazard_of(system.works @ self.weights, system.fails @ self.weights)
         with np.errstate(divide="ignore"):
@@ -69,6 +75,7 @@ class Evaluator:
 
 
 def figures_at_hazard(index: Index, hazard: float) -> dict[str, float]:
+    """The index, and any complement, by their names in a result."""
     if index in COMPLEMENTS:
         return {index: math.exp(-hazard), COMPLEMENTS[index]: -math.expm1(-hazard) + 0.0}
     return {index: math.exp(-hazard)}
@@ -82,15 +89,14 @@ def logic_of(system: System, control: Control, *, mean_performance: bool = False
 
 
 def basis_of(system: System, index: Index, control: Control) -> Measure:
-    """What it means for a unit to work."""
+    """The *basis* of an index: what it means for a unit to work."""
     return (SteadyState if index == "availability" else Mission)(system.mission_time, control)
 
 
 def probability_evaluator(system: System, index: Index, basis: Measure, logic: Logic) -> Evaluator:
+    """For reliability or availability; under a demand curve, the mean over its levels."""
     if system.demand is None:
         return Evaluator(index, basis, logic, np.ones(1))
-    from kofn.systems.groups.capacity import Capacity  # SciPy's sparse matrices load slowly.
-
     levels, weights = np.array([(one.level, one.weight) for one in system.demand.demand]).T
     return Evaluator(index, Capacity(basis, levels), logic, weights / weights.sum())
 
@@ -104,8 +110,6 @@ def mean_performance_evaluator(
     """
     if system.demand is None:
         return Evaluator("mean_performance", basis, logic, np.ones(1))
-    from kofn.systems.groups.capacity import Capacity, attainable_capacities, distinct_levels
-
     ceiling = max(ceiling, greatest_capacity(system, most_units))
     attainable = [np.array([0, ceiling])]
     for group, units in zip(system.subsystems, most_units, strict=True):
@@ -119,8 +123,7 @@ def mean_performance_evaluator(
 
 
 def greatest_capacity(system: System, most_units: Sequence[int]) -> float:
-    from kofn.systems.groups.capacity import unit_capacities
-
+    """What the system delivers with `most_units` in each group, all at their best."""
     return min(
         units * max(max(unit_capacities(unit)) for unit in group.alternatives)
         for group, units in zip(system.subsystems, most_units, strict=True)

@@ -11,7 +11,6 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from kofn.core.limits import LARGEST, SMALLEST
 from kofn.numerics.arrays import Bools, Floats
@@ -70,6 +69,8 @@ class ProbabilityScaling:
 
     def speeds(self, factors: Floats) -> tuple[Floats, Bools]:
         """Takes a column for each unit. Also gives where the probability would have passed 1."""
+        from scipy import special  # SciPy loads slowly, and `import kofn` comes through here.
+
         clipped = self._fails * factors > 1
         fails = np.minimum(self._fails * factors, _NEARLY_CERTAIN)
         with np.errstate(all="ignore"):

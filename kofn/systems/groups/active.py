@@ -1,24 +1,41 @@
-"""Groups in which every unit runs."""
+"""Active redundancy: k-out-of-n groups, in which every unit runs.
+
+The number of working units is binomial, and each tail of a binomial is a regularised incomplete
+beta function.
+"""
 
 import numpy as np
-from scipy import special
 
 from kofn.numerics.arrays import Floats, Ints
-from kofn.systems.groups.chances import Chances
+from kofn.systems.groups.chances import Chances, hazard_of
 from kofn.systems.spec.subsystem import Switch
+
+_NEARLY_CERTAIN = 0.99
 
 
 def k_out_of_n(unit: Chances, required: Ints | int, units: Ints | int) -> Chances:
     """The chances that at least `required` of `units` independent units work. Broadcasts."""
     if np.all(required == 1):
-        fails = unit.fails**units
-        if fails.max(initial=0) < 0.99:
-            return Chances(1 - fails, fails)
+        return _one_out_of_n(unit, units)
+    from scipy import special  # SciPy loads slowly, and most problems do without it.
+
     fatal_failures = units - required + 1
     works = special.betainc(required, fatal_failures, unit.works)
     fails = special.betainc(fatal_failures, required, unit.fails)
     # Each is accurate while it is the smaller one.
     return Chances(np.where(fails < 0.5, 1 - fails, works), np.where(works < 0.5, 1 - works, fails))
+
+
+def _one_out_of_n(unit: Chances, units: Ints | int) -> Chances:
+    """It fails with chance qⁿ. A q near 1 has lost the digits of p, so there ln q comes from p."""
+    fails = unit.fails**units
+    if unit.fails.max(initial=0) < _NEARLY_CERTAIN:
+        return Chances(1 - fails, fails)
+    log_fails = -hazard_of(unit.fails, unit.works) * units
+    weak = unit.fails >= _NEARLY_CERTAIN
+    return Chances(
+        np.where(weak, -np.expm1(log_fails), 1 - fails), np.where(weak, np.exp(log_fails), fails)
+    )
 
 
 def active_ladder(
@@ -47,8 +64,7 @@ def _switched_per_demand(unit: Chances, required: int, units: Ints, switch: floa
     """R = Σ ρʲ P(j failures): no unit fails past the switch, and given that, enough work."""
     fatal = (1 - switch) * unit.fails
     harmless = np.maximum(unit.works + switch * unit.fails, np.finfo(float).tiny)
-    with np.errstate(divide="ignore"):
-        fatal_hazard = np.where(fatal < 0.5, -np.log1p(-fatal), -np.log(harmless))
+    fatal_hazard = hazard_of(harmless, fatal)
     given_harmless = Chances(
         np.minimum(unit.works / harmless, 1), np.minimum(switch * unit.fails / harmless, 1)
     )

@@ -12,6 +12,8 @@ MOST_RENEWAL_SPARES = 100
 
 
 class Arrangement(NamedTuple):
+    """Whether a group's spares run or wait."""
+
     redundancy: Redundancy
     active_units: int | None = None
     """For `mixed` only."""
@@ -22,6 +24,8 @@ STANDBY = Arrangement("standby")
 
 
 class Build(NamedTuple):
+    """One way to make a group."""
+
     counts: tuple[int, ...]
     """Units of each of the subsystem's alternatives."""
     arrangement: Arrangement = ACTIVE

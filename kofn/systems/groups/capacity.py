@@ -1,9 +1,12 @@
-"""Groups whose units' capacities add, by the universal generating function."""
+"""Groups whose units' capacities add, by the universal generating function.
+
+That is the distribution of the total capacity. Units are independent, so each one more convolves it
+with its own. Alike two-state units are simply k out of n, with k set by the level.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 
 from kofn.core.control import TooLarge
 from kofn.numerics.arrays import Floats, Ints
@@ -11,9 +14,9 @@ from kofn.systems.groups import life
 from kofn.systems.groups.active import k_out_of_n
 from kofn.systems.groups.build import Arrangement
 from kofn.systems.groups.chances import Chances
+from kofn.systems.groups.convolution import Convolution
 from kofn.systems.groups.measures import Measure, Survival
 from kofn.systems.groups.repair import failed_unit_shares
-from kofn.systems.groups.tallies import Tally
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 MOST_CAPACITY_LEVELS = 200_000
@@ -39,14 +42,17 @@ class Capacity(Measure):
     def is_plain(self, group: Subsystem) -> bool:
         return False
 
-    def tally(self, group: Subsystem, choices: Sequence[Unit], most_units: int) -> Tally:
-        return self._tally(choices, most_units)
+    def convolution(
+        self, group: Subsystem, choices: Sequence[Unit], most_units: int
+    ) -> Convolution:
+        totals = attainable_capacities(choices, most_units, float(self.levels.max()))
+        return _GeneratingFunction(totals, [self._outputs(unit) for unit in choices], self.levels)
 
     def ladder(
         self, group: Subsystem, unit: Unit, arrangement: Arrangement, units: Ints
     ) -> Chances:
         if unit.states is not None:
-            return self._multi_state_ladder(unit, units)
+            return self._multi_state_ladder(group, unit, units)
         counts = units[:, None]
         too_many = units.max() + 1
         with np.errstate(over="ignore"):
@@ -73,21 +79,17 @@ class Capacity(Measure):
             works[row], fails[row] = _split(working[None], needed[row])
         return Chances(works, fails)
 
-    def _multi_state_ladder(self, unit: Unit, units: Ints) -> Chances:
-        tally = self._tally([unit], int(units.max()))
+    def _multi_state_ladder(self, group: Subsystem, unit: Unit, units: Ints) -> Chances:
+        convolution = self.convolution(group, [unit], int(units.max()))
         works, fails = np.empty((2, len(units), self.points))
-        state, built = tally.empty(), 0
+        state, built = convolution.empty(), 0
         for row, count in enumerate(units.tolist()):
             for _ in range(count - built):
                 self.control.check()
-                state = tally.add(state, 0)
+                state = convolution.add(state, 0)
             built = count
-            works[row], fails[row] = tally.chances(state)
+            works[row], fails[row] = convolution.chances(state)
         return Chances(works, fails)
-
-    def _tally(self, units: Sequence[Unit], most_units: int) -> "_CapacityTally":
-        totals = attainable_capacities(units, most_units, float(self.levels.max()))
-        return _CapacityTally(totals, [self._outputs(unit) for unit in units], self.levels)
 
     def _outputs(self, unit: Unit) -> list[tuple[float, float]]:
         if unit.states is not None:
@@ -98,6 +100,7 @@ class Capacity(Measure):
 
 
 def unit_capacities(unit: Unit) -> list[float]:
+    """What the unit can deliver while it works, or in each of its states."""
     return [state.capacity for state in unit.states] if unit.states else [unit.capacity or 0.0]
 
 
@@ -140,12 +143,14 @@ def _split(distribution: Floats, first_enough: Ints) -> Chances:
     return Chances(np.minimum(above[:, first_enough], 1), np.minimum(below[:, first_enough], 1))
 
 
-class _CapacityTally:
+class _GeneratingFunction:
     """The chance of each attainable total capacity."""
 
     def __init__(
         self, totals: Floats, outputs: Sequence[list[tuple[float, float]]], levels: Floats
     ) -> None:
+        from scipy import sparse  # SciPy loads slowly, and most problems do without it.
+
         self._size = size = len(totals)
         self._first_enough = np.searchsorted(totals, levels * _SLACK)
         self._moves = []

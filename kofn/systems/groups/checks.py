@@ -41,6 +41,7 @@ def placed_units(group: Subsystem) -> list[tuple[Path, Unit]]:
 
 
 def repeated_names(named: Sequence[Unit]) -> Iterator[Fault]:
+    """A fault for each entry that has the name of an earlier one."""
     first_place: dict[str, int] = {}
     for place, entry in enumerate(named):
         if (first := first_place.setdefault(entry.name, place)) != place:
@@ -54,7 +55,8 @@ def group_faults(group: Subsystem) -> Iterator[Fault]:
     """Most groups set few options, so each set of rules is skipped unless its fields are used."""
     waits = group.redundancy != "active"
     for path, unit in placed_units(group):
-        if _failure_data(unit).count(None) != len(FAILURE_FIELDS) - 1 or unit.states:
+        given = len(FAILURE_FIELDS) - _failure_data(unit).count(None)
+        if given != 1 or unit.states:
             yield from (fault.under(*path) for fault in _unit_faults(unit))
     if group.choices is not None or group.choice_units is not None:
         yield from _choice_faults(group)

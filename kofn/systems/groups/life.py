@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from kofn.numerics.arrays import Floats
 from kofn.systems.groups.chances import Chances
@@ -50,7 +49,7 @@ def complement(probability: float) -> float:
 
 
 def mission_hazard(unit: Unit, mission_time: float | None) -> float:
-    """−ln of the chance of surviving the mission."""
+    """The unit's hazard over the mission."""
     if not gives_mission_chance(unit):
         return float(hazard_at(unit, np.array([mission_time]), mission_time)[0])
     works, fails = mission_chances(unit, mission_time)
@@ -60,7 +59,7 @@ def mission_hazard(unit: Unit, mission_time: float | None) -> float:
 
 
 def hazard_at(unit: Unit, times: Floats, mission_time: float | None) -> Floats:
-    """−ln of the chance of surviving to each time."""
+    """The unit's hazard at each time."""
     if unit.lifetime is not None:
         return _lifetime_hazard(unit.lifetime, times)
     return exponential_hazard(failure_rate(unit, mission_time), times)
@@ -95,6 +94,9 @@ def steady_chances(unit: Unit, mission_time: float | None) -> tuple[float, float
 
 
 def gamma_chances(shape: ArrayLike, scaled_times: Floats) -> Chances:
+    """The chances that a gamma life of unit scale outlasts each time."""
+    from scipy import special  # SciPy loads slowly, and most problems do without it.
+
     return Chances(special.gammaincc(shape, scaled_times), special.gammainc(shape, scaled_times))
 
 

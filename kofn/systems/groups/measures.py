@@ -12,14 +12,14 @@ from kofn.systems.groups import life
 from kofn.systems.groups.active import active_ladder, k_out_of_n
 from kofn.systems.groups.build import Arrangement, Build
 from kofn.systems.groups.chances import Chances
+from kofn.systems.groups.convolution import Convolution, PoissonBinomial, mixture_chances
 from kofn.systems.groups.repair import steady_ladder
 from kofn.systems.groups.standby import exponential_ladder, renewal_ladder
-from kofn.systems.groups.tallies import Tally, WorkingTally, tally_chances
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 
 class Measure(ABC):
-    """Gives chances with one column per *point*: a time, a level of demand, or just the one."""
+    """One sense of working, in which it gives a group's chances at each of its points."""
 
     points = 1
 
@@ -41,12 +41,14 @@ class Measure(ABC):
         """Whether the group is k out of n independent units, which many groups can share."""
         return group.redundancy == "active" and not group.switch and not group.common_cause
 
-    def tally(self, group: Subsystem, choices: Sequence[Unit], most_units: int) -> Tally:
+    def convolution(
+        self, group: Subsystem, choices: Sequence[Unit], most_units: int
+    ) -> Convolution:
         """For mixtures of these of the group's alternatives."""
         units = self.unit_chances(choices)
         switch = group.switch.reliability if group.switch and group.redundancy == "active" else 1.0
         each = [units.take(choice) for choice in range(len(choices))]
-        return WorkingTally(each, group.required, switch)
+        return PoissonBinomial(each, group.required, switch)
 
     def at_best(self, groups: Sequence[Subsystem], most_units: Ints) -> Chances:
         """A row for each group that no build of up to that many units beats at any point."""
@@ -57,8 +59,8 @@ class Measure(ABC):
         choice = build.only_choice
         if choice is None:
             used = [unit for unit, n in zip(group.alternatives, build.counts, strict=True) if n]
-            tally = self.tally(group, used, build.units)
-            return tally_chances(tally, [count for count in build.counts if count])
+            convolution = self.convolution(group, used, build.units)
+            return mixture_chances(convolution, [count for count in build.counts if count])
         unit = group.alternatives[choice]
         return self.ladder(group, unit, build.arrangement, np.array([build.units]))
 

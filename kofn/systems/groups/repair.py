@@ -1,4 +1,8 @@
-"""Repairable groups, from the exact birth-death chain on the number of failed units."""
+"""Repairable groups, from the exact birth-death chain on the number of failed units.
+
+In the long run the flows between neighbouring states balance, so each state's share of time is the
+last one's times the rate of failure over that of repair.
+"""
 
 import numpy as np
 

@@ -55,6 +55,7 @@ def for_availability(group: Subsystem, mission_time: float | None) -> Iterator[F
 
 
 def for_demand(group: Subsystem) -> Iterator[Fault]:
+    """For a system with a demand curve."""
     for path, unit in _usable(group):
         if unit.states is None and unit.capacity is None:
             yield Fault(
@@ -75,6 +76,7 @@ def for_demand(group: Subsystem) -> Iterator[Fault]:
 
 
 def without_demand(group: Subsystem) -> Iterator[Fault]:
+    """For a system with none."""
     for place, unit in enumerate(group.alternatives):
         if unit.states is not None:
             yield Fault(

@@ -1,7 +1,10 @@
-"""Groups in which spares wait: cold, warm and mixed."""
+"""Standby redundancy: spares that wait, cold or warm.
+
+With exponential lives, a group's life is Erlang for cold spares, a beta function for warm ones, and
+otherwise the end of a Markov chain. Other lives make a renewal process.
+"""
 
 import numpy as np
-from scipy import special
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
@@ -31,7 +34,10 @@ def exponential_ladder(
         ladder = _warm(hazard * dormant, required / dormant, units[:, None] - required)
     else:
         ladder = gamma_chances(units[:, None] - required + 1.0, required * hazard)
-    return _with_continuous_switch(group, ladder, hazard, running)
+    if group.switch is None or switches_per_demand(group):
+        return ladder
+    running_alone = k_out_of_n(Chances.from_hazard(hazard), required, running)
+    return ladder.or_else(group.switch.reliability, running_alone)
 
 
 def renewal_ladder(
@@ -44,9 +50,8 @@ def renewal_ladder(
             scaled = times / life.scale
         one_place = gamma_chances(life.shape * np.arange(1, most_lives + 1)[:, None], scaled)
     else:
-        from kofn.systems.groups.weibull_sums import (
-            weibull_sum_chances,  # SciPy's splines load slowly.
-        )
+        # SciPy's splines load slowly.
+        from kofn.systems.groups.weibull_sums import weibull_sum_chances
 
         one_place = weibull_sum_chances(life, most_lives, times, control)
     perfect = _pooled(one_place, group.required)
@@ -56,17 +61,10 @@ def renewal_ladder(
     return ladder.or_else(group.switch.reliability, perfect.take(0)) if group.switch else ladder
 
 
-def _with_continuous_switch(
-    group: Subsystem, ladder: Chances, hazard: Floats, running: int
-) -> Chances:
-    if group.switch is None or switches_per_demand(group):
-        return ladder
-    running_alone = k_out_of_n(Chances.from_hazard(hazard), group.required, running)
-    return ladder.or_else(group.switch.reliability, running_alone)
-
-
 def _warm(dormant_hazard: Floats, weight: float, spares: Ints) -> Chances:
     """With w spares left the rate is (k/d + w)·dλ, as in an active group with a real-valued k."""
+    from scipy import special  # SciPy loads slowly, and most problems do without it.
+
     lost = -np.expm1(-dormant_hazard)
     kept = np.exp(-dormant_hazard)
     early = lost < 0.5
@@ -105,11 +103,11 @@ def _switched_per_demand(group: Subsystem, perfect: Chances) -> Chances:
     """A switch that works exactly j times leaves a group with j spares: row j of `perfect`."""
     assert group.switch is not None
     switch = group.switch.reliability
-    reaches = switch ** np.arange(len(perfect.works))[:, None]
+    still_works = switch ** np.arange(len(perfect.works))[:, None]
 
     def weighted(chance: Floats) -> Floats:
-        stopped = np.cumsum((1 - switch) * reaches * chance, axis=0)
-        return np.minimum(stopped + switch * reaches * chance, 1)
+        stopped = np.cumsum((1 - switch) * still_works * chance, axis=0)
+        return np.minimum(stopped + switch * still_works * chance, 1)
 
     return Chances(weighted(perfect.works), weighted(perfect.fails))
 

@@ -1,1 +1,1 @@
-"""The fields that describe a system: its units, its groups and its structure."""
+"""The fields that describe a system. Read `subsystem`, then `structure`, then `system`."""

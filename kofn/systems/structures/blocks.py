@@ -22,6 +22,8 @@ _INPUTS_BETWEEN_CHECKS = 2000
 
 
 class Block(Protocol):
+    """What a module computes from its inputs."""
+
     @property
     def size(self) -> int:
         """About how many numbers it computes for one point."""

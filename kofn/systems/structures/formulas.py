@@ -50,17 +50,19 @@ class Graph(NamedTuple):
     terminals: tuple[int, ...]
 
 
-class Tally(NamedTuple):
+class Levels(NamedTuple):
     """Delivers `levels[j]` when j parts have failed. Only a whole system can have this rule."""
 
     levels: tuple[float, ...]
 
 
-Rule = Vote | Graph | Tally
+Rule = Vote | Graph | Levels
 
 
 @dataclass(frozen=True)
 class Gate:
+    """A rule applied to other formulas."""
+
     rule: Rule
     parts: tuple[Formula, ...]
     _hash: int = field(init=False, repr=False, compare=False)
@@ -99,6 +101,7 @@ NEVER = Gate(Vote(1, 0), ())
 
 
 def support_of(formula: Formula) -> frozenset[int]:
+    """The subsystems that appear in it."""
     return formula.support if isinstance(formula, Gate) else frozenset((formula,))
 
 

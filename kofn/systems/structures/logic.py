@@ -96,9 +96,8 @@ class ModularLogic:
     ) -> tuple[Floats, Floats]:
         result = np.empty((2, works.shape[1]))
         for points in self._chunks(works, control):
-            result[:, points] = self._signals(works[:, points], fails[:, points])[
-                :, self._root_signal
-            ]
+            signals = self._signals(works[:, points], fails[:, points])
+            result[:, points] = signals[:, self._root_signal]
         np.minimum(result, 1, out=result)
         return result[0], result[1]
 

@@ -1,4 +1,7 @@
-"""Splits a formula into modules: pieces that share no subsystem with the rest."""
+"""Modular decomposition: splits a formula into pieces that share no subsystem with the rest.
+
+A module is independent of all around it, so it is solved alone and then stands as one input.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,14 @@ from dataclasses import dataclass
 
 from kofn.core.control import Control, TooLarge
 from kofn.systems.structures.blocks import Block, VoteBlock
-from kofn.systems.structures.diagram import Diagram
+from kofn.systems.structures.diagrams.diagram import Diagram
+from kofn.systems.structures.diagrams.sharing import shared_diagram
 from kofn.systems.structures.formulas import (
     ALWAYS,
     Formula,
     Gate,
     Graph,
-    Tally,
+    Levels,
     Vote,
     all_of,
     any_of,
@@ -27,7 +31,6 @@ from kofn.systems.structures.rewriting import (
     interchangeable_leaves,
     replaced,
 )
-from kofn.systems.structures.sharing import shared_diagram
 from kofn.systems.structures.size import MOST_NODES
 
 # Rewriting could peel a formula one subsystem at a time, and so nest without limit.
@@ -86,7 +89,7 @@ class _Splitting:
         self._control.check()
         if not formula.parts:
             return Module(Diagram.constant(float(formula == ALWAYS)), ())
-        independent = formula.has_independent_parts and not isinstance(formula.rule, Tally)
+        independent = formula.has_independent_parts and not isinstance(formula.rule, Levels)
         if formula.is_series or formula.is_parallel:
             join = all_of if formula.is_series else any_of
             pieces = (

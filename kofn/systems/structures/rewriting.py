@@ -65,7 +65,8 @@ def replaced(root: Gate, changes: Mapping[Formula, Formula], votes_only: bool = 
 def enclosed_gates(root: Gate) -> list[Gate]:
     """The outermost gates below the root whose subsystems appear nowhere but in them.
 
-    In a depth-first walk, all visits to what lies below such a gate fall within its first visit.
+    This is Dutuit and Rauzy's test for a module: in a depth-first walk, all visits to what lies
+    below such a gate fall within its first visit.
     """
     first: dict[Formula, int] = {}
     last: dict[Formula, int] = {}

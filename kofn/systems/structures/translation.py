@@ -13,7 +13,7 @@ from kofn.systems.spec.structure import (
     Structure,
 )
 from kofn.systems.spec.system import System
-from kofn.systems.structures.formulas import ALWAYS, Formula, Gate, Tally, all_of, any_of, at_least
+from kofn.systems.structures.formulas import ALWAYS, Formula, Gate, Levels, all_of, any_of, at_least
 from kofn.systems.structures.networks.reduction import network_formula
 
 
@@ -58,7 +58,7 @@ def _level_formula(system: System) -> tuple[Gate, float]:
     else:
         raise ValueError("only outputs and modes have levels of performance")
     scale = float(levels[0]) or 1.0
-    return Gate(Tally(tuple(level / scale for level in levels)), tuple(outputs)), scale
+    return Gate(Levels(tuple(level / scale for level in levels)), tuple(outputs)), scale
 
 
 def _numbers(system: System) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""Which nodes can be reached."""
+"""Which nodes can be reached, by breadth-first search."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable

@@ -1,6 +1,6 @@
 """The order in which to sweep a network.
 
-The *front* is the set of nodes with some links decided and some not. The number of states grows
+The *front*, or frontier, is the nodes with some links decided and some not. The states multiply
 exponentially with its width, so several orders are tried and the narrowest is kept.
 """
 

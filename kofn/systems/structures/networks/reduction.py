@@ -1,4 +1,8 @@
-"""Turns a network into series and parallel blocks around the meshes that cannot be reduced."""
+"""Series-parallel reduction: a network as blocks around the meshes that cannot be reduced.
+
+Links side by side are a parallel block. Two that meet at a node of no other use are a series, and
+so are the biconnected components between the terminals. No step changes when the network works.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""A network's decision diagram, built by sweeping across it a link at a time.
+"""A network's decision diagram, by frontier-based search: a sweep across it, a link at a time.
 
 What the decided links mean for the rest is held in a *state* of the nodes on the front. Ways of
 deciding that lead to the same state share a node of the diagram.
@@ -11,11 +11,11 @@ import numpy as np
 
 from kofn.core.control import Control, TooLarge
 from kofn.numerics.arrays import Ints
-from kofn.systems.structures.diagram import Diagram
+from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.formulas import Graph
 from kofn.systems.structures.networks.partitions import Partitions
 from kofn.systems.structures.networks.plan import Plan, SweepStep, plan_sweep
-from kofn.systems.structures.networks.reaches import Reaches
+from kofn.systems.structures.networks.reachability import Reachability
 
 States = TypeVar("States", bound=Sized)
 
@@ -43,7 +43,7 @@ def graph_diagram(graph: Graph, control: Control) -> Diagram:
     """Its inputs are the parts of the graph. Raises `TooLarge`."""
     plan = plan_sweep(graph, control)
     if any(arc.directed for arc in graph.arcs):
-        return _swept(plan, Reaches(plan.width, control), control)
+        return _swept(plan, Reachability(plan.width, control), control)
     return _swept(plan, Partitions(plan.width, bool(graph.failing_nodes)), control)
 
 

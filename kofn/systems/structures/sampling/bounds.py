@@ -19,7 +19,7 @@ from kofn.systems.structures.formulas import (
     Formula,
     Gate,
     Graph,
-    Tally,
+    Levels,
     Vote,
     at_least,
     gates_in,
@@ -56,7 +56,7 @@ def most_failure(formula: Formula, fails: Floats, control: Control) -> float:
         harder = (_fixed(formula, dict.fromkeys(left, NEVER)) for left in _off_band(formula, rule))
         return min([_all_paths_fail(formula, fails, control), *_solved(harder, fails, control)])
     parts = [most_failure(part, fails, control) for part in formula.parts]
-    if isinstance(rule, Tally):
+    if isinstance(rule, Levels):
         # Markov's inequality, with the greatest loss per failed output.
         rate = max((1 - level) / lost for lost, level in enumerate(rule.levels) if lost)
         return min(1.0, 1 - rule.levels[0] + rate * sum(parts))

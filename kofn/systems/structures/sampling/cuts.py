@@ -1,4 +1,4 @@
-"""The small minimal cuts of a formula that has no diagram.
+"""The small minimal cuts of a formula that has no diagram, as hitting sets of its paths.
 
 A cut meets every path. So the search keeps the paths that it has found, and tries only sets that
 meet all of them. Each such set is either a cut or yields a new path.

@@ -1,9 +1,9 @@
 """Estimates the mean of a quantity that is zero unless enough independent events happen.
 
-Where it is seldom above zero, plain sampling would see nothing, and *splitting* is used. Event i,
-of chance qᵢ, is first given the larger chance qᵢᵗ, with t < 1. Then t rises to 1 in steps. Each
-step takes back events at random so that they have the new chances, drops the states in which the
-quantity has become zero, and clones the rest. The product of the shares kept is unbiased.
+Where it is seldom above zero, plain Monte Carlo would see nothing, and *multilevel splitting* is
+used. Event i, of chance qᵢ, is first given the larger chance qᵢᵗ, with t < 1. Then t rises to 1 in
+steps. Each takes back events at random so that they have the new chances, drops the states in which
+the quantity has become zero, and clones the rest. The product of the shares kept is unbiased.
 """
 
 import math
@@ -11,7 +11,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, stdtrit
 
 from kofn.numerics.arrays import Bools, Floats, Ints
 
@@ -38,6 +37,8 @@ class Sampled(NamedTuple):
 
 
 class MonteCarlo:
+    """Samples `quantity`, where each event happens with its one of `chances`."""
+
     def __init__(
         self, quantity: Quantity, chances: Floats, states_per_run: int, rng: np.random.Generator
     ) -> None:
@@ -82,10 +83,8 @@ class MonteCarlo:
         before = self._quantity(states)
         totals = np.zeros(len(states))
         for first in range(0, len(events), self._count):
-            rows, sources = (
-                events[first : first + self._count],
-                columns[first : first + self._count],
-            )
+            batch = slice(first, first + self._count)
+            rows, sources = events[batch], columns[batch]
             changed = states.take(sources, axis=1)
             changed[rows, np.arange(len(rows))] ^= True
             np.add.at(totals, rows, np.abs(self._quantity(changed) - before[sources]))
@@ -107,6 +106,8 @@ class MonteCarlo:
         return Sampled(every.mean(), _interval(every), np.hstack(hits), np.mean(every > 0).item())
 
     def _split(self, exponent: float) -> Sampled:
+        from scipy.special import stdtrit  # SciPy loads slowly, and most problems do without it.
+
         states = self._drawn(exponent, self._count)
         shares = np.ones(_FAMILIES)
         first_exponent, step = exponent, exponent / 10
@@ -148,6 +149,8 @@ class MonteCarlo:
 
 def _interval(values: Floats) -> tuple[float, float]:
     """Clopper and Pearson's, for as many trials as would give the variance that is seen."""
+    from scipy.special import betaincinv  # SciPy loads slowly, and most problems do without it.
+
     mean, variance = float(values.mean()), float(values.var())
     trials = len(values) * (mean * (1 - mean) / variance if variance > 1e-12 else 1)
     hits = mean * trials

@@ -1,4 +1,4 @@
-"""Runs a formula on many states of its subsystems at once, each state being one bit of an int."""
+"""Bit-parallel simulation: a formula in many states at once, each one bit of an int."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Bools, Floats, Ints
-from kofn.systems.structures.formulas import Formula, Gate, Graph, Tally, Vote, gates_in
+from kofn.systems.structures.formulas import Formula, Gate, Graph, Levels, Vote, gates_in
 from kofn.systems.structures.networks.paths import reached
 
 # Subsystems times states in one run, which bounds its memory.
@@ -34,7 +34,7 @@ class Simulation:
         self._control.check()
         for gate in self._gates:
             parts = [working[part] for part in gate.parts]
-            if isinstance(gate.rule, Tally):
+            if isinstance(gate.rule, Levels):
                 lost = sum(1 - _unpacked(part, count) for part in parts)
                 return np.asarray(1 - np.take(gate.rule.levels, lost))
             if isinstance(gate.rule, Vote):

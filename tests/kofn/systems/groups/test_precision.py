@@ -3,9 +3,12 @@
 import math
 
 import mpmath
+import numpy as np
 import pytest
 
 from kofn.formats.jobs import load_problem
+from kofn.systems.groups.active import k_out_of_n
+from kofn.systems.groups.chances import Chances
 
 
 def evaluate(mission_time=1.0, **group):
@@ -109,3 +112,13 @@ def test_the_first_outage_of_a_very_safe_group():
 def test_availability_tends_to_the_leading_terms_of_ushakovs_tables(group, leading_term):
     result = evaluate(mtbf=1e8, mttr=1, units=5, required=3, **group)
     assert result.unavailability == exactly(leading_term * 1e-24, rel=1e-6)
+
+
+@pytest.mark.parametrize("units", [1, 2, 30, 10_000])
+def test_one_out_of_n_keeps_both_chances_precise(units):
+    hazards = [0, 1e-20, 1e-9, 0.1, 1, 4.6, 4.7, 12, 40, 600]
+    group = k_out_of_n(Chances.from_hazard(np.array(hazards)), 1, units)
+    for hazard, works, fails in zip(hazards, *group, strict=True):
+        log_fails = units * mpmath.log1p(-mpmath.exp(-hazard))
+        assert works == exactly(-mpmath.expm1(log_fails), rel=1e-13)
+        assert fails == exactly(mpmath.exp(log_fails), rel=1e-12)

@@ -1,14 +1,14 @@
-"""One decision diagram for a gate whose parts share subsystems."""
+"""One decision diagram for a gate whose parts share subsystems, and its variable order."""
 
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from kofn.core.control import Control
-from kofn.systems.structures.builder import FAILS, WORKS, Builder
-from kofn.systems.structures.diagram import Diagram
-from kofn.systems.structures.formulas import Formula, Gate, Graph, Tally, gates_in, support_of
-from kofn.systems.structures.tally import tally_diagram
+from kofn.systems.structures.diagrams.builder import FAILS, WORKS, Builder
+from kofn.systems.structures.diagrams.diagram import Diagram
+from kofn.systems.structures.diagrams.levels import level_diagram
+from kofn.systems.structures.formulas import Formula, Gate, Graph, Levels, gates_in, support_of
 
 
 def shared_diagram(
@@ -26,14 +26,14 @@ def shared_diagram(
         rule = gate.rule
         if isinstance(rule, Graph):
             nodes[gate] = builder.compose(graph_diagram(rule), parts)
-        elif isinstance(rule, Tally):
-            return tally_diagram(builder, parts, rule.levels), order
+        elif isinstance(rule, Levels):
+            return level_diagram(builder, parts, rule.levels), order
         elif rule.is_series:
             nodes[gate] = builder.all_of(parts)
         elif rule.is_parallel:
             nodes[gate] = builder.any_of(parts)
         else:
-            votes = tally_diagram(builder, parts, [1.0] * rule.fatal + [0.0] * rule.needed)
+            votes = level_diagram(builder, parts, [1.0] * rule.fatal + [0.0] * rule.needed)
             if gate is root:
                 return votes, order
             nodes[gate] = builder.compose(votes, [nodes[leaf] for leaf in order])

@@ -1,4 +1,8 @@
-"""Ordered decision diagrams, evaluated a layer at a time."""
+"""Ordered binary decision diagrams, evaluated a layer at a time.
+
+By Shannon's decomposition, a node's value is p times that of its high branch plus q times that of
+its low one. No path tests an input twice, so this is exact.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -190,7 +194,7 @@ class Diagram:
         for _, nodes in reversed(self.layers):
             control.check()
             due = waiting >= nodes.start * self.size
-            keys = distinct(waiting[due])
+            keys = _distinct(waiting[due])
             if (room := room - len(keys)) < 0:
                 return None
             upper, lower = np.divmod(keys, self.size)
@@ -198,8 +202,8 @@ class Diagram:
             high = self._pair_keys(self.high[upper], np.where(both, self.high[lower], lower))
             low = self._pair_keys(self.low[upper], np.where(both, self.low[lower], lower))
             found.append((keys, high, low))
-            waiting = np.concatenate([distinct(waiting[~due]), high, low, own_pairs[nodes]])
-        last = distinct(waiting)
+            waiting = np.concatenate([_distinct(waiting[~due]), high, low, own_pairs[nodes]])
+        last = _distinct(waiting)
         found.append((last, last, last))
         keys, high, low = map(np.concatenate, zip(*reversed(found), strict=True))
         upper, lower = np.divmod(last, self.size)
@@ -218,7 +222,7 @@ class Diagram:
         return np.where(first == second, 0, keys)
 
 
-def distinct(keys: Ints) -> Ints:
+def _distinct(keys: Ints) -> Ints:
     """The distinct keys in order: `np.unique` hashes them first, at several times the cost."""
     ordered = np.sort(keys)
     return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])

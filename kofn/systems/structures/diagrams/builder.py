@@ -1,11 +1,14 @@
-"""Builds reduced binary decision diagrams, for gates whose parts share subsystems."""
+"""Builds reduced ordered binary decision diagrams, by the if-then-else operation.
+
+It splits its three arguments on their first input, and remembers every result and every node.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from kofn.core.control import Control, TooLarge
-from kofn.systems.structures.diagram import Diagram
+from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.size import MOST_STEPS
 
 FAILS, WORKS = 0, 1

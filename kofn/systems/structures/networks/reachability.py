@@ -28,7 +28,7 @@ class _State(NamedTuple):
 _States = tuple[_State, ...]
 
 
-class Reaches:
+class Reachability:
     most_states = MOST_STEPS // 3
 
     def __init__(self, width: int, control: Control) -> None:

@@ -1,4 +1,7 @@
-"""Active groups of unlike units, built up one unit at a time."""
+"""Active groups of unlike units, by convolving their distributions one unit at a time.
+
+Units are independent, so the chance of j working after one more is p·P(j − 1) + q·P(j).
+"""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -9,8 +12,8 @@ from kofn.numerics.arrays import Floats
 from kofn.systems.groups.chances import Chances
 
 
-class Tally(Protocol):
-    """Follows many groups at once: the first axis of a state has an entry for each."""
+class Convolution(Protocol):
+    """Follows many groups at once. A *state* holds a distribution for each, along axis 0."""
 
     def empty(self) -> Floats:
         """The state of one group with no units."""
@@ -25,7 +28,7 @@ class Tally(Protocol):
         """A group no higher than another in any column stays as good whatever both are given."""
 
 
-class WorkingTally:
+class PoissonBinomial:
     """The chances of 0, 1, ... k − 1 working units, of k or more, and of a failed switch-over."""
 
     def __init__(self, units: Sequence[Chances], required: int, switch: float) -> None:
@@ -60,10 +63,10 @@ class WorkingTally:
         return too_few.reshape(len(state), -1)
 
 
-def tally_chances(tally: Tally, counts: Sequence[int]) -> Chances:
+def mixture_chances(convolution: Convolution, counts: Sequence[int]) -> Chances:
     """Of one group, as one row."""
-    state = tally.empty()
+    state = convolution.empty()
     for choice, count in enumerate(counts):
         for _ in range(count):
-            state = tally.add(state, choice)
-    return tally.chances(state)
+            state = convolution.add(state, choice)
+    return convolution.chances(state)

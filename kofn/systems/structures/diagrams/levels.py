@@ -14,8 +14,8 @@ import numpy as np
 
 from kofn.core.control import TooLarge
 from kofn.numerics.arrays import Ints
-from kofn.systems.structures.builder import FAILS, WORKS, Builder
-from kofn.systems.structures.diagram import Diagram
+from kofn.systems.structures.diagrams.builder import FAILS, WORKS, Builder
+from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.size import MOST_NODES, MOST_STEPS
 
 # Undecided outputs of all states together, and how many of them a state itself counts as.
@@ -34,12 +34,12 @@ class _State:
     first_node: int = 0
 
 
-def tally_diagram(builder: Builder, outputs: Sequence[int], levels: Sequence[float]) -> Diagram:
+def level_diagram(builder: Builder, outputs: Sequence[int], levels: Sequence[float]) -> Diagram:
     """`levels[j]` is delivered when j of the `outputs`, nodes of `builder`, fail."""
-    return _Tallying(builder, levels).diagram(outputs)
+    return _Counting(builder, levels).diagram(outputs)
 
 
-class _Tallying:
+class _Counting:
     def __init__(self, builder: Builder, levels: Sequence[float]) -> None:
         self._builder = builder
         self._outcomes, self._outcome_of = np.unique(levels, return_inverse=True)
