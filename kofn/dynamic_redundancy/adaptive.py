@@ -1,4 +1,7 @@
-"""The adaptive rule: an exact dynamic program over the units running and the spares left."""
+"""The adaptive rule: a Markov decision process, solved exactly by backward induction.
+
+Lives are exponential, so the units running and the spares left are all that the future depends on.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -43,6 +46,7 @@ def best_policy(periods: Sequence[Period], control: Control) -> list[PeriodTable
 def follow(
     mission: SparesMission, periods: Sequence[Period], stages: Sequence[PeriodTables]
 ) -> Course:
+    """How the policy in `stages` fares."""
     size = mission.units + 1
     entering = np.zeros((1, size))
     entering[0, -1] = 1

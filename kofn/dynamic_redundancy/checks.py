@@ -31,12 +31,9 @@ def _time_faults(problem: DynamicRedundancySpec) -> Iterator[Fault]:
         yield Fault(("mission_time",), detail)
     if chosen and not given and problem.mission_time is None and problem.maximize == "reliability":
         yield Fault(("mission_time",), "mission_time is missing, but period_count needs it")
-    if (
-        problem.maximize == "mttf"
-        and problem.failure_rate is not None
-        and problem.failure_rate < SMALLEST
-    ):
-        detail = f"failure_rate is {problem.failure_rate:g}, so the MTTF has no end"
+    rate = problem.failure_rate
+    if problem.maximize == "mttf" and rate is not None and rate < SMALLEST:
+        detail = f"failure_rate is {rate:g}, so the MTTF has no end"
         yield Fault(("failure_rate",), f"{detail}; make it at least {SMALLEST:g}")
 
 

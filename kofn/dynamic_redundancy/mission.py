@@ -104,6 +104,7 @@ def improves(loss: float, best: float) -> bool:
 
 
 def even_split(units: int, count: int) -> Schedule:
+    """`units` in `count` batches that differ by at most one."""
     return tuple((units + index) // count for index in range(count))
 
 

@@ -1,4 +1,7 @@
-"""Chooses the moments of switching, by a local search that proves nothing."""
+"""Chooses the moments of switching, by a local search that proves nothing.
+
+Sequential quadratic programming tunes the lengths of the periods, for one schedule after another.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -34,6 +37,8 @@ _RANDOM_STARTS = 16
 
 
 class Timed(NamedTuple):
+    """Lengths for the periods, with a schedule and its loss."""
+
     loss: float
     lengths: Sequence[float]
     schedule: Schedule

@@ -35,6 +35,7 @@ class SwitchingPlan(NamedTuple):
 def best_plan(
     problem: DynamicRedundancySpec, mission: SparesMission, control: Control
 ) -> SwitchingPlan:
+    """The best way of switching that is found, with a proved bound."""
     schedule = tuple(problem.schedule or ())
     if problem.periods is not None:
         return _for_lengths(problem, mission, problem.periods, schedule, control)

@@ -1,4 +1,7 @@
-"""The program rule: how a schedule that is fixed in advance fares."""
+"""The program rule: how a schedule that is fixed in advance fares.
+
+A forward pass gives the chance of each number running, and a backward one the loss still to come.
+"""
 
 from collections.abc import Sequence
 
@@ -8,6 +11,7 @@ from kofn.dynamic_redundancy.mission import Course, Period, Schedule, SparesMiss
 
 
 def follow(mission: SparesMission, periods: Sequence[Period], schedule: Schedule) -> Course:
+    """The schedule's loss, and its slope by each period's length."""
     size = mission.units + 1
     entering = np.ones(1)
     running, switched_on = [], []

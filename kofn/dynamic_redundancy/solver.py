@@ -51,7 +51,7 @@ def solve(problem: DynamicRedundancySpec, control: Control) -> DynamicRedundancy
         all_at_once=all_at_once,
         gain=gain,
         by_period=by_period,
-        warnings=[*_input_cautions(problem), *_search_cautions(problem, plan.lengths, proved)],
+        warnings=[*_input_warnings(problem), *_search_warnings(problem, plan.lengths, proved)],
     )
 
 
@@ -89,7 +89,7 @@ def _reliabilities(last: PeriodOutcome) -> tuple[SwitchingIndices, SwitchingIndi
     return planned, at_once, last.reliability - last.all_at_once_reliability
 
 
-def _input_cautions(problem: DynamicRedundancySpec) -> Iterator[str]:
+def _input_warnings(problem: DynamicRedundancySpec) -> Iterator[str]:
     if problem.schedule is not None:
         if (unused := problem.units - sum(problem.schedule)) > 0:
             yield f"schedule leaves {unused} of the {problem.units} units unused."
@@ -104,7 +104,7 @@ def _input_cautions(problem: DynamicRedundancySpec) -> Iterator[str]:
         yield "The last period runs on, so its length does not affect the MTTF."
 
 
-def _search_cautions(
+def _search_warnings(
     problem: DynamicRedundancySpec, lengths: Sequence[float], proved: bool
 ) -> Iterator[str]:
     if problem.period_count is None:

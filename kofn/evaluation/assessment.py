@@ -25,7 +25,7 @@ from kofn.systems.structures.sampling.logic import SampledLogic
 
 
 class Assessment:
-    """The first index added decides what `birnbaum`, `interval` and `bounds` refer to."""
+    """The figures so far. `birnbaum`, `interval` and `bounds` refer to the first index added."""
 
     def __init__(
         self, system: System, builds: Sequence[Build], control: Control, seed: int = 0
@@ -117,5 +117,6 @@ def _is_sampled(logic: Logic) -> TypeGuard[SampledLogic]:
 
 
 def group_probabilities(index: Index, groups: Chances, weights: Floats) -> dict[str, Floats]:
+    """Each group's index and its complement, by their names in a result."""
     works, fails = groups.weighted(weights)
     return {index: works, COMPLEMENTS[index]: fails}

@@ -18,14 +18,7 @@ from kofn.systems.spec.system import Index, System
 
 def evaluation_faults(problem: EvaluationSpec) -> Iterator[Fault]:
     yield from system_faults(problem)
-    for place, group in enumerate(problem.subsystems):
-        if fixed_counts(group) is None:
-            field = "units" if len(group.alternatives) == 1 else "choice_units"
-            yield Fault(
-                ("subsystems", place, field),
-                f"{show(group.name)} has no {field}, which an evaluation needs; give it, or use "
-                "the kind 'allocation' to have it chosen",
-            )
+    yield from _unfixed_groups(problem)
     if not allowed_indices(problem):
         yield from data_faults(problem, natural_index(problem))
     elif problem.times is not None:
@@ -33,9 +26,8 @@ def evaluation_faults(problem: EvaluationSpec) -> Iterator[Fault]:
     if problem.is_series or problem.demand:
         for name in ("cut_set_order", "seed"):
             if is_set(problem, name):
-                yield Fault(
-                    (name,), f"{name} applies only to a structure with alternatives; remove it"
-                )
+                detail = f"{name} applies only to a structure with alternatives; remove it"
+                yield Fault((name,), detail)
 
 
 def allowed_indices(system: System) -> list[Index]:
@@ -50,6 +42,17 @@ def allowed_indices(system: System) -> list[Index]:
     if lacks_required_level(system):
         indices.remove("mttf")
     return [index for index in indices if data_allow(system, index)]
+
+
+def _unfixed_groups(problem: EvaluationSpec) -> Iterator[Fault]:
+    for place, group in enumerate(problem.subsystems):
+        if fixed_counts(group) is None:
+            field = "units" if len(group.alternatives) == 1 else "choice_units"
+            yield Fault(
+                ("subsystems", place, field),
+                f"{show(group.name)} has no {field}, which an evaluation needs; give it, or use "
+                "the kind 'allocation' to have it chosen",
+            )
 
 
 def _curve_faults(problem: EvaluationSpec) -> Iterator[Fault]:

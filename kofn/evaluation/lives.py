@@ -38,6 +38,7 @@ def mean_lives(
 def reliability_curve(
     system: System, builds: Sequence[Build], logic: Logic, times: Floats, control: Control
 ) -> Chances:
+    """The system's chances at each of `times`, without repair."""
     pieces = []
     # A demand curve uses the points for its levels, so it takes one time at a time.
     batch = 1 if system.demand else max(1, _MOST_CELLS // len(builds))

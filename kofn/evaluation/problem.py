@@ -22,6 +22,6 @@ class Evaluation(Problem[EvaluationResult], EvaluationSpec):
         return evaluation_faults(self)
 
     def _solve(self, control: Control) -> EvaluationResult:
-        from kofn.evaluation.solver import evaluate
+        from kofn.evaluation.solver import solve
 
-        return evaluate(self, control)
+        return solve(self, control)

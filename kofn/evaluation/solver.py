@@ -1,4 +1,4 @@
-"""Evaluates a design: every index that its data allow."""
+"""From an evaluation to its result: every index that the data allow."""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,7 +25,7 @@ from kofn.systems.structures.logic import ModularLogic
 from kofn.systems.warnings import optimistic_assumptions, unused_data
 
 
-def evaluate(problem: EvaluationSpec, control: Control) -> EvaluationResult:
+def solve(problem: EvaluationSpec, control: Control) -> EvaluationResult:
     indices = allowed_indices(problem)
     builds = [_build(problem, group, indices[0], control) for group in problem.subsystems]
     assessment = Assessment(problem, builds, control, problem.seed)

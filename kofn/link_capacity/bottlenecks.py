@@ -1,4 +1,4 @@
-"""A quick hunt for sets of nodes whose traffic exceeds what the links that leave them carry."""
+"""A separation heuristic: node sets whose traffic exceeds what the links leaving them carry."""
 
 import numpy as np
 from scipy.sparse import csr_array

@@ -17,13 +17,14 @@ def link_capacity_faults(problem: LinkCapacitySpec) -> Iterator[Fault]:
     yield from _loops("demands", problem.demands)
     nodes = dict.fromkeys(node for link in problem.links for node in (link.from_, link.to))
     yield from islice(_unknown_nodes(problem, nodes), _MOST_UNKNOWN_NODES_NAMED)
-    pairs = len({frozenset((demand.from_, demand.to)) for demand in problem.demands})
-    if pairs > (most := LARGEST_SIZE // (len(nodes) * len(problem.links))):
-        yield Fault(
-            ("demands",),
-            f"demands joins {pairs:,} pairs of nodes, but with {len(nodes):,} nodes and "
-            f"{len(problem.links):,} links it can join at most {most:,}; merge some nodes",
-        )
+    yield from _size_faults(problem, nodes)
+
+
+def _loops(name: str, pairs: Sequence[CapacityLink | TrafficDemand]) -> Iterator[Fault]:
+    for index, pair in enumerate(pairs):
+        if pair.from_ == pair.to:
+            detail = f"to is {show(pair.to)}, the same as from; name two different nodes"
+            yield Fault((name, index, "to"), detail)
 
 
 def _unknown_nodes(problem: LinkCapacitySpec, nodes: Collection[str]) -> Iterator[Fault]:
@@ -34,8 +35,11 @@ def _unknown_nodes(problem: LinkCapacitySpec, nodes: Collection[str]) -> Iterato
                 yield Fault(("demands", index, name), detail)
 
 
-def _loops(name: str, pairs: Sequence[CapacityLink | TrafficDemand]) -> Iterator[Fault]:
-    for index, pair in enumerate(pairs):
-        if pair.from_ == pair.to:
-            detail = f"to is {show(pair.to)}, the same as from; name two different nodes"
-            yield Fault((name, index, "to"), detail)
+def _size_faults(problem: LinkCapacitySpec, nodes: Collection[str]) -> Iterator[Fault]:
+    pairs = len({frozenset((demand.from_, demand.to)) for demand in problem.demands})
+    if pairs > (most := LARGEST_SIZE // (len(nodes) * len(problem.links))):
+        yield Fault(
+            ("demands",),
+            f"demands joins {pairs:,} pairs of nodes, but with {len(nodes):,} nodes and "
+            f"{len(problem.links):,} links it can join at most {most:,}; merge some nodes",
+        )

@@ -1,8 +1,9 @@
-"""Inequalities that all sufficient capacities obey.
+"""Metric inequalities: the cuts that all sufficient capacities obey.
 
 Give each link any length. No traffic travels less than its shortest path, so capacity times length,
-summed over the working links, is at least traffic times distance, summed over the demands.
-Capacities suffice exactly when this holds for all lengths and every failure.
+summed over the working links, is at least traffic times distance, summed over the demands. That sum
+is the right-hand side, `rhs`. Capacities suffice exactly when this holds for all lengths and every
+failure.
 """
 
 import numpy as np
@@ -15,32 +16,32 @@ _NEARLY = 1e-9
 
 
 class Cuts:
-    """Each says that Σ length × capacity is at least its need, with any one link left out."""
+    """Each says that Σ length × capacity is at least its `rhs`, with any one link left out."""
 
     def __init__(self, network: Topology) -> None:
         self._network = network
         self.lengths = np.zeros((0, network.link_count))
-        self.needs = np.zeros(0)
+        self.rhs = np.zeros(0)
 
     def __len__(self) -> int:
-        return len(self.needs)
+        return len(self.rhs)
 
     def add_if_broken(self, lengths: Floats, failed: int | None, capacities: Floats) -> bool:
-        """The need is worked out here, so the cut is valid however inexact the lengths are."""
+        """`rhs` is worked out here, so the cut is valid however inexact the lengths are."""
         network = self._network
         distances = network.distances(_tidied(lengths), failed)
         # Measuring each link by the distance between its ends changes no distance. It covers the
         # failed link too, and so every other failure. A link that parts the network is unused.
         spans = distances[network.tails, network.heads]
-        spans, need = np.where(np.isfinite(spans), spans, 0), network.traffic_distance(distances)
-        if _shortfalls(spans[None], np.array([need]), capacities).max() <= 0:
+        spans, rhs = np.where(np.isfinite(spans), spans, 0), network.traffic_distance(distances)
+        if _shortfalls(spans[None], np.array([rhs]), capacities).max() <= 0:
             return False
-        self.lengths, self.needs = np.vstack([self.lengths, spans]), np.append(self.needs, need)
+        self.lengths, self.rhs = np.vstack([self.lengths, spans]), np.append(self.rhs, rhs)
         return True
 
     def shortfalls(self, capacities: Floats) -> Floats:
         """For each cut and each failed link, by how much the capacities fall short beyond noise."""
-        return _shortfalls(self.lengths, self.needs, capacities)
+        return _shortfalls(self.lengths, self.rhs, capacities)
 
     def broken(self, capacities: Floats) -> list[tuple[int, int]]:
         """Each cut that the capacities break, with the failure in which they do so most."""
@@ -54,23 +55,23 @@ class Cuts:
         return rows
 
     def whole_rows(self, cuts: Ints, failed: Ints) -> tuple[Floats, Floats]:
-        """Rows and needs in the user's units, made as strict as whole capacities allow."""
-        lengths, needs, unit = self.lengths[cuts], self.needs[cuts], self._network.unit
-        rounded = np.ceil((needs - _noise(lengths, needs)) * unit)
-        needs = np.where((lengths % 1).any(axis=1), needs * unit, rounded)
-        # One unit cannot do more than meet the need. A tiny need is scaled up for HiGHS to see.
-        rows, scales = np.minimum(self.rows(cuts, failed), needs[:, None]), np.minimum(needs, 1)
-        return rows / scales[:, None], needs / scales
+        """Rows and `rhs` in the user's units, made as strict as whole capacities allow."""
+        lengths, rhs, unit = self.lengths[cuts], self.rhs[cuts], self._network.unit
+        rounded = np.ceil((rhs - _noise(lengths, rhs)) * unit)
+        rhs = np.where((lengths % 1).any(axis=1), rhs * unit, rounded)
+        # One unit cannot do more than meet `rhs`. A tiny one is scaled up for HiGHS to see.
+        rows, scales = np.minimum(self.rows(cuts, failed), rhs[:, None]), np.minimum(rhs, 1)
+        return rows / scales[:, None], rhs / scales
 
 
-def _shortfalls(lengths: Floats, needs: Floats, capacities: Floats) -> Floats:
-    # A term that meets the need alone may be vast, and would drown the others in the sum.
-    terms = np.minimum(lengths * capacities, 2 * needs[:, None])
-    return np.asarray((needs - _noise(lengths, needs) - terms.sum(axis=1))[:, None] + terms)
+def _shortfalls(lengths: Floats, rhs: Floats, capacities: Floats) -> Floats:
+    # A term that meets `rhs` alone may be vast, and would drown the others in the sum.
+    terms = np.minimum(lengths * capacities, 2 * rhs[:, None])
+    return np.asarray((rhs - _noise(lengths, rhs) - terms.sum(axis=1))[:, None] + terms)
 
 
-def _noise(lengths: Floats, needs: Floats) -> Floats:
-    return np.asarray(np.minimum(TOLERANCE / 2 * lengths.sum(axis=1), needs / 2))
+def _noise(lengths: Floats, rhs: Floats) -> Floats:
+    return np.asarray(np.minimum(TOLERANCE / 2 * lengths.sum(axis=1), rhs / 2))
 
 
 def _tidied(lengths: Floats) -> Floats:

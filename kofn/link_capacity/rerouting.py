@@ -1,4 +1,7 @@
-"""Routes all traffic within given capacities while one link is down, by generating paths."""
+"""The subproblem of one failure: a multicommodity flow, by column generation over paths.
+
+Under the links' dual prices, only a shortest path can improve the flow. When none does, it is best.
+"""
 
 from typing import NamedTuple
 

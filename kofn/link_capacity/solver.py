@@ -8,10 +8,10 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.core.faults import show
+from kofn.link_capacity.benders import search
 from kofn.link_capacity.network import Topology
 from kofn.link_capacity.rerouting import Flow
 from kofn.link_capacity.result import CriticalLink, LinkCapacityResult, Route, Routing, SizedLink
-from kofn.link_capacity.search import search
 from kofn.link_capacity.sizing import Sizing
 from kofn.link_capacity.spec import LinkCapacitySpec
 
@@ -49,7 +49,7 @@ def solve(problem: LinkCapacitySpec, control: Control) -> LinkCapacityResult:
         routing=[_routing(network, links, *each, listed) for each in enumerate(sizing.flows)],
         intact_routing=_routing(network, links, None, intact, listed),
         unprotected_cost=unprotected * network.unit,
-        warnings=list(_cautions(network, sizing.proved, listed)),
+        warnings=list(_warnings(network, sizing.proved, listed)),
     )
 
 
@@ -136,7 +136,7 @@ def _tidy(value: float) -> float:
     return float(f"{value:.12g}")
 
 
-def _cautions(network: Topology, proved: bool, listed: bool) -> Iterator[str]:
+def _warnings(network: Topology, proved: bool, listed: bool) -> Iterator[str]:
     if not len(network.traffic):
         yield "No demand has any traffic, so no capacity is needed."
     if not proved:

@@ -22,6 +22,8 @@ _MOST_VALUES = 40_000_000
 
 
 class Quadrature(NamedTuple):
+    """The rule that was reached, for use on similar curves, and the means that it gave."""
+
     times: Floats
     weights: Floats
     means: Floats

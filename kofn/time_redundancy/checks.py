@@ -16,6 +16,10 @@ _SCHEME_FIELDS = {
 def time_redundancy_faults(problem: TimeRedundancySpec) -> Iterator[Fault]:
     yield from exactly_one(problem, "failure_rate", "mtbf")
     yield from _goal_faults(problem)
+    yield from _scheme_faults(problem)
+
+
+def _scheme_faults(problem: TimeRedundancySpec) -> Iterator[Fault]:
     scheme = f"the scheme {show(problem.scheme)}"
     for name in ("task_time", "mttr", "max_outage"):
         given, needed = getattr(problem, name) is not None, name in _SCHEME_FIELDS[problem.scheme]

@@ -1,4 +1,4 @@
-"""A task that keeps its progress, and waits for each repair."""
+"""A task that keeps its progress, and waits for each repair: a compound Poisson delay."""
 
 import math
 

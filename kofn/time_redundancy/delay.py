@@ -1,8 +1,8 @@
 """What the two schemes that depend on a fixed stretch of time share.
 
-Measured in such stretches, each is a linear delay equation. Its exact solution alternates in sign,
-so it is summed in decimals long enough to hold any double to the last digit. Far from the start
-only its slowest mode is left.
+Measured in such stretches, each is a linear delay differential equation. Its exact solution
+alternates in sign, so it is summed in decimals long enough to hold any double to the last digit.
+Far from the start only its slowest mode is left.
 """
 
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal

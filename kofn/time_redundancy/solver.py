@@ -1,4 +1,4 @@
-"""Evaluates a scheme, and finds the shortest window for a target."""
+"""From a time-redundancy problem to its result."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -42,7 +42,7 @@ def solve(problem: TimeRedundancySpec, control: Control) -> TimeRedundancyResult
         reliability_without_slack=math.exp(-rate * (task_time or window or 0)),
         reason=reason,
         curve=list(_curve(scheme, task_time, _curve_span(problem, rate, window), control)),
-        warnings=list(_cautions(problem)),
+        warnings=list(_warnings(problem)),
     )
 
 
@@ -107,7 +107,7 @@ def _curve(
         yield WindowPoint(window=window, reliability=reliability, unreliability=unreliability)
 
 
-def _cautions(problem: TimeRedundancySpec) -> Iterator[str]:
+def _warnings(problem: TimeRedundancySpec) -> Iterator[str]:
     if problem.window is None:
         return
     window = f"the window ({show(problem.window)})"

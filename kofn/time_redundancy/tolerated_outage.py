@@ -1,4 +1,4 @@
-"""A system that rides through any outage short enough."""
+"""A system that rides through any outage short enough, solved by the method of steps."""
 
 from decimal import Decimal, localcontext
 from functools import cached_property

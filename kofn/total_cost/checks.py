@@ -1,7 +1,5 @@
 """Faults between the fields of a total-cost problem."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from kofn.core.between_fields import exactly_one, is_set
@@ -23,7 +21,7 @@ _MODELS_USING = {
     "failure_rate": (4, 5),
     "mtbf": (4, 5),
 }
-_NEEDED = {
+_FIELDS_NEEDED = {
     1: ("required", "failure_loss"),
     2: ("failure_loss",),
     3: ("failure_loss", "critical_output"),
@@ -32,8 +30,8 @@ _NEEDED = {
 }
 
 
-def cross_field_faults(problem: TotalCostSpec) -> Iterator[Fault]:
-    yield from _foreign_fields(problem, problem.model)
+def total_cost_faults(problem: TotalCostSpec) -> Iterator[Fault]:
+    yield from _fields_of_other_models(problem, problem.model)
     yield from _missing_fields(problem)
     yield from _count_faults(problem)
     yield from _step_faults(problem)
@@ -43,9 +41,8 @@ def cross_field_faults(problem: TotalCostSpec) -> Iterator[Fault]:
             detail = f"name is {show(supplier.name)}, which another supplier has; make it unique"
             yield Fault(("suppliers", index, "name"), detail)
         names.add(supplier.name)
-        yield from (
-            fault.under("suppliers", index) for fault in _supplier_faults(problem, supplier)
-        )
+        for fault in _supplier_faults(problem, supplier):
+            yield fault.under("suppliers", index)
     if problem.explain and (rows := _table_rows(problem)) > MOST_TABLE_ROWS:
         yield Fault(
             ("explain",),
@@ -54,7 +51,7 @@ def cross_field_faults(problem: TotalCostSpec) -> Iterator[Fault]:
         )
 
 
-def _foreign_fields(record: TotalCostSpec | Supplier, model: int) -> Iterator[Fault]:
+def _fields_of_other_models(record: TotalCostSpec | Supplier, model: int) -> Iterator[Fault]:
     for name, models in _MODELS_USING.items():
         if model not in models and hasattr(record, name) and is_set(record, name):
             users = f"{', '.join(map(str, models[:-1]))} and {models[-1]}"
@@ -62,7 +59,7 @@ def _foreign_fields(record: TotalCostSpec | Supplier, model: int) -> Iterator[Fa
 
 
 def _missing_fields(problem: TotalCostSpec) -> Iterator[Fault]:
-    for name in _NEEDED[problem.model]:
+    for name in _FIELDS_NEEDED[problem.model]:
         if getattr(problem, name) is None:
             yield Fault((name,), f"{name} is missing, but model {problem.model} needs it")
     if problem.model in (3, 5) and problem.critical_loss is None and problem.partial_loss is None:
@@ -95,7 +92,7 @@ def _step_faults(problem: TotalCostSpec) -> Iterator[Fault]:
 
 
 def _supplier_faults(problem: TotalCostSpec, supplier: Supplier) -> Iterator[Fault]:
-    yield from _foreign_fields(supplier, problem.model)
+    yield from _fields_of_other_models(supplier, problem.model)
     if problem.timed:
         yield from exactly_one(supplier, "failure_rate", "mtbf")
     elif supplier.reliability is None:
@@ -119,9 +116,8 @@ def _scale_faults(
     if getattr(supplier, cost) is None:
         for name in (exponent, factors):
             if is_set(supplier, name):
-                yield Fault(
-                    (name,), f"{name} scales {cost}, which is missing; add it or remove this"
-                )
+                detail = f"{name} scales {cost}, which is missing; add it or remove this"
+                yield Fault((name,), detail)
     elif table is not None:
         if is_set(supplier, exponent):
             yield Fault((exponent,), f"{exponent} and {factors} are both given; keep one")

@@ -1,7 +1,5 @@
 """What is lost at each level of output, and how time scales it."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 from typing import NamedTuple
 

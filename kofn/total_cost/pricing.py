@@ -1,7 +1,5 @@
 """What designs cost: one, or a supplier's whole surface over n and k."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

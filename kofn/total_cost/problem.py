@@ -7,7 +7,7 @@ from typing import ClassVar
 from kofn.core.control import Control
 from kofn.core.faults import Fault
 from kofn.core.problem import Problem
-from kofn.total_cost.checks import cross_field_faults
+from kofn.total_cost.checks import total_cost_faults
 from kofn.total_cost.result import TotalCostResult
 from kofn.total_cost.spec import TotalCostSpec
 
@@ -25,9 +25,9 @@ class TotalCost(Problem[TotalCostResult], TotalCostSpec):
     kind: ClassVar[str] = "total_cost"
 
     def _faults(self) -> Iterable[Fault]:
-        return cross_field_faults(self)
+        return total_cost_faults(self)
 
     def _solve(self, control: Control) -> TotalCostResult:
-        from kofn.total_cost.search import solve
+        from kofn.total_cost.solver import solve
 
         return solve(self, control)

@@ -1,6 +1,8 @@
-"""Finds the cheapest designs, pricing only as many modules as could still pay."""
+"""Finds the cheapest designs by bounded enumeration over n and k.
 
-from __future__ import annotations
+Unless a loss can be negative, no design costs less than its hardware. So n rises only until the
+cheapest hardware alone costs more than the designs in hand.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,13 +11,11 @@ import numpy as np
 
 from kofn.core.control import Control, OutOfTime
 from kofn.numerics.arrays import Floats
+from kofn.numerics.pareto import comparable
 from kofn.total_cost.losses import loss_may_be_negative
 from kofn.total_cost.pricing import Surface, module_costs, surface
-from kofn.total_cost.result import CostedDesign, TotalCostResult
+from kofn.total_cost.result import CostedDesign
 from kofn.total_cost.spec import Supplier, TotalCostSpec
-from kofn.total_cost.warnings import design_warnings
-
-ALTERNATIVES = 10
 
 _FIRST_BLOCK = 32
 _LARGEST_BLOCK = 128
@@ -23,7 +23,7 @@ _LARGEST_BLOCK = 128
 _COMPARED_BITS = 40
 
 
-class _Ranked(NamedTuple):
+class Ranked(NamedTuple):
     """Sorts cheapest first, then by the fewest and largest modules, then in input order."""
 
     total_cost: float
@@ -39,46 +39,19 @@ class _Ranked(NamedTuple):
 def cheapest(problem: TotalCostSpec, control: Control | None = None) -> CostedDesign:
     """The result's `best` alone, for callers that solve many problems. Raises `OutOfTime`."""
     control = control or Control()
-    leaders: list[_Ranked] = []
+    leaders: list[Ranked] = []
     for index in range(len(problem.suppliers)):
         ceiling = min(leaders).total_cost if leaders else math.inf
-        ranked, finished = _search(problem, index, 1, control.without_progress(), ceiling)
+        ranked, finished = cheapest_from(problem, index, 1, control.without_progress(), ceiling)
         if not finished:
             raise OutOfTime
         leaders += ranked
     return min(leaders).design()
 
 
-def solve(problem: TotalCostSpec, control: Control) -> TotalCostResult:
-    count = len(problem.suppliers)
-    leaders: list[_Ranked] = []
-    bests, proved = [], True
-    for index in range(count):
-        step = control.phase(index / count, (index + 1) / count)
-        ranked, finished = _search(problem, index, 1 + ALTERNATIVES, step)
-        proved &= finished
-        bests.append(ranked[0].design())
-        leaders = sorted(leaders + ranked)[: 1 + ALTERNATIVES]
-    best, *alternatives = (leader.design() for leader in leaders)
-    warnings = list(design_warnings(problem, best, bests))
-    table = _table(problem, control) if problem.explain else None
-    if not proved:
-        warnings.append("Time ran out, and a design with more modules may be cheaper.")
-    if problem.explain and table is None:
-        warnings.append("Time ran out before the table was made.")
-    return TotalCostResult(
-        status="optimal" if proved else "feasible",
-        best=best,
-        suppliers=bests,
-        alternatives=alternatives,
-        table=table,
-        warnings=warnings,
-    )
-
-
-def _search(
+def cheapest_from(
     problem: TotalCostSpec, index: int, wanted: int, control: Control, ceiling: float = math.inf
-) -> tuple[list[_Ranked], bool]:
+) -> tuple[list[Ranked], bool]:
     """One supplier's `wanted` cheapest designs, and whether the search had time to finish.
 
     Designs that cost more than `ceiling` may be missed.
@@ -113,11 +86,11 @@ def _cost_floors(problem: TotalCostSpec, supplier: Supplier) -> Floats:
     units = np.arange(counts.start, counts.stop)
     cheapest_module = np.minimum.accumulate(build + launch)
     hardware = units * cheapest_module[np.minimum(units, required[-1]) - required.start]
-    return _rounded(np.minimum.accumulate(hardware[::-1])[::-1])
+    return comparable(np.minimum.accumulate(hardware[::-1])[::-1], _COMPARED_BITS)
 
 
-def _rank(priced: Surface, index: int, wanted: int) -> list[_Ranked]:
-    totals = _rounded(priced.total_cost).ravel()
+def _rank(priced: Surface, index: int, wanted: int) -> list[Ranked]:
+    totals = comparable(priced.total_cost, _COMPARED_BITS).ravel()
     cut = min(wanted, len(totals)) - 1
     near = np.flatnonzero(totals <= np.partition(totals, cut)[cut])
     ranked = []
@@ -125,25 +98,5 @@ def _rank(priced: Surface, index: int, wanted: int) -> list[_Ranked]:
         row, column = divmod(cell, len(priced.required))
         units, required = priced.units[row], priced.required[column]
         if required <= units:
-            ranked.append(_Ranked(totals.item(cell), units, required, index, priced))
+            ranked.append(Ranked(totals.item(cell), units, required, index, priced))
     return ranked
-
-
-def _rounded(totals: Floats) -> Floats:
-    mantissas, exponents = np.frexp(totals)
-    rounded: Floats = np.ldexp(np.rint(mantissas * 2.0**_COMPARED_BITS), exponents - _COMPARED_BITS)
-    return rounded
-
-
-def _table(problem: TotalCostSpec, control: Control) -> list[CostedDesign] | None:
-    """Every design, or None if time runs out."""
-    counts, table = problem.unit_counts, []
-    try:
-        for supplier in problem.suppliers:
-            for start in range(0, len(counts), _FIRST_BLOCK):
-                control.check()
-                block = counts[start : start + _FIRST_BLOCK]
-                table += surface(problem, supplier, block, control=control).designs()
-    except OutOfTime:
-        return None
-    return table

@@ -45,7 +45,7 @@ def grown_mixtures(
 ) -> tuple[Rows, Ints]:
     """Takes in one choice at a time, dropping the partial mixtures that others beat."""
     group, least = catalog.groups[subsystem], int(catalog.least[subsystem])
-    tally = measure.tally(group, group.alternatives, most_units)
+    tally = measure.convolution(group, group.alternatives, most_units)
     unit_usage = catalog.usage[catalog.entries(subsystem)]
     state, counts = tally.empty(), np.zeros((1, len(unit_usage)), dtype=np.int64)
     for choice in range(len(unit_usage)):

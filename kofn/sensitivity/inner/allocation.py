@@ -35,6 +35,8 @@ _CELLS_AT_ONCE = 1_000_000
 
 
 class InnerAllocation(InnerProblem):
+    """Solves runs together where it is a small series, and otherwise one by one."""
+
     def __init__(self, problem: Allocation, vary: Mapping[str, float]) -> None:
         self._given, self._problem, self._vary = problem, with_count(problem), vary
         self._varied = AllocationInputs(self._problem, vary)

@@ -37,6 +37,8 @@ _STEPS = "partial_loss"
 
 
 class InnerTotalCost(InnerProblem):
+    """Treats each supplier as a unit whose resources are its costs, and solves runs one by one."""
+
     resources = ("build_cost", "launch_cost", "expected_loss")
     index = "reliability"
     maximizes = False

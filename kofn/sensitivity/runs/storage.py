@@ -44,6 +44,7 @@ def as_pick(stored: Any) -> Pick:
 
 
 def as_design(stored: Any) -> Design:
+    """A design from the lists that `unpack` gives for it."""
     return tuple(map(as_pick, stored))
 
 

@@ -64,6 +64,7 @@ def usable_choices(subsystem: Subsystem) -> Sequence[int]:
 
 
 def limits_its_units(subsystem: Subsystem) -> bool:
+    """Whether the subsystem itself caps or fixes its number of units."""
     return bool(subsystem.max_units or subsystem.units) or subsystem.choice_units is not None
 
 

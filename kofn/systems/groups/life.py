@@ -19,6 +19,7 @@ def gives_mission_chance(unit: Unit) -> bool:
 
 
 def gives_life(unit: Unit) -> bool:
+    """Whether its data say how it fails over time, with no need of a mission."""
     return unit.failure_rate is not None or unit.mtbf is not None or unit.lifetime is not None
 
 

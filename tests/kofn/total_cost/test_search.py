@@ -7,7 +7,8 @@ from pytest import approx
 
 from kofn.core.control import Cancelled, Control, OutOfTime
 from kofn.total_cost.problem import TotalCost
-from kofn.total_cost.search import ALTERNATIVES, cheapest
+from kofn.total_cost.search import cheapest
+from kofn.total_cost.solver import ALTERNATIVES
 from kofn.total_cost.spec import LossStep, Supplier
 
 

@@ -18,7 +18,7 @@ from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
 from kofn.systems.groups.chances import HOPELESS
 from kofn.systems.structures.blocks import VoteBlock
-from kofn.systems.structures.diagram import Diagram
+from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.formulas import Vote
 from kofn.systems.structures.logic import ModularLogic
 from kofn.systems.structures.modules import Module, leaves_of

@@ -26,6 +26,8 @@ _FAILED, _CONNECTED = -(2**62) - 1, -(2**62)
 
 
 class Partitions:
+    """The sweep's `Front` for two-way links. Raises `TooLarge` if it is too wide."""
+
     most_states = MOST_NODES
 
     def __init__(self, width: int, nodes_fail: bool) -> None:

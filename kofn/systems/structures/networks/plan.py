@@ -44,6 +44,7 @@ class Plan(NamedTuple):
 
 
 def plan_sweep(graph: Graph, control: Control) -> Plan:
+    """The steps for the order with the fewest states, of as many as are worth trying."""
     node_count = 1 + max(max(arc.tail, arc.head) for arc in graph.arcs)
     neighbours: list[dict[int, list[int]]] = [{} for _ in range(node_count)]
     for part, (tail, head, _) in enumerate(graph.arcs):

@@ -29,6 +29,8 @@ _States = tuple[_State, ...]
 
 
 class Reachability:
+    """The sweep's `Front` for directed links: who reaches whom, one state at a time."""
+
     most_states = MOST_STEPS // 3
 
     def __init__(self, width: int, control: Control) -> None:

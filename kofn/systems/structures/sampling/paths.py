@@ -9,6 +9,8 @@ PathSet = Set[int]
 
 
 class PathFinder:
+    """Finds one path of a formula after another, around subsystems that have failed."""
+
     def __init__(self, root: Gate) -> None:
         self._root = root
         gates = gates_in(root)

@@ -25,6 +25,8 @@ class SolverFailed(Exception):
 
 
 class Proposal(NamedTuple):
+    """What a master problem suggests, and whether it had time to prove that its best."""
+
     capacities: Floats
     """In scaled traffic."""
     bound: float
@@ -52,7 +54,7 @@ class FractionalMaster:
         while missing := sorted(set(self._cuts.broken(self.capacities)).difference(self._held)):
             cuts, failed = np.transpose(missing)
             rows = csr_array(self._cuts.rows(cuts, failed))
-            add_rows(self._model, rows, self._cuts.needs[cuts], np.full(len(cuts), np.inf))
+            add_rows(self._model, rows, self._cuts.rhs[cuts], np.full(len(cuts), np.inf))
             self._held += missing
             # It is quick, and stopping it would leave `capacities` behind the rows.
             if not run(self._model, Control()):
@@ -71,7 +73,7 @@ class FractionalMaster:
         """Any prices give a bound, so this one does not rest on HiGHS's tolerances."""
         cuts, failed = np.transpose(self._held)
         overpaid = np.maximum(prices @ self._cuts.rows(cuts, failed) - self._costs, 0).sum()
-        return float(prices @ self._cuts.needs[cuts] - overpaid * self._ample) * self._scale
+        return float(prices @ self._cuts.rhs[cuts] - overpaid * self._ample) * self._scale
 
     def _drop_slack_rows(self) -> None:
         if len(self._held) > _MOST_ROWS_PER_LINK * len(self._costs):
@@ -99,8 +101,8 @@ class WholeMaster:
     def hold(self, capacities: Floats) -> bool:
         """Takes in the rows that these capacities break, and says whether any was new."""
         if missing := sorted(set(self._cuts.broken(capacities)) - self._held):
-            rows, needs = self._cuts.whole_rows(*np.transpose(missing))
-            add_rows(self._model, csr_array(rows), needs, np.full(len(needs), np.inf))
+            rows, rhs = self._cuts.whole_rows(*np.transpose(missing))
+            add_rows(self._model, csr_array(rows), rhs, np.full(len(rhs), np.inf))
             self._held.update(missing)
         return bool(missing)
 

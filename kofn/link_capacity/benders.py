@@ -1,7 +1,7 @@
-"""Finds the capacities by generating cuts.
+"""Finds the capacities by Benders decomposition.
 
-A small master program proposes capacities. Each failure is tried against them, and one that does
-not fit gives the master a cut. Proposals bound the cost from below, and flows bound it from above.
+A small *master problem* proposes capacities. Each failure is a subproblem, and one that does not
+fit gives the master a cut. Proposals bound the cost from below, and flows bound it from above.
 """
 
 import math
@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 
 from kofn.core.control import Control, OutOfTime
-from kofn.link_capacity.masters import FractionalMaster, SolverFailed, WholeMaster
+from kofn.link_capacity.master_problems import FractionalMaster, SolverFailed, WholeMaster
 from kofn.link_capacity.repair import repair
 from kofn.link_capacity.sizing import PROVED_GAP, Sizing
 from kofn.numerics.arrays import Floats
