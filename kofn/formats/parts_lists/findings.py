@@ -21,6 +21,10 @@ class Heading(NamedTuple):
     def letter(self) -> str:
         return column_letter(self.position)
 
+    @property
+    def skipping(self) -> str:
+        return f"the option skip_columns {self.letter}"
+
     def option(self, read_as: str) -> str:
         """A value of the option `column`, which can be pasted into a shell."""
         is_plain = re.fullmatch(r"[^\"$`\\!]{1,50}", self.text)

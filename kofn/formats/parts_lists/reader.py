@@ -15,6 +15,7 @@ from kofn.formats.parts_lists.columns.column import SheetColumn
 from kofn.formats.parts_lists.columns.decimal_marks import DecimalMarks
 from kofn.formats.parts_lists.columns.hazards import numbers_in
 from kofn.formats.parts_lists.columns.names import Naming, find_naming
+from kofn.formats.parts_lists.columns.portions import add_up_portions
 from kofn.formats.parts_lists.columns.rivals import settle_rivals
 from kofn.formats.parts_lists.columns.roles import (
     Uses,
@@ -27,9 +28,11 @@ from kofn.formats.parts_lists.files.opening import open_sheet
 from kofn.formats.parts_lists.findings import Findings, refusal
 from kofn.formats.parts_lists.notation.vocabulary import USUAL_RESOURCE
 from kofn.formats.parts_lists.options import ReadOptions
+from kofn.formats.parts_lists.parts.assemblies import find_assemblies, multiply_by_assemblies
 from kofn.formats.parts_lists.parts.counts import resolve_counts
 from kofn.formats.parts_lists.parts.modes import join_modes
 from kofn.formats.parts_lists.parts.part import gather_parts
+from kofn.formats.parts_lists.parts.per_unit import per_unit
 from kofn.formats.parts_lists.parts.repeats import group_parts
 from kofn.formats.parts_lists.parts.subsystems import build_subsystems
 from kofn.formats.parts_lists.parts.summaries import Summaries
@@ -103,14 +106,17 @@ class _Reading:
         has_modes = asked.repeats == "modes" or bool(
             naming.modes and (asked.repeats is None or naming.second)
         )
-        self._read_columns(naming, has_modes)
-        self._leave_out_rows_that_are_no_parts(naming)
+        totals = self._read_columns(naming, has_modes)
+        copies = self._leave_out_rows_that_are_no_parts(naming, has_modes)
+        add_up_portions(columns)
         settle_rivals(columns, self._table.top.number, findings)
 
         parts = gather_parts([row.number for row in self._rows], columns, naming, findings)
         if has_modes:
             parts = join_modes(parts, columns, naming, findings)
         leave_out_unused(columns, parts, self._uses)
+        per_unit(parts, columns, totals)
+        multiply_by_assemblies(parts, copies, columns, findings)
         as_it_stands = asked.kind == "evaluation"
         resolve_counts(parts, columns, as_it_stands, findings)
         groups = group_parts(parts, columns, naming, asked, findings)
@@ -123,29 +129,40 @@ class _Reading:
         is_allocation = self._asked.kind == "allocation"
         return name == "mttr" or (is_allocation and bool(USUAL_RESOURCE.fullmatch(name)))
 
-    def _read_columns(self, naming: Naming, has_modes: bool) -> None:
+    def _read_columns(self, naming: Naming, has_modes: bool) -> list[Row]:
+        """Gives the rows that were left out because their names call them totals."""
         table, columns = self._table, self.columns
+        totals: list[Row] = []
         names = [column.heading.position for column in naming.columns]
         if any(column.header.gives_failures for column in columns):
-            self._keep(rows_of_parts(table, names, self._kept_rows, self._findings))
+            rows, totals = rows_of_parts(table, names, self._kept_rows, self._findings)
+            self._keep(rows)
         assign_roles(columns, naming, has_modes, self._uses)
         require_failure_data(columns, table.top.number)
         check_stray_cells(table, self._rows, self._findings)
         marks = DecimalMarks(filter(is_numeric, columns), self._asked.decimal_mark, table.separator)
         for column in columns:
             read_values(column, table.top.number, marks)
+        return totals
 
-    def _leave_out_rows_that_are_no_parts(self, naming: Naming) -> None:
-        quantities = numbers_in(self.columns, "quantity")
+    def _leave_out_rows_that_are_no_parts(self, naming: Naming, has_modes: bool) -> dict[int, int]:
+        """Gives the copies of each row that its assemblies make."""
+        columns, kept, findings = self.columns, self._kept_rows, self._findings
+        quantities = numbers_in(columns, "quantity")
         unfitted = [row for row in self._rows if quantities.get(row.number) == 0]
-        warn_left_out(unfitted, "since the quantity is 0", self._findings)
+        if len(unfitted) == len(self._rows) > 0:
+            raise refusal("every row has a quantity of 0, so no part is fitted; give the counts")
+        warn_left_out(unfitted, "since the quantity is 0", findings)
         self._keep([row for row in self._rows if quantities.get(row.number) != 0])
-        summaries = Summaries(self.columns, [row.number for row in self._rows], naming)
-        found = summaries.find(self._kept_rows, self._findings)
+        summaries = Summaries(columns, [row.number for row in self._rows], naming)
+        rows = [] if has_modes else self._rows
+        assemblies = find_assemblies(rows, columns, summaries, kept, findings)
+        found = summaries.find(kept, assemblies.covered, findings)
         numbers = set(found)
         totals = [row for row in self._rows if row.number in numbers]
-        warn_left_out(totals, "as a total of other rows", self._findings, keeping(found))
+        warn_left_out(totals, "as a total of other rows, or within one", findings, keeping(found))
         self._keep([row for row in self._rows if row.number not in numbers])
+        return assemblies.copies
 
     def _keep(self, rows: list[Row]) -> None:
         if not rows:

@@ -9,6 +9,7 @@ MOST_CELLS = 500_000
 MOST_POSITIONS = 10 * MOST_CELLS
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_BREAK_IN_DIGITS = re.compile(r"(?<=\d) *[\r\n]\s*(?=\d)")
 _PLACEHOLDERS = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "null"})
 
 
@@ -32,6 +33,8 @@ class Row(NamedTuple):
     """The cells that hold something, by column from 0."""
     field_count: int = 0
     """In a text file, how many fields the row has, empty ones included."""
+    indent: int = 0
+    """How far its first cells are set in, which may show what it belongs to."""
 
     def text(self, column: int | None) -> str:
         return self.cells[column].text if column in self.cells else ""
@@ -49,7 +52,14 @@ class Sheet:
 
 def tidy(text: str) -> str:
     """The text as it looks: one line, no padding, no invisible characters."""
-    return " ".join((text if text.isprintable() else _INVISIBLE.sub("", text)).split())
+    if not text.isprintable():
+        # Two numbers, one above the other, must not run together as thousands.
+        text = _BREAK_IN_DIGITS.sub("; ", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+def indent_of(text: str) -> int:
+    return len(text) - len(stripped) if (stripped := text.lstrip()) else 0
 
 
 def column_letter(index: int) -> str:

@@ -8,7 +8,12 @@ from typing import Any
 
 from kofn.formats.parts_lists.findings import Heading
 from kofn.formats.parts_lists.notation.headers import Header
-from kofn.formats.parts_lists.notation.numbers import Written, read_estimate, read_number
+from kofn.formats.parts_lists.notation.numbers import (
+    Written,
+    read_duration,
+    read_estimate,
+    read_number,
+)
 from kofn.formats.parts_lists.notation.vocabulary import Holds
 from kofn.formats.parts_lists.result import ColumnReading, Role
 from kofn.formats.parts_lists.sheet import SheetCell
@@ -60,6 +65,13 @@ class SheetColumn:
     @property
     def sample(self) -> list[SheetCell]:
         return list(self.cells.values())[:: len(self.cells) // _SAMPLED_CELLS + 1]
+
+    @property
+    def whole_numbers(self) -> list[int]:
+        """Its values if all are bare whole numbers, and otherwise nothing."""
+        texts = [cell.text for cell in self.cells.values() if not cell.is_placeholder]
+        are_whole = all(text.isascii() and text.isdigit() and len(text) < 9 for text in texts)
+        return list(map(int, texts)) if are_whole else []
 
     @property
     def is_empty(self) -> bool:
@@ -114,6 +126,8 @@ class SheetColumn:
         header = self.header
         if header.holds is Holds.COUNT:
             return read_number(SheetCell(_AROUND_A_COUNT.sub("", cell.text[:80])))
+        if header.field in ("mttr", "logistic_delay") and (duration := read_duration(cell.text)):
+            return duration
         if header.gives_failures or header.field in ("mttr", "repair_rate"):
             return read_estimate(cell.text, more_is_better=header.field in _BETTER_WHEN_MORE)
         return None

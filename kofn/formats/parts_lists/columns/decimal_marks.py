@@ -42,11 +42,11 @@ class DecimalMarks:
             elif column.holds is Holds.PROBABILITY and not self._asked:
                 # As thousands, 1.000 and 99,999% would be no probability.
                 value = written.readings[0]
-            elif to_confirm and value is not None and value == written.readings[-1]:
+            elif to_confirm and value is not None and _is_surprising(value, written, column):
                 to_confirm = False
                 column.warnings.append(
                     f"row {row}, {column.heading}: {show(column.cells[row].text)} was read as "
-                    f"{show(float(value))}, and others alike; if it has decimals, give the option "
+                    f"{show(float(value))}, and others alike; if that is wrong, give the option "
                     "decimal_mark"
                 )
             if value is None:
@@ -80,6 +80,11 @@ def _by_sense(column: SheetColumn) -> set[DecimalMark]:
     return marks
 
 
+def _is_surprising(value: Decimal, written: Written, column: SheetColumn) -> bool:
+    """Thousands always are, and so is a life of 50.000 hours."""
+    return value == written.readings[-1] or (column.name == "mtbf" and value == int(value))
+
+
 def _doubt(written: Written) -> str:
     small, large = (show(float(value)) for value in written.readings)
     return (
@@ -90,7 +95,7 @@ def _doubt(written: Written) -> str:
 
 def _not_a_number(column: SheetColumn, row: int, such_rows: str) -> str:
     text = column.cells[row].text
-    remedy = f"write one number, or give the option skip_columns {column.heading.letter}"
+    remedy = f"write one number, or give {column.heading.skipping}"
     if column.header.gives_failures:
         remedy = f"write one number, or leave such rows out with the option skip_rows {such_rows}"
     if text.startswith(("#", "=", "Err:")):

@@ -55,12 +55,11 @@ def counts_rows(column: SheetColumn) -> bool:
     """Whether it only numbers the lines."""
     if not vocabulary.COUNTER.fullmatch(column.header.words):
         return False
-    texts = [cell.text for cell in column.cells.values()]
-    if not all(text.isascii() and text.isdigit() and len(text) < 9 for text in texts):
+    if not (numbers := column.whole_numbers):
         return False
-    numbers = list(map(int, texts))
     if column.header.field == "quantity":
-        return len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+        is_run = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+        return is_run and len(numbers) > (1 if numbers[0] > 100 else 2 if numbers[0] == 1 else 3)
     return numbers == sorted(set(numbers)) and numbers[0] <= 1
 
 

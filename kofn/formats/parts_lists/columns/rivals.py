@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import combinations
 from statistics import median
 
@@ -14,6 +15,7 @@ from kofn.formats.parts_lists.notation.vocabulary import FAILURE_MEASURES
 
 # Spreadsheets show a derived column rounded.
 _AGREEMENT = 0.02
+_MOST_ROUNDING = 0.17
 _ROUNDED_AVAILABILITY = 1e-4
 # From one usual unit of a rate or a time to another.
 _UNIT_STEPS = (24, 365, 1e3, 8760, 1e6, 1e9)
@@ -36,6 +38,7 @@ def settle_rivals(columns: list[SheetColumn], header_number: int, findings: Find
                 if header_number in column.faults and not column.header.is_chosen:
                     column.leave_out(column.faults[header_number].partition(";")[0])
         if len(rivals) > 1:
+            _pass_over_bad_cells(rivals)
             _Contest(columns).settle(rivals, findings)
     earlier: dict[tuple[str, str], SheetColumn] = {}
     for column in sorted(columns, key=_precedence):
@@ -52,6 +55,15 @@ def settle_rivals(columns: list[SheetColumn], header_number: int, findings: Find
                 )
 
 
+def _pass_over_bad_cells(rivals: list[SheetColumn]) -> None:
+    """Such as the #DIV/0! of a derived column, where another gives the row's value."""
+    for column in rivals:
+        rows = [row for row in column.faults if any(row in one.values for one in rivals)]
+        if rows and not column.header.is_chosen:
+            column.drop_rows(rows)
+            column.warn(f"holds no value in {name_rows(rows)}, and another column was read there")
+
+
 def _rank(column: SheetColumn) -> int:
     return 0 if column.header.is_chosen else 1 if column.header.is_exact else 2
 
@@ -64,6 +76,7 @@ def _precedence(column: SheetColumn) -> tuple[int, int]:
 class _Contest:
     def __init__(self, columns: list[SheetColumn]) -> None:
         self._repair_times = numbers_in(columns, "mttr")
+        self._shapes = numbers_in(columns, "lifetime.shape")
         self._counts = counts = numbers_in(columns, "quantity", "units", "required")
         duties, shares = numbers_in(columns, "duty_cycle"), numbers_in(columns, "mode_share")
         if max(shares.values(), default=0) > 1:
@@ -104,7 +117,7 @@ class _Contest:
                 others[0].heading,
                 f"{listing(one.heading.text for one in every)} compete, and cannot be shown to "
                 f"agree; choose one with the option column {options}, or leave one out with the "
-                "option skip_columns",
+                f"option skip_columns {others[0].heading.letter}",
             )
             for column in others:
                 column.faults.clear()
@@ -118,11 +131,13 @@ class _Contest:
             return True
         if all(self._agree(first, second, row) for row in rows):
             has_counts = any(self._counts.get(row, 1) != 1 for row in rows)
-            if has_counts and second.header.is_total and _rank(first):
+            is_better = (has_counts and second.header.is_total) or _is_finer(second, first, rows)
+            if is_better and _rank(first):
                 first, second = second, first
             _drop_repeats(second, first)
             return True
-        is_doubtful = False
+        # A total that does not follow from the unit's rate may hold factors that the rate lacks.
+        is_doubtful = second.header.is_total and second.name in LIVES and bool(_rank(first))
         for basis, derived, what, share in self._relations(first, second, rows):
             if share == 1 and not (derived.header.is_chosen and not basis.header.is_chosen):
                 derived.leave_out(f"it is {what}, and {basis.heading} was read in its place")
@@ -149,8 +164,15 @@ class _Contest:
         own, other = (self._hazards[one].get(row, math.nan) for one in (first, second))
         names = {first.name, second.name}
         if len(names) == 1 or names in ({*LIVES}, {*MISSION_CHANCES}):
-            floor = 0 if first.name in LIVES else 1e-15
-            return math.isclose(own * factor, other, rel_tol=_AGREEMENT, abs_tol=floor)
+            if first.name not in LIVES:
+                return math.isclose(own * factor, other, rel_tol=_AGREEMENT, abs_tol=1e-15)
+            return math.isclose(own * factor, other, rel_tol=_AGREEMENT) or math.isclose(
+                own * factor, other, rel_tol=max(_rounding(first, row), _rounding(second, row))
+            )
+        if "lifetime.scale" in names and names & {*LIVES}:
+            rate, scales = (own, second) if first.name in LIVES else (other, first)
+            mean = _mean_life(scales, self._shapes.get(row, math.nan), row)
+            return math.isclose(rate * mean, 1, rel_tol=_AGREEMENT)
         if "availability" in names and names & {*LIVES}:
             life, given = (own, second) if first.name in LIVES else (other, first)
             available = (1 + life * self._repair_times.get(row, math.nan)) ** -factor
@@ -196,6 +218,32 @@ class _Contest:
         if other.name in LIVES and is_step and _has_unit(life) and not _has_unit(other):
             return "the same in a unit that it does not name"
         return None
+
+
+def _rounding(column: SheetColumn, row: int) -> float:
+    """The share by which a number may be off, for the digits that it shows."""
+    written = column.numbers.get(row)
+    shown = written.readings[0].normalize() if written else Decimal(0)
+    half_step = 0.5 * 10.0 ** min(0, int(shown.as_tuple().exponent))
+    return min(1.01 * half_step / float(shown), _MOST_ROUNDING) if shown > 0 else 0
+
+
+def _is_finer(column: SheetColumn, rival: SheetColumn, rows: list[int]) -> bool:
+    """Whether the rival loses something: the wear of a lifetime, or digits."""
+    if column.name == "lifetime.scale" or not {column.name, rival.name} <= {*LIVES}:
+        return column.name == "lifetime.scale"
+    own, other = hazards(column), hazards(rival)
+    return any(
+        _rounding(rival, row) > _rounding(column, row)
+        for row in rows
+        if not math.isclose(own.get(row, 0), other.get(row, 0), rel_tol=_AGREEMENT)
+    )
+
+
+def _mean_life(scales: SheetColumn, shape: float, row: int) -> float:
+    if scales.header.distribution == "gamma":
+        return float(scales.values[row] * shape)
+    return float(scales.values[row] * math.gamma(1 + 1 / shape)) if shape > 0.01 else math.nan
 
 
 def _has_unit(column: SheetColumn) -> bool:

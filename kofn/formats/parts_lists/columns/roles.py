@@ -6,11 +6,12 @@ from collections.abc import Callable
 
 from kofn.core.faults import listing, show
 from kofn.formats.parts_lists.columns.column import SheetColumn, filling
+from kofn.formats.parts_lists.columns.count_columns import read_k_and_n, settle_counts
 from kofn.formats.parts_lists.columns.names import Naming, counts_rows
+from kofn.formats.parts_lists.columns.row_units import apply_units, gives_units
 from kofn.formats.parts_lists.findings import refusal
 from kofn.formats.parts_lists.notation import vocabulary
 from kofn.formats.parts_lists.notation.redundancy import read_scheme
-from kofn.formats.parts_lists.notation.units import hours_in, plain, rate_per_hour
 from kofn.formats.parts_lists.notation.vocabulary import (
     CHOICE_HEADERS,
     FAILURE_MEASURES,
@@ -24,6 +25,7 @@ Uses = Callable[[str], bool]
 
 # Headers that name a field, but that parts lists also use for text: "pcs", "round", "1:50".
 _ALSO_TEXT = ("units", "shape", "scale", "switch")
+_OF_A_DOCUMENT = re.compile("page|sheet|drawing|dwg|step|lot|batch|box")
 _DATE_SERIALS = range(20_000, 70_000)
 
 
@@ -40,15 +42,16 @@ def columns_of(table: SheetTable) -> list[SheetColumn]:
 
 def assign_roles(columns: list[SheetColumn], naming: Naming, has_modes: bool, uses: Uses) -> None:
     undecided = [column for column in columns if column.is_open and column is not naming.modes]
-    _read_k_and_n(undecided)
+    read_k_and_n(undecided)
     if has_modes and (shares := _shares_of_modes(undecided, naming)):
         shares.read_as("mode_share")
-    unit_columns = [column for column in undecided if _gives_units(column)]
+    unit_columns = [column for column in undecided if gives_units(column)]
     for column in undecided:
         if column.is_open and column not in unit_columns:
             _assign(column, uses)
     for column in unit_columns:
-        _apply_units(column, columns)
+        apply_units(column, columns)
+    settle_counts(columns)
     for column in filling(columns, "lifetime.distribution"):
         if not filling(columns, "lifetime.shape", "lifetime.scale"):
             column.leave_out("without Shape and Scale, every life is taken to be exponential")
@@ -96,6 +99,9 @@ def _assign(column: SheetColumn, uses: Uses) -> None:
         column.role, column.name = "field", INVERSES.get(header.field, header.field)
     elif _holds_schemes(column):
         column.read_as("redundancy")
+        column.warn(
+            f"was read as each part's redundancy; if it is not, give {column.heading.skipping}"
+        )
     elif header.is_prose or header.field:
         column.leave_out("it holds text")
     elif header.is_identifier or header.gives_names or header.key in (*CHOICE_HEADERS, "label"):
@@ -122,8 +128,6 @@ def _assign_resource(column: SheetColumn, uses: Uses) -> None:
             f"was read as a resource; if it is {field.replace('quantity', 'required')}, give the "
             f"option column {column.heading.option(read_as)}"
         )
-    elif re.match(r"(total|ext|extended|line)\b", header.label):
-        column.warn("was read as what one unit uses, not as a line's total")
 
 
 def _suits_its_field(column: SheetColumn) -> bool:
@@ -143,7 +147,8 @@ def _holds_schemes(column: SheetColumn) -> bool:
     texts = [cell.text for cell in column.sample if not cell.is_placeholder]
     is_telling = any(re.search(r"\doo\d|\d (?:out )?of \d|N ?\+ ?\d|^\dN$", one) for one in texts)
     known = sum(bool(read_scheme(text)) for text in texts)
-    is_other = column.header.is_prose or column.header.is_identifier or "page" in column.header.key
+    header = column.header
+    is_other = header.is_prose or header.is_identifier or _OF_A_DOCUMENT.search(header.key)
     return is_telling and not is_other and 2 * known > len(texts)
 
 
@@ -160,15 +165,6 @@ def _holds_dates(column: SheetColumn) -> bool:
         and (int(day) in _DATE_SERIALS or 1950 <= int(day) <= 2100)
         for day in days
     )  # fmt: skip
-
-
-def _read_k_and_n(columns: list[SheetColumn]) -> None:
-    """Each letter alone may mean much else, but together they are k-out-of-n."""
-    by_key = {column.header.key: column for column in columns if column.numeric_share == 1}
-    if "k" in by_key and "n" in by_key:
-        for key, field in (("k", "required"), ("n", "units")):
-            by_key[key].read_as(field)
-            by_key[key].warn(f"was read as {field}")
 
 
 def _shares_of_modes(columns: list[SheetColumn], naming: Naming) -> SheetColumn | None:
@@ -200,44 +196,3 @@ def _shares_of_modes(columns: list[SheetColumn], naming: Naming) -> SheetColumn 
     ]
     best = max(candidates, key=merit, default=None)
     return best if best and any(merit(best)) else None
-
-
-def _gives_units(column: SheetColumn) -> bool:
-    if not column.is_open or (column.header.is_prose or column.is_empty):
-        return False
-    texts = [plain(cell.text[:40]) for cell in column.sample if not cell.is_placeholder]
-    is_named = re.search(r"unit|uom|einheit|unidad|единиц|单位|単位", column.header.label)
-    # A value such as "1000 h" would pass for a unit too.
-    units = [text for text in texts if rate_per_hour(text) or (hours_in(text) and text.isalpha())]
-    if is_named:
-        return 2 * len(units) >= len(texts) > 0
-    return not column.header.field and len(units) == len(texts) and min(map(len, texts)) > 1
-
-
-def _apply_units(units: SheetColumn, columns: list[SheetColumn]) -> None:
-    """To the measure that its header names, or else to those before it that have no unit."""
-    row_units = {row: plain(cell.text) for row, cell in units.cells.items() if row in units.numbers}
-    are_rates = any(map(rate_per_hour, set(row_units.values())))
-    timed = [
-        column
-        for column in columns
-        if column.holds in ((Holds.RATE,) if are_rates else (Holds.RATE, Holds.TIME))
-        and not column.row_units
-        and units.header.field in (None, "units", column.header.field)
-        and not (column.header.is_chosen and (column.header.unit or column.header.named_unit))
-    ]
-    bare = [one for one in timed if not (one.header.unit or one.header.named_unit)]
-    if "repair" in units.header.words:
-        bare = filling(bare, "mttr")
-    before = [one for one in bare if one.heading.position < units.heading.position]
-    # Where every measure has a unit in its header, the two must at least agree.
-    neighbours = [one for one in timed if one.heading.position == units.heading.position - 1]
-    measures = before or bare or neighbours
-    for column in measures:
-        column.row_units = row_units
-        column.warn(f"takes each row's unit from {units.heading}")
-    if measures:
-        units.role, units.name = "field", "unit"
-        units.note = f"the unit of {listing(column.heading.text for column in measures)}"
-    else:
-        units.leave_out("it holds units, but of no measure that lacks one")

@@ -17,15 +17,19 @@ from kofn.formats.parts_lists.columns.decimal_marks import DecimalMarks
 from kofn.formats.parts_lists.findings import name_rows
 from kofn.formats.parts_lists.notation import redundancy
 from kofn.formats.parts_lists.notation.units import (
+    PIECES,
     as_typed,
     hours_in,
+    plain,
     rate_per_hour,
     resource_unit,
     same_unit,
+    share_of_time,
 )
 from kofn.formats.parts_lists.notation.vocabulary import RULES, Holds
 
 _PERCENT = Decimal("0.01")
+_NO_FIELDS = ("quantity", "spares", "logistic_delay", "mode_share")
 _LONGEST_LABEL = 200
 _LONGEST_UNIT = 20
 _IN_THOUSANDS = re.compile(r"^[km] ?([$€£]|eur|usd)|[$€£] ?[km]$|000|thousand|million")
@@ -69,12 +73,12 @@ def read_values(column: SheetColumn, header_number: int, marks: DecimalMarks) ->
 def _read_numbers(column: SheetColumn, convert: _Convert, marks: DecimalMarks) -> None:
     # These are checked here so that a column that the question does not use can be left out.
     limits = Range(SMALLEST) if column.fills("mttr") else Range()
-    if column.role == "resource" or column.fills("capacity", "quantity", "mode_share"):
+    if column.role == "resource" or column.fills("capacity", *_NO_FIELDS):
         limits = Range(0)
     keeps_whole = column.holds is not Holds.PROBABILITY
     for row, number, unit in marks.settle(column):
         try:
-            value = float(convert(number, unit or column.row_units.get(row, "")))
+            value = float(convert(number, unit or plain(column.row_units.get(row, ""))))
         except _Unreadable as cause:
             column.faults[row] = f"{show(column.cells[row].text)} {cause}"
             continue
@@ -122,22 +126,31 @@ def _read_schemes(column: SheetColumn) -> None:
         elif not cell.is_placeholder:
             remedy = suggest(cell.text, redundancy.KINDS)
             if not remedy.endswith("?"):
-                remedy = f"write it like {redundancy.EXAMPLES}, or give the option skip_columns"
+                remedy = f"write it like {redundancy.EXAMPLES}, or give {column.heading.skipping}"
             column.faults[row] = f"{show(cell.text)} is not known; {remedy}"
 
 
 def _probabilities(column: SheetColumn) -> _Convert:
     header_unit, field = column.header.unit, column.header.field
     in_percent = bool(re.search(r"%|\bpct\b|percent", f"{header_unit} {column.header.words}"))
-    if field == "duty_cycle" and not in_percent:
+    if is_guessed := field == "duty_cycle" and not in_percent:
         bare = (one for one in column.numbers.values() if one and not one.unit)
-        in_percent = any(one.readings[0] > 1 for one in bare)
+        in_percent = is_guessed = not header_unit and any(one.readings[0] > 1 for one in bare)
     scale = _PERCENT if in_percent else Decimal("1e-6") if header_unit == "ppm" else Decimal(1)
+    if field == "duty_cycle" and (share := share_of_time(header_unit)):
+        scale, header_unit = Decimal(share.numerator) / share.denominator, ""
     if scale != 1:
-        column.note = f"divided by {1 / scale:,f}"
+        column.note = f"divided by {float(1 / scale):,.12g}"
     if re.search(r"e-?\d|10\^|10-\d|‰|mill", header_unit):
         raise _Unreadable(f"the scale {show(header_unit)} is not known; give fractions or percent")
-    if not re.fullmatch(r"(in )?(%|pct|percent|ppm)|0 ?(-|–|to|\.+) ?1|[rqpat]?", header_unit):
+    if period := column.header.period:
+        rate = column.heading.option(f"Failure rate ({'%' if in_percent else 1}/{period})")
+        remedy = f"; to read it as a rate, give the option column {rate}"
+        column.warn(
+            f"is per {period}, so that is the mission, whatever mission_time says"
+            + remedy * (field == "failure_probability")
+        )
+    elif not re.fullmatch(r"(in )?(%|pct|percent|ppm)|0 ?(-|–|to|\.+) ?1|[rqpat]?", header_unit):
         column.warn(
             f"was read as {field} over the whole mission; {show(header_unit)} in its header was "
             "not used"
@@ -153,6 +166,8 @@ def _probabilities(column: SheetColumn) -> _Convert:
                 "may be a fraction, though the header says percent; write % in the cell, or take "
                 "it out of the header"
             )
+        if not unit and is_guessed and 0 < value < 1:
+            raise _Unreadable("may be a fraction, among percentages; write % in each cell")
         if not unit and scale == 1 and 1 < value <= 100:
             raise _Unreadable(
                 f"is above 1; if it is a percentage, write % or give the option column {option}"
@@ -174,9 +189,13 @@ def _in_hours(
     """Times or rates, whose unit is in the header, in the cell, or else taken to be hours."""
     header_factor = factor_of(header_unit) if header_unit else None
     option = column.heading.option(column.header._replace(unit=examples[0]).standard)
-    remedy = f"use {', '.join(examples)}, as with the option column {option}"
     if header_unit and header_factor is None:
-        raise _Unreadable(f"the unit {show(header_unit)} cannot be converted to hours; {remedy}")
+        # A unit that is ready to paste would be a guess.
+        blank = column.heading.option(column.header._replace(unit="UNIT").standard)
+        raise _Unreadable(
+            f"the unit {show(header_unit)} cannot be converted to hours; give the option column "
+            f"{blank}, with a unit such as {', '.join(examples)}"
+        )
     factors: set[Fraction | None] = set()
 
     @cache
@@ -233,7 +252,7 @@ def _rates(column: SheetColumn) -> _Convert:
     def per_hour(text: str) -> Fraction | None:
         return rate_per_hour(text) or (rate_per_hour(f"1/{text}") if column.row_units else None)
 
-    in_hours = _in_hours(column, unit, per_hour, "1/year", "FIT", "FPMH", "1/h")
+    in_hours = _in_hours(column, unit, per_hour, "1/year", "FIT", "1/10^6 h", "1/h")
     numbers = filter(None, column.numbers.values())
     if header.named_unit == unit == "1/year" and not all(written.unit for written in numbers):
         column.warn(
@@ -256,7 +275,7 @@ def _rates(column: SheetColumn) -> _Convert:
 
 def _counts(column: SheetColumn) -> _Convert:
     def convert(value: Decimal, unit: str) -> Decimal:
-        if unit not in ("", "pc", "pcs", "ea") or value != value.to_integral_value():
+        if unit not in ("", *PIECES) or value != value.to_integral_value():
             raise _Unreadable("is not a whole number of units; write one")
         return value
 
@@ -279,7 +298,8 @@ def _amounts(column: SheetColumn) -> _Convert:
             units.append(unit)
             if unit != "%":
                 cells = " ".join(f"{cell.text} {cell.unit}" for cell in column.sample)
-                column.unit = as_typed(written_unit, cells)[:_LONGEST_UNIT]
+                typed = cells + "".join(list(column.row_units.values())[:1])
+                column.unit = as_typed(written_unit, typed)[:_LONGEST_UNIT]
         if unit and not same_unit(unit, units[0]):
             raise _Unreadable(f"is in {unit}, but the column is in {units[0]}; convert it")
         return (written_unit or header_unit) == "%"

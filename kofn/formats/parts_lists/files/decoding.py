@@ -84,16 +84,25 @@ def _unmarked_unicode(content: bytes) -> str | None:
 
 def _likeliest_code_page(content: bytes) -> str:
     """Detectors are poor on a few accented letters, so they are asked only about whole words."""
-    runs = re.findall(rb"[\x80-\xff]+", content[:_SAMPLE_BYTES])
-    if 2 * sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)):
+    sample = content[:_SAMPLE_BYTES]
+    in_words = _fills_most(rb"[\x80-\xff]{3,}", sample)
+    # In Big5 and Shift JIS, the second byte of a character may be a plain letter.
+    if in_words or _fills_most(rb"(?:[\x81-\xfe][\x40-\x7e\x80-\xfe]){2,}", sample):
+        for name in _EVERYDAY:
+            if _everyday_share(sample, name) >= 0.9:
+                return name
+    if not in_words:
         return "cp1252"
-    for name in _EVERYDAY:
-        if _everyday_share(content[:_SAMPLE_BYTES], name) >= 0.9:
-            return name
     import charset_normalizer
 
     best = charset_normalizer.from_bytes(content, cp_isolation=_OTHER_SCRIPTS).best()
     return best.encoding if best else "cp1252"
+
+
+def _fills_most(pattern: bytes, sample: bytes) -> bool:
+    """Whether most of the bytes that are not ASCII stand in such runs."""
+    inside = b"".join(re.findall(pattern, sample))
+    return 2 * sum(byte > 127 for byte in inside) > sum(byte > 127 for byte in sample)
 
 
 def _everyday_share(sample: bytes, code_page: str) -> float:

@@ -14,6 +14,7 @@ from kofn.formats.parts_lists.sheet import (
     Sheet,
     SheetCell,
     column_letter,
+    indent_of,
     tidy,
 )
 from kofn.formats.parts_lists.table.header_row import ROWS_WEIGHED, find_header_row
@@ -64,7 +65,9 @@ def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
     lines = io.StringIO(text, newline="")
     if separator == _LINED_UP:
         return (re.split(r"\s{2,}|\t", line.strip()) for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    # Spaces before a cell are kept as its indent, unless they would hide a quote.
+    skips = separator == " " or ' "' in text
+    return csv.reader(lines, delimiter=separator, skipinitialspace=skips, strict=strict)
 
 
 def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
@@ -76,7 +79,7 @@ def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
         if cells := {
             column: SheetCell(text) for column, text in enumerate(map(tidy, fields)) if text
         }:
-            yield Row(number, cells, len(fields))
+            yield Row(number, cells, len(fields), max(map(indent_of, fields[:2])))
 
 
 def _rows_with_stray_quotes(text: str, separator: str) -> list[Row]:

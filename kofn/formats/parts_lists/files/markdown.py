@@ -45,6 +45,7 @@ def read_sheets(lines: list[str], read_fenced: Callable[[str], Sheet]) -> list[S
     if sum(len(_BAR.findall(line)) for line in lines) > MOST_CELLS + len(lines):
         raise refusal(f"the file has over {MOST_CELLS:,} cells; remove the columns not needed")
     sheets: dict[str, Sheet] = {}
+    lines = _without_comments(lines)
     for heading, numbers, is_drawn in _blocks(lines):
         if len(sheets) == _MOST_TABLES:
             raise refusal(f"the file has over {_MOST_TABLES} tables; copy out the parts list alone")
@@ -61,7 +62,14 @@ def read_sheets(lines: list[str], read_fenced: Callable[[str], Sheet]) -> list[S
     return list(sheets.values())
 
 
-def _blocks(lines: list[str]) -> Iterator[tuple[str, list[int], bool]]:
+def _without_comments(lines: list[str]) -> list[str]:
+    """Their lines stay, so that the others keep their numbers."""
+    text, end, rest = "\n".join(lines).rpartition("-->")
+    shown = re.sub(r"(?s)<!(?=--).*?-->", lambda found: "\n" * found[0].count("\n"), text + end)
+    return (shown + rest).split("\n")
+
+
+def _blocks(lines: list[str]) -> list[tuple[str, list[int], bool]]:
     """For each table: its heading, its line numbers, and whether it is drawn with bars."""
 
     def kinds() -> Iterator[tuple[str, str, int]]:
@@ -80,10 +88,24 @@ def _blocks(lines: list[str]) -> Iterator[tuple[str, list[int], bool]]:
             else:
                 yield heading, "fenced" if is_fenced and line.isascii() else "drawn", number
 
+    blocks: list[tuple[str, list[int], bool]] = []
     for (heading, kind), run in groupby(kinds(), key=lambda line: line[:2]):
         numbers = [number for *_, number in run]
-        if kind != "prose" and len(numbers) > 1:
-            yield heading, numbers, kind == "drawn"
+        texts = [lines[number - 1] for number in numbers]
+        follows_table = kind == "drawn" and blocks and blocks[-1][2]
+        if follows_table and _continues(texts, lines[blocks[-1][1][-1] - 1]):
+            blocks[-1][1].extend(numbers)
+        elif kind != "prose" and len(numbers) > 1:
+            blocks.append((heading, numbers, kind == "drawn"))
+    return blocks
+
+
+def _continues(block: list[str], last_line: str) -> bool:
+    """Rows with no header of their own belong to the table above, whatever stands between."""
+    if any(_RULE.fullmatch(line) for line in block[1:]):
+        return False
+    has_same_bars = len(_BAR.findall(block[0])) == len(_BAR.findall(last_line))
+    return has_same_bars or bool(_BAR.match(block[0].lstrip("> ")))
 
 
 def _drawn_row(number: int, line: str) -> Row | None:
@@ -97,7 +119,8 @@ def _drawn_row(number: int, line: str) -> Row | None:
     if len(cells) == 1 and re.fullmatch(r"(\*\*|__).+\1", fields[min(cells)].strip()):
         # A bold line across a table heads a section, and the mark makes it a note.
         cells = {column: SheetCell(f"# {cell.text}") for column, cell in cells.items()}
-    return Row(number, cells, len(fields)) if cells else None
+    indent = len(re.findall(r"&(?:nb|e[mn])sp;|\xa0", "".join(fields[:2])))
+    return Row(number, cells, len(fields), indent) if cells else None
 
 
 def _shown(field: str) -> str:
@@ -106,6 +129,7 @@ def _shown(field: str) -> str:
     if len(text) > _LONGEST_MARKED_UP or not re.search(r"[*_`<\[&\\$~]", text):
         return tidy(text)
     text = re.sub(r"\$(?=[^$]*[\\^])([^$]+)\$", lambda formula: _formula(formula[1]), text)
+    text = re.sub(r"(?<=\d) ?<br ?/?> ?(?=\d)", "; ", text)
     text = re.sub(r"<br ?/?>", " ", re.sub(r"<sup>(?=[-−]?\d)", "^", text))
     text = re.sub(r"</?(?:b|i|u|em|strong|su[bp]|code|span|small)\b[^<>]*>", "", text)
     tokens = _parser().parseInline(text)[0].children or []

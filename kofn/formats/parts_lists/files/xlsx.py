@@ -9,7 +9,7 @@ from typing import Any
 import openpyxl
 
 from kofn.formats.parts_lists.files.workbooks import Extent, number_cell, unit_shown, unpacked_parts
-from kofn.formats.parts_lists.sheet import Row, Sheet, SheetCell, tidy
+from kofn.formats.parts_lists.sheet import Row, Sheet, SheetCell, indent_of, tidy
 
 _UNSAVED_FORMULA = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
@@ -54,9 +54,14 @@ def _sheets(content: bytes, *, has_unsaved_formulas: bool) -> Iterator[Sheet]:
         )
         for number, stored in enumerate(every_row, 1):
             if cells := _cells(stored):
-                rows.append(Row(number, cells))
+                rows.append(Row(number, cells, indent=_indent(stored)))
             extent.add(filled=len(cells), positions=1 + len(stored))
         yield Sheet(rows, name=worksheet.title, hidden=worksheet.sheet_state != "visible")
+
+
+def _indent(stored: tuple[Any, ...]) -> int:
+    texts = (cell for cell in stored[:2] if isinstance(cell.value, str))
+    return sum(indent_of(cell.value) + int(cell.alignment.indent) for cell in texts)
 
 
 def _cells(stored: tuple[Any, ...]) -> dict[int, SheetCell]:

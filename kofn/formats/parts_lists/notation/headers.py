@@ -6,7 +6,20 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from kofn.formats.parts_lists.notation import vocabulary
-from kofn.formats.parts_lists.notation.units import hours_in, plain, rate_per_hour, resource_unit
+from kofn.formats.parts_lists.notation.header_units import (
+    BRACKETED,
+    period_named,
+    unit_among,
+    unit_of,
+)
+from kofn.formats.parts_lists.notation.other_names import OTHER_NAMES
+from kofn.formats.parts_lists.notation.units import (
+    PIECES,
+    hours_in,
+    period_in,
+    plain,
+    resource_unit,
+)
 from kofn.formats.parts_lists.notation.vocabulary import (
     CHOICE_HEADERS,
     FAILURE_MEASURES,
@@ -17,13 +30,16 @@ from kofn.formats.parts_lists.notation.vocabulary import (
 )
 
 # Too short to be sure of, but worth a warning.
-_SYMBOLS = {"k": "required", "spares": "units", "amount": "quantity", "probability": "reliability"}
-_NAMED_UNITS = {"fit": "fit", "fits": "fit", "fpmh": "fpmh", "afr": "1/year"}
-_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_SYMBOLS = {
+    "k": "required",
+    "amount": "quantity",
+    "probability": "reliability",
+    **dict.fromkeys(("utilization", "utilisation"), "duty_cycle"),
+}
+_NAMED_UNITS = {"fit": "fit", "fits": "fit", "kfit": "kfit", "fpmh": "fpmh", "afr": "1/year"}
 _UNIT_START = re.compile(r"[ _,/]|(?=[%$€£¥@])")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _LONGEST_HEADER = 200
-_MOST_WORDS_IN_A_UNIT = 6
 
 
 def _squeeze(text: str) -> str:
@@ -53,6 +69,10 @@ class Header(NamedTuple):
     """Whether it says that its measure is that of a whole line."""
     is_chosen: bool = False
     """Whether the option `column` gave it."""
+    period: str = ""
+    """The time that a probability is given for, such as `year`."""
+    portion: str = ""
+    """The failures that a rate is of, such as `du` for the dangerous undetected ones."""
 
     @property
     def key(self) -> str:
@@ -85,6 +105,11 @@ class Header(NamedTuple):
         return bool(vocabulary.USUAL_RESOURCE.fullmatch(self.label))
 
     @property
+    def distribution(self) -> str:
+        """A header such as "Weibull shape" names the distribution too."""
+        return next((name for name in ("weibull", "gamma") if name in self.key), "")
+
+    @property
     def resembled_field(self) -> str | None:
         """The field of which this may be a misspelling or a longer name."""
         if self.key in _SYMBOLS:
@@ -100,30 +125,53 @@ class Header(NamedTuple):
         """The header in its field's own name."""
         title = (self.field or self.label).replace("_", " ").replace(".", " ")
         title = re.sub("^lifetime |^(mt..)$", lambda found: (found[1] or "").upper(), title)
-        title = f"{'total ' * self.is_total}{title}"
+        if title in ("shape", "scale"):
+            title = f"{self.distribution} {title}".strip()
+        title = f"lambda {self.portion.upper()}" if self.portion else title
+        title = "total " * self.is_total + title + f" per {self.period}" * bool(self.period)
         unit = re.sub("^(fit|fpmh)$", lambda found: found[0].upper(), self.unit or self.named_unit)
         return title[:1].upper() + title[1:] + (f" ({unit})" if unit else "")
 
 
 def read_header(text: str) -> Header:
-    return _read_header(text[:_LONGEST_HEADER])
+    return _qualified(text[:_LONGEST_HEADER])
 
 
 @lru_cache(maxsize=1024)
+def _qualified(typed: str) -> Header:
+    header = _read_header(typed)
+    text = f"{header.words} {header.unit}"
+    if header.field in ("failure_probability", "reliability"):
+        period = period_in(text) or period_named(text)
+        if header.field == "failure_probability" and hours_in(period) == 1 and "%" not in text:
+            # No mission lasts an hour, and so short a time's chance is its rate.
+            return header._replace(field="failure_rate", unit="1/h", is_exact=False)
+        return header._replace(period=period)
+    if header.field == "failure_rate" and (portion := vocabulary.PORTION.search(text)):
+        return header._replace(portion=portion[1] or portion[2])
+    if header.key == "r" and hours_in(header.unit):
+        # As in the λ, r and U of power systems.
+        return header._replace(field="mttr")
+    return header
+
+
 def _read_header(typed: str) -> Header:
     label, unit = _label_and_unit(plain(typed).strip("#*:' ") or plain(typed))
     spaced = " ".join(re.sub(r"_|(?<=[a-z])-(?=[a-z])", " ", _humps_apart(typed)).split())
-    words = " ".join(_BRACKETED.sub(" ", spaced).split()).strip("*: ")
+    words = " ".join(BRACKETED.sub(" ", spaced).split()).strip("*: ")
     header = Header(label, unit, words or label, _FIELD_BY_KEY.get(_squeeze(label)))
     if header.field:
         is_measure = header.field in vocabulary.MEASURE_PHRASES and header.key != "unavailability"
-        header = header._replace(is_exact=header.field not in INVERSES)
+        header = header._replace(is_exact=header.field not in (*INVERSES, "spares"))
         if not is_measure or header.holds is Holds.PROBABILITY:
             return header
     if measure := _as_measure(header, spaced):
         return measure
-    other_names = vocabulary.OTHER_NAMES.items()
+    other_names = OTHER_NAMES.items()
     field = next((field for field, names in other_names if names.fullmatch(words)), None)
+    if resource_unit(unit) not in (None, "%", *PIECES):
+        # Installed (kW) is no count, and Duty (kW) no duty cycle.
+        field = None
     return header._replace(field=header.field or field)
 
 
@@ -132,8 +180,8 @@ def _humps_apart(typed: str) -> str:
 
 
 def _label_and_unit(text: str) -> tuple[str, str]:
-    unit = " ".join(part.strip() for part in _BRACKETED.findall(text) if part.strip() not in "-λ")
-    label = " ".join(_BRACKETED.sub(" ", text).split()).strip("*: ")
+    unit = " ".join(part.strip() for part in BRACKETED.findall(text) if part.strip() not in "-λ")
+    label = " ".join(BRACKETED.sub(" ", text).split()).strip("*: ")
     if not label:
         return unit or text, ""
     if unit or _squeeze(label) in _KNOWN_KEYS:
@@ -154,7 +202,7 @@ def _split_off_unit(text: str) -> tuple[str, str]:
             return label, rest
         # "Cost per year" and "Labour hours" name resources, and keep their last words.
         is_timed = holds in (Holds.TIME, Holds.RATE)
-        if label and (_unit_of(field, rest, bare=True) if is_timed else resource_unit(rest)):
+        if label and (unit_of(field, rest, bare=True) if is_timed else resource_unit(rest)):
             return label, rest
     return text, ""
 
@@ -176,46 +224,8 @@ def _as_measure(header: Header, text: str) -> Header | None:
     if header.holds is Holds.PROBABILITY:
         percent = re.search(r"%|\b(?:pct|percent|ppm)\b", rest)
         return header._replace(unit=header.unit or (percent[0] if percent else ""))
-    if header.is_exact and (unit := _unit_of(field, header.unit, bare=False)):
+    if header.is_exact and (unit := unit_of(field, header.unit, bare=False)):
         return header._replace(unit=unit)
-    return _with_unit_among(rest, header)
-
-
-def _with_unit_among(text: str, header: Header) -> Header:
-    """Anything that may be a unit and is not understood is kept as one, and so is refused later."""
-    unit, rest = _longest_unit(text, header.field)
-    periods = [period for word, period in vocabulary.PERIODS.items() if word in rest.split()]
-    if header.holds is Holds.RATE and not unit and (periods or header.named_unit == "1/year"):
-        unit = f"1/{periods[0] if periods else 'year'}"
-    if unit.startswith(("1/", "/", "per ")) and re.search(r"%|\b(?:pct|percent)\b", rest):
-        unit, rest = "%" + unit.removeprefix("1"), re.sub(r"%|\b(?:pct|percent)\b", "", rest)
-    unknown = [part for part in _BRACKETED.findall(rest) if not vocabulary.REMARK.fullmatch(part)]
-    if scale := vocabulary.SCALE_OR_UNIT.search(re.sub(r"\bmil\W*hdbk", "", rest)):
-        unit = header.unit if scale[0] in header.unit else f"{scale[0]} {unit}".strip()
-        unit += " ?" * bool(_unit_of(header.field, unit, bare=False))
-    elif unknown and not (unit or header.named_unit):
-        unit = unknown[0].strip()
-    return header._replace(unit=unit, is_exact=header.is_exact and not (header.is_total or unknown))
-
-
-def _longest_unit(text: str, field: str | None) -> tuple[str, str]:
-    """The longest run of words that is a unit of the field, and the text without it."""
-    words = list(re.finditer(r"(?:[^\s()\[\]{};,]|(?<=\d),(?=\d))+", text))
-    for length in range(_MOST_WORDS_IN_A_UNIT, 0, -1):
-        for first, last in zip(words, words[length - 1 :], strict=False):
-            before, after = text[: first.start()], text[last.end() :]
-            run = text[first.start() : last.end()]
-            if unit := _unit_of(field, run, bare=not before.endswith(("(", "[", "{"))):
-                return unit, f"{before} {after}"
-    return "", text
-
-
-def _unit_of(field: str | None, text: str, *, bare: bool) -> str | None:
-    """`text` as a unit of this field. Out of brackets, `MTBF A` and `MTBF min` have no unit."""
-    if bare and (text in ("a", "an", "s") or (field != "mttr" and text in ("min", "std"))):
-        return None
-    if field not in ("failure_rate", "repair_rate"):
-        return text.lstrip("/ ") if hours_in(text.lstrip("/ ")) else None
-    if text.isalpha() and len(text) > 1 and hours_in(text):
-        return f"1/{text}"
-    return text if rate_per_hour(text) else None
+    unit, has_others = unit_among(rest, field, header.unit, header.named_unit)
+    is_exact = header.is_exact and not (header.is_total or has_others)
+    return header._replace(unit=unit, is_exact=is_exact)

@@ -17,7 +17,7 @@ _BARE = re.compile(r"(\d{1,15})(?:([.,])(\d{1,30}))?", re.ASCII)
 _WRITTEN = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d.,+-]*\.??) ?(?P<late_sign>-?)"
     r"(?P<digits>[.,]?\d+(?:[.,' ]\d+)*)(?:[.,]-?)?"
-    r"(?:(?:e| ?[x×*·] ?10 ?\^)(?P<exponent>[-+]?\d{1,3}))? ?(?P<after>\D.*)?",
+    r"(?:(?:e| ?[x×*·] ?10 ?(?:\^|(?=-)))(?P<exponent>[-+]?\d{1,3}))? ?(?P<after>\D.*)?",
     re.ASCII,
 )
 _GROUPING = str.maketrans("", "", ".,' ")
@@ -33,6 +33,7 @@ _HEDGES = re.compile(
 _REMARK = re.compile(r" ?\(([^()]*)\)$")
 _RANGE = re.compile(r"(.*?[\dkM%]) ?(?:[-–]|to) ?(\d.*)")
 _MULTIPLE = re.compile(r"(?<=\d) ?([kK]|M|[mM]illion)\b")
+_CLOCK = re.compile(r"(?:(\d{1,4}) days?, )?(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
 class Written(NamedTuple):
@@ -90,6 +91,15 @@ def read_estimate(text: str, *, more_is_better: bool) -> Written | None:
     return low._replace(unit=high.unit) if more_is_better else high
 
 
+def read_duration(text: str) -> Written | None:
+    """Reads `4:30`, and the `1 day, 2:00:00` of a workbook, as hours."""
+    if not (clock := _CLOCK.fullmatch(text)):
+        return None
+    days, hours, minutes, seconds = map(Decimal, clock.groups("0"))
+    value = 24 * days + hours + minutes / 60 + seconds / 3600
+    return Written(value, value, "h:mm")
+
+
 def _multiplied(text: str) -> Written | None:
     suffix = _MULTIPLE.search(text)
     written = _read_text(plain(_MULTIPLE.sub("", text, 1)))
@@ -107,6 +117,8 @@ def _read_text(text: str) -> Written | None:
         text = re.sub(r"""^['’]|^="(.*)"$""", r"\1", text)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
+    if text.startswith("10^"):
+        text = f"1x{text}"
     currency = text.strip("- ")
     if text.count("-") == 1 and currency != "%" and resource_unit(currency):
         return Written(Decimal(0), Decimal(0), currency)  # How the accounting format shows zero.

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from kofn.formats.parts_lists.notation.units import plain
 
 EXAMPLES = "N+1, 2N, 2oo3, 3 of 4, Hot (2x), Cold (3x) or None"
-# Longer phrases come before the words that they hold.
 KINDS = {
     **dict.fromkeys(("hot standby", "hot spare", "active active", "active", "hot"), "active"),
     **dict.fromkeys(("parallel", "load sharing"), "active"),
@@ -24,7 +23,9 @@ _COPIES = {
     **dict.fromkeys(("triple", "triplex"), 3),
     "quad": 4,
 }
-_KIND = re.compile(rf"\b(?:{'|'.join(KINDS)})\b")
+# These describe units that are there. A word such as "cold" may only say how to add some.
+_WITH_SPARES = {"parallel", "active active", "active standby", "duty standby", "active passive"}
+_KIND = re.compile(rf"\b(?:{'|'.join(sorted(KINDS, key=len, reverse=True))})\b")
 _N = r"([1-9]\d{0,4})"
 
 
@@ -40,6 +41,8 @@ class Scheme(NamedTuple):
     """A value of the field `redundancy`, or `warm`."""
     counts_copies: bool = False
     """Whether `times` was written as a number of units, as in `Hot (2x)`, and not as `2N`."""
+    has_spares: bool = False
+    """Whether the words say that there are spares, as `Duty/Standby` does."""
 
     def units(self, required: int) -> int:
         return (self.times or 1) * required + self.spares
@@ -49,13 +52,15 @@ class Scheme(NamedTuple):
 def read_scheme(text: str) -> Scheme | None:
     """None if any of the text is not understood."""
     words = re.sub(r"(?<=[a-z])/(?=[a-z])|(?<!\d)-|-(?!\d)|_", " ", plain(text[:80]))
-    kinds = {KINDS[phrase] for phrase in _KIND.findall(words)}
+    phrases = set(_KIND.findall(words))
+    kinds = {KINDS[phrase] for phrase in phrases}
     rest = re.sub(r"\b(?:redundan(?:t|cy)|voting|units?)\b", "", _KIND.sub("", words))
     rest = " ".join(rest.replace("×", "x").split()).strip(" ,:")
     if len(kinds) > 1 or not (kinds or rest):
         return None
     scheme = _counts(re.sub(r"^\( ?([^()]*?) ?\)$", r"\1", rest.replace("()", "").strip()))
-    return scheme and scheme._replace(kind=next(iter(kinds), None))
+    kind = next(iter(kinds), None)
+    return scheme and scheme._replace(kind=kind, has_spares=bool(phrases & _WITH_SPARES))
 
 
 def _counts(text: str) -> Scheme | None:

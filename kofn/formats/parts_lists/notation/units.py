@@ -5,12 +5,15 @@ import unicodedata
 from fractions import Fraction
 from functools import lru_cache
 
+PIECES = ("pc", "pcs", "ea")
+
 _TIME_WORDS = {
     "s sec secs second seconds": Fraction(1, 3600),
     "min mins minute minutes minuten minutos minuti мин 分钟": Fraction(1, 60),
     "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur godz jam saat ч час "
-    "часов часы 小时 小時 時間 시간": Fraction(1),
+    "часов часы 小时 小時 時間 시간 fh fhr": Fraction(1),
     "kh khr khrs khours": Fraction(1000),
+    "mh mhr mhrs mhours": Fraction(10**6),
     "d day days tag tage jour jours día días dia dias giorni дней сут 天 日": Fraction(24),
     "wk wks week weeks wochen semaines semanas": Fraction(168),
     "mo month months monat monate mois mes meses mesi 月": Fraction(730),
@@ -20,16 +23,25 @@ _TIME_WORDS = {
 _HOURS_IN = {word: hours for words, hours in _TIME_WORDS.items() for word in words.split()}
 _NAMED_RATES = {
     **dict.fromkeys(("fit", "fits"), Fraction(1, 10**9)),
-    **dict.fromkeys(("fpmh", "f/mh", "/mh"), Fraction(1, 10**6)),
+    **dict.fromkeys(("fpmh", "kfit"), Fraction(1, 10**6)),
     **dict.fromkeys(("fpy", "p.a."), Fraction(1, 8760)),
 }
-_NAMED_NUMBERS = {"": 1, "thousand": 10**3, "million": 10**6, "mio": 10**6, "billion": 10**9}
+_NAMED_NUMBERS = {
+    "": 1,
+    **dict.fromkeys(("thousand", "tsd", "тыс"), 10**3),
+    **dict.fromkeys(("million", "mio", "млн"), 10**6),
+    "billion": 10**9,
+}
+_KIND_OF_TIME = r"(?:operating|operational|running|flight|calendar|unit|device)[ -]"
 _EVENTS = r"failures?|fails?|faults?|outages?|occ\.?|occurrences?|events?|repairs?|fall[ao]s|[fr次]"
 _SAME_AS = {"us$": "usd", "€": "eur", "euro": "eur", "£": "gbp", "kgs": "kg", "lbs": "lb"}
 _SHARED_SIGNS = {"$": "usd cad aud nzd mxn", "¥": "jpy cny rmb", "kr": "sek nok dkk", "fr": "chf"}
-_RESOURCE_UNIT = re.compile(
+_CURRENCY = (
     r"[km]? ?(?:[a-z]{0,2}[$€£¥₹₩₽₺₪]|usd|eur|euro|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk"
     r"|pln|czk|huf|brl|mxn|zar|krw|rub|kr|zł|kč|fr)"
+)
+_RESOURCE_UNIT = re.compile(
+    rf"{_CURRENCY}"
     r"|mg|g|kg|kgs|t|lb|lbs|oz|ml|l|gal|(?:mm|cm|dm|m|km|in|ft)(?:\^?[23])?|[mk]?(?:w|wh|va|ah)"
     r"|%|pcs?|ea"
 )
@@ -48,7 +60,8 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=256)
 def hours_in(unit: str) -> Fraction | None:
     """The hours in a unit such as `years` or `10^6 h`; None if it is not one of time."""
-    parts = re.fullmatch(r"(?:in )?(.*?) ?(?:operating )?([^\W\d_]+)\.?", unit)
+    unit = re.sub(r"^hh?:mm(?::ss)?$", "h", unit)
+    parts = re.fullmatch(rf"(?:in )?(.*?)\.? ?(?:{_KIND_OF_TIME})?([^\W\d_]+)\.?", unit)
     if not parts or parts[2] not in _HOURS_IN:
         return None
     multiple = _multiple(parts[1])
@@ -61,6 +74,8 @@ def rate_per_hour(unit: str) -> Fraction | None:
     if unit in _NAMED_RATES:
         return _NAMED_RATES[unit]
     unit = re.sub(r"([a-z]+) ?\^?-1$", r"/\1", unit)
+    # A hundred units for a year are one unit for a hundred years.
+    unit = re.sub(r"(?<=0) (?:units|devices|parts)(?: per | ?/ ?)", " ", unit)
     parts = re.fullmatch(rf"(.*?) ?(?:{_EVENTS})? ?(?:/|\b(?:per|pro|par|por)\b) ?(.+)", unit)
     if not parts:
         return None
@@ -75,6 +90,23 @@ def resource_unit(unit: str) -> str | None:
     """One spelling for a currency or a physical unit; None if it is neither."""
     unit = unit.rstrip(".")
     return _SAME_AS.get(unit, unit) if _RESOURCE_UNIT.fullmatch(unit) else None
+
+
+def is_currency(unit: str) -> bool:
+    return bool(re.fullmatch(_CURRENCY, unit.rstrip(".")))
+
+
+def share_of_time(unit: str) -> Fraction | None:
+    """How much of all time one of a unit such as `h/day` is."""
+    part, _, whole = unit.replace(" per ", "/").partition("/")
+    hours, among = hours_in(part.strip()), hours_in(whole.strip())
+    return hours / among if hours and among else None
+
+
+def period_in(text: str) -> str:
+    """The time in `per year` or `/1000 h`, wherever that stands in the text."""
+    spans = re.findall(r"(?:\bper |/ ?)((?:[\d,^e]+ ?)?[^\W\d_]+)", text)
+    return next((span for span in spans if hours_in(span)), "")
 
 
 def same_unit(first: str, second: str) -> bool:

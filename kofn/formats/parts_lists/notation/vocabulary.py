@@ -6,6 +6,7 @@ from enum import Enum, auto
 from kofn.core.declarations import rule_of
 from kofn.core.limits import Dimension
 from kofn.core.rules import Choice, Flag, Number, Rule
+from kofn.formats.parts_lists.notation.other_names import STOCK
 from kofn.systems.spec.subsystem import Subsystem
 
 
@@ -37,6 +38,8 @@ FIELDS = {
     "choice_units": Holds.COUNT,
     # A problem has none of the rest. The reader turns them into the fields above.
     "quantity": Holds.COUNT,
+    "spares": Holds.COUNT,
+    "logistic_delay": Holds.TIME,
     "duty_cycle": Holds.PROBABILITY,
     "failure_mode": Holds.WORD,
     "mode_share": Holds.AMOUNT,
@@ -54,8 +57,8 @@ ALIASES = {
     "lifetime.shape": "shape, weibull shape, weibull beta, gamma shape",
     "lifetime.scale": "scale, weibull scale, weibull eta, gamma scale",
     "required": "required units, units required, qty required, required qty",
-    "min_units": "minimum units, min qty, min quantity, minimum quantity",
-    "max_units": "maximum units, max qty, max quantity, maximum quantity",
+    "min_units": "minimum units, min qty, min quantity, minimum qty, minimum quantity",
+    "max_units": "maximum units, max qty, max quantity, maximum qty, maximum quantity",
     "redundancy": "redundancy type",
     "common_cause": "beta factor, β factor",
     "switch.reliability": "switch",
@@ -104,7 +107,7 @@ MEASURE_PHRASES = {
     "failure_rate": _any_of(
         r"(?:failure|fail|fault|hazard|outage|out) ?(?:rates?|freq(?:uency)?)|lambda|λ[a-z]{0,3}"
         r"|(?:failures?|faults|fails|outages)(?= ?\(?(?:/|per ))|rate of failure|failures in time"
-        r"|afr|fits?|fpmh|ausfallraten?|fehlerrate|taux de (?:défaillance|panne)s?"
+        r"|afr|k?fits?|fpmh|ausfallraten?|fehlerrate|taux de (?:défaillance|panne)s?"
         r"|ta[sx]a (?:de )?fal[lh][ao]s?|tasso di guasto|интенсивность отказов|失效率|故障率|고장률"
     ),
     "failure_probability": _any_of(
@@ -129,10 +132,13 @@ ABOUT_A_MEASURE = _any_of(
 )
 LINE_TOTAL = _any_of(
     r"(?:sub)?total[e]?|tot|line total|extended|ext|sum|qty|quantity|gesamt|summe|σ|n(?= ?[x×*·])"
-    r"|总|合计|合計"
+    r"|line|combined|aggregate|all(?! (?:failure|modes|causes))|总|合计|合計"
 )
+# An FMEDA splits a rate into safe and dangerous failures, detected or not.
+PORTION = _any_of(r"(?:λ ?|lambda ?)([sd])|(?:lambda)?([sd][du])")
 PERIODS = {
     **dict.fromkeys(("annual", "annually", "annualized", "annualised", "yearly"), "year"),
+    **dict.fromkeys(("jährliche", "annuel", "anual", "годовая", "年", "年化", "年平均"), "year"),
     "monthly": "month",
     "weekly": "week",
     "daily": "day",
@@ -142,43 +148,18 @@ PERIODS = {
 SCALE_OR_UNIT = re.compile(
     r"%|10 ?(?:\^|\*\*|-\d)|\de[-+]?\d|\be[-+]?\d|000|\b10[3-9]\b|\b(?:k|m|mio|mil|millions?"
     r"|thousands?|billion|ppm|pct|percent|cycles?|km|miles?|mi|demands?|operations|starts)\b"
+    r"|\b(?:тыс|млн|tsd)\b|[千万萬]"
+    # A rate per pin or per Mbit is not yet that of the part.
+    r"|(?:\bper |(?<=;) ?/ ?|(?<=fit)/)(?!(?:unit|part|piece|item|device|component|line|mil)\b)"
+    r"(?!module|channel|board|assembly|mode|iec|sn ?29500|telcordia|datasheet)\w+"
 )
 # Words in brackets are a unit, known or not, unless they are of this kind.
 REMARK = re.compile(
     r"(?:\b(?:vendor|field|predicted|calculated|calc|estimated|est|observed|measured|actual|base"
-    r"|datasheet|typical|typ|max|mean|avg|total|line|each|per|unit|part|item|at|mil|hdbk|217\w*"
-    r"|mt[bt][fr]|mdt|afr|lambda|λ\w*|\d+ ?°? ?c)\b|[-@.,;: ])*"
+    r"|datasheet|typical|typ|max|mean|avg|total|line|all|combined|each|per|unit|part|item|at"
+    r"|mil|hdbk|217\w*|mt[bt][fr]|mdt|afr|lambda|λ\w*|\d+ ?°? ?c)\b|[-@.,;: ])*"
 )
 
-_THINGS = r"(?:units?|parts?|items?|components?|devices?|pieces?|pcs|equipment|modules?|instances)"
-# Whole headers, without their brackets, that are other names of a field.
-OTHER_NAMES = {
-    "quantity": re.compile(
-        rf"(?:{_THINGS} )?count|(?:number|no\.?|num|nb|n|#) ?(?:of )?{_THINGS}(?: .+)?"
-        r"|(?:number|no\.?|#) (?:in|per|used|installed|fitted|off)\b.*|number|n|instances|pcs"
-        rf"|pieces|multiplicity|population|(?:{_THINGS} )?(?:installed|fitted)"
-        r"|(?!.*(?:spare|stock|order|fail|cost|price|pack|\bm(?:in|ax)|\bref))"
-        r".*\b(?:qt[yé]|quantity|anzahl|menge|quantit[éeà]|cantidad|quantidade|aantal)\b.*"
-        r"|anz\.?|stück(?:zahl)?|stueck(?:zahl)?|stk\.?|nombre(?: d.unités)?|qte|cant\.?|qtde?\.?"
-        r"|q\.?tà|unidades|antall?|ilość|liczba|počet|adet|jumlah|kpl|darab"
-        r"|количество.*|кол-? ?во.*|数量|个数|個数|台数|員数|수량|개수"
-    ),
-    "duty_cycle": re.compile(
-        r"(?:operating )?duty(?: ?(?:cycle|factor|ratio))?(?: ?%| pct| percent)?|einschaltdauer"
-        r"|operating ratio|占空比"
-    ),
-    "failure_mode": re.compile(
-        r"(?:potential |component )?(?:failure|fault|fail) ?(?:modes?|type)(?: name| description)?"
-        r"|modes?|fm|ausfall(?:art|modus)|fehler(?:art|modus)|mode de défaillance"
-        r"|modo (?:de )?fal[lh][ao]|вид отказа|(?:失效|故障)模式|故障モード"
-    ),
-    "redundancy": re.compile(
-        r"redundancy (?:level|scheme|mode|config\w*)|redundanz|redondance|redundancia|冗余"
-    ),
-    "required": re.compile(
-        r"(?:number |no\.? |min(?:imum)? )(?:required|needed)|needed|k required"
-    ),
-}
 SHARE = _any_of(
     r"share|ratio|distribution|dist|fmd|fmr|alpha|α|percent(?:age)?|fraction|proportion|anteil"
     r"|verteilung|mode (?:%|probability)|^%$|占比|比例"
@@ -218,15 +199,18 @@ COST = re.compile(
     r"|kosten|(?:stück|einzel)?preis|co[uû]t|prix|cost[eo]|custo|precio|preço|prezzo|цена|стоимость"
     r"|成本|价格|单价|価格|単価"
 )
+PI_FACTOR = r"(?:π|pi\b).*|.*(?:environment\w*|quality|stress|derating|acceleration) factor"
 # Numbers that fill no field as they stand, and that no budget would limit.
 NOT_RESOURCES = {
     r"mission ?time": "the mission time belongs to the problem, not to a part",
     r"lifetime": "a lifetime needs the columns Distribution, Shape and Scale; a mean life is MTBF",
     r"states": "the states of a multi-state unit can be given only in JSON",
     r"beta": "it may be a Weibull shape or a common-cause factor; name it as one of those",
-    r"(?:π|pi\b).*|.*(?:environment\w*|quality|stress|derating|acceleration) factor": (
-        "it may be a factor on the failure rate, and none is applied"
+    r"(?:weibull )?(?:location|γ)(?: parameter)?|weibull (?:gamma|threshold)": (
+        "it may be the location of a Weibull life, and none is applied"
     ),
+    PI_FACTOR: "it may be a factor on the failure rate, and none is applied",
+    rf"(?=.*(?:qty|quantity|^(?:units )?available$)){STOCK}": "it may count the stock",
     r"severity|occurrence|detection|rpn|criticality|priority|sil|level|page|rev|revision|version"
     r"|(?:.* )?(?:coverage|temp|temperature|latitude|longitude)": "it is no amount that adds up",
 }

@@ -1,15 +1,15 @@
-"""From a row's count, duty cycle and redundancy to the fields of its group."""
+"""From a row's counts and redundancy to the fields of its group."""
 
 import re
 from collections import defaultdict
+from typing import Any
 
 from kofn.core.faults import show
-from kofn.formats.parts_lists.columns.column import SheetColumn, filling, first_filling
-from kofn.formats.parts_lists.columns.hazards import hazard, measure_at
+from kofn.formats.parts_lists.columns.column import SheetColumn, first_filling
 from kofn.formats.parts_lists.findings import Findings, name_rows
 from kofn.formats.parts_lists.notation.redundancy import Scheme
-from kofn.formats.parts_lists.notation.vocabulary import FAILURE_MEASURES
 from kofn.formats.parts_lists.parts.part import Part, source_of
+from kofn.systems.spec.subsystem import MOST_UNITS
 
 _COUNTS = ("quantity", "required", "units", "min_units")
 _COUNT_IN_A_NAME = re.compile(
@@ -18,8 +18,12 @@ _COUNT_IN_A_NAME = re.compile(
 _LINE_IN_A_NAME = re.compile(r"\((?:total|all|combined|sum)\)", re.IGNORECASE)
 # What a column's reader is told, of the rows `{rows}`.
 _REMARKS = {
-    "needed": "was read as required: all of them must work, and each fails as the row says; only "
-    "if it counts spares too, give the option column {as_units}",
+    "needed": "was read as required: all of them must work, and each fails as the row says",
+    "lumped": "is over the limit of {most:,} units in {rows}, so each such line was read as one "
+    "unit that fails when any of its parts does",
+    "spares": "was read as spares that are fitted and running, in {rows}; if they wait, add a "
+    "column Redundancy that says Cold",
+    "paired": "was read as one unit and its spare in {rows}; for other numbers, write it like 2oo3",
     "fitted": "was read as the units fitted, spares included, in {rows}",
     "as_n": "was read as N, without the spares, in {rows}; if it counts them, give the option "
     "column {as_units}",
@@ -45,9 +49,6 @@ def resolve_counts(
     parts: list[Part], columns: list[SheetColumn], as_it_stands: bool, findings: Findings
 ) -> None:
     """Afterwards a part has only fields that a problem has too."""
-    _divide_line_totals(parts, columns)
-    if duties := first_filling(columns, "duty_cycle"):
-        _apply_duty_cycles(parts, duties)
     quantities = first_filling(columns, "quantity")
     # Beside Required, a quantity counts the units fitted, which an allocation is to choose.
     fixes_units = as_it_stands or bool(quantities and quantities.header.words.endswith("units"))
@@ -55,7 +56,8 @@ def resolve_counts(
     for part in parts:
         part.fields.pop("mode_share", None)
         try:
-            remarks = _apply_scheme(part.fields, as_it_stands) + _apply_quantity(part, fixes_units)
+            remarks = _apply_spares(part.fields, as_it_stands)
+            remarks += _apply_scheme(part.fields, as_it_stands) + _apply_quantity(part, fixes_units)
         except ValueError as error:
             findings.fault(part.row, source_of("units", part.row, columns).heading, str(error))
             remarks = _apply_quantity(part, fixes_units=False)
@@ -64,9 +66,10 @@ def resolve_counts(
     for (field, key), rows in rows_by_remark.items():
         column = source_of(field, rows[0], columns)
         as_units, as_required = map(column.heading.option, ("Units", "Required"))
-        column.warn(
-            _REMARKS[key].format(rows=name_rows(rows), as_units=as_units, as_required=as_required)
-        )
+        words = {"rows": name_rows(rows), "as_units": as_units, "as_required": as_required}
+        column.warn(_REMARKS[key].format(**words, most=MOST_UNITS))
+    if not as_it_stands and (spares := first_filling(columns, "spares")):
+        spares.leave_out("an allocation chooses the spares anew")
     required = first_filling(columns, "required")
     if quantities and required and quantities.values.keys() <= required.values.keys():
         if fixes_units:
@@ -75,10 +78,26 @@ def resolve_counts(
             quantities.leave_out("another column gives required")
 
 
+def _apply_spares(fields: dict[str, Any], as_it_stands: bool) -> _Remarks:
+    spares = fields.pop("spares", 0)
+    running = fields.get("required", fields.get("quantity", 1))
+    is_counted = "units" in fields or Scheme in map(type, (running, fields.get("quantity")))
+    if not (spares and as_it_stands) or is_counted or getattr(fields.get("redundancy"), "times", 0):
+        return []
+    fields.pop("quantity", None)
+    fields["required"], fields["units"] = running, running + spares
+    return [] if "redundancy" in fields else [("spares", "spares")]
+
+
 def _apply_quantity(part: Part, fixes_units: bool) -> _Remarks:
     fields, remarks = part.fields, []
     quantity = fields.pop("quantity", None)
-    if quantity is not None and "required" not in fields:
+    is_plain = "required" not in fields and "units" not in fields
+    if is_plain and (quantity or 0) > MOST_UNITS and part.scale_failures(quantity):
+        part.resources = {name: amount * quantity for name, amount in part.resources.items()}
+        fields["required"] = 1
+        remarks.append(("quantity", "lumped"))
+    elif quantity is not None and "required" not in fields:
         fields["required"] = quantity
         remarks.append(("quantity", "needed"))
         if quantity > 1 and _LINE_IN_A_NAME.search(part.name):
@@ -106,9 +125,15 @@ def _apply_scheme(fields: dict[str, object], as_it_stands: bool) -> _Remarks:
             remarks.append((places[0], "warm"))
             kind = "active"
         fields["redundancy"] = "standby" if kind == "warm" else kind
+    is_counted = "units" in fields or {"quantity", "required"} <= fields.keys()
+    is_paired = any(scheme.has_spares for scheme in schemes) and "required" not in fields
+    if is_paired and not (counted or is_counted) and (as_it_stands or fields.get("quantity") == 2):
+        if fields.get("quantity", 1) not in (1, 2):
+            raise ValueError("it is not said how many of these are spares; write it like 2oo3")
+        counted = [Scheme(times=2, counts_copies=True)]
+        remarks.append((places[0], "paired"))
     if not counted:
-        has_spares = "units" in fields or {"quantity", "required"} <= fields.keys()
-        return remarks + [(places[0], "no_spares")] * (as_it_stands and not has_spares)
+        return remarks + [(places[0], "no_spares")] * (as_it_stands and not is_counted)
     scheme = counted[-1]
     count_field = "min_units" if "min_units" in places else "units"
     quantity, stated, units = (
@@ -142,50 +167,3 @@ def _required_by_count(scheme: Scheme, quantity: int | None, units: int | None) 
         return max(1, ((units or 0) - scheme.spares) // (scheme.times or 1))
     # Beside Hot (2x), a quantity of 2 is those same two units.
     return 1 if scheme.counts_copies and quantity == scheme.times else quantity
-
-
-def _divide_line_totals(parts: list[Part], columns: list[SheetColumn]) -> None:
-    for column in filling(columns, *FAILURE_MEASURES):
-        if not column.header.is_total:
-            continue
-        divided = False
-        for part in parts:
-            counts = (part.fields.get(name) for name in ("quantity", "units", "required"))
-            count = next((count for count in counts if isinstance(count, int)), 1)
-            if count > 1 and part.row in column.values:
-                divided = _scale_failures(part, 1 / count) or divided
-        if divided:
-            column.note = "the line's total, divided by the count"
-            column.warn(
-                "was read as the line's total, and divided by the count; if it is one unit's, give "
-                "the option column "
-                + column.heading.option(column.header._replace(is_total=False).standard)
-            )
-
-
-def _apply_duty_cycles(parts: list[Part], duties: SheetColumn) -> None:
-    unscaled = []
-    for part in parts:
-        duty = part.fields.pop("duty_cycle", 1)
-        if duty == 1:
-            continue
-        if part.measure == "lifetime.scale" and duty:
-            part.fields["lifetime.scale"] /= duty
-        elif part.measure not in ("failure_rate", "mtbf") or not _scale_failures(part, duty):
-            unscaled.append(part.row)
-    duties.note = "scales the failure rate"
-    duties.warn("was read as a duty cycle, which scales each failure rate: idle parts do not fail")
-    if unscaled:
-        duties.warn(f"was not applied in {name_rows(unscaled)}, as no rate is given there")
-
-
-def _scale_failures(part: Part, factor: float) -> bool:
-    """Whether it could be done."""
-    measure = part.measure or ""
-    scaled = factor * hazard(measure, part.fields.get(measure, 0))
-    if not scaled >= 0:
-        return False
-    del part.fields[measure]
-    measure = "failure_rate" if measure == "mtbf" and not scaled else measure
-    part.fields[measure] = measure_at(measure, scaled)
-    return True

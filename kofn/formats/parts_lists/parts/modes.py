@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Iterable
+from itertools import groupby
 
 from kofn.core.faults import listing, show
-from kofn.formats.parts_lists.columns.column import SheetColumn, first_filling
+from kofn.formats.parts_lists.columns.column import SheetColumn, filling, first_filling
 from kofn.formats.parts_lists.columns.hazards import LIVES, hazard, measure_at
 from kofn.formats.parts_lists.columns.names import Naming
 from kofn.formats.parts_lists.findings import Findings
@@ -24,16 +25,18 @@ def join_modes(
         # Without a column of modes, the second name is that of the mode.
         second_name = part.second_name if naming.modes else ""
         by_part.setdefault((name_key(part.name), second_name), []).append(part)
-    groups = [_without_double_counting(group, naming.modes) for group in by_part.values()]
+    shares = first_filling(columns, "mode_share")
+    whole = 100 if shares and max(shares.values.values(), default=0) > 1 else 1
+    wholes = (one for group in by_part.values() for one in _split_by_rate(group, whole))
+    groups = [_without_double_counting(group, naming.modes) for group in wholes]
     several = [group for group in groups if len(group) > 1]
     if len(groups) == len(parts):
         return parts
     if naming.modes:
         naming.modes.read_as("failure_mode")
-    shares = first_filling(columns, "mode_share")
-    # One part whose modes differ in rate shows that the rates are the modes' own everywhere.
-    are_alike = all(len(set(_hazards(group))) <= 1 for group in several)
-    whole = 100 if shares and max(shares.values.values(), default=0) > 1 else 1
+    are_alike = all(map(_has_one_rate, several))
+    if shares:
+        are_alike = _repeat_the_whole_rate(several, columns)
     if shares and are_alike:
         how = f"{shares.heading} shows that each repeats the part's whole rate, which counts once"
     else:
@@ -54,9 +57,34 @@ def join_modes(
         if odd := [name for name, total in totals.items() if abs(total / whole - 1) > 0.02]:
             shares.warn(f"does not add up to 100% for {listing(odd)}; check the names and shares")
     return [
-        _joined(group, whole if shares and are_alike else None, columns, findings)
+        _joined(
+            group,
+            whole if shares and are_alike and _has_one_rate(group) else None,
+            columns,
+            findings,
+        )
         for group in groups
     ]
+
+
+def _split_by_rate(group: list[Part], whole: int) -> list[list[Part]]:
+    """Two parts of one name show as two rates, the shares of each making a whole."""
+    runs = [list(run) for _, run in groupby(group, key=lambda part: _hazards([part]))]
+    shares = (sum(part.fields.get("mode_share", 0) for part in run) for run in runs)
+    return runs if all(abs(share / whole - 1) <= 0.02 for share in shares) else [group]
+
+
+def _has_one_rate(group: list[Part]) -> bool:
+    return len(set(_hazards(group))) <= 1
+
+
+def _repeat_the_whole_rate(groups: list[list[Part]], columns: list[SheetColumn]) -> bool:
+    """One rate beside unequal shares proves it. Otherwise any sign to the contrary counts."""
+    with_one_rate = list(filter(_has_one_rate, groups))
+    if any(len({part.fields.get("mode_share") for part in one}) > 1 for one in with_one_rate):
+        return True
+    headers = (column.header.words for column in filling(columns, *FAILURE_MEASURES))
+    return len(with_one_rate) == len(groups) and not any("mode" in words for words in headers)
 
 
 def _without_double_counting(group: list[Part], modes: SheetColumn | None) -> list[Part]:

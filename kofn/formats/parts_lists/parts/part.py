@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from kofn.formats.parts_lists.columns.column import SheetColumn, filling
+from kofn.formats.parts_lists.columns.hazards import hazard, measure_at
 from kofn.formats.parts_lists.columns.names import Naming
 from kofn.formats.parts_lists.findings import Findings, name_rows
 from kofn.formats.parts_lists.notation.units import plain
@@ -24,6 +25,23 @@ class Part:
     def measure(self) -> str | None:
         """The field that says how it fails."""
         return next((name for name in FAILURE_MEASURES if name in self.fields), None)
+
+    @property
+    def count(self) -> int:
+        """The units on its line."""
+        counts = (self.fields.get(name) for name in ("quantity", "units", "required"))
+        return next((count for count in counts if isinstance(count, int)), 1)
+
+    def scale_failures(self, factor: float) -> bool:
+        """Makes it fail `factor` times as often, and says whether that could be done."""
+        measure = self.measure or ""
+        scaled = factor * hazard(measure, self.fields.get(measure, 0))
+        if not scaled >= 0:
+            return False
+        del self.fields[measure]
+        measure = "failure_rate" if measure == "mtbf" and not scaled else measure
+        self.fields[measure] = measure_at(measure, scaled)
+        return True
 
 
 def name_key(name: str) -> str:

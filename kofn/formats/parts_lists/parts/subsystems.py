@@ -50,9 +50,8 @@ def _require_measures(parts: list[Part], columns: list[SheetColumn], findings: F
 
 
 def _named_distribution(columns: list[SheetColumn]) -> str | None:
-    """A header such as "Weibull shape" names the distribution too."""
-    keys = (column.header.key for column in filling(columns, "lifetime.shape", "lifetime.scale"))
-    return next((name for key in keys for name in ("weibull", "gamma") if name in key), None)
+    headers = (column.header for column in filling(columns, "lifetime.shape", "lifetime.scale"))
+    return next((header.distribution for header in headers if header.distribution), None)
 
 
 def _subsystem(

@@ -6,7 +6,7 @@ suggests a total, the more a row's figures must prove.
 
 import math
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container
 from enum import IntEnum
 from itertools import accumulate
 
@@ -43,12 +43,37 @@ class _Sums:
         in_lines = [
             value * counts.get(row, 1) for value, row in zip(self.values, rows, strict=True)
         ]
+        self._in_lines = in_lines
         self._running = [list(accumulate(one, initial=0.0)) for one in (self.values, in_lines)]
 
     def matches(self, place: int, runs: list[range], tolerance: float) -> bool:
         totals = (sum(sums[run.stop] - sums[run.start] for run in runs) for sums in self._running)
         own = self.values[place]
         return own > 0 and any(math.isclose(own, total, rel_tol=tolerance) for total in totals)
+
+    def heads_of_sections(self, places: range) -> list[int]:
+        """Nothing unless there are several, and only a total of all may be left over."""
+        for values in (self.values, self._in_lines):
+            heads: list[int] = []
+            rest, size = 0.0, 2
+            for place in places:
+                if heads and abs(rest) > _TOLERANCES[_Hint.NONE] * self.values[heads[-1]]:
+                    rest, size = rest - values[place], size + 1
+                elif size >= 2:
+                    heads.append(place)
+                    rest, size = self.values[place], 0
+                else:
+                    break
+            else:
+                is_closed = (
+                    size >= 2 and abs(rest) <= _TOLERANCES[_Hint.NONE] * self.values[heads[-1]]
+                    if heads
+                    else False
+                )
+                found = heads if is_closed else heads[:-1] if size == 0 else []
+                if len(found) > 1:
+                    return found
+        return []
 
 
 class Summaries:
@@ -59,15 +84,15 @@ class Summaries:
         self._hazards = [_Sums(hazards(column), rows, counts) for column in self._measures]
         usual = (one for one in columns if one.role == "resource" and one.header.is_usual_resource)
         self._resources = [_Sums(column.values, rows, counts) for column in usual]
-        self._levels = next((one for one in columns if one.header.key in ("level", "lvl")), None)
 
-    def find(self, kept: Container[int], findings: Findings) -> list[int]:
-        """Their row numbers."""
+    def find(self, kept: Container[int], known: Container[int], findings: Findings) -> list[int]:
+        """Their row numbers, with those that are `known` to be no parts."""
         rows, last = self._rows, len(self._rows) - 1
         hints = [self._hint(row) for row in rows]
         hinted = [place for place, hint in enumerate(hints) if hint]
         following = dict(zip(hinted, [*hinted[1:], len(rows)], strict=False))
-        found = {place for place in self._assemblies() if rows[place] not in kept}
+        found = {place for place, row in enumerate(rows) if row in known}
+        found = found or {place for place in self._section_totals() if rows[place] not in kept}
         # Subtotals come first, since the total of all must not count them.
         start = 0
         for place in hinted:
@@ -107,7 +132,8 @@ class Summaries:
             return False
         if hint >= _Hint.BLANK:
             return True
-        is_no_chance = size > 2 or self._is_precise(self._rows[place])
+        digits = self._digits(self._rows[place])
+        is_no_chance = digits > 2 or (size > 2 and (digits > 1 or hint > _Hint.NONE))
         return is_no_chance and not self._is_plainly_a_part(place, runs)
 
     def _is_whole(self, place: int, hints: list[_Hint]) -> bool:
@@ -115,9 +141,10 @@ class Summaries:
         others = _runs_between([place], len(self._rows))
         return hints[place] is _Hint.WHOLE_NAME and not self._is_plainly_a_part(place, others)
 
-    def _is_precise(self, row: int) -> bool:
-        digits = (re.split("[eE]", column.text(row))[0] for column in self._measures)
-        return any(len(re.sub(r"\D", "", text).strip("0")) > 2 for text in digits)
+    def _digits(self, row: int) -> int:
+        """How many of its failure data are significant."""
+        texts = (re.split("[eE]", column.text(row))[0] for column in self._measures)
+        return max(len(re.sub(r"\D", "", text).strip("0")) for text in texts)
 
     def _is_plainly_a_part(self, place: int, runs: list[range]) -> bool:
         """A total costs no less than its parts, has a name of its own, and is there once."""
@@ -155,28 +182,20 @@ class Summaries:
                 f"the sums of the others; if it is a total, give the option skip_rows {row}"
             )
 
-    def _assemblies(self) -> Iterator[int]:
-        """In an indented list: each row that sums up those one level below it.
+    def is_sum(self, place: int, places: list[int], tolerance: float = 0.02) -> bool:
+        """Whether the row at `place` fails as those at `places` do in series."""
+        runs = [range(other, other + 1) for other in places]
+        return any(one.matches(place, runs, tolerance) for one in self._hazards)
 
-        Where there are several of an assembly, its own row holds that count, so its parts go.
-        """
-        if self._levels is None:
-            return
-        levels = [re.sub(r"\D", "", self._levels.text(row))[:3] for row in self._rows]
-        depths = [int(level) if level.isascii() and level else 0 for level in levels]
-        above: list[int] = []
-        children: dict[int, list[range]] = {}
-        ends = {}
-        for place, depth in enumerate([*depths, -1]):
-            while above and depths[above[-1]] >= depth:
-                ends[above.pop()] = place
-            if above:
-                children.setdefault(above[-1], []).append(range(place, place + 1))
-            above.append(place)
-        for place, runs in children.items():
-            if any(one.matches(place, runs, _TOLERANCES[_Hint.WORD]) for one in self._hazards):
-                is_single = self._counts.get(self._rows[place], 1) == 1
-                yield from [place] if is_single else range(place + 1, ends[place])
+    def _section_totals(self) -> list[int]:
+        """Where the whole list falls into sections, each headed or each closed by its sum."""
+        for sums in self._hazards:
+            for order in (range(len(self._rows)), range(len(self._rows) - 1, -1, -1)):
+                # A total of all may come first.
+                for skipped in (0, 1):
+                    if heads := sums.heads_of_sections(order[skipped:]):
+                        return heads
+        return []
 
 
 def _runs_between(places: list[int], length: int) -> list[range]:

@@ -32,7 +32,7 @@ def find_header_row(rows: Sequence[Row], overrides: Overrides) -> HeaderRow:
             return found
         if best and best.is_complete and not is_settled:
             measures = (at for at, header in best.headers.items() if header.gives_failures)
-            is_settled = any(_is_number(found.row.cells.get(at)) for at in measures)
+            is_settled = any(is_number(found.row.cells.get(at)) for at in measures)
         if best is None or (found.merit > best.merit and not is_settled):
             best = found
     assert best is not None
@@ -55,7 +55,7 @@ def _candidates(rows: Sequence[Row], overrides: Overrides) -> Iterator[HeaderRow
 
 def _assess(row: Row, below: Sequence[Row], overrides: Overrides) -> HeaderRow:
     headers = overrides.headers(row)
-    worded = {at: header for at, header in headers.items() if not _is_number(row.cells.get(at))}
+    worded = {at: header for at, header in headers.items() if not is_number(row.cells.get(at))}
     measures = {at: header for at, header in worded.items() if header.gives_failures}
     names = any(header.gives_names and not header.is_chosen for header in worded.values())
     is_exact = names and any(header.is_exact for header in measures.values())
@@ -74,9 +74,9 @@ def _assess(row: Row, below: Sequence[Row], overrides: Overrides) -> HeaderRow:
 
 def _heads_numbers(position: int, below: Sequence[Row]) -> bool:
     cells = [row.cells[position] for row in below if position in row.cells]
-    numbers = [_is_number(cell) for cell in cells if not cell.is_placeholder]
+    numbers = [is_number(cell) for cell in cells if not cell.is_placeholder]
     return any(numbers) and 2 * sum(numbers) >= len(numbers)
 
 
-def _is_number(cell: SheetCell | None) -> bool:
+def is_number(cell: SheetCell | None) -> bool:
     return bool(cell and (read_number(cell) or read_estimate(cell.text, more_is_better=True)))

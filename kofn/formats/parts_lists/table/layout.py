@@ -9,6 +9,11 @@ from kofn.formats.parts_lists.notation.numbers import read_number
 from kofn.formats.parts_lists.notation.units import is_unit, plain
 from kofn.formats.parts_lists.sheet import Row, Sheet
 from kofn.formats.parts_lists.table.header_row import find_header_row
+from kofn.formats.parts_lists.table.odd_headers import (
+    first_without_header,
+    joined_header,
+    refuse_tables_side_by_side,
+)
 from kofn.formats.parts_lists.table.overrides import MOST_COLUMNS, Overrides
 
 
@@ -35,15 +40,26 @@ def find_table(sheet: Sheet, overrides: Overrides, findings: Findings) -> SheetT
         )
     titles = [row for row in rows if row.number < top.number]
     below = rows[len(titles) + 1 :]
+    if first := first_without_header(rows, top, by_position):
+        titles = [row for row in titles if row.number < first.number]
+        below = rows[len(titles) :]
+    elif below and (joined := joined_header(top, below[0], by_position)):
+        findings.warn(f"rows {top.number} and {below.pop(0).number} were read as one header")
+        top, by_position = joined, overrides.headers(joined)
     overrides.check(top, below)
+    if first:
+        findings.warn(f"the list has no header, so row {first.number} was read as a part")
+        by_position = {at: one if one.is_chosen else Header("") for at, one in by_position.items()}
+        top = Row(first.number - 1, {}, top.field_count)
+    refuse_tables_side_by_side(top, by_position)
     warn_left_out(titles, "above the header", findings)
     warn_left_out(skipped, "as asked", findings)
     # The corner of a table is often left empty, above the names.
-    corner = min(top.cells) - 1
+    corner = min(top.cells, default=0) - 1
     if 2 * sum(corner in row.cells for row in below) > len(below):
         by_position.setdefault(corner, Header(""))
     headers = {Heading(at, top.text(at)): by_position[at] for at in sorted(by_position)}
-    if below and _gives_units(below[0], headers):
+    if below and not first and _gives_units(below[0], headers):
         headers = _with_units(headers, below.pop(0), findings)
     return SheetTable(top, headers, below, sheet.separator)
 

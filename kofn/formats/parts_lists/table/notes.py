@@ -4,9 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterable
 
-from kofn.formats.parts_lists.findings import Findings, row_option
+from kofn.formats.parts_lists.findings import Findings, name_rows, row_option
 from kofn.formats.parts_lists.sheet import Row
 from kofn.formats.parts_lists.table.layout import SheetTable, warn_left_out
+from kofn.formats.parts_lists.table.odd_headers import (
+    heads_a_table,
+    means_the_same,
+    refuse_second_table,
+)
 
 _TOTAL = (
     r"(?:sub-? ?|sous-)?totals?|totale|totaal|totalt|sum|suma|soma|summe|gesamt(?:summe|system)?"
@@ -26,6 +31,14 @@ _AVERAGES = frozenset({"average", "avg", "mean", "median"})
 BEGINS_AS_TOTAL = re.compile(rf"(?:{_TOTAL})\b")
 WHOLE_SYSTEM = re.compile(rf"(?:(?:{_SYSTEM}|in) ?)+")
 _NOTE = re.compile(r"[#*]|//|notes?\b|end of|page \d|.*[:=]( |$)|(\S+ ){5}")
+# Rows that follow a total, and are about the system that it sums up.
+_OF_THE_SYSTEM = re.compile(
+    rf"(?:(?:design|safety|system|{_MEASURE}) )*"
+    r"(?:mission(?: (?:time|length|duration))?|operating (?:time|hours)|target|goal|requirement"
+    r"|required|spec|specification|margin|budget|allocation|allocated|limit|contingency|difference"
+    r"|result|confidence(?: level)?|temperature|hours per year|mttr|downtime|unavailability)"
+    rf"(?: (?:system|{_MEASURE}))*"
+)
 _RULE = re.compile(r"[-=_+─━═ ]{3,}")
 _DIGIT = re.compile(r"\d")
 
@@ -37,31 +50,45 @@ def bare_name(text: str) -> str:
 
 def rows_of_parts(
     table: SheetTable, names: list[int], kept: Container[int], findings: Findings
-) -> list[Row]:
-    """`names` has the positions of the columns that name a part."""
+) -> tuple[list[Row], list[Row]]:
+    """The parts and the totals. `names` has the positions of the columns that name a part."""
     sorter = _RowSorter(table, names)
     last_with_data = next((row.number for row in reversed(table.rows) if sorter.has_data(row)), 0)
-    parts, left_out = [], defaultdict(list)
+    parts: list[Row] = []
+    totals: list[Row] = []
+    left_out = defaultdict(list)
     in_footer = False
-    previous = table.top.number
-    for row in table.rows:
-        in_footer = in_footer or (row.number > last_with_data and row.number > previous + 1)
-        previous = row.number
+    previous, last = table.top.number, table.rows[-1].number if table.rows else 0
+    for place, row in enumerate(table.rows):
+        follows_gap, previous = row.number > previous + 1, row.number
+        in_footer = in_footer or (row.number > last_with_data and follows_gap)
+        is_header = sorter.has_words_for_failures(row) and heads_a_table(row, follows_gap)
         if row.number in kept:
             parts.append(row)
-        elif sorter.repeats_header(row):
+        elif sorter.repeats_header(row) or (is_header and means_the_same(row, table.top)):
             left_out["as a repeat of the header"].append(row)
         elif len(table.rows) > 1 and sorter.is_total(row):
-            left_out["as a total"].append(row)
+            totals.append(row)
             in_footer = in_footer or row.number >= last_with_data
         elif in_footer or sorter.is_note(row):
             left_out["as a note"].append(row)
+        elif parts and (totals or follows_gap or left_out) and sorter.is_about_the_system(row):
+            left_out["as a figure of the whole system"].append(row)
         else:
+            if is_header and parts:
+                refuse_second_table(row, table.top, table.rows[place + 1 : place + 4], last)
             parts.append(row)
-    for why, rows in left_out.items():
+    for why, rows in {**left_out, "as a total": totals}.items():
         with_data = [row.number for row in rows if sorter.has_failure_data(row)]
-        warn_left_out(rows, why, findings, keeping(with_data) if why == "as a total" else "")
-    return parts
+        warn_left_out(rows, why, findings, "" if "header" in why else keeping(with_data))
+    if totals and parts and sorter.is_grand_total(totals[-1]):
+        late = [row.number for row in parts if row.number > totals[-1].number]
+        if unsure := [row for row in late if len(late) < len(parts) and row not in kept]:
+            findings.warn(
+                f"parts were read below the total, in {name_rows(unsure)}; if these are other "
+                f"figures, give the option skip_rows {row_option(unsure)}"
+            )
+    return parts, totals
 
 
 def keeping(rows: list[int]) -> str:
@@ -87,7 +114,21 @@ class _RowSorter:
         return _has_digits(row, self._failures)
 
     def repeats_header(self, row: Row) -> bool:
-        return all(row.text(at).lower() == text for at, text in self._top)
+        return bool(self._top) and all(row.text(at).lower() == text for at, text in self._top)
+
+    def has_words_for_failures(self, row: Row) -> bool:
+        return not any(row.text(at)[:1].isdigit() for at in self._failures)
+
+    def is_about_the_system(self, row: Row) -> bool:
+        return bool(_OF_THE_SYSTEM.fullmatch(self._name(row)))
+
+    def is_grand_total(self, row: Row) -> bool:
+        name = self._name(row)
+        return bool(re.fullmatch(rf"{_ANY}(?: {_ANY})*", name)) and "sub" not in name
+
+    def _name(self, row: Row) -> str:
+        named = (at for at in self._names if at in row.cells)
+        return bare_name(row.text(next(named, min(row.cells))))
 
     def is_note(self, row: Row) -> bool:
         """A bare name is not a note: it may be a part whose data are missing."""

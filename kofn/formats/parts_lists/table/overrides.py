@@ -8,6 +8,7 @@ from kofn.formats.parts_lists.findings import refusal
 from kofn.formats.parts_lists.notation.headers import Header, read_header
 from kofn.formats.parts_lists.notation.units import hours_in, rate_per_hour
 from kofn.formats.parts_lists.notation.vocabulary import Holds
+from kofn.formats.parts_lists.notation.weibull import with_weibull_pair
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.sheet import Row, tidy
 
@@ -66,7 +67,7 @@ class Overrides:
             for _, name, read_as in self._columns
             for at in _positions(name, row, own)
         }
-        return own | chosen
+        return with_weibull_pair(own | chosen)
 
     def check(self, top: Row, below: list[Row]) -> None:
         """Refuses a name that is no column, and a column that is to be read in two ways."""
