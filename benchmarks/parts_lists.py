@@ -42,7 +42,7 @@ def measure(file: Path, baseline: Path) -> tuple[float, float]:
     turns = [
         run_python(folder, "-c", TIMED_READING.format(package=package), str(file)).split()
         for _ in range(3)
-        for folder, package in ((CHECKOUT, "schemas"), (baseline, "schemas"))
+        for folder, package in ((CHECKOUT, "kofn.formats"), (baseline, "schemas"))
     ]
     assert len({total_rate for _, total_rate in turns}) == 1
     seconds = [float(taken) for taken, _ in turns]

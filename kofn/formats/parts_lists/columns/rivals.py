@@ -195,6 +195,20 @@ class _Contest:
                 yield basis, derived, what, share
             if basis.name in LIVES and (how := self._in_proportion(basis, derived, rows)):
                 yield basis, derived, how, 1
+            if {basis.name, derived.name} <= {*LIVES} and self._adds_up(basis, derived):
+                yield basis, derived, "the sum over a part's rows", 1
+
+    def _adds_up(self, portions: SheetColumn, wholes: SheetColumn) -> bool:
+        """Whether each whole, given once or on each of its rows, is the sum of those rows."""
+        whole = rest = 0.0
+        for row, portion in self._hazards[portions].items():
+            stated = self._hazards[wholes].get(row)
+            if rest <= _AGREEMENT * whole:
+                whole = rest = stated or 0.0
+            rest -= portion
+            if stated not in (None, whole) or rest < -_AGREEMENT * whole:
+                return False
+        return rest <= _AGREEMENT * whole
 
     def _share_agreeing(
         self, basis: SheetColumn, derived: SheetColumn, factors: dict[int, float], rows: list[int]

@@ -124,9 +124,10 @@ def _assign_resource(column: SheetColumn, uses: Uses) -> None:
     column.role, column.name = "resource", header.label
     if field := header.resembled_field:
         read_as = header._replace(field=field).standard
+        meaning = "counts parts that are all needed" if field == "quantity" else f"is {field}"
         column.warn(
-            f"was read as a resource; if it is {field.replace('quantity', 'required')}, give the "
-            f"option column {column.heading.option(read_as)}"
+            f"was read as a resource; if it {meaning}, give the option column "
+            + column.heading.option(read_as)
         )
 
 

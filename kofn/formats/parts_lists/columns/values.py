@@ -132,29 +132,15 @@ def _read_schemes(column: SheetColumn) -> None:
 
 def _probabilities(column: SheetColumn) -> _Convert:
     header_unit, field = column.header.unit, column.header.field
-    in_percent = bool(re.search(r"%|\bpct\b|percent", f"{header_unit} {column.header.words}"))
-    if is_guessed := field == "duty_cycle" and not in_percent:
-        bare = (one for one in column.numbers.values() if one and not one.unit)
-        in_percent = is_guessed = not header_unit and any(one.readings[0] > 1 for one in bare)
+    is_guessed = _looks_like_percent(column)
+    in_percent = is_guessed or _says_percent(column)
     scale = _PERCENT if in_percent else Decimal("1e-6") if header_unit == "ppm" else Decimal(1)
     if field == "duty_cycle" and (share := share_of_time(header_unit)):
-        scale, header_unit = Decimal(share.numerator) / share.denominator, ""
+        scale = Decimal(share.numerator) / share.denominator
+    else:
+        _check_unit_of_probability(column, in_percent)
     if scale != 1:
         column.note = f"divided by {float(1 / scale):,.12g}"
-    if re.search(r"e-?\d|10\^|10-\d|‰|mill", header_unit):
-        raise _Unreadable(f"the scale {show(header_unit)} is not known; give fractions or percent")
-    if period := column.header.period:
-        rate = column.heading.option(f"Failure rate ({'%' if in_percent else 1}/{period})")
-        remedy = f"; to read it as a rate, give the option column {rate}"
-        column.warn(
-            f"is per {period}, so that is the mission, whatever mission_time says"
-            + remedy * (field == "failure_probability")
-        )
-    elif not re.fullmatch(r"(in )?(%|pct|percent|ppm)|0 ?(-|–|to|\.+) ?1|[rqpat]?", header_unit):
-        column.warn(
-            f"was read as {field} over the whole mission; {show(header_unit)} in its header was "
-            "not used"
-        )
     is_near_one = column.name in ("reliability", "switch.reliability") or field == "availability"
     option = column.heading.option(column.header._replace(unit="%").standard)
 
@@ -178,6 +164,34 @@ def _probabilities(column: SheetColumn) -> _Convert:
         return 1 - value if field == "unavailability" else value
 
     return convert
+
+
+def _says_percent(column: SheetColumn) -> bool:
+    return bool(re.search(r"%|\bpct\b|percent", f"{column.header.unit} {column.header.words}"))
+
+
+def _looks_like_percent(column: SheetColumn) -> bool:
+    """Only a duty cycle is guessed at: a reliability of 95 may be a slip."""
+    if column.header.field != "duty_cycle" or column.header.unit or _says_percent(column):
+        return False
+    return any(one.readings[0] > 1 for one in column.numbers.values() if one and not one.unit)
+
+
+def _check_unit_of_probability(column: SheetColumn, in_percent: bool) -> None:
+    unit, field = column.header.unit, column.header.field
+    if re.search(r"e-?\d|10\^|10-\d|‰|mill", unit):
+        raise _Unreadable(f"the scale {show(unit)} is not known; give fractions or percent")
+    if period := column.header.period:
+        rate = column.heading.option(f"Failure rate ({'%' if in_percent else 1}/{period})")
+        remedy = f"; to read it as a rate, give the option column {rate}"
+        column.warn(
+            f"is per {period}, so that is the mission, whatever mission_time says"
+            + remedy * (field == "failure_probability")
+        )
+    elif not re.fullmatch(r"(in )?(%|pct|percent|ppm)|0 ?(-|–|to|\.+) ?1|[rqpat]?", unit):
+        column.warn(
+            f"was read as {field} over the whole mission; {show(unit)} in its header was not used"
+        )
 
 
 def _in_hours(

@@ -12,7 +12,8 @@ STOCK = r".*(?:stock|order|pack|\b(?:on hand|avail(?:able)?|reel|box|bag|tray|mo
 OTHER_NAMES = {
     "required": re.compile(
         rf"(?:min(?:imum)?\.? |k )?(?:{_HOW_MANY} )*{_NEEDED}(?: {_HOW_MANY})?"
-        rf"|(?:min(?:imum)?\.?|must) (?:{_HOW_MANY} )?(?:work(?:ing)?|operating|operational|running)"
+        rf"|(?:min(?:imum)?\.?|must) (?:{_HOW_MANY} )?"
+        r"(?:work(?:ing)?|operating|operational|running)"
         r"|erforderlich|benötigt|requis|nécessaires?|requerid[oa]s?|necesari[oa]s"
     ),
     "spares": re.compile(rf"(?:{_HOW_MANY} )?(?:installed |hot |cold )?{_SPARE}(?: {_HOW_MANY})?"),

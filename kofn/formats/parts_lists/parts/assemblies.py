@@ -65,11 +65,8 @@ def multiply_by_assemblies(
     inside = [part for part in parts if part.row in copies]
     for part in inside:
         quantity = part.fields.get("quantity", 1)
-        if isinstance(quantity, int) and not part.fields.keys() & {
-            "required",
-            "units",
-            "redundancy",
-        }:
+        has_spares = part.fields.keys() & {"required", "units", "redundancy"}
+        if isinstance(quantity, int) and not has_spares:
             part.fields["quantity"] = quantity * copies[part.row]
         else:
             cause = f"its assembly is there {copies[part.row]} times; give each copy its own rows"

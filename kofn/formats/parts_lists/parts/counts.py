@@ -81,8 +81,10 @@ def resolve_counts(
 def _apply_spares(fields: dict[str, Any], as_it_stands: bool) -> _Remarks:
     spares = fields.pop("spares", 0)
     running = fields.get("required", fields.get("quantity", 1))
-    is_counted = "units" in fields or Scheme in map(type, (running, fields.get("quantity")))
-    if not (spares and as_it_stands) or is_counted or getattr(fields.get("redundancy"), "times", 0):
+    is_counted = "units" in fields or any(
+        isinstance(value, Scheme) and value.times for value in fields.values()
+    )
+    if not (spares and as_it_stands) or is_counted:
         return []
     fields.pop("quantity", None)
     fields["required"], fields["units"] = running, running + spares

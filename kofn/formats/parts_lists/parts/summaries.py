@@ -51,29 +51,29 @@ class _Sums:
         own = self.values[place]
         return own > 0 and any(math.isclose(own, total, rel_tol=tolerance) for total in totals)
 
+    def are_distinct(self, runs: list[range]) -> bool:
+        values = [self.values[place] for run in runs for place in run[:50]]
+        return len(set(values)) == len(values)
+
     def heads_of_sections(self, places: range) -> list[int]:
-        """Nothing unless there are several, and only a total of all may be left over."""
-        for values in (self.values, self._in_lines):
-            heads: list[int] = []
-            rest, size = 0.0, 2
-            for place in places:
-                if heads and abs(rest) > _TOLERANCES[_Hint.NONE] * self.values[heads[-1]]:
-                    rest, size = rest - values[place], size + 1
-                elif size >= 2:
-                    heads.append(place)
-                    rest, size = self.values[place], 0
-                else:
-                    break
-            else:
-                is_closed = (
-                    size >= 2 and abs(rest) <= _TOLERANCES[_Hint.NONE] * self.values[heads[-1]]
-                    if heads
-                    else False
-                )
-                found = heads if is_closed else heads[:-1] if size == 0 else []
-                if len(found) > 1:
-                    return found
-        return []
+        """Nothing unless there are several, each the sum of the rows up to the next."""
+        found = (self._heads(places, values) for values in (self.values, self._in_lines))
+        return next((heads for heads in found if len(heads) > 1), [])
+
+    def _heads(self, places: range, values: list[float]) -> list[int]:
+        heads = []
+        ahead = iter(places)
+        for head in ahead:
+            rest, size = self.values[head], 0
+            slack = _TOLERANCES[_Hint.NONE] * rest
+            while rest > slack and (place := next(ahead, None)) is not None:
+                rest, size = rest - values[place], size + 1
+            if size >= 2 and abs(rest) <= slack:
+                heads.append(head)
+            elif size or head != places[-1]:
+                # Only a total of all may be left over.
+                return []
+        return heads
 
 
 class Summaries:
@@ -133,7 +133,8 @@ class Summaries:
         if hint >= _Hint.BLANK:
             return True
         digits = self._digits(self._rows[place])
-        is_no_chance = digits > 2 or (size > 2 and (digits > 1 or hint > _Hint.NONE))
+        is_varied = digits > 1 or all(one.are_distinct(runs) for one in self._hazards)
+        is_no_chance = digits > 2 or (size > 2 and (is_varied or hint > _Hint.NONE))
         return is_no_chance and not self._is_plainly_a_part(place, runs)
 
     def _is_whole(self, place: int, hints: list[_Hint]) -> bool:
