@@ -5,6 +5,7 @@ import sys
 
 NAMES = (
     "allocation",
+    "fallbacks",
     "curves",
     "structures",
     "networks",

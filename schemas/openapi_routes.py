@@ -12,6 +12,7 @@ _ERRORS = {
     404: "There is no such job, or it is another owner's.",
     409: "The job is not in a state that allows this.",
     413: "The body is over 16 MB.",
+    414: "The path and query are over 8,000 bytes.",
     415: "The body is not declared as JSON.",
     422: "The request has faults. `errors` lists them, each with its place.",
     429: "The owner has too many unfinished jobs, or submits too fast.",
@@ -90,7 +91,7 @@ def _job_routes(examples: JsonObject, list_query: Sequence[JsonObject]) -> dict[
         "list_jobs",
         "List jobs, newest first",
         {200: _json("A page of jobs, without problems and results.", "JobList")},
-        errors=(422,),
+        errors=(414, 422),
         parameters=list_query,
     )
     read = _on_job("get_job", "Read a job", {200: job})
@@ -120,7 +121,7 @@ def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
         "import_parts_list",
         "Read a parts list (CSV, TSV, Markdown, xlsx, xls or ods) into subsystems",
         {200: _json("The subsystems, and how each column was read.", "PartsList")},
-        errors=(413, 422),
+        errors=(413, 414, 422),
         parameters=import_query,
         body={
             "multipart/form-data": {"schema": form},

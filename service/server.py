@@ -49,6 +49,7 @@ def serve_api(settings: Settings, listener: socket.socket) -> None:
         pre_request=_close_after_a_large_body,
         threads=MOST_WAITING + _SPARE_THREADS,
         worker_connections=_MOST_CONNECTIONS,
+        limit_request_line=8190,
         keepalive=75,
         graceful_timeout=10,
         timeout=60,

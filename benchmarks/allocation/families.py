@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-RESOURCES = ("cost", "weight", "volume")
+RESOURCES = ("cost", "weight", "volume", "power", "heat", "labour", "slots", "spares")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,10 @@ class Family:
     types: int | None = None
     """How many different subsystems there are, if they repeat."""
     correlated: bool = False
+    scatter: float = 1.0
+    """How much the subsystems differ: near 0 they are near twins."""
+    decades: float = 0.0
+    """Over how many powers of ten their prices spread, besides."""
     largest: int = 1000
 
     def problem(self, size: int, seed: int = 0) -> dict[str, Any]:
@@ -52,8 +56,10 @@ class Family:
     def _choices(self, rng: np.random.Generator, worst: float) -> list[dict[str, Any]]:
         units = []
         for _ in range(self.choices):
-            fails = rng.uniform(worst / 8, worst)
-            amounts = rng.uniform(1, 10, self.budgets)
+            fails = worst / 8 + self.scatter * rng.uniform(0, worst * 7 / 8)
+            amounts = 1 + self.scatter * rng.uniform(0, 9, self.budgets)
+            if self.decades:
+                amounts *= 10 ** rng.uniform(0, self.decades)
             if self.correlated:
                 amounts = -2 * math.log(fails) + rng.uniform(0, 0.05, self.budgets)
             rounded = np.rint(amounts) if self.whole else np.round(amounts, 7)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from kofn.core.faults import listing, show
-from kofn.formats.parts_lists.notation.vocabulary import COST
 from service.commands.job_exits import Exit, Stop, tell
 from service.commands.job_options import TypedOptions
 
@@ -28,7 +27,13 @@ def question_uses(options: TypedOptions, name: str) -> bool:
             "availability" in index if index else not (has_goal(options) and options.mission_time)
         )
     seeks_cost = options.target is not None or options.failure_loss is not None
-    return seeks_cost and not options.minimize and bool(COST.fullmatch(name))
+    return seeks_cost and not options.minimize and _is_cost(name)
+
+
+def _is_cost(name: str) -> bool:
+    from kofn.formats.parts_lists.notation.vocabulary import COST  # It loads slowly.
+
+    return bool(COST.fullmatch(name))
 
 
 def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
@@ -103,7 +108,7 @@ def _natural_cost(problem: ProblemJson) -> str:
     names = list(dict.fromkeys(name for resources in listed for name in resources))
     if "cost" in names:
         return "cost"
-    costs = [name for name in names if isinstance(name, str) and COST.fullmatch(name)] or names
+    costs = [name for name in names if isinstance(name, str) and _is_cost(name)] or names
     if len(costs) > 1:
         raise Stop(
             Exit.BAD_INPUT,

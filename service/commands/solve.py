@@ -1,5 +1,7 @@
 """`kofn solve`: one problem, in this process."""
 
+import atexit
+import gc
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +30,9 @@ def solve(**typed: Any) -> None:
       kofn solve parts.xlsx --budget cost=105 --report report.html
       kofn solve parts.csv --target 99.9% --mission-time 8760
     """
+    # Importing makes many objects and no garbage, so collecting then, or at the exit, is all cost.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     with plain_endings():
         from service.commands.job_input import read_job
         from service.commands.job_output import deliver

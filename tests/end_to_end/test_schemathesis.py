@@ -21,6 +21,8 @@ database = "none"
 [checks]
 # A problem can fit the schema and still be unsound, as with a budget for an unknown resource.
 positive_data_acceptance.enabled = false
+# Its own list of refusals lacks that of a URL which is too long.
+negative_data_rejection.expected-statuses = [400, 401, 403, 404, 409, 414, 415, 422, 429, 503]
 """
 
 # Whatever URL is generated, a job that names one is sent to the test's own receiver.

@@ -128,14 +128,15 @@ class _Lister:
 
     def open_ends(self) -> Iterator[Rows]:
         catalog = self._catalog
-        owners = np.unique(catalog.owner[self._is_open])
+        owners = np.flatnonzero(np.logical_or.reduceat(self._is_open, catalog.starts[:-1]))
         if len(owners):
             longer = catalog.usage * (self._listed + 1)[:, None]
             longer[~self._is_open] = np.inf
             usage = np.minimum.reduceat(longer, catalog.starts[:-1])[owners]
             # Twice as many, since the points were not chosen to be accurate for so long a group.
             units = 2 * np.maximum.reduceat(self._affordable, catalog.starts[:-1])[owners]
-            chances = self._measure.at_best([catalog.groups[owner] for owner in owners], units)
+            groups = [catalog.groups[owner] for owner in owners.tolist()]
+            chances = self._measure.at_best(groups, units)
             yield Rows(recipe(owners, np.zeros_like(owners), 0), usage, *chances)
 
     def floors(self) -> Floats:

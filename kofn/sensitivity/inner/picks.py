@@ -5,7 +5,7 @@ from kofn.systems.groups.build import ACTIVE, STANDBY, Arrangement, Build
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import GroupDesign
 
-# A mixed group's variant is the number of its running units.
+# Stored parts of a study hold these codes, so they stay. A mixed group's is its running units.
 _FIXED = {0: ACTIVE, -1: STANDBY}
 _VARIANTS = {arrangement: variant for variant, arrangement in _FIXED.items()}
 

@@ -56,8 +56,7 @@ def _best_of(knapsack: Knapsack, known: Ints | None, control: Control) -> tuple[
     if bound == math.inf:
         return known, math.inf
     search = ExpandingCore(Core(knapsack, prices), knapsack.better(known, fitting))
-    # Nearly every problem ends in the first of these. Each other one is for a kind of hard core.
-    for attempt in (_few_states, _cardinality, _beam, _many_states, _on_highs):
+    for attempt in (_few_states, *FALLBACKS.values()):
         if search.is_settled:
             break
         try:
@@ -99,3 +98,12 @@ def _on_highs(search: ExpandingCore, control: Control) -> None:
     from kofn.allocation.search.series.milp import solve_core  # HiGHS loads slowly.
 
     search.learn(*solve_core(search.core, search.best, control))
+
+
+# Nearly every problem ends before these. Each is for a kind of hard core, as its benchmark shows.
+FALLBACKS = {
+    "cardinality": _cardinality,
+    "beam search": _beam,
+    "many states": _many_states,
+    "HiGHS": _on_highs,
+}

@@ -40,7 +40,7 @@ class MonteCarlo:
     """Samples `quantity`, where each event happens with its one of `chances`."""
 
     def __init__(
-        self, quantity: Quantity, chances: Floats, states_per_run: int, rng: np.random.Generator
+        self, quantity: Quantity, chances: Floats, states_per_run: int, rng: "np.random.Generator"
     ) -> None:
         self._quantity = quantity
         self._chances = chances

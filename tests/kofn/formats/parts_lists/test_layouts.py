@@ -50,7 +50,7 @@ def test_a_second_table_is_never_read_under_the_first_header():
 def test_a_header_of_two_rows_is_joined():
     parts = table("Part,Qty,FIT,", ",,Each,Total", "A,4,3,12", "B,1,9,9")
     assert rates(parts) == [3, 9]
-    assert warned(parts, "rows 1 and 2", "one header")
+    assert warned(parts, "Rows 1 and 2", "one header")
 
 
 def test_a_list_without_a_header_is_read_once_its_failure_data_are_named():
