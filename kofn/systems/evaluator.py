@@ -55,6 +55,13 @@ class Evaluator:
     def is_probability(self) -> bool:
         return self.index in COMPLEMENTS
 
+    @property
+    def hazards_add(self) -> bool:
+        """Whether the system's hazard is the sum of its groups' hazards."""
+        return isinstance(self.logic, SeriesLogic) and isinstance(
+            self.measure, Mission | SteadyState
+        )
+
     def figures(self, groups: Chances) -> dict[str, float]:
         """The system's index, and its complement if it has one, by their names in a result."""
         works, fails = self.logic.chances(*groups)

@@ -13,7 +13,7 @@ from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.result import DesignPoint
 from kofn.allocation.search.allocator import Allocator
 from kofn.allocation.search.goal import LIMIT_SLACK, TIE, Goal
-from kofn.allocation.search.methods import Found, hazards_add
+from kofn.allocation.search.methods import Found
 from kofn.allocation.search.series.dynamic_programming import run_stages, trace
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Floats, Ints, evenly_spread
@@ -74,12 +74,12 @@ def _trace(allocator: Allocator, limits: Floats, column: int, control: Control) 
     top = allocator.best(goal, control.without_progress())
     if top is None or top.outcome.rows is None:
         return Frontier([], thinned=top is not None and not top.outcome.proved)
-    if hazards_add(top.evaluator) or isinstance(top.evaluator.logic, ModularLogic):
+    if top.evaluator.hazards_add or isinstance(top.evaluator.logic, ModularLogic):
         try:
             patience = control.phase(0, 0.2, seconds=control.remaining_seconds / 2)
             return _by_stages(allocator, top, goal, column, most, patience)
         except (TooLarge, OutOfTime):
-            if not hazards_add(top.evaluator):
+            if not top.evaluator.hazards_add:
                 most = min(most, _SWEPT_POINTS_OF_A_HARD_STRUCTURE)
     swept = max(20, _MOST_SWEPT_GROUP_ENTRIES // len(allocator.problem.subsystems))
     return _by_sweeping(allocator, top, goal, column, min(most, swept, _MOST_SWEPT_POINTS), control)
@@ -94,13 +94,12 @@ def _by_stages(
         layers = run_stages(menus, goal, control)
         states = _rising(layers[-1].usage[:, column], layers[-1].hazard, found)
         designs = to_design(trace(layers, states))
-        too_short = np.logical_or.reduce(found.options.open_ended(designs))
-        if not too_short.any():
+        if not found.options.open_ended(designs).any():
             shown = designs[evenly_spread(len(states), most)]
             return Frontier(
                 [design_point(allocator, found, row) for row in shown], len(states) > most
             )
-        longer = allocator.lengthened(too_short)
+        longer = allocator.lengthened(np.logical_or.reduce(found.options.too_short(designs)))
         found = found._replace(options=longer.options.pruned, evaluator=longer.evaluator)
 
 
@@ -108,6 +107,8 @@ def _as_series(
     found: Found, goal: Goal, control: Control
 ) -> tuple[SeriesMenus, Callable[[Ints], Ints]]:
     logic = found.evaluator.logic
+    if found.options.pricers:
+        raise TooLarge
     if not isinstance(logic, ModularLogic):
         return found.options.series_menus, lambda rows: rows
     from kofn.allocation.search.structured.frontier import as_series

@@ -9,7 +9,7 @@ from kofn.allocation.menus.options import ARRANGEMENT, CHOICE, UNITS
 from kofn.allocation.result import Stage, StageState, Step
 from kofn.allocation.search.allocator import Allocator
 from kofn.allocation.search.goal import Goal
-from kofn.allocation.search.methods import Found, hazards_add
+from kofn.allocation.search.methods import Found
 from kofn.allocation.search.series.dynamic_programming import Layer, run_stages, trace
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Ints, evenly_spread
@@ -59,7 +59,7 @@ def _steps(allocator: Allocator, found: Found) -> list[Step]:
     problem, options, evaluator = allocator.problem, found.options, found.evaluator
     recipes, design = options.rows.recipe, found.descent.start.copy()
     totals = resources_used(problem, options.builds(design))
-    hazards = options.series_menus.hazard if hazards_add(evaluator) else None
+    hazards = options.series_menus.hazard if evaluator.hazards_add else None
     steps = []
     for subsystem, target in found.descent.steps:
         group, first = problem.subsystems[subsystem], int(options.starts[subsystem])

@@ -2,69 +2,89 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from kofn.allocation.menus import mixtures
 from kofn.allocation.menus.catalog import Catalog
-from kofn.allocation.menus.options import OWNER, UNITS, Options, Rows, recipe
-from kofn.core.control import TooLarge
+from kofn.allocation.menus.options import OWNER, UNITS, UNLISTABLE, Options, Rows, recipe
+from kofn.allocation.menus.pricing import Mixtures, Pricer
+from kofn.core.control import Control, TooLarge
 from kofn.numerics.arrays import Bools, Floats, Ints, spread
+from kofn.systems.evaluator import Evaluator
 from kofn.systems.groups.active import k_out_of_n
 from kofn.systems.groups.build import ACTIVE, Build, arrangements, fixed_counts
 from kofn.systems.groups.chances import HOPELESS, hazard_of
-from kofn.systems.groups.measures import Measure
 
 _MOST_ROWS = 3_000_000
 _MOST_CELLS = 9_000_000
+_ROWS_OF_THE_BEST_CHOICES = 50_000
+
+
+class Extent(NamedTuple):
+    """How much to list."""
+
+    limits: Floats
+    units: Ints
+    """The most for each subsystem."""
+    least_failure: float
+    """Chances of failure below this are not told apart."""
+    may_price: bool
+    """Whether a group with many mixtures gets a `Pricer` in their place, where one can serve."""
+    every_mixture: bool
+    """Of the other groups. If not, open ends stand for all but the smallest."""
 
 
 def list_options(
-    catalog: Catalog, measure: Measure, limits: Floats, listed_units: Ints, least_failure: float
+    catalog: Catalog, evaluator: Evaluator, extent: Extent, patience: Control
 ) -> Options | None:
-    """None if some subsystem cannot be built within `limits`. Raises `TooLarge` or `OutOfTime`."""
-    lister = _Lister(catalog, measure, limits, listed_units, least_failure)
-    blocks = [*lister.plain_ladders(), *lister.mixtures(), *lister.other_ladders()]
+    """None if some subsystem cannot be built within the limits.
+
+    Raises `TooLarge`, or `OutOfTime`; also when listing every mixture outlasts `patience`.
+    """
+    lister = _Lister(catalog, evaluator, extent, patience)
+    blocks = [*lister.mixtures(), *lister.plain_ladders(), *lister.other_ladders()]
     if not blocks:
         return None
-    blocks += lister.open_ends()
-    rows = blocks[0]
-    if len(blocks) > 1:
-        rows = Rows._make(np.concatenate(parts) for parts in zip(*blocks, strict=True))
-        rows = rows.take(np.argsort(rows.recipe[:, OWNER], kind="stable"))
+    rows = Rows.joining([*blocks, *lister.open_ends()])
     real = rows.recipe[rows.recipe[:, UNITS] > 0, OWNER]
     if not np.bincount(real, minlength=len(catalog.groups)).all():
         return None
-    return Options(catalog.groups, rows, lister.counts, list(lister.arrangements), lister.floors())
+    ways = list(lister.arrangements)
+    return Options(catalog.groups, rows, lister.counts, ways, lister.floors, lister.pricers)
 
 
 class _Lister:
     def __init__(
-        self,
-        catalog: Catalog,
-        measure: Measure,
-        limits: Floats,
-        listed_units: Ints,
-        least_failure: float,
+        self, catalog: Catalog, evaluator: Evaluator, extent: Extent, patience: Control
     ) -> None:
-        self._catalog, self._measure, self._least_failure = catalog, measure, least_failure
-        self._room = catalog.room(limits)
-        self._affordable = affordable = catalog.affordable(limits)
-        self._listed = np.minimum(affordable, listed_units[catalog.owner])
+        self._catalog, self._extent, self._patience = catalog, extent, patience
+        self._measure = measure = evaluator.measure
+        self._can_price = extent.may_price and evaluator.hazards_add
+        self._least_failure = extent.least_failure * evaluator.is_probability
+        self._room = catalog.room(extent.limits)
+        self._affordable = affordable = catalog.affordable(extent.limits)
+        self._listed = np.minimum(affordable, extent.units[catalog.owner])
         self._is_open: Bools = self._listed < affordable
         self._is_plain = np.array([measure.is_plain(group) for group in catalog.groups])
-        self._rows_so_far = 0
+        self._first_unmixed = np.where(catalog.mixes, catalog.most + 1, catalog.least)
+        """The size from which the active groups of one choice are listed as ladders."""
+        self._rows_left = min(_MOST_ROWS, _MOST_CELLS // measure.points)
         self._reserve(len(catalog.units))
         self._units = measure.unit_chances(catalog.units)
+        perfect = (self._units.fails == 0).any(axis=1)
+        has_perfect = np.logical_or.reduceat(perfect, catalog.starts[:-1])
+        self.floors = np.where(has_perfect, 0, self._least_failure)
         self.counts: dict[int, Ints] = {}
+        self.pricers: dict[int, Pricer] = {}
         self.arrangements = {ACTIVE: 0}
 
     def plain_ladders(self) -> Iterator[Rows]:
         """The k-out-of-n groups of one alternative, all at once."""
         catalog = self._catalog
-        least = catalog.least[catalog.owner]
-        wanted = (self._is_plain & ~catalog.mixes)[catalog.owner]
-        sizes = wanted * np.maximum(self._listed - least + 1, 0)
+        least = self._first_unmixed[catalog.owner]
+        sizes = self._is_plain[catalog.owner] * np.maximum(self._listed - least + 1, 0)
         if not self._reserve(int(sizes.sum())):
             return
         entry, step = spread(sizes)
@@ -73,7 +93,7 @@ class _Lister:
         chances = k_out_of_n(each, catalog.required[owner, None], units[:, None])
         top = (np.cumsum(sizes) - 1)[sizes > 0]
         unchanging = (chances.fails[top] <= self._least_failure) | (each.works[top] == 0)
-        self._is_open[entry[top]] &= ~unchanging.all(axis=1)
+        self._is_open[entry[top]] &= ~unchanging.all(axis=1) | catalog.mixes[owner[top]]
         usage = catalog.usage[entry] * units[:, None]
         yield Rows(recipe(owner, units, catalog.choice[entry]), usage, *chances)
 
@@ -86,9 +106,8 @@ class _Lister:
             if catalog.mixes[owner] and group.choice_units is not None:
                 continue
             for arrangement, fewest in arrangements(group, listed):
-                units = np.arange(max(fewest, catalog.least[owner]), listed + 1)
-                if catalog.mixes[owner] and arrangement.redundancy == "active":
-                    continue
+                least = self._first_unmixed if arrangement == ACTIVE else catalog.least
+                units = np.arange(max(fewest, least[owner]), listed + 1)
                 if self._reserve(len(units)):
                     chances = self._measure.ladder(group, catalog.units[entry], arrangement, units)
                     place = self.arrangements.setdefault(arrangement, len(self.arrangements))
@@ -104,21 +123,17 @@ class _Lister:
         for owner in np.flatnonzero(catalog.mixes).tolist():
             choices, least = len(catalog.entries(owner)), int(catalog.least[owner])
             listed = int(self._listed[catalog.starts[owner]])
+            count = mixtures.mixture_count(choices, listed)
+            is_plain, are_few = self._is_plain[owner], count <= mixtures.FEW
             if catalog.groups[owner].choice_units is not None:
                 yield self._fixed_mixture(owner)
-            elif (
-                self._is_plain[owner]
-                and catalog.required[owner] == 1
-                and mixtures.mixture_count(choices, listed) <= mixtures.MOST_TABULATED
-            ):
-                self._reserve(mixtures.mixture_count(choices, listed))
+            elif is_plain and are_few and catalog.required[owner] == 1:
+                self._reserve(count)
                 alike[choices, least, listed].append(owner)
+            elif is_plain and self._can_price and not are_few:
+                self._leave_to_pricer(owner)
             else:
-                rows, self.counts[owner] = mixtures.grown_mixtures(
-                    catalog, owner, self._measure, listed, self._room[owner]
-                )
-                self._reserve(len(rows.recipe))
-                yield rows
+                yield from self._grown_mixtures(owner, listed)
         for (_, _, listed), owners in alike.items():
             rows, counts = mixtures.tabulated_mixtures(
                 catalog, np.array(owners), self._units, listed, self._room
@@ -139,10 +154,41 @@ class _Lister:
             chances = self._measure.at_best(groups, units)
             yield Rows(recipe(owners, np.zeros_like(owners), 0), usage, *chances)
 
-    def floors(self) -> Floats:
-        perfect = (self._units.fails == 0).any(axis=1)
-        has_perfect = np.logical_or.reduceat(perfect, self._catalog.starts[:-1])
-        return np.where(has_perfect, 0, self._least_failure)
+    def _leave_to_pricer(self, owner: int) -> None:
+        """The groups of one choice are listed, far enough for a search to start from."""
+        catalog = self._catalog
+        own = slice(*catalog.starts[owner : owner + 2])
+        required, most = int(catalog.required[owner]), int(self._affordable[own.start])
+        units, sizes = self._units.take(own), range(catalog.least[owner], most + 1)
+        self.pricers[owner] = Pricer(
+            units, catalog.usage[own], required, sizes, self._room[owner], self.floors[owner]
+        )
+        listed = self._listed[own] + required // 4
+        listed[units.fails.argmin()] += _ROWS_OF_THE_BEST_CHOICES // len(catalog.groups)
+        self._listed[own], self._is_open[own] = np.minimum(listed, most), False
+        self._first_unmixed[owner] = sizes.start
+
+    def _grown_mixtures(self, owner: int, listed: int) -> Iterator[Rows]:
+        catalog, measure, every = self._catalog, self._measure, self._extent.every_mixture
+        most = min(mixtures.MOST, self._rows_left // 3) if every else mixtures.FEW
+        by_size: list[Mixtures] = []
+        for found in mixtures.grown_mixtures(catalog, owner, measure, listed, self._room[owner]):
+            (self._patience if every else measure.control).check()
+            if (most := most - len(found.counts)) < 0:
+                break
+            by_size.append(found)
+        if len(by_size) < listed and every:
+            raise TooLarge
+        if wanted := by_size[catalog.least[owner] - 1 :]:
+            found = Mixtures.joining(*wanted)
+            self._reserve(len(found.counts))
+            self.counts[owner] = found.counts
+            yield Rows.of_mixtures(owner, found)
+        self._first_unmixed[owner] = max(catalog.least[owner], len(by_size) + 1)
+        if self._reserve(len(units := np.arange(self._first_unmixed[owner], listed + 1))):
+            chances = measure.best_mixtures(catalog.groups[owner], units)
+            usage = np.outer(units, catalog.lightest[owner])
+            yield Rows(recipe(owner, 0 * units, UNLISTABLE), usage, *chances)
 
     def _fixed_mixture(self, owner: int) -> Rows:
         group = self._catalog.groups[owner]
@@ -153,7 +199,7 @@ class _Lister:
             np.array([[n for n in counts if n]]) @ self._catalog.usage[self._catalog.entries(owner)]
         )
         chances = self._measure.of_build(group, Build(counts))
-        return Rows(recipe(owner, np.array([sum(counts)]), 0), usage, *chances)
+        return Rows(recipe(owner, np.array([sum(counts)]), len(counts)), usage, *chances)
 
     def _has_levelled_off(self, ladder: Rows) -> bool:
         """Whether the later half of a ladder gains nothing, as at a common-cause floor."""
@@ -163,7 +209,7 @@ class _Lister:
         return len(hazard) > 4 and not (gains | (earlier >= HOPELESS)).any()
 
     def _reserve(self, rows: int) -> int:
-        self._rows_so_far += rows
-        if self._rows_so_far > min(_MOST_ROWS, _MOST_CELLS // self._measure.points):
+        self._rows_left -= rows
+        if self._rows_left < 0:
             raise TooLarge
         return rows

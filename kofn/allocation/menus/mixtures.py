@@ -1,21 +1,22 @@
 """Lists the mixtures of choices that an active group could hold."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 
 from kofn.allocation.menus.catalog import Catalog
 from kofn.allocation.menus.options import Rows, recipe
-from kofn.core.control import TooLarge
+from kofn.allocation.menus.pricing import Mixtures, no_counts
 from kofn.numerics.arrays import Floats, Ints, spread
 from kofn.numerics.pareto import comparable, undominated
 from kofn.systems.groups.chances import Chances, hazard_of
 from kofn.systems.groups.measures import Measure
 
-MOST_TABULATED = 1500
+FEW = 1500
+MOST = 400_000
 _MOST_CELLS = 30_000_000
-_MOST_MIXTURES = 400_000
 # Dominance over many columns is quadratic, and worth that only for a few thousand rows.
 _MOST_COMPARED = 3000
 
@@ -36,51 +37,49 @@ def tabulated_mixtures(
     # A group fails when all its units do, so −ln(fails) adds up.
     safety = counts @ hazard_of(units.fails[entries], units.works[entries])
     fails, works = Chances.from_hazard(safety[owner, mixture])
-    described = recipe(subsystems[owner], counts.sum(axis=1)[mixture], mixture)
+    described = recipe(subsystems[owner], counts.sum(axis=1)[mixture], choices + mixture)
     return Rows(described, usage[owner, mixture], works, fails), counts
 
 
 def grown_mixtures(
     catalog: Catalog, subsystem: int, measure: Measure, most_units: int, room: Floats
-) -> tuple[Rows, Ints]:
-    """Takes in one choice at a time, dropping the partial mixtures that others beat."""
-    group, least = catalog.groups[subsystem], int(catalog.least[subsystem])
-    tally = measure.convolution(group, group.alternatives, most_units)
-    unit_usage = catalog.usage[catalog.entries(subsystem)]
-    state, counts = tally.empty(), np.zeros((1, len(unit_usage)), dtype=np.int64)
-    for choice in range(len(unit_usage)):
-        states, tables = [state], [counts]
-        while len(counts):
-            measure.control.check()
-            counts = counts + (np.arange(len(unit_usage)) == choice)
-            fits = (counts.sum(axis=1) <= most_units) & (counts @ unit_usage <= room).all(axis=1)
-            counts = counts[fits]
-            state = tally.add(state[fits], choice)
-            states.append(state)
-            tables.append(counts)
-            listed = sum(map(len, tables))
-            if listed > _MOST_MIXTURES or listed * states[0][0].size > _MOST_CELLS:
-                raise TooLarge
-        state, counts = np.concatenate(states), np.concatenate(tables)
-        if choice < len(unit_usage) - 1:
-            kept = _promising(counts, counts @ unit_usage, tally.weakness(state))
-            state, counts = state[kept], counts[kept]
-    units = counts.sum(axis=1)
-    kept = np.argsort(units, kind="stable")[np.count_nonzero(units < least) :]
-    described = recipe(subsystem, units[kept], np.arange(len(kept)))
-    return Rows(described, counts[kept] @ unit_usage, *tally.chances(state[kept])), counts[kept]
+) -> Iterator[Mixtures]:
+    """The mixtures of one unit, then of two, and so on, without those that others beat.
 
-
-def _promising(counts: Ints, usage: Floats, weakness: Floats) -> Ints:
-    """Mixtures of the same size compete, so that each can still take as many more as the other."""
-    units = counts.sum(axis=1)
-    table = np.hstack([comparable(usage), weakness])
-    kept = []
-    for size in np.unique(units).tolist():
-        rivals = np.flatnonzero(units == size)
-        worthwhile = table.shape[1] <= 3 or len(rivals) <= _MOST_COMPARED
-        kept.append(rivals[undominated(table[rivals])] if worthwhile else rivals)
-    return np.concatenate(kept)
+    Only mixtures of one size compete, so that each can still take as many more as the other. The
+    sizes end early where the next would be too many.
+    """
+    group, unit_usage = catalog.groups[subsystem], catalog.usage[catalog.entries(subsystem)]
+    convolution = measure.convolution(group, group.alternatives, most_units)
+    state, counts = convolution.empty(), no_counts(1, len(unit_usage))
+    choices, newest = list(range(len(unit_usage))), np.zeros(1, dtype=np.int64)
+    most_compared = MOST
+    for size in range(1, most_units + 1):
+        # Choices are added in order, so that each mixture is made once.
+        usage = counts @ unit_usage
+        parents = [
+            np.flatnonzero((newest <= choice) & (usage + unit_usage[choice] <= room).all(axis=1))
+            for choice in choices
+        ]
+        sizes = list(map(len, parents))
+        if sum(sizes) > min(MOST, _MOST_CELLS // (math.prod(state.shape[1:]) + len(choices))):
+            return
+        if choices:
+            state = np.concatenate(
+                list(map(convolution.add, (state[one] for one in parents), choices))
+            )
+            counts, newest = counts[np.concatenate(parents)], np.repeat(choices, sizes)
+            counts[np.arange(len(counts)), newest] += 1
+        if 0 < len(counts) <= most_compared:
+            table = np.hstack([comparable(counts @ unit_usage), convolution.weakness(state)])
+            kept = np.sort(undominated(table))
+            state, counts, newest = state[kept], counts[kept], newest[kept]
+            if table.shape[1] > 3:
+                is_futile = len(table) > 100 and len(kept) > 0.95 * len(table)
+                most_compared = 0 if is_futile else _MOST_COMPARED
+        if size == 1:
+            choices = newest.tolist()
+        yield Mixtures(counts, counts @ unit_usage, *convolution.chances(state))
 
 
 @lru_cache(maxsize=64)

@@ -9,28 +9,46 @@ from typing import NamedTuple
 import numpy as np
 
 from kofn.allocation.menus.menus import Menu, SeriesMenus
+from kofn.allocation.menus.pricing import Mixtures, Pricer
 from kofn.numerics.arrays import Bools, Floats, Ints
 from kofn.numerics.pareto import comparable, undominated
 from kofn.systems.evaluator import Evaluator
-from kofn.systems.groups.build import ACTIVE, Arrangement, Build, counts_of
+from kofn.systems.groups.build import Arrangement, Build, counts_of
 from kofn.systems.groups.chances import HOPELESS, Chances, hazard_of
 from kofn.systems.spec.subsystem import Subsystem
 
 # The columns of `Rows.recipe`.
 OWNER, UNITS, CHOICE, ARRANGEMENT = range(4)
+# The choice of an open end that stands for mixtures which are too many ever to list.
+UNLISTABLE = -1
 _MOST_PRUNED = 20_000_000
 
 
 class Rows(NamedTuple):
     recipe: Ints
-    """Per row: the subsystem; the units, or 0 for an open end; the choice, or a mixture's place
-    in `Options.mixtures`; and the place of its arrangement in `Options.arrangements`."""
+    """Per row: the subsystem; the units, or 0 for an open end; the choice, or the number of
+    choices plus a mixture's place in `Options.mixtures`; and the place of its arrangement in
+    `Options.arrangements`."""
     usage: Floats
     works: Floats
     fails: Floats
 
     def take(self, rows: Ints | Bools) -> "Rows":
         return Rows(self.recipe[rows], self.usage[rows], self.works[rows], self.fails[rows])
+
+    @classmethod
+    def of_mixtures(cls, owner: int, mixtures: Mixtures) -> "Rows":
+        counts, usage, works, fails = mixtures
+        places = counts.shape[1] + np.arange(len(counts))
+        return cls(recipe(owner, counts.sum(axis=1), places), usage, works, fails)
+
+    @classmethod
+    def joining(cls, blocks: Sequence["Rows"]) -> "Rows":
+        """In order of subsystem."""
+        if len(blocks) == 1:
+            return blocks[0]
+        rows = cls._make(np.concatenate(parts) for parts in zip(*blocks, strict=True))
+        return rows.take(np.argsort(rows.recipe[:, OWNER], kind="stable"))
 
 
 def recipe(owner: Ints | int, units: Ints, choice: Ints | int, arrangement: int = 0) -> Ints:
@@ -62,6 +80,14 @@ class Options:
     """`ACTIVE` is the first."""
     least_failure: Floats
     """For each subsystem, a floor that keeps an underflow from passing as a perfect group."""
+    pricers: dict[int, Pricer]
+    """For each subsystem whose mixtures are not listed, but found when they are wanted."""
+
+    def with_mixtures(self, found: dict[int, Mixtures]) -> "Options":
+        """With what the pricers found."""
+        blocks = [self.rows, *map(Rows.of_mixtures, found, found.values())]
+        mixtures = self.mixtures | {owner: each.counts for owner, each in found.items()}
+        return replace(self, rows=Rows.joining(blocks), mixtures=mixtures)
 
     @cached_property
     def starts(self) -> Ints:
@@ -109,7 +135,9 @@ class Options:
 
     @cached_property
     def has_open_end(self) -> Bools:
-        return np.logical_or.reduceat(self.rows.recipe[:, UNITS] == 0, self.starts[:-1])
+        """Which subsystems could have a longer menu."""
+        units, choices = self.rows.recipe[:, UNITS], self.rows.recipe[:, CHOICE]
+        return np.logical_or.reduceat((units == 0) & (choices != UNLISTABLE), self.starts[:-1])
 
     def best_chances(self) -> Chances:
         """For each subsystem, the best that any row does at each point."""
@@ -123,6 +151,11 @@ class Options:
     def open_ended(self, design: Ints) -> Bools:
         """Which subsystems of a design, or of rows of designs, are on an open end."""
         return np.equal(self.units(design), 0)
+
+    def too_short(self, design: Ints) -> Bools:
+        """Those of the open ends that a longer menu would do away with."""
+        choices = self.rows.recipe[:, CHOICE].take(self.starts[:-1] + design)
+        return self.open_ended(design) & np.not_equal(choices, UNLISTABLE)
 
     def closed_design(self, design: Ints) -> Ints | None:
         """With each open end exchanged for the best row that uses no more, if all have one."""
@@ -153,10 +186,10 @@ class Options:
         return list(map(self.build, *self.rows.recipe[self.starts[:-1] + design].T.tolist()))
 
     def build(self, owner: int, units: int, choice: int, arrangement: int) -> Build:
-        how = self.arrangements[arrangement]
-        if owner in self.mixtures and how == ACTIVE:
-            return Build(tuple(self.mixtures[owner][choice].tolist()))
-        return _uniform_build(self._choice_counts[owner], choice, units, how)
+        choices = self._choice_counts[owner]
+        if choice >= choices:
+            return Build(tuple(self.mixtures[owner][choice - choices].tolist()))
+        return _uniform_build(choices, choice, units, self.arrangements[arrangement])
 
     @cached_property
     def _choice_counts(self) -> list[int]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from kofn.allocation.menus.catalog import Catalog
 from kofn.allocation.menus.evaluators import Evaluators
-from kofn.allocation.menus.listing import list_options
+from kofn.allocation.menus.listing import Extent, list_options
 from kofn.allocation.menus.options import Options
 from kofn.allocation.search.goal import TIE, Goal, Outcome
-from kofn.allocation.search.methods import Found, Search, fastest_exact, hazards_add, rough_design
+from kofn.allocation.search.methods import Found, Search, fastest_exact, rough_design
 from kofn.allocation.spec import AllocationSpec
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Bools, Floats, Ints
@@ -51,6 +51,10 @@ class Allocator:
             # A perfect group on one of several paths is chosen very readily.
             self._spares = np.where(catalog.mixes, _FIRST_SPARES, _CHEAP_SPARES)
         self._listing: Listing | None = None
+        self._control = control
+        # The classical methods and the frontier's stages need every row before they start.
+        self._prefers_pricing = problem.method == "auto" and problem.frontier is None
+        self._has_too_many_mixtures = False
 
     def best(self, goal: Goal, control: Control, method: Search = fastest_exact) -> Found | None:
         """None if a subsystem cannot be built within the budgets.
@@ -64,18 +68,24 @@ class Allocator:
             listing = self._first_listing(goal.limits, least_failure)
         if listing is None:
             return None
-        if isinstance(listing.evaluator.logic, SeriesLogic) and not hazards_add(listing.evaluator):
+        if isinstance(listing.evaluator.logic, SeriesLogic) and not listing.evaluator.hazards_add:
             listing = self._with_room_for_a_good_design(listing, goal, control)
+        earlier: list[Found] = []
         while True:
             found = method(listing.options, listing.evaluator, goal, control)
             design = found.outcome.rows
-            if design is None or not (too_short := found.options.open_ended(design)).any():
+            if design is not None and found.options.open_ended(design).any():
+                earlier.append(_mended(found))
+                with suppress(TooLarge, OutOfTime):
+                    control.check()
+                    listing = self.lengthened(found.options.too_short(design))
+                    continue
+                last_chance = control.with_at_least(_GRACE_SECONDS / 2)
+                closed = method(listing.options.closed, listing.evaluator, goal, last_chance)
+                return _best_of([closed, *earlier], found.outcome.bound, goal)
+            if found.outcome.proved or not earlier:
                 return found
-            try:
-                control.check()
-                listing = self.lengthened(too_short)
-            except (TooLarge, OutOfTime):
-                return _without_open_ends(listing, found, goal, control, method)
+            return _best_of([found, *earlier], found.outcome.bound, goal)
 
     def _with_room_for_a_good_design(
         self, listing: Listing, goal: Goal, control: Control
@@ -102,12 +112,14 @@ class Allocator:
         return listing
 
     def lengthened(self, too_short: Bools) -> Listing:
-        """The last menus, with more spares for these subsystems."""
+        """The last menus, with more spares for these subsystems. Raises `TooLarge` if none."""
         assert self._listing is not None
+        if not too_short.any():
+            raise TooLarge
         grows = too_short | (~self.catalog.mixes & (self._spares < _CHEAP_SPARES))
         is_long = ~self.catalog.mixes & (self._spares >= 2 * _CHEAP_SPARES)
         spares = self._spares * np.where(grows, np.where(is_long, 4, 2), 1)
-        listing = self._list(spares, self._listing.limits, self._listing.least_failure)
+        listing = self._list_any([spares], self._listing.limits, self._listing.least_failure)
         assert listing is not None
         return listing
 
@@ -117,42 +129,59 @@ class Allocator:
 
     def complete_options(self, limits: Floats) -> Options | None:
         """With every group that fits, and so with no open end."""
-        listing = self._list(self.catalog.most, limits, _UNDERFLOW)
+        listing = self._list(self.catalog.most, limits, _UNDERFLOW, self._control, is_complete=True)
         return None if listing is None else listing.options
 
     def _first_listing(self, limits: Floats, least_failure: float) -> Listing | None:
         """Shorter menus where the usual ones would pass the memory bound."""
-        for most_spares in (self.catalog.most, 5, 3):
-            with suppress(TooLarge):
-                return self._list(np.minimum(self._spares, most_spares), limits, least_failure)
-        return self._list(np.ones_like(self._spares), limits, least_failure)
+        tries = [np.minimum(self._spares, most) for most in (self.catalog.most, 5, 3, 1)]
+        return self._list_any(tries, limits, least_failure)
 
-    def _list(self, spares: Ints, limits: Floats, least_failure: float) -> Listing | None:
+    def _list_any(self, tries: list[Ints], limits: Floats, least_failure: float) -> Listing | None:
+        """With the first of these numbers of spares that fits: with every mixture, or else not."""
+        seconds = max(_GRACE_SECONDS / 2, self._control.remaining_seconds / 3)
+        patience = self._control.with_at_least(seconds).without_progress(seconds)
+        if self.catalog.mixes.any() and not self._has_too_many_mixtures:
+            for spares in tries[:3]:
+                with suppress(TooLarge, OutOfTime):
+                    return self._list(spares, limits, least_failure, patience)
+            self._has_too_many_mixtures = True
+        for spares in tries[:-1]:
+            with suppress(TooLarge):
+                return self._list(spares, limits, least_failure, patience)
+        return self._list(tries[-1], limits, least_failure, patience)
+
+    def _list(
+        self,
+        spares: Ints,
+        limits: Floats,
+        least_failure: float,
+        patience: Control,
+        is_complete: bool = False,
+    ) -> Listing | None:
         catalog, affordable = self.catalog, self.most_units(limits)
         if (affordable < catalog.least).any():
             return None
         listed = np.minimum(affordable, catalog.least + spares)
         evaluator = self.evaluators.covering(catalog.least, listed, affordable)
-        options = list_options(
-            catalog, evaluator.measure, limits, listed, least_failure * evaluator.is_probability
-        )
+        may_price = not is_complete and (self._prefers_pricing or self._has_too_many_mixtures)
+        every_mixture = is_complete or not self._has_too_many_mixtures
+        extent = Extent(limits, listed, least_failure, may_price, every_mixture)
+        options = list_options(catalog, evaluator, extent, patience)
         if options is None:
             return None
         self._spares, self._listing = spares, Listing(options, evaluator, limits, least_failure)
         return self._listing
 
 
-def _without_open_ends(
-    listing: Listing, found: Found, goal: Goal, control: Control, method: Search
-) -> Found:
-    """The best of the listed groups, under the bound that covers the unlisted ones too."""
-    design, bound, _ = found.outcome
-    assert design is not None
-    last_chance = control.with_at_least(_GRACE_SECONDS / 2)
-    again = method(listing.options.closed, listing.evaluator, goal, last_chance)
-    mended = found._replace(
-        outcome=Outcome(found.options.closed_design(design), bound, False), descent=None
-    )
+def _mended(found: Found) -> Found:
+    assert found.outcome.rows is not None
+    design = found.options.closed_design(found.outcome.rows)
+    return Found(found.options, found.evaluator, Outcome(design, found.outcome.bound, False))
+
+
+def _best_of(candidates: list[Found], bound: float, goal: Goal) -> Found:
+    """The best of some designs, under a bound that covers the unlisted groups too."""
 
     def objective(candidate: Found) -> float:
         if (rows := candidate.outcome.rows) is None:
@@ -160,6 +189,7 @@ def _without_open_ends(
         usage, hazard = candidate.options.totals(rows, candidate.evaluator)
         return float(goal.objective(usage, hazard)) if goal.allows(usage, hazard) else math.inf
 
-    best = min(again, mended, key=objective)
+    best = min(candidates, key=objective)
+    bound = max(bound, *(one.outcome.bound for one in candidates[1:]))
     proved = math.isclose(objective(best), bound, rel_tol=TIE) and best.outcome.rows is not None
     return best._replace(outcome=Outcome(best.outcome.rows, bound, proved))

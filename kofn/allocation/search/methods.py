@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from kofn.allocation.menus.options import Options
 from kofn.allocation.search.goal import LIMIT_SLACK, TIE, Descent, Goal, Outcome
+from kofn.allocation.search.series.column_generation import generate_columns
 from kofn.allocation.search.series.dynamic_programming import best_of_stages, run_stages
 from kofn.allocation.search.series.search import search_series
 from kofn.allocation.search.series.steepest_descent import descend_series
 from kofn.allocation.search.steepest_descent import descend
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Floats, Ints
-from kofn.systems.evaluator import Evaluator, SeriesLogic
+from kofn.systems.evaluator import Evaluator
 from kofn.systems.groups.chances import HOPELESS
-from kofn.systems.groups.measures import Mission, SteadyState
 from kofn.systems.structures.logic import ModularLogic
 
 # Counted in chances, of which a gradient looks at one for each row and point.
@@ -44,15 +44,11 @@ class Found(NamedTuple):
 Search = Callable[[Options, Evaluator, Goal, Control], Found]
 
 
-def hazards_add(evaluator: Evaluator) -> bool:
-    """Whether the system's hazard is the sum of its groups' hazards."""
-    return isinstance(evaluator.logic, SeriesLogic) and isinstance(
-        evaluator.measure, Mission | SteadyState
-    )
-
-
 def fastest_exact(options: Options, evaluator: Evaluator, goal: Goal, control: Control) -> Found:
-    if hazards_add(evaluator):
+    if options.pricers:
+        options, outcome = generate_columns(options, goal, control)
+        return Found(options, evaluator, outcome)
+    if evaluator.hazards_add:
         return Found(options, evaluator, search_series(options.series_menus, goal, control))
     options = options.pruned
     descent = cache(partial(_opening_descent, options, evaluator, goal, control))
@@ -84,6 +80,8 @@ def dynamic_programming(
     options: Options, evaluator: Evaluator, goal: Goal, control: Control
 ) -> Found:
     """Over all undominated states; where those are too many, over the ones that can matter."""
+    if options.pricers:
+        return fastest_exact(options, evaluator, goal, control)
     try:
         patience = control.phase(0, 0.5, seconds=control.remaining_seconds / 2)
         layers = run_stages(options.pruned.series_menus, goal, patience)
@@ -94,9 +92,11 @@ def dynamic_programming(
 
 def steepest_descent(options: Options, evaluator: Evaluator, goal: Goal, control: Control) -> Found:
     """The bound is the one that an exact search starts from."""
-    if hazards_add(evaluator):
+    if evaluator.hazards_add:
+        options, _, opening, _ = fastest_exact(
+            options, evaluator, goal, control.without_progress(seconds=0)
+        )
         descent = descend_series(options.series_menus, goal, control)
-        opening = search_series(options.series_menus, goal, control.without_progress(seconds=0))
         usage, hazard = options.series_menus.totals(descent.end)
     else:
         options = options.pruned

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kofn.systems.spec.subsystem import MOST_UNITS, Redundancy, Subsystem
 
 # These models take time that grows faster than the number of units.
-MOST_MIXED_CHOICE_UNITS = 1000
+MOST_MIXTURE_SPARES = 999
 MOST_CHAIN_SPARES = 200
 MOST_RENEWAL_SPARES = 100
 
@@ -83,7 +83,11 @@ def unit_range(subsystem: Subsystem) -> tuple[int, int]:
 
 def model_ceiling(subsystem: Subsystem) -> int:
     """The most units for which the subsystem's model is computed."""
-    ceiling = MOST_MIXED_CHOICE_UNITS if subsystem.mixing else MOST_UNITS
+    ceiling = (
+        min(MOST_UNITS, subsystem.required + MOST_MIXTURE_SPARES)
+        if subsystem.mixing
+        else MOST_UNITS
+    )
     if subsystem.redundancy == "active":
         return ceiling
     if subsystem.redundancy == "mixed" or (

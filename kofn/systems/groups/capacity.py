@@ -42,6 +42,10 @@ class Capacity(Measure):
     def is_plain(self, group: Subsystem) -> bool:
         return False
 
+    def best_mixtures(self, group: Subsystem, units: Ints) -> Chances:
+        most = units[:, None] * max(max(unit_capacities(unit)) for unit in group.alternatives)
+        return Chances.from_hazard(np.where(most >= self.levels * _SLACK, 0, np.inf))
+
     def convolution(
         self, group: Subsystem, choices: Sequence[Unit], most_units: int
     ) -> Convolution:

@@ -54,6 +54,12 @@ class Measure(ABC):
         """A row for each group that no build of up to that many units beats at any point."""
         return Chances.from_hazard(np.zeros((len(groups), self.points)))
 
+    def best_mixtures(self, group: Subsystem, units: Ints) -> Chances:
+        """A row for each number of active units, that no mixture of so many beats at any point."""
+        works, fails = self.unit_chances(group.alternatives)
+        best = Chances(works.max(axis=0), fails.min(axis=0))
+        return k_out_of_n(best, group.required, units[:, None])
+
     def of_build(self, group: Subsystem, build: Build) -> Chances:
         """One row."""
         choice = build.only_choice

@@ -91,6 +91,11 @@ def random_problem(seed, index):
         levels = [{"level": rng.randint(1, 12), "weight": rng.randint(1, 5)} for _ in range(3)]
         problem["performance"] = {"demand": levels}
         index = rng.choice(["availability", "availability", "mean_performance"])
+    return with_a_goal(problem, index, names, rng)
+
+
+def with_a_goal(problem, index, names, rng):
+    groups = problem["subsystems"]
     totals, values = oracle.every_design(problem | {"maximize": index})
 
     def somewhere(numbers):

@@ -4,6 +4,7 @@ import pytest
 
 from kofn import Control
 from kofn.formats.jobs import load_problem
+from tests.support.limited_checks import LimitedChecks
 
 GAMMA = {"distribution": "gamma", "shape": 2, "scale": 10}
 MANY = [
@@ -39,17 +40,6 @@ def test_a_free_unit_with_no_time_left(method):
     result = solve(groups, 0, structure={"parallel": ["a", "b"]}, **goal)
     assert result.objective <= 1 - 0.1**3 * 0.5**20 + 1e-15
     assert result.bound >= 1 - 0.1**3 * 0.5**20 - 1e-15
-
-
-class LimitedChecks(Control):
-    """Time that runs out after so many looks at the clock, however busy the machine is."""
-
-    def __init__(self, checks):
-        super().__init__()
-        self.left = iter(range(checks))
-
-    def expired(self):
-        return next(self.left, None) is None or super().expired()
 
 
 def test_menus_grow_before_the_search_uses_up_the_time():

@@ -1,21 +1,16 @@
 """Lagrangian decomposition of a chain: each open module is asked only for what can matter.
 
-Price the resources and the hazard, and let a design's *value* be its usage and hazard at those
-prices. The objective of any allowed design is at least the sum of its links' values less a
-constant. So a design as good as the best so far exceeds the least value of each link by no more
-than a *window* in all, and every module can be searched alone for what lies within it. Any prices
-give a proof; those of the linear relaxation give a narrow window.
+At the `prices` of the linear relaxation, a design as good as the best so far lies within a window
+of each link's least value. So every module can be searched alone for what lies within it.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.search.goal import TIE, Goal, Outcome
-from kofn.allocation.search.series.knapsack import restate
-from kofn.allocation.search.series.relaxation import relax
+from kofn.allocation.search.series.prices import Prices, loss_per_hazard
 from kofn.allocation.search.series.search import search_series
 from kofn.allocation.search.structured.best_design import best_design, plain_bound
 from kofn.allocation.search.structured.branch_and_bound import BranchAndBound
@@ -32,20 +27,6 @@ _SHARE_OF_TIME = 0.9
 _MARGIN = 1.3
 # Of a module's hazard: a window that is no slower to search than a narrower one.
 _SLIGHT_SHARE = 0.1
-
-
-class _Prices(NamedTuple):
-    usage: Floats
-    hazard: float
-    constant: float
-    """What the value of an allowed design can exceed its objective by."""
-
-    def least_values(self, menus: SeriesMenus) -> Floats:
-        values = menus.usage @ self.usage + self.hazard * menus.hazard
-        return np.minimum.reduceat(values, menus.starts[:-1])
-
-    def objective(self, module: OpenModule, goal: Goal) -> Objective:
-        return Objective(module.limits, goal.max_hazard, self.usage, self.hazard)
 
 
 def search_chain(chain: Chain, goal: Goal, control: Control) -> Outcome:
@@ -85,11 +66,13 @@ class _Decomposition:
             self._bound = max(self._bound, float(least.sum()) * (1 - TIE) - prices.constant)
             if not (self._solve_known() and finished):
                 break
-            if self._window(prices, least) <= window and not settling:
+            if prices.window(self._objective, least) <= window and not settling:
                 return Outcome(self._best, self._objective, proved=True)
             # The prices have settled once the search brings little that was not known.
             brought = known_least - least.sum()
-            settling = max(0, settling - 1) if brought > self._window(prices, least) / 2 else 0
+            settling = (
+                max(0, settling - 1) if brought > prices.window(self._objective, least) / 2 else 0
+            )
         return Outcome(self._best, min(self._bound, self._objective), proved=False)
 
     def _climb(self) -> None:
@@ -123,53 +106,30 @@ class _Decomposition:
             self._typical_hazard = float(np.median(hazards[self._modules]))
         return outcome.proved
 
-    def _window_to_search(self, prices: _Prices, least: Floats) -> float:
+    def _window_to_search(self, prices: Prices, least: Floats) -> float:
         """The window widens by what the search finds, so a margin often saves a second search."""
         slight = _SLIGHT_SHARE * prices.hazard * self._typical_hazard if prices.usage.any() else 0.0
-        return max(_MARGIN * self._window(prices, least), slight)
+        return max(_MARGIN * prices.window(self._objective, least), slight)
 
-    def _window(self, prices: _Prices, least: Floats) -> float:
-        highest = self._objective + prices.constant
-        # Of equal costs the lesser hazard must win. Where nothing is scarce, any tie will do.
-        rounding = 4 * TIE * highest if prices.usage.any() else -TIE * highest
-        return max(0.0, highest - float(least.sum()) + rounding)
+    def _prices(self, menus: SeriesMenus) -> Prices:
+        goal, slope = self._goal, 0.0
+        if goal.failure_loss:
+            free = Prices.of_goal(goal)
+            costs = free.least_values(menus)
+            for link, module in enumerate(self._chain.modules, -len(self._chain.modules)):
+                costs[link] = plain_bound(module.space, self._priced(module, free))
+            slope = loss_per_hazard(goal, self._objective, float(costs.sum()))
+        return Prices.of_relaxation(menus, goal, slope, self._control)
 
-    def _prices(self, menus: SeriesMenus) -> _Prices:
-        goal = self._goal
-        usage = Objective.of(goal).prices
-        hazard = (
-            self._loss_per_hazard(menus) if goal.failure_loss else Objective.of(goal).hazard_price
-        )
-        constant = 0.0
-        knapsack = restate(menus, goal, hazard if goal.failure_loss else 0.0)
-        if knapsack is not None and knapsack.columns:
-            rates = relax(knapsack, self._control).prices * knapsack.scale / knapsack.grains
-            for column, rate in zip(knapsack.columns, rates.tolist(), strict=True):
-                if rate and column is None:
-                    hazard, constant = hazard + rate, constant + rate * goal.max_hazard
-                elif rate and column is not None:
-                    usage[column] += rate
-                    constant += rate * goal.limits[column]
-        return _Prices(usage, hazard, constant)
+    def _priced(self, module: OpenModule, prices: Prices) -> Objective:
+        return Objective(module.limits, self._goal.max_hazard, prices.usage, prices.hazard)
 
-    def _loss_per_hazard(self, menus: SeriesMenus) -> float:
-        """The slope of a chord under the expected loss, up to the most hazard that could pay."""
-        goal = self._goal
-        free = _Prices(Objective.of(goal).prices, 0.0, 0.0)
-        costs = free.least_values(menus)
-        for link, module in enumerate(self._chain.modules, -len(self._chain.modules)):
-            costs[link] = plain_bound(module.space, free.objective(module, goal))
-        fails = (self._objective * (1 + 4 * TIE) - costs.sum()) / goal.failure_loss
-        if fails >= 1:
-            return 0.0
-        return goal.failure_loss * (fails / -math.log1p(-fails) if fails > 0 else 1.0)
-
-    def _find_least(self, prices: _Prices, control: Control) -> tuple[list[float], bool]:
+    def _find_least(self, prices: Prices, control: Control) -> tuple[list[float], bool]:
         """Learns each module's best design. Gives a bound on its value, and if all are tight."""
         modules = self._chain.modules
         outcomes = {}
         for done, module in enumerate(sorted(modules, key=lambda module: len(module.space))):
-            objective = prices.objective(module, self._goal)
+            objective = self._priced(module, prices)
             known = module.known
             values = objective.value(known.usage, known.hazard)
             start = known.rows[np.where(objective.allows(*known[1:]), values, math.inf).argmin()]
@@ -182,13 +142,13 @@ class _Decomposition:
         return [outcomes[module].bound for module in modules], proved
 
     def _find_within(
-        self, prices: _Prices, window: float, control: Control
+        self, prices: Prices, window: float, control: Control
     ) -> tuple[list[float], bool]:
         """The same, but learns every design within the window of the least value."""
         least, finished = [], True
         for done, module in enumerate(self._chain.modules):
             control.report(done / len(self._chain.modules))
-            objective = prices.objective(module, self._goal)
+            objective = self._priced(module, prices)
             shortlist = Shortlist(objective, window, module.known)
             search = BranchAndBound(module.space, shortlist)
             search.run(control)
