@@ -48,9 +48,10 @@ class Catalog:
         room: Floats = least_usage + (limits - least_usage.sum(axis=0))
         return room
 
-    def affordable(self, limits: Floats) -> Ints:
-        """The most units that a group of each entry can have. Below `least` if none will do."""
-        usage = np.where(self.mixes[self.owner, None], self.lightest[self.owner], self.usage)
+    def affordable(self, limits: Floats, unmixed: bool = False) -> Ints:
+        """The most units that a group with each entry can have. Below `least` if none will do."""
+        mixes = self.mixes[self.owner, None] & (not unmixed)
+        usage = np.where(mixes, self.lightest[self.owner], self.usage)
         room = self.room(limits)[self.owner]
         with np.errstate(over="ignore"):
             counts = np.divide(room, usage, out=np.where(room < 0, 0, np.inf), where=usage > 0)

@@ -70,6 +70,13 @@ class _Lister:
         self._is_plain = np.array([measure.is_plain(group) for group in catalog.groups])
         self._first_unmixed = np.where(catalog.mixes, catalog.most + 1, catalog.least)
         """The size from which the active groups of one choice are listed as ladders."""
+        self._most_unmixed = affordable
+        if catalog.mixes.any():
+            # One rung stays even if it does not fit, since a mixture of that size might.
+            unmixed = np.maximum(
+                catalog.affordable(extent.limits, True), catalog.least[catalog.owner]
+            )
+            self._most_unmixed = np.minimum(affordable, unmixed)
         self._rows_left = min(_MOST_ROWS, _MOST_CELLS // measure.points)
         self._reserve(len(catalog.units))
         self._units = measure.unit_chances(catalog.units)
@@ -84,7 +91,7 @@ class _Lister:
         """The k-out-of-n groups of one alternative, all at once."""
         catalog = self._catalog
         least = self._first_unmixed[catalog.owner]
-        sizes = self._is_plain[catalog.owner] * np.maximum(self._listed - least + 1, 0)
+        sizes = self._is_plain[catalog.owner] * np.maximum(self._top_rungs() - least + 1, 0)
         if not self._reserve(int(sizes.sum())):
             return
         entry, step = spread(sizes)
@@ -98,10 +105,10 @@ class _Lister:
         yield Rows(recipe(owner, units, catalog.choice[entry]), usage, *chances)
 
     def other_ladders(self) -> Iterator[Rows]:
-        catalog = self._catalog
+        catalog, tops = self._catalog, self._top_rungs()
         for entry in np.flatnonzero(~self._is_plain[catalog.owner]).tolist():
             self._measure.control.check()
-            owner, listed = int(catalog.owner[entry]), int(self._listed[entry])
+            owner, listed = int(catalog.owner[entry]), int(tops[entry])
             group, ladders = catalog.groups[owner], []
             if catalog.mixes[owner] and group.choice_units is not None:
                 continue
@@ -153,6 +160,9 @@ class _Lister:
             groups = [catalog.groups[owner] for owner in owners.tolist()]
             chances = self._measure.at_best(groups, units)
             yield Rows(recipe(owners, np.zeros_like(owners), 0), usage, *chances)
+
+    def _top_rungs(self) -> Ints:
+        return np.minimum(self._listed, self._most_unmixed)
 
     def _leave_to_pricer(self, owner: int) -> None:
         """The groups of one choice are listed, far enough for a search to start from."""

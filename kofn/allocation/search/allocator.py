@@ -117,7 +117,7 @@ class Allocator:
         if not too_short.any():
             raise TooLarge
         grows = too_short | (~self.catalog.mixes & (self._spares < _CHEAP_SPARES))
-        is_long = ~self.catalog.mixes & (self._spares >= 2 * _CHEAP_SPARES)
+        is_long = self._spares >= 2 * _CHEAP_SPARES
         spares = self._spares * np.where(grows, np.where(is_long, 4, 2), 1)
         listing = self._list_any([spares], self._listing.limits, self._listing.least_failure)
         assert listing is not None

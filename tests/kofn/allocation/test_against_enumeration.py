@@ -1,9 +1,13 @@
+import random
+
 import numpy as np
 import pytest
 
+from kofn.allocation.search.curves import search as curves_search
 from kofn.formats.jobs import load_problem
 from tests.kofn import oracle
 from tests.kofn.allocation.random_problems import random_problem
+from tests.support.limited_checks import LimitedChecks, check_bounds
 
 CASES = [
     (index, seed)
@@ -62,3 +66,48 @@ def test_every_method_against_enumeration(index, seed):
     check_descent(problem, best)
     if "failure_loss" not in problem and (index != "mttf" or seed % 3 == 0):
         check_frontier(problem, totals, values)
+
+
+@pytest.mark.parametrize(
+    ("index", "seed"), [case for case in CASES if case[0] in ("mttf", "demand")]
+)
+def test_chords_against_enumeration(index, seed, monkeypatch):
+    monkeypatch.setattr(curves_search, "_FEW_SUBSYSTEMS", 0)
+    problem, totals, values = random_problem(seed, index)
+    best = oracle.optimum(problem, totals, values)
+    check_exact(problem, best, "auto")
+    for checks in (5, 15, 40):
+        check_bounds(problem, best, LimitedChecks(checks))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_chords_agree_with_plain_branching_on_a_longer_series(seed, monkeypatch):
+    rng = random.Random(seed)
+    groups = [
+        {
+            "name": f"s{place}",
+            "mtbf": 10 ** rng.uniform(3.5, 5),
+            "redundancy": rng.choice(["active", "standby"]),
+            "max_units": 5,
+            "resources": {"cost": rng.randint(1, 20), "weight": rng.uniform(1, 9)},
+        }
+        for place in range(22)
+    ]
+    goals = [
+        {"maximize": "mttf", "budgets": {"cost": 550, "weight": 280}},
+        {"minimize": "cost", "target": {"mttf": 3500}},
+    ]
+    problem = load_problem({"kind": "allocation", "subsystems": groups, **goals[seed % 2]})
+    by_chords = problem.solve()
+    monkeypatch.setattr(curves_search, "_FEW_SUBSYSTEMS", 100)
+    plain = problem.solve()
+    assert (by_chords.status, plain.status) == ("optimal", "optimal")
+    assert (by_chords.objective, by_chords.mttf) == pytest.approx((plain.objective, plain.mttf))
+
+
+def test_of_designs_that_cost_nothing_the_longest_lived_wins():
+    unit = {"redundancy": "standby", "mtbf": 1000, "resources": {"cost": 0, "weight": 1}}
+    goal = {"minimize": "cost", "target": {"mttf": 900}, "budgets": {"weight": 8}}
+    groups = [{"name": name, **unit} for name in "ab"]
+    result = load_problem({"kind": "allocation", "subsystems": groups, **goal}).solve()
+    assert (result.status, result.mttf) == ("optimal", pytest.approx(2906.25))

@@ -80,9 +80,13 @@ class DepthFirstSearch:
 
     def _could_win(self, batch: _Batch) -> Bools:
         curves = self._curves
-        if curves.goal.cost_column is None:
+        if (column := curves.goal.cost_column) is None:
             return batch.promise < curves.best_hazard - curves.tolerance(curves.best_hazard)
-        return batch.promise <= curves.goal.max_hazard
+        # What cannot be cheaper than the best design must be more reliable.
+        least_cost = (batch.usage + self._still_to_come[batch.rows.shape[1]])[:, column]
+        can_save = least_cost < curves.best_objective - curves.tolerance(curves.best_objective)
+        could: Bools = can_save | (batch.promise < curves.best_hazard)
+        return could & (batch.promise <= curves.goal.max_hazard)
 
     def _branch(self, batch: _Batch) -> _Batch:
         curves, depth = self._curves, batch.rows.shape[1]

@@ -14,13 +14,20 @@ from kofn.systems.groups.chances import HOPELESS, Chances, hazard_of
 class CurveProblem:
     """The menus, with a hazard per row and point, and the best design so far."""
 
-    def __init__(self, menus: list[Menu], evaluator: Evaluator, goal: Goal) -> None:
+    def __init__(
+        self, starts: Ints, usage: Floats, hazards: Floats, evaluator: Evaluator, goal: Goal
+    ) -> None:
+        self.starts, self.usage, self.hazards = starts, usage, hazards
         self.evaluator, self.goal = evaluator, goal
-        self.starts = np.cumsum([0, *(len(menu.usage) for menu in menus)])
-        self.usage = np.concatenate([menu.usage for menu in menus])
-        self.hazards = np.concatenate([hazard_of(menu.works, menu.fails) for menu in menus])
         self.best: Ints | None = None
         self.best_objective = self.best_hazard = math.inf
+
+    @classmethod
+    def of(cls, menus: list[Menu], evaluator: Evaluator, goal: Goal) -> "CurveProblem":
+        starts = np.cumsum([0, *(len(menu.usage) for menu in menus)])
+        usage = np.concatenate([menu.usage for menu in menus])
+        hazards = np.concatenate([hazard_of(menu.works, menu.fails) for menu in menus])
+        return cls(starts, usage, hazards, evaluator, goal)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -50,7 +57,8 @@ class CurveProblem:
         objective = float(self.goal.objective(usage, hazard))
         lead, tolerance = self.best_objective - objective, self.tolerance(objective)
         breaks_tie = self.goal.cost_column is not None and hazard < self.best_hazard
-        if not self.goal.allows(usage, hazard) or lead <= (-tolerance if breaks_tie else tolerance):
+        is_better = lead >= -tolerance if breaks_tie else lead > tolerance
+        if not (is_better and self.goal.allows(usage, hazard)):
             return False
         self.best, self.best_objective, self.best_hazard = design, objective, hazard
         return True

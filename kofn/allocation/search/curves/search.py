@@ -1,12 +1,14 @@
 """The exact search for a series judged by MTTF or against a demand curve."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from kofn.allocation.menus.menus import Menu
 from kofn.allocation.search.curves import bounds
 from kofn.allocation.search.curves.branching import DepthFirstSearch, branching_order
+from kofn.allocation.search.curves.chords import Chords
 from kofn.allocation.search.curves.problem import CurveProblem
 from kofn.allocation.search.goal import INFEASIBLE, Goal, Outcome
 from kofn.allocation.search.series.search import search_series
@@ -16,24 +18,25 @@ from kofn.numerics.arrays import Ints
 from kofn.systems.evaluator import Evaluator
 
 _MOST_LINEARISATIONS = 8
+# Up to here, branching ends before the chords would have closed in.
+_FEW_SUBSYSTEMS = 20
 
 
 def search_curves(
     menus: list[Menu], evaluator: Evaluator, goal: Goal, control: Control, start: Ints
 ) -> Outcome:
     """`start` need not be allowed. A system too large to branch on gets a design and a bound."""
-    curves = CurveProblem(menus, evaluator, goal)
+    curves = CurveProblem.of(menus, evaluator, goal)
     least_usage = np.minimum.reduceat(curves.usage, curves.starts[:-1]).sum(axis=0)
     least_hazards = np.minimum.reduceat(curves.hazards, curves.starts[:-1]).sum(axis=0)
     if not goal.allows(least_usage, float(curves.score(least_hazards))):
         return INFEASIBLE
     no_time = control.without_progress(seconds=0)
     _find_good_design(curves, start, no_time)
-    centre = start if curves.best is None else curves.best
-    budget = bounds.MergedBudget(curves, exchange_rates(*curves.linearised(centre), no_time))
-    bound = _branch(curves, budget, control)
-    if bound is None:
-        bound = bounds.objective_bound(curves, budget, bounds.priced_least_hazards(curves, budget))
+    if curves.best is None or goal.failure_loss or len(curves) <= _FEW_SUBSYSTEMS:
+        bound = _bound_by_branching(curves, start, control)
+    else:
+        bound = _bound_by_chords(curves, control)
     proved = bound >= curves.best_objective - curves.tolerance(curves.best_objective)
     curves.trim()
     return Outcome(curves.best, min(bound, curves.best_objective), proved)
@@ -43,7 +46,7 @@ def climbed(
     menus: list[Menu], evaluator: Evaluator, goal: Goal, control: Control, start: Ints
 ) -> Ints:
     """A good design without branching; `start` if none that is allowed was met."""
-    curves = CurveProblem(menus, evaluator, goal)
+    curves = CurveProblem.of(menus, evaluator, goal)
     _find_good_design(curves, start, control.without_progress(seconds=0))
     return start if curves.best is None else curves.best
 
@@ -64,16 +67,38 @@ def _climb(curves: CurveProblem, design: Ints, no_time: Control) -> None:
         design = found
 
 
-def _branch(curves: CurveProblem, budget: bounds.MergedBudget, control: Control) -> float | None:
-    """A bound on every design but the best; None where there was no time or room for tables."""
-    cells = bounds.affordable_cells(curves)
-    if not cells:
-        return None
+def _bound_by_chords(curves: CurveProblem, control: Control) -> float:
+    """Branches only on what the chords leave open."""
+    chords = Chords(curves)
+    chords.tighten(control.without_progress(seconds=control.remaining_seconds / 2))
+    remaining, rows = chords.remaining_problem()
+    assert curves.best is not None
+    design = curves.best.copy()
+    bound = _bound_by_branching(remaining, np.zeros(len(remaining), dtype=np.int64), control)
+    if remaining.best is not None:
+        chosen = rows[remaining.starts[:-1] + remaining.best]
+        owners = curves.starts.searchsorted(chosen, "right") - 1
+        design[owners] = chosen - curves.starts[owners]
+        curves.offer(design)
+    return max(bound, chords.bound)
+
+
+def _bound_by_branching(curves: CurveProblem, start: Ints, control: Control) -> float:
+    """A bound on every design but the best. It is weak if there was no time or room for tables."""
+    centre = start if curves.best is None else curves.best
+    rates = exchange_rates(*curves.linearised(centre), control.without_progress(seconds=0))
+    budget = bounds.MergedBudget(curves, rates)
+    if cells := bounds.affordable_cells(curves):
+        with suppress(OutOfTime):
+            return _branch(curves, budget, cells, control)
+    return bounds.objective_bound(curves, budget, bounds.priced_least_hazards(curves, budget))
+
+
+def _branch(
+    curves: CurveProblem, budget: bounds.MergedBudget, cells: int, control: Control
+) -> float:
     order = branching_order(curves, budget)
-    try:
-        tables = bounds.Tables(curves, budget, order, cells, control)
-    except OutOfTime:
-        return None
+    tables = bounds.Tables(curves, budget, order, cells, control)
     search = DepthFirstSearch(curves, budget, order, tables)
     if search.run(control):
         return math.inf
