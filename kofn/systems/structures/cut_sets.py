@@ -22,7 +22,7 @@ class CutSets(NamedTuple):
 
 def minimal_cut_sets(logic: ModularLogic, order: int, control: Control) -> CutSets:
     """Those of up to `order` subsystems, or of as many as can be found in about a second."""
-    found, complete_to = _up_to(logic.root, order, control)
+    found, complete_to = cuts_up_to(logic.root, order, control)
     sets = sorted((tuple(sorted(cut)) for cut in found), key=lambda cut: (len(cut), cut))
     room = MOST_LISTED + sum(len(cut) == 1 for cut in sets)
     warning = None
@@ -39,7 +39,7 @@ def minimal_cut_sets(logic: ModularLogic, order: int, control: Control) -> CutSe
     return CutSets(sets[:room], warning)
 
 
-def _up_to(root: Module | int, order: int, control: Control) -> tuple[list[Cut], int]:
+def cuts_up_to(root: Module | int, order: int, control: Control) -> tuple[list[Cut], int]:
     """The cuts up to the highest order that the allowance covers, and that order."""
     found: list[Cut] = []
     low, high, trial = 0, order, order

@@ -1,28 +1,31 @@
-"""The best design in a space: branch and bound, taking turns with a large neighbourhood search.
+"""The best design in a space: branch and bound, taking turns with a tabu search.
 
 At the time limit it gives a good design with a proved bound.
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from kofn.allocation.search.goal import TIE, Outcome
 from kofn.allocation.search.structured.branch_and_bound import BranchAndBound
+from kofn.allocation.search.structured.cut_bound import cut_bound
 from kofn.allocation.search.structured.incumbents import Best
 from kofn.allocation.search.structured.objective import Objective
 from kofn.allocation.search.structured.space import Space
-from kofn.core.control import Control
+from kofn.allocation.search.structured.tabu_search import tabu_search
+from kofn.core.control import Control, OutOfTime
 from kofn.numerics.arrays import Ints
 from kofn.systems.groups.chances import hazard_of
 
-_SHARE_FOR_BOUND = 0.15
+_SHARE_FOR_BOUND = 0.5
+# A ceiling this near the best design saves too little to be worth a try of its own.
+_NEARLY = 0.85
 _FIRST_STEPS = 80
-_STEPS_BETWEEN_REPORTS = 20
-# A neighbourhood frees this many positions, each by up to this many rows either way.
-_POSITIONS_FREED = 10
-_ROWS_FREED = 4
-_STEPS_PER_NEIGHBOURHOOD = 25
+_STEPS_BETWEEN_REPORTS = 5
+# A larger space is seldom searched within the first steps, so it gets a good design sooner.
+_FEW_POSITIONS = 14
 _MOST_TRIMS = 200
 
 
@@ -34,55 +37,59 @@ def best_design(
     if start is not None:
         best.offer(space.scored(start[None]))
     searching = control.phase(0, 1, (1 - _SHARE_FOR_BOUND) * control.remaining_seconds)
-    proved = _search(space, best, searching)
-    bound = best.least if proved else _refuted_up_to(space, best, control)
+    search = BranchAndBound(space, best)
+    _search(search, space, best, searching)
+    bound = best.least
+    if not search.finished:
+        bound = plain_bound(space, objective)
+        with suppress(OutOfTime):
+            patience = control.without_progress(0.7 * control.remaining_seconds)
+            bound = max(bound, cut_bound(space, best, patience))
+        bound = _refuted_up_to(search, best, bound, control)
+    proved = bound >= best.least
     if best.design is None:
         return Outcome(None, bound, proved)
     return Outcome(_trimmed(space, best, control), bound, proved)
 
 
-def _search(space: Space, best: Best, control: Control) -> bool:
+def _search(search: BranchAndBound, space: Space, best: Best, control: Control) -> None:
     """Depth first search is slow to undo an early mistake, so it takes turns with a local one."""
-    search = BranchAndBound(space, best)
     rng = np.random.default_rng(0)
-    steps, tries = _FIRST_STEPS, max(4, len(space) // 3)
+    steps, patience = _FIRST_STEPS if len(space) <= _FEW_POSITIONS else _FIRST_STEPS // 16, 50
     while True:
         for _ in range(steps // _STEPS_BETWEEN_REPORTS):
             search.run(control, _STEPS_BETWEEN_REPORTS)
             control.report(search.progress())
             if search.finished or control.expired():
-                return search.finished
-        before = best.least
-        _improve_locally(space, best, tries, rng, control)
-        if search.out_of_memory and best.least == before:
-            return False
-        steps *= 4
+                return
+        tabu_search(space, best, patience, rng, control)
+        if search.out_of_memory and control.remaining_seconds == math.inf:
+            return
+        steps, patience = 4 * steps, 2 * patience
 
 
-def _improve_locally(
-    space: Space, best: Best, tries: int, rng: np.random.Generator, control: Control
-) -> None:
-    """Search random neighbourhoods of the best design until so many in a row bring nothing."""
-    failures = 0
-    while best.design is not None and failures < tries and not control.expired():
-        freed = rng.permutation(len(space)) < min(_POSITIONS_FREED, 2 * len(space) // 3)
-        reach = freed * np.maximum(_ROWS_FREED, space.counts // 4)
-        distance = np.abs(np.arange(len(space.usage)) - best.design.rows[0, space.position])
-        before = best.least
-        nearby = BranchAndBound(space, best, distance <= reach[space.position])
-        nearby.run(control, _STEPS_PER_NEIGHBOURHOOD)
-        failures = 0 if best.least < before * (1 - TIE) else failures + 1
+def _refuted_up_to(paused: BranchAndBound, best: Best, proved: float, control: Control) -> float:
+    """The highest value that no design is found to beat, in the time that is left.
 
+    The lower the ceiling, the sooner the paused search ends. Each try starts at a higher one, and
+    lowers it if it takes long: what a higher ceiling has ruled out stays so.
+    """
+    rise = 0.5
 
-def _refuted_up_to(space: Space, best: Best, control: Control) -> float:
-    """The highest value that no design is found to beat, by bisection in the time that is left."""
-    proved, doubted = plain_bound(space, best.objective), best.least
-    while proved < doubted * 0.999 < math.inf and not control.expired():
-        best.ceiling = trial = math.sqrt(max(proved, doubted / 100)) * math.sqrt(doubted)
-        search = BranchAndBound(space, best)
-        search.run(control.without_progress(seconds=max(0.01, control.remaining_seconds / 3)))
-        proved, doubted = (trial, doubted) if search.finished else (proved, trial)
-        doubted = min(doubted, best.least)
+    def partway(low: float, high: float, share: float) -> float:
+        low = max(low, high / 100)
+        return high if low > _NEARLY * high else float(low * (high / low) ** share)
+
+    while proved < best.least < math.inf and rise > 0.05 and not control.expired():
+        best.ceiling, search = partway(proved, best.least, rise), paused.copy()
+        while not (search.finished or search.out_of_memory or control.expired()):
+            search.run(control.without_progress(seconds=max(0.01, control.remaining_seconds / 2)))
+            if not search.finished:
+                best.ceiling = math.sqrt(max(proved, best.ceiling / 100) * best.ceiling)
+        if search.finished:
+            proved = best.ceiling
+        else:
+            rise /= 2
     return min(proved, best.least)
 
 

@@ -5,6 +5,7 @@ its cheapest rows. Entries that fail on either count are struck out, then those 
 in `jensen`, and what is left of the box is halved.
 """
 
+import copy
 import math
 
 import numpy as np
@@ -32,16 +33,12 @@ _MOST_ENTRIES_HELD = 12_000_000
 
 
 class BranchAndBound:
-    """Offers `incumbents` every design that could matter, among those made of `open_rows`."""
+    """Offers `incumbents` every design that could matter."""
 
-    def __init__(
-        self, space: Space, incumbents: Incumbents, open_rows: Bools | None = None
-    ) -> None:
+    def __init__(self, space: Space, incumbents: Incumbents) -> None:
         self._space = space
         self._incumbents = incumbents
         self._objective = objective = incumbents.objective
-        # Among some rows only, the order that twins are held to might leave no design.
-        self._twins = space.twins if open_rows is None else []
         self._columns = np.vstack([space.usage.T, space.usage @ objective.prices])
         """Each resource, and lastly the spend."""
         self._cost_is_budget = objective.has_spend and not objective.has_penalty
@@ -49,16 +46,21 @@ class BranchAndBound:
         self._jensen = None
         if len(space.weights) == 1:
             self._jensen = JensenBound(space, objective, self._columns[self._budgets])
-        rows = np.arange(len(space.usage)) if open_rows is None else np.flatnonzero(open_rows)
         blend = 1 / self._budget_limits()
         inherited = Inherited(np.ones(1), np.zeros(1), np.zeros((1, len(space))), blend[None])
-        self._stack = [Boxes(rows, np.bincount(space.position[rows])[None], inherited)]
+        self._stack = [Boxes(np.arange(len(space.usage)), space.counts[None], inherited)]
         self._steps_at_no_hazard = 0
         self.out_of_memory = False
 
     @property
     def finished(self) -> bool:
         return not self._stack
+
+    def copy(self) -> "BranchAndBound":
+        """A search that goes on from here by itself, with the same incumbents."""
+        twin = copy.copy(self)
+        twin._stack, twin.out_of_memory = list(self._stack), False
+        return twin
 
     def run(self, control: Control, most_steps: float = math.inf) -> None:
         """Go on until finished, or out of steps, time or memory."""
@@ -159,11 +161,11 @@ class BranchAndBound:
 
     def _in_twin_order(self, boxes: Boxes) -> Bools:
         """The entries that allow each twin to be at least as reliable as the next."""
-        if not self._twins:
+        if not self._space.twins:
             return np.ones(len(boxes.rows), dtype=bool)
         starts = self._space.starts
         low, high = boxes.rows[boxes.first] - starts, boxes.rows[boxes.last] - starts
-        for twins in self._twins:
+        for twins in self._space.twins:
             high[:, twins] = np.minimum.accumulate(high[:, twins], axis=1)
             low[:, twins[::-1]] = np.maximum.accumulate(low[:, twins[::-1]], axis=1)
         lowest, highest = boxes.spread(low + starts), boxes.spread(high + starts)

@@ -22,7 +22,9 @@ from kofn.systems.structures.modules import Module, leaves_of
 
 # Beyond these, listing every design is slower than searching among them.
 _MOST_DESIGNS = 10_000
-_MOST_WORK = 2_000_000
+_MOST_WORK = 2_500_000
+# A vote of no more parts than this is listed as readily as a pair, if there is one resource.
+_FEW_PARTS = 4
 # Pairs of rows in series or in parallel, for one resource, for two, and for more.
 _MOST_PAIRS = (400_000, 60_000, 8_000)
 _ROUNDING = 1e-13
@@ -61,9 +63,10 @@ class Condensed:
             fewer = Vote(len(parts) if vote.is_series else 1, len(parts))
             return parts[0] if len(parts) == 1 else Module(VoteBlock(fewer), tuple(parts))
         designs = math.prod(len(self.menus[number].usage) for number in numbers)
-        if len(numbers) == len(parts) and designs <= min(
-            _MOST_DESIGNS, _MOST_WORK / part.block.size
-        ):
+        most = _MOST_DESIGNS
+        if vote and len(parts) <= _FEW_PARTS and len(self._spare) == 1:
+            most = max(most, _MOST_PAIRS[0])
+        if len(numbers) == len(parts) and designs <= min(most, _MOST_WORK / part.block.size):
             return self._listed(part.block, numbers)
         return Module(part.block, tuple(parts), part.peers)
 

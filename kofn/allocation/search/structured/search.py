@@ -14,9 +14,10 @@ from kofn.allocation.search.structured.chain import Chain
 from kofn.allocation.search.structured.condensing import Condensed
 from kofn.allocation.search.structured.decomposition import search_chain
 from kofn.allocation.search.structured.objective import Objective
+from kofn.allocation.search.structured.surrogate import Surrogate
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
-from kofn.systems.groups.chances import HOPELESS
+from kofn.systems.groups.chances import HOPELESS, hazard_of
 from kofn.systems.structures.blocks import VoteBlock
 from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.formulas import Vote
@@ -26,6 +27,8 @@ from kofn.systems.structures.modules import Module, leaves_of
 Start = Callable[[], Ints | None]
 
 _SHARE_FOR_CONDENSING = 0.3
+_SHARE_FOR_SURROGATE = 0.8
+_MOMENT_SECONDS = 0.7
 # A chain with no more positions than this outside its largest module is searched as a whole.
 _FEW_OTHER_POSITIONS = 2
 
@@ -47,8 +50,11 @@ def search_structure(
     offset = math.log(logic.scale * weights.sum())
     max_hazard = goal.max_hazard + offset
     goal = replace(goal, max_hazard=max_hazard if max_hazard < HOPELESS else math.inf)
-    condensed = Condensed(menus, weights / weights.sum(), goal.limits)
-    outcome = _search(condensed, with_every_subsystem(logic), goal, control, start)
+    root, shares = with_every_subsystem(logic), weights / weights.sum()
+    if len(goal.limits) > 1 and len(weights) == 1:
+        outcome = _search_with_surrogate(menus, root, goal, control, start)
+    else:
+        outcome = _search(Condensed(menus, shares, goal.limits), root, goal, control, start)
     if outcome.rows is None and not outcome.proved:
         outcome = outcome._replace(rows=start())
     if goal.cost_column is None:
@@ -74,6 +80,34 @@ def links_of(root: Module | int) -> Sequence[Module | int]:
 
 def _in_series(parts: Sequence[Module | int]) -> Module:
     return Module(VoteBlock(Vote(len(parts), len(parts))), tuple(parts))
+
+
+def _search_with_surrogate(
+    menus: Sequence[Menu], root: Module | int, goal: Goal, control: Control, start: Start
+) -> Outcome:
+    """Most problems end within the first moment. The rest get a bound and a design, and go on."""
+    logic = ModularLogic(root, len(menus))
+
+    def solve(some: Sequence[Menu], aim: Goal, within: Control, rows: Ints | None) -> Outcome:
+        return _search(Condensed(some, np.ones(1), aim.limits), root, aim, within, lambda: rows)
+
+    def hazard(rows: Ints) -> float:
+        chosen = [(menu.works[row], menu.fails[row]) for menu, row in zip(menus, rows, strict=True)]
+        return float(hazard_of(*logic.chances(*np.swapaxes(chosen, 0, 1)))[0])
+
+    moment = control.phase(0, 0.1, min(_MOMENT_SECONDS, control.remaining_seconds / 10))
+    outcome = _search(Condensed(menus, np.ones(1), goal.limits), root, goal, moment, start)
+    if outcome.proved or control.expired():
+        return outcome
+    surrogate = Surrogate(menus, goal, solve, hazard)
+    surrogate.learn(start())
+    surrogate.learn(outcome.rows, outcome.bound)
+    surrogate.run(control.phase(0.1, 0.6, _SHARE_FOR_SURROGATE * control.remaining_seconds))
+    if surrogate.outcome.proved and goal.cost_column is None:
+        return surrogate.outcome
+    outcome = solve(menus, goal, control.phase(0.6, 1), surrogate.best)
+    surrogate.learn(outcome.rows, outcome.bound)
+    return outcome if outcome.proved else surrogate.outcome
 
 
 def _search(

@@ -58,8 +58,10 @@ class Diagram:
         return list(zip(self.inputs, spans, strict=True))
 
     def chances(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
-        root = self._both_values(works, fails)[-1].copy()
-        return root[0], root[1]
+        down = self._values(1 - self.outcomes, works, fails)[-1].copy()
+        if down.max(initial=0) < 0.5:
+            return 1 - down, down
+        return self._values(self.outcomes, works, fails)[-1].copy(), down
 
     def birnbaum(self, works: Floats, fails: Floats, control: Control, precise: bool) -> Floats:
         """Σ over an input's nodes of P(reaching the node) · (value of high − value of low)."""
@@ -67,13 +69,18 @@ class Diagram:
         if not self.inputs:
             return importance
         inner = slice(self.starts[0], None)
-        reach = self._reach(works, fails)[inner]
-        values = self._both_values(works, fails)
-        high, low = values.take(self.high[inner], axis=0), values.take(self.low[inner], axis=0)
+        reach, down = self._reach(works, fails), self._values(1 - self.outcomes, works, fails)
+        if not precise and down[-1].max(initial=0) < 0.5:
+            for tested, nodes in self.layers:
+                rise = down.take(self.low[nodes], axis=0) - down.take(self.high[nodes], axis=0)
+                importance[tested] = np.einsum("np,np->p", reach[nodes], rise)
+            return np.maximum(importance, 0)
+        reach, up = reach[inner], self._values(self.outcomes, works, fails)
+        high, low = self.high[inner], self.low[inner]
         # Subtract whichever complements are the smaller.
-        by_works = high[:, 0] < low[:, 1]
-        larger = np.where(by_works, high[:, 0], low[:, 1])
-        rise = self._by_layer(reach * (larger - np.where(by_works, low[:, 0], high[:, 1])))
+        by_works = up[high] < down[low]
+        larger = np.where(by_works, up[high], down[low])
+        rise = self._by_layer(reach * (larger - np.where(by_works, up[low], down[high])))
         cancelled = precise and (rise < _CANCELLED * self._by_layer(reach * larger)).any()
         if cancelled and not self._differences:
             self._differences.append(self._pair_diagram(control))
@@ -123,17 +130,13 @@ class Diagram:
             return np.add.reduceat(terms, firsts)
         return np.array([layer.sum(axis=0) for layer in np.split(terms, firsts[1:])])
 
-    def _both_values(self, works: Floats, fails: Floats) -> Floats:
-        return self._values(np.column_stack([self.outcomes, 1 - self.outcomes]), works, fails)
-
     def _values(self, outcomes: Floats, works: Floats, fails: Floats) -> Floats:
-        """The mean of each column of `outcomes`, from each node, at each point."""
+        """The mean of `outcomes`, from each node, at each point."""
         if works.shape[1] == 1 and self.size < _NARROW * len(self.inputs):
             chances = works[:, 0].tolist(), fails[:, 0].tolist()
-            by_outcome = [self._values_singly(each, *chances) for each in outcomes.T.tolist()]
-            return np.array(by_outcome).T[:, :, None]
-        values = np.empty((self.size, outcomes.shape[1], works.shape[1]))
-        values[: len(outcomes)] = outcomes[:, :, None]
+            return np.array(self._values_singly(outcomes.tolist(), *chances))[:, None]
+        values = np.empty((self.size, works.shape[1]))
+        values[: len(outcomes)] = outcomes[:, None]
         for tested, nodes in self.layers:
             high, low = values.take(self.high[nodes], axis=0), values.take(self.low[nodes], axis=0)
             high *= works[tested]
@@ -158,9 +161,8 @@ class Diagram:
     def _values_at(self, nodes: Ints, works: Floats, fails: Floats) -> Floats:
         step = max(1, MOST_NODES // self.size)
         chunks = (slice(first, first + step) for first in range(0, works.shape[1], step))
-        outcomes = self.outcomes[:, None]
         return np.hstack(
-            [self._values(outcomes, works[:, at], fails[:, at])[nodes, 0] for at in chunks]
+            [self._values(self.outcomes, works[:, at], fails[:, at])[nodes] for at in chunks]
         )
 
     def _reach(self, works: Floats, fails: Floats) -> Floats:

@@ -16,9 +16,14 @@ from kofn.allocation.search.structured import (
     branch_and_bound,
     chain,
     condensing,
+    cut_bound,
     frontier,
 )
-from kofn.allocation.search.structured.search import search_structure
+from kofn.allocation.search.structured.incumbents import Best
+from kofn.allocation.search.structured.objective import Objective
+from kofn.allocation.search.structured.search import search_structure, with_every_subsystem
+from kofn.allocation.search.structured.space import Space
+from kofn.allocation.search.structured.surrogate import Surrogate
 from kofn.core.control import Cancelled, Control
 from kofn.systems.groups.chances import HOPELESS, hazard_of
 from kofn.systems.spec.structure import AtLeast, Parallel, Series
@@ -201,9 +206,53 @@ def test_a_search_that_is_cut_short_improves_its_design_and_proves_a_close_bound
 
     monkeypatch.setattr(branch_and_bound.BranchAndBound, "run", out_of_memory_at_first)
     outcome = case.search(goal, Control(), start=case.designs[0])
-    assert not outcome.proved
-    assert 0.99 * best < outcome.bound <= best
-    assert case.hazard[case.number(outcome.rows)] < 1.2 * best
+    assert 0.99 * best < outcome.bound <= best * (1 + 1e-12)
+    assert case.hazard[case.number(outcome.rows)] < (1 + 1e-12 if outcome.proved else 1.2) * best
+
+
+def allowed_cases(seeds, columns):
+    for seed in seeds:
+        rng = random.Random(seed)
+        case = random_case(rng, columns=rng.choice(columns))
+        goal = random_goal(rng, case)
+        allowed, objective = case.allowed(goal), goal.objective(case.usage, case.hazard)
+        is_probability = case.logic.scale * case.weights.sum() == 1
+        if is_probability and allowed.any() and objective[allowed].min() < HOPELESS / 2:
+            yield rng, case, goal, allowed, objective
+
+
+@pytest.mark.parametrize("cells", [10, 200_000])
+def test_the_bound_from_cut_sets_holds_and_is_often_close(cells, monkeypatch):
+    monkeypatch.setattr(cut_bound, "_MOST_CELLS", cells)
+    monkeypatch.setattr(cut_bound, "_MOST_LEVELS", 2 if cells == 10 else 6)
+    closeness = []
+    for rng, case, goal, allowed, objective in allowed_cases(range(200), [1, 2]):
+        space = Space(with_every_subsystem(case.logic), case.menus, case.weights)
+        best = Best(Objective.of(goal))
+        best.offer(space.scored(space.from_menu_rows(rng.choice(case.designs[allowed]))[None]))
+        bound, least = cut_bound.cut_bound(space, best, Control()), objective[allowed].min()
+        assert bound <= least * (1 + 1e-11)
+        closeness.append(bound >= 0.7 * least)
+    assert np.mean(closeness) > (0.5 if cells > 10 else 0.2)
+
+
+def test_the_bound_from_merged_budgets_holds_and_its_design_is_allowed():
+    gaps = []
+    for rng, case, goal, allowed, objective in allowed_cases(range(200), [2, 3]):
+
+        def solve(menus, aim, control, rows, case=case):
+            return case._replace(menus=menus).search(aim, control, rows)
+
+        search = Surrogate(case.menus, goal, solve, lambda rows, c=case: c.hazard[c.number(rows)])
+        search.learn(rng.choice(case.designs[allowed]))
+        search.run(Control())
+        rows, bound, proved = search.outcome
+        least = objective[allowed].min()
+        assert allowed[case.number(rows)]
+        assert bound <= least * (1 + 1e-11)
+        assert not proved or objective[case.number(rows)] == pytest.approx(least, rel=1e-11)
+        gaps.append(1 - bound / least if least else 0)
+    assert np.median(gaps) < 1e-3
 
 
 def test_the_search_reports_progress_and_can_be_cancelled(mesh):
