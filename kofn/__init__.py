@@ -18,6 +18,9 @@ Build a problem, and call its `solve`:
 Only the names below are kept from one release to the next. The modules behind them may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from kofn.allocation.problem import Allocation
 from kofn.allocation.result import AllocationResult
 from kofn.allocation.spec import Target
@@ -57,7 +60,13 @@ from kofn.total_cost.result import TotalCostResult
 from kofn.total_cost.spec import LossStep, Supplier
 from kofn.version import VERSION
 
+if TYPE_CHECKING:
+    from kofn.formats.mps import to_mps
+
 __version__ = VERSION
+
+# These would slow every start, so they are loaded when first used.
+_LATE = {"to_mps": "kofn.formats.mps"}
 
 __all__ = [
     "Allocation",
@@ -102,7 +111,14 @@ __all__ = [
     "WindowTarget",
     "load",
     "read_parts_list",
+    "to_mps",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LATE:
+        raise AttributeError(f"module 'kofn' has no attribute {name!r}")
+    return getattr(import_module(_LATE[name]), name)
 
 
 def _summary(problem: dict[str, object], result: dict[str, object]) -> str:

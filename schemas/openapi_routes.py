@@ -10,7 +10,7 @@ _ERRORS = {
     401: "The service has API keys, and this request has none of them.",
     403: "The service has no API keys, and another site's page sent this request.",
     404: "There is no such job, or it is another owner's.",
-    409: "The job is not in a state that allows this.",
+    409: "The job, or its state, does not allow this.",
     413: "The body is over 16 MB.",
     414: "The path and query are over 8,000 bytes.",
     415: "The body is not declared as JSON.",
@@ -129,6 +129,7 @@ def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
         },
     )
     report = {200: _text("One self-contained page.", "text/html")}
+    model = {200: _text("In free MPS. A problem that has none gets a 409.", "text/plain")}
     table = {200: _text("The design, for a spreadsheet.", "text/csv")}
     return {
         "/v1/jobs/{id}/report.html": {
@@ -136,6 +137,9 @@ def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
         },
         "/v1/jobs/{id}/design.csv": {
             "get": _on_job("get_design_table", "Read a succeeded job's design", table, 409)
+        },
+        "/v1/jobs/{id}/model.mps": {
+            "get": _on_job("get_model", "Read a series allocation as a MILP", model, 409)
         },
         "/v1/imports": {"post": imports},
     }

@@ -63,7 +63,12 @@ def _resource_faults(problem: AllocationSpec) -> Iterator[Fault]:
         for unit in group.alternatives:
             known.update(unit.resources)
     named: list[tuple[Path, str | None]] = [(("budgets", name), name) for name in problem.budgets]
-    named += [(("minimize",), problem.minimize), (("frontier",), problem.frontier)]
+    named.append((("minimize",), problem.minimize))
+    axes = problem.frontier_resources
+    for place, axis in enumerate(axes):
+        named.append((("frontier",) if axis is problem.frontier else ("frontier", place), axis))
+    if len(set(axes)) < len(axes):
+        yield Fault(("frontier", 1), f"frontier names {show(axes[1])} twice; give it once")
     for path, name in named:
         if name is not None and name not in known:
             remedy = suggest(name, known) if known else "give each unit its resources"

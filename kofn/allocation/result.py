@@ -72,7 +72,7 @@ class AllocationResult(Result, Indices):
     nearest: DesignPoint | None = None
     """The design that comes nearest to an impossible budget or target."""
     frontier: Sequence[DesignPoint] | None = None
-    """The undominated designs by one resource and the index, cheapest first."""
+    """The undominated designs by the named resources and the index, cheapest first."""
     frontier_thinned: bool | None = None
     """Whether `frontier` leaves undominated designs out."""
     stages: Sequence[Stage] | None = None

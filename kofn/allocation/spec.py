@@ -1,6 +1,6 @@
 """The fields of an allocation problem."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, cast
@@ -43,10 +43,14 @@ class AllocationSpec(System):
     """Minimise the resource plus this loss times the chance that the system fails."""
     method: Method = "auto"
     """The fastest exact way; dynamic programming by stages; or steepest descent."""
-    frontier: Name | None = None
-    """A resource. Adds every undominated design by that resource and the index."""
+    frontier: Name | Annotated[Sequence[Name], Length(1, 2)] | None = None
+    """A resource, or a list of two. Adds every design undominated by those and the index."""
     explain: bool = False
     """Adds the working: `stages` for `dp`, `steps` for `descent`."""
+
+    @property
+    def frontier_resources(self) -> list[str]:
+        return [self.frontier] if isinstance(self.frontier, str) else list(self.frontier or ())
 
     @cached_property
     def index(self) -> Index:

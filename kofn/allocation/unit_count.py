@@ -18,7 +18,7 @@ UnitT = TypeVar("UnitT", bound=Unit)
 
 def counts_units(problem: AllocationSpec) -> bool:
     """Whether the goal names `units`, and no resource of the user's has that name."""
-    return COUNT in (problem.minimize, problem.frontier, *problem.budgets) and not any(
+    return COUNT in (problem.minimize, *problem.frontier_resources, *problem.budgets) and not any(
         COUNT in unit.resources for group in problem.subsystems for unit in group.alternatives
     )
 

@@ -38,23 +38,24 @@ def _fields(record_type: type) -> Iterator[Field]:
 
 def _rule(annotation: Any, default: Any = None) -> tuple[Rule, bool]:
     """The rule, and whether None will do in its place."""
-    limits: dict[type, Any] = {}
-    alternatives = []
-    pending = [annotation]
-    while pending:
-        part = pending.pop(0)
-        if get_origin(part) is Annotated:
-            pending.insert(0, get_args(part)[0])
-            limits = {type(limit): limit for limit in get_args(part)[1:]} | limits
-        elif get_origin(part) in (Union, types.UnionType):
-            pending[:0] = get_args(part)
-        else:
-            alternatives.append(part)
-    rules = [_single_rule(one, limits, default) for one in alternatives if one is not type(None)]
+    alternatives = list(_alternatives(annotation, {}))
+    rules = [_single_rule(*one, default) for one in alternatives if one[0] is not type(None)]
     rule = rules[0] if len(rules) == 1 else OneOf(rules)
-    if Test in limits:
-        rule = Tested(rule, limits[Test].flaw)
-    return rule, type(None) in alternatives
+    if test := next((limits[Test] for _, limits in alternatives if Test in limits), None):
+        rule = Tested(rule, test.flaw)
+    return rule, len(rules) < len(alternatives)
+
+
+def _alternatives(annotation: Any, outer: dict[type, Any]) -> Iterator[tuple[Any, dict[type, Any]]]:
+    """Each type of a union, with the limits that apply to it."""
+    if get_origin(annotation) is Annotated:
+        inner, *limits = get_args(annotation)
+        yield from _alternatives(inner, {type(limit): limit for limit in limits} | outer)
+    elif get_origin(annotation) in (Union, types.UnionType):
+        for inner in get_args(annotation):
+            yield from _alternatives(inner, outer)
+    else:
+        yield annotation, outer
 
 
 def _single_rule(declared: Any, limits: Mapping[type, Any], default: Any) -> Rule:

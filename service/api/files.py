@@ -6,7 +6,9 @@ from typing import IO, Any
 
 from flask import Blueprint, Response, request
 
+from kofn.core.faults import InvalidProblem
 from kofn.core.records import dump
+from kofn.formats.jobs import load_problem
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.reader import read_parts_list
 from kofn.reports.design_csv import design_csv
@@ -30,9 +32,13 @@ def report(job_id: str) -> Response:
 
 @blueprint.get("/jobs/<job_id>/design.csv")
 def design_table(job_id: str) -> Response:
-    table = _present(design_csv, job_id)
-    download = {"Content-Disposition": f'attachment; filename="design-{job_id}.csv"'}
-    return Response(table, mimetype="text/csv", headers=download)
+    return _download(_present(design_csv, job_id), "text/csv", f"design-{job_id}.csv")
+
+
+@blueprint.get("/jobs/<job_id>/model.mps")
+def model(job_id: str) -> Response:
+    text = _present(_model_of, job_id, needs_result=False)
+    return _download(text, "text/plain", f"model-{job_id}.mps")
 
 
 @blueprint.post("/imports")
@@ -52,11 +58,25 @@ def import_parts_list() -> Response:
         return json_response(backend().side_process.run(_parts_list_json, content, options))
 
 
-def _present(render: Callable[[Any], str], job_id: str) -> str:
+def _download(text: str, media_type: str, name: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(text, mimetype=media_type, headers=headers)
+
+
+def _present(render: Callable[[Any], str], job_id: str, needs_result: bool = True) -> str:
     job = backend().jobs.get(job_id, current_owner())
-    if job.summary.status != "succeeded":
+    if needs_result and job.summary.status != "succeeded":
         raise ApiError(409, f"this job has no result to show: its status is {job.summary.status}")
-    return backend().side_process.run(_render_json, render, job.as_json())
+    try:
+        return backend().side_process.run(_render_json, render, job.as_json())
+    except InvalidProblem as refusal:
+        raise ApiError(409, refusal.faults[0].detail) from None
+
+
+def _model_of(job: Any) -> str:
+    from kofn.formats.mps import to_mps  # The API itself never loads a solver.
+
+    return to_mps(load_problem(job["problem"]))
 
 
 def _render_json(render: Callable[[Any], str], job: bytes) -> str:

@@ -14,12 +14,14 @@ _GOAL_FIELDS = ("maximize", "minimize", "target", "failure_loss")
 
 def has_goal(options: TypedOptions) -> bool:
     """Whether the options ask for a design, and not just for an evaluation."""
-    return bool(options.budget) or any(getattr(options, one) is not None for one in _GOAL_FIELDS)
+    return bool(options.budget or options.frontier) or any(
+        getattr(options, one) is not None for one in _GOAL_FIELDS
+    )
 
 
 def question_uses(options: TypedOptions, name: str) -> bool:
     """Whether the answer depends on this resource or field of a parts list."""
-    if name in (*dict(options.budget), *dict(options.vary), options.minimize, options.frontier):
+    if name in (*dict(options.budget), *dict(options.vary), options.minimize, *options.frontier):
         return True
     if name == "mttr":
         index = options.maximize or (options.target and options.target[0])
@@ -40,7 +42,11 @@ def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
     """Options win over the file. One that the kind of problem lacks is refused on validation."""
     if isinstance(problem.get("problem"), dict):
         return problem | {"problem": with_goal(problem["problem"], options)}
-    problem = problem | _typed(options, "mission_time", "method", "frontier", "explain")
+    problem = problem | _typed(options, "mission_time", "method", "explain")
+    if options.frontier:
+        problem["frontier"] = (
+            list(options.frontier) if options.frontier[1:] else options.frontier[0]
+        )
     if options.budget:
         problem["budgets"] = _merged(problem.get("budgets"), options.budget)
     if options.target:
@@ -57,7 +63,7 @@ def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
     problem |= typed
     if options.target or options.failure_loss is not None:
         problem["minimize"] = problem.get("minimize") or _natural_cost(problem)
-    elif options.budget and not problem.get("minimize"):
+    elif (options.budget or options.frontier) and not problem.get("minimize"):
         problem["maximize"] = problem.get("maximize") or _natural_index(problem)
     return problem
 

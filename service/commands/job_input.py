@@ -74,7 +74,7 @@ def read_job(options: TypedOptions) -> JobInput:
 
 
 def _refuse_overwriting_input(options: TypedOptions) -> None:
-    for path in filter(None, (options.report, options.csv)):
+    for path in options.outputs:
         if path.exists() and Path(options.file).exists() and path.samefile(options.file):
             raise Stop(Exit.BAD_INPUT, f"{path} is the input; write to another file")
 

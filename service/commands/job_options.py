@@ -30,6 +30,7 @@ class TypedOptions:
     as_json: bool
     report: Path | None
     csv: Path | None
+    mps: Path | None
     budget: tuple[Pair, ...]
     maximize: str | None
     target: Pair | None
@@ -37,7 +38,7 @@ class TypedOptions:
     minimize: str | None
     mission_time: float | None
     method: str | None
-    frontier: str | None
+    frontier: tuple[str, ...]
     explain: bool
     time_limit: float | None
     vary: tuple[Pair, ...]
@@ -52,6 +53,10 @@ class TypedOptions:
     skip_columns: str | None
     skip_rows: str | None
     keep_rows: str | None
+
+    @property
+    def outputs(self) -> list[Path]:
+        return [path for path in (self.report, self.csv, self.mps) if path]
 
 
 def _number(text: str) -> float:
@@ -104,6 +109,7 @@ _PARAMETERS = [
     click.option("--json", "as_json", is_flag=True, help="Print the result alone, as JSON."),
     _option("--report", "FILE", "Write a printable HTML report.", **_OUTPUT),
     _option("--csv", "FILE", "Write the design as a table.", **_OUTPUT),
+    _option("--mps", "FILE", "Write the problem for another solver to prove.", **_OUTPUT),
     _option("--budget", "NAME=LIMIT", "A limit on a resource. May be repeated.", **_PAIRS),
     _option(
         "--maximize", "INDEX", "reliability, availability, mttf or mean_performance.", type=_INDICES
@@ -115,7 +121,12 @@ _PARAMETERS = [
     _option(
         "--method", "NAME", "auto, dp or descent.", type=click.Choice(["auto", "dp", "descent"])
     ),
-    _option("--frontier", "NAME", "Add the best design for every amount of a resource."),
+    _option(
+        "--frontier",
+        "NAME",
+        "Add the best design for every amount of a resource. May be given twice.",
+        multiple=True,
+    ),
     click.option("--explain", is_flag=True, help="Add the working."),
     _option("--time-limit", "SECONDS", "Then give the best answer so far.", type=_number),
     _option(

@@ -1,10 +1,13 @@
 """Prints a finished job, and writes the files that were asked for."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 
 import click
 
+from kofn.core.faults import InvalidProblem
+from kofn.formats.jobs import load_problem
 from kofn.reports.pieces.summary import Json
 from service.commands.job_exits import Exit, Stop, tell
 from service.commands.job_options import TypedOptions
@@ -29,8 +32,19 @@ def deliver(job: Json, options: TypedOptions) -> None:
         from kofn.reports.design_csv import design_csv
 
         _write(options.csv, design_csv(job))
+    if options.mps:
+        from kofn.formats.mps import to_mps
+
+        _export(options.mps, lambda: to_mps(load_problem(job["problem"])))
     if code := _EXITS.get(result.get("nominal", result).get("status")):
         raise Stop(code)
+
+
+def _export(path: Path, text: Callable[[], str]) -> None:
+    try:
+        _write(path, text())
+    except InvalidProblem as refusal:
+        raise Stop(Exit.FAILED, f"cannot write {path}: {refusal.faults[0].detail}") from None
 
 
 def _write(path: Path, text: str) -> None:

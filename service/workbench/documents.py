@@ -44,6 +44,7 @@ def summary_document(job: Json) -> dict[str, Any]:
         "plots": [printable(plot.title) for plot in summary.plots],
         "tables": [_table(table) for table in summary.tables],
         "assumptions": summary.assumptions,
+        "exports": summary.exports,
     }
 
 

@@ -8,7 +8,7 @@ from kofn.allocation.result import DesignPoint
 from kofn.allocation.search.allocator import Allocator
 from kofn.core.faults import listing, show
 from kofn.systems.groups import life
-from kofn.systems.groups.build import limits_its_units
+from kofn.systems.groups.build import arrangements, limits_its_units
 from kofn.systems.spec.system import COMPLEMENTS
 from kofn.systems.warnings import optimistic_assumptions, unused_data
 
@@ -16,6 +16,11 @@ from kofn.systems.warnings import optimistic_assumptions, unused_data
 def about_the_data(allocator: Allocator) -> Iterator[str]:
     problem, catalog = allocator.problem, allocator.catalog
     yield from unused_data(problem, [allocator.evaluators.basis_index])
+    if _is_fixed(allocator):
+        yield (
+            "Every subsystem is fixed, so there is nothing to choose and this is only an "
+            "evaluation. Give min_units in place of units to allow spares."
+        )
     for column, resource in enumerate(allocator.resources):
         free = np.flatnonzero(catalog.usage[:, column] == 0).tolist()
         silent = [
@@ -32,6 +37,15 @@ def about_the_data(allocator: Allocator) -> Iterator[str]:
         )
         if not any(map(from_time, catalog.units)):
             yield f"mission_time is not used: these units give their {problem.index} without it."
+
+
+def _is_fixed(allocator: Allocator) -> bool:
+    catalog = allocator.catalog
+    return bool((catalog.least == catalog.most).all()) and all(
+        (len(group.alternatives) == 1 or group.choice_units is not None)
+        and sum(fewest <= units for _, fewest in arrangements(group, units)) == 1
+        for group, units in zip(catalog.groups, catalog.most.tolist(), strict=True)
+    )
 
 
 def about_the_design(allocator: Allocator, point: DesignPoint) -> Iterator[str]:

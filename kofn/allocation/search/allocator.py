@@ -41,7 +41,7 @@ class Allocator:
 
     def __init__(self, problem: AllocationSpec, control: Control) -> None:
         self.problem = problem
-        named = [problem.minimize, problem.frontier, *problem.budgets]
+        named = [problem.minimize, *problem.frontier_resources, *problem.budgets]
         self.resources = [name for name in dict.fromkeys(named) if name is not None]
         self.catalog = catalog = Catalog(problem.subsystems, self.resources)
         self.evaluators = Evaluators(problem, control.with_at_least(_GRACE_SECONDS))

@@ -157,6 +157,8 @@ class Summary:
     inputs: Sequence[Table] = ()
     assumptions: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    exports: Sequence[str] = ()
+    """The job's further files, such as `model.mps`."""
 
 
 def facts_text(facts: Iterable[tuple[str, Cell]]) -> list[tuple[str, str]]:

@@ -116,6 +116,10 @@ def counts_units(system: Json, resource: str | None) -> bool:
     )
 
 
+def measure_of(system: Json, resource: str) -> str:
+    return "number of units" if counts_units(system, resource) else resource
+
+
 def used_by(point: Json, resource: str) -> float:
     """How much a design uses of a resource that a goal names, which may be the count of units."""
     used: float | None = point["resources"].get(resource)

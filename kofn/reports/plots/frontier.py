@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kofn.core.records import dump
-from kofn.numerics.arrays import Floats
+from kofn.numerics.arrays import Floats, evenly_spread
 from kofn.reports.pieces.common import figure_cell, units_of
 from kofn.reports.pieces.follow_up import SECONDS, follow_up
 from kofn.reports.pieces.summary import Drawing, Json, Table, cell_text
-from kofn.reports.pieces.system_tables import counts_units, design_table, used_by
+from kofn.reports.pieces.system_tables import counts_units, design_table, measure_of, used_by
 from kofn.reports.pieces.wording import amounts, count, headed, label, number, series
 from kofn.reports.plots.canvas import (
     BLUE,
@@ -50,9 +50,8 @@ def draw_frontier(problem: Json, result: Json, resource: str, index: str) -> Dra
             f"Left out: no frontier could be found in {number(SECONDS)} seconds. Ask for "
             "the frontier in the problem to give it the job's whole time limit.",
         )
-    most = max(2, min(_MOST_MARKERS, _MOST_GROUPS_CARRIED // len(chosen["design"])))
-    marked = np.unique(np.linspace(0, len(frontier) - 1, most).round().astype(int))
-    measure = "number of units" if counts_units(problem, resource) else resource
+    marked = evenly_spread(len(frontier), most_markers(chosen))
+    measure = measure_of(problem, resource)
     caption = f"Each point is the best design for its {measure}; none lies above the line."
     if source.get("frontier_thinned") or source["status"] not in ("optimal", "infeasible"):
         caption = f"Each point is the best design found for its {measure}; others lie between."
@@ -62,8 +61,25 @@ def draw_frontier(problem: Json, result: Json, resource: str, index: str) -> Dra
         caption += f" {len(marked)} of {len(frontier):,} designs are marked."
     name = "Chosen design" if result["design"] else "Nearest attainable"
     svg = _draw(problem, [*frontier, chosen], marked.tolist(), resource, index, name)
-    points = [_point_table(problem, frontier[at], chosen, index) for at in marked]
+    points = [point_table(problem, frontier[at], chosen, index) for at in marked]
     return Drawing([svg], caption, points=points)
+
+
+def most_markers(chosen: Json) -> int:
+    return max(2, min(_MOST_MARKERS, _MOST_GROUPS_CARRIED // len(chosen["design"])))
+
+
+def heights_of(points: Sequence[Json], index: str) -> tuple[Floats, bool]:
+    """Each point's index, and whether that is on the scale of nines."""
+    complements = [point.get(COMPLEMENTS.get(index, ""), 0) for point in points]
+    if all(complements) and min(complements) < 0.9:
+        return nines(complements), True
+    return np.array([point[index] for point in points]), False
+
+
+def axis_title(problem: Json, resource: str) -> str:
+    unit = units_of(problem).get(resource)
+    return headed(shorten(resource, 60), unit and shorten(unit, 24))
 
 
 def _solve_for(problem: Json, chosen: Json, resource: str, index: str) -> Json | None:
@@ -78,13 +94,9 @@ def _draw(
 ) -> str:
     """The last of `points` is the chosen design, and the rest are the frontier."""
     spent = np.array([used_by(point, resource) for point in points])
-    complements = [point.get(COMPLEMENTS.get(index, ""), 0) for point in points]
-    on_nines = all(complements) and min(complements) < 0.9
-    heights = nines(complements) if on_nines else np.array([point[index] for point in points])
+    heights, on_nines = heights_of(points, index)
     with new_figure(340) as figure:
-        unit = units_of(problem).get(resource)
-        xlabel = headed(shorten(resource, 60), unit and shorten(unit, 24))
-        axes = figure.add_subplot(xlabel=xlabel, ylabel=label(index))
+        axes = figure.add_subplot(xlabel=axis_title(problem, resource), ylabel=label(index))
         axes.step(spent[:-1], heights[:-1], where="post", color=BLUE, linewidth=1.2)
         size = 5.5 if len(marked) < 50 else 3
         axes.plot(spent[marked], heights[marked], "o", color=BLUE, markersize=size, gid=PICKABLE)
@@ -114,7 +126,7 @@ def _draw_limits(axes: Axes, problem: Json, spent: Floats, resource: str, on_nin
             axes.axhline(height, color=MUTED, linestyle=":", linewidth=1.4, label="Target")
 
 
-def _point_table(problem: Json, point: Json, chosen: Json, index: str) -> Table:
+def point_table(problem: Json, point: Json, chosen: Json, index: str) -> Table:
     units = count(sum(group["units"] for group in point["design"]), "unit")
     spent = amounts(point["resources"], units_of(problem)) or units
     title = f"{label(index)} {cell_text(figure_cell(point, index))} for {spent}"

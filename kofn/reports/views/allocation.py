@@ -19,16 +19,28 @@ from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table,
 from kofn.reports.pieces.system_tables import (
     counts_units,
     design_table,
+    measure_of,
     parts_table,
     performance_settings,
     resource_facts,
     units_phrase,
     used_by,
 )
-from kofn.reports.pieces.wording import amounts, headed, label, number, quantity, sentence, term
+from kofn.reports.pieces.wording import (
+    amounts,
+    headed,
+    label,
+    number,
+    quantity,
+    sentence,
+    series,
+    term,
+)
 from kofn.reports.plots.frontier import draw_frontier
+from kofn.reports.plots.frontier_map import draw_frontier_map
 from kofn.reports.views.system_assumptions import system_assumptions
 from kofn.reports.views.system_plots import system_plots
+from kofn.systems.spec.system import COMPLEMENTS
 
 _MOST_UNITS_LISTED = 30
 
@@ -60,7 +72,16 @@ def summarize(problem: Json, result: Json) -> Summary:
         settings=_settings(problem),
         inputs=[parts_table(problem)],
         assumptions=system_assumptions(problem, shown or result),
+        exports=["model.mps"] if _is_linear(problem, index) else [],
     )
+
+
+def _is_linear(problem: Json, index: str) -> bool:
+    return index in COMPLEMENTS and not problem.keys() & {
+        "structure",
+        "performance",
+        "failure_loss",
+    }
 
 
 def _goal_index(problem: Json, result: Json) -> str:
@@ -107,8 +128,7 @@ def _seeks_fewest_units(problem: Json) -> bool:
 
 
 def _minimised(problem: Json) -> str:
-    name: str = problem["minimize"]
-    measure = "number of units" if counts_units(problem, name) else name
+    measure = measure_of(problem, problem["minimize"])
     return measure + (" plus expected loss" if "failure_loss" in problem else "")
 
 
@@ -143,29 +163,38 @@ def _settings(problem: Json) -> list[Fact]:
 
 
 def _frontier_plot(problem: Json, result: Json, shown: Json, index: str) -> Iterator[Plot]:
-    budgets = problem.get("budgets", {})
-    named = [problem.get("frontier"), problem.get("minimize"), "cost", *budgets]
-    usable = [*budgets, problem.get("frontier"), problem.get("minimize")]
+    budgets, axes = problem.get("budgets", {}), _frontier_resources(problem)
+    if len(axes) == 2 and result.get("frontier"):
+        draw_both = partial(draw_frontier_map, problem, result, axes, index)
+        yield Plot(f"{label(index)} against {series(axes)}", draw_both)
+        return
+    named = [*axes, problem.get("minimize"), "cost", *budgets]
+    usable = [*budgets, *axes, problem.get("minimize")]
     resource = next((name for name in named if name and name in usable), None)
     if resource := resource or next(iter(shown["resources"]), None):
         draw = partial(draw_frontier, problem, result, resource, index)
         yield Plot(f"{label(index)} against {resource}", draw)
 
 
+def _frontier_resources(problem: Json) -> list[str]:
+    named = problem.get("frontier", [])
+    return [named] if isinstance(named, str) else list(named)
+
+
 def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
     if frontier := result.get("frontier"):
-        by = problem["frontier"]
-        counted = counts_units(problem, by)
+        axes = _frontier_resources(problem)
+        counted = any(counts_units(problem, by) for by in axes)
         rows = (
             [
-                Fact("Number of units", used_by(point, by) if counted else None),
+                Fact("Number of units", used_by(point, "units") if counted else None),
                 *_outcome(problem, point),
                 _units([group["units"] for group in point["design"]]),
             ]
             for point in frontier
         )
         note = "The frontier is thinned." if result.get("frontier_thinned") else ""
-        title = f"The best design for each {'number of units' if counted else by}"
+        title = f"The best design for each {series(measure_of(problem, by) for by in axes)}"
         yield Table.of(title, rows, note=note)
     if stages := result.get("stages"):
         rows = (

@@ -32,7 +32,7 @@ export async function showResult(job, signal) {
       "div",
       { class: "result-top" },
       element("h2", { class: "kicker" }, summary.title),
-      job.result && actions(job),
+      job.result && actions(job, summary.exports),
     ),
     stale,
     trouble,
@@ -73,7 +73,9 @@ const fact = ([name, value]) =>
 const folded = (title, open, content) =>
   element("details", { open }, element("summary", {}, title), content);
 
-function actions(job) {
+const EXPORTS = { "model.mps": "MPS" };
+
+function actions(job, exports) {
   const study = () => {
     replaceDraft({ metadata: job.metadata, problem: studyOf(job.problem) }, { edited: true });
     reshape("/problem/vary");
@@ -86,6 +88,7 @@ function actions(job) {
     forms.get(job.problem.kind)?.doubts && button("Study sensitivity", study),
     fileLink("CSV", job, "design.csv", { class: "button", download: "design.csv" }),
     button("JSON", saveJson),
+    exports.map((name) => fileLink(EXPORTS[name], job, name, { class: "button", download: name })),
     fileLink("Report", job, "report.html", { class: "button primary", target: "_blank" }),
   );
 }

@@ -57,3 +57,13 @@ def test_the_side_process_is_kept_and_is_replaced_when_it_dies():
     with pytest.raises(ApiError):
         side.run(os.kill, first, signal.SIGKILL)
     assert side.run(os.getpid) != first
+
+
+def test_a_model_needs_no_result_and_a_409_says_why_there_is_none(api):
+    def model_of(example):
+        job = api.post("/v1/jobs", json=example_jobs()[example]).json
+        return api.get(f"/v1/jobs/{job['id']}/model.mps")
+
+    assert model_of("three-devices").text.endswith("ENDATA\n")
+    refused = model_of("bridge-budget")
+    assert (refused.status_code, "not a series" in refused.json["detail"]) == (409, True)

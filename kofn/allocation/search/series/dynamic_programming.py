@@ -14,7 +14,8 @@ from kofn.core.control import Control, TooLarge
 from kofn.numerics.arrays import Floats, Ints
 from kofn.numerics.pareto import comparable, undominated
 
-_MOST_CANDIDATES = 1_000_000
+_CANDIDATES_AT_ONCE = 500_000
+_MOST_STATES = 400_000
 _MOST_WORK = 8_000_000
 
 
@@ -28,7 +29,9 @@ class Layer:
     row: Ints
 
 
-def run_stages(menus: SeriesMenus, goal: Goal, control: Control) -> list[Layer]:
+def run_stages(
+    menus: SeriesMenus, goal: Goal, control: Control, most_work: float = _MOST_WORK
+) -> list[Layer]:
     """Keeps the states that can still be completed. Raises `TooLarge` or `OutOfTime`."""
     table = np.column_stack([menus.usage, menus.hazard])
     least = np.minimum.reduceat(table, menus.starts[:-1])
@@ -40,18 +43,24 @@ def run_stages(menus: SeriesMenus, goal: Goal, control: Control) -> list[Layer]:
     states, work = np.zeros((1, table.shape[1])), 0
     layers = []
     for index in range(len(menus)):
-        control.check()
         control.report(index / len(menus))
         rows = table[menus.starts[index] : menus.starts[index + 1]]
-        if len(states) * len(rows) > _MOST_CANDIDATES:
-            raise TooLarge
-        grown = (states[:, None] + rows).reshape(-1, table.shape[1])
-        kept = np.flatnonzero((grown + still_to_come[index] <= limits).all(axis=1))
-        work += effort * len(kept)
-        if work > _MOST_WORK:
-            raise TooLarge
-        kept = kept[undominated(comparable(grown[kept]))]
-        states = grown[kept]
+        best, kept = states[:0], np.zeros(0, dtype=np.int64)
+        step = max(1, _CANDIDATES_AT_ONCE // len(rows))
+        for first in range(0, len(states), step):
+            control.check()
+            grown = (states[first : first + step, None] + rows).reshape(-1, table.shape[1])
+            fitting = np.flatnonzero((grown + still_to_come[index] <= limits).all(axis=1))
+            work += effort * len(fitting)
+            if work > most_work or len(best) > _MOST_STATES:
+                raise TooLarge
+            best, kept = (
+                np.vstack([best, grown[fitting]]),
+                np.append(kept, fitting + first * len(rows)),
+            )
+            survivors = undominated(comparable(best))
+            best, kept = best[survivors], kept[survivors]
+        states = best
         layers.append(Layer(states[:, :-1], states[:, -1], *np.divmod(kept, len(rows))))
     return layers
 

@@ -106,14 +106,26 @@ export function render(path) {
         ],
         fallback: "auto",
       }),
-      field({
-        path: at("frontier"),
-        title: "List the frontier by",
-        options: [[undefined, "No list"], ...named("number of units")],
-      }),
+      frontierFields(at("frontier"), named("number of units")),
       field({ path: at("explain"), title: "Show the working", type: "flag" }),
     ),
   ];
+}
+
+function frontierFields(path, resources) {
+  const axes = [get(path) ?? []].flat();
+  const menu = (place, title, none) => {
+    const others = resources.filter(([name]) => !place || name !== axes[0]);
+    const choose = (name) => {
+      axes[place] = name;
+      const chosen = axes[0] === undefined ? [] : [...new Set(axes.filter(Boolean))];
+      set(path, chosen.length > 1 ? chosen : chosen[0]);
+      reshape();
+    };
+    const pointer = { "data-pointer": pointerTo(place ? [...path, place] : path) };
+    return labelled(title, chooser([[undefined, none], ...others], axes[place], choose, pointer));
+  };
+  return [menu(0, "List the frontier by", "No list"), axes[0] && menu(1, "And by", "Nothing else")];
 }
 
 function targetFields(path) {
