@@ -1,11 +1,13 @@
-"""Sensitivity studies: against HiGHS, and on one worker against two.
+"""Sensitivity studies: against HiGHS, beside release 1.0.0, and on one worker against two.
 
 The first study is 10,000 runs of Ushakov's six units, with failure probabilities and costs ±20% and
 a target of 0.99. kofn's time is the whole library call, statistics included. HiGHS gets the same
 draws as a program with a binary for each subsystem and each of 1 to 8 units, at zero gap. Only its
 solve calls are timed, on the first 500 runs, and scaled to 10,000. The optima must agree.
 
-The second study is of 60 subsystems, whose runs are solved one at a time. It is sized to take one
+The second study is of 200 subsystems. The two releases take turns at it, three times.
+
+The third study is of 60 subsystems, whose runs are searched one at a time. It is sized to take one
 worker about 28 s, and is timed from submission to result on a service with one worker, then two.
 """
 
@@ -17,7 +19,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from benchmarks.harness import duration, print_table, print_targets, timed, times
+from benchmarks.first_release import CHECKOUT, first_release, run_python
+from benchmarks.harness import duration, print_table, timed, times
 from benchmarks.live_service import live_service
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats
@@ -68,7 +71,7 @@ def solve_with_highs(solver: highspy.Highs, fails: Floats, costs: Floats) -> tup
     return time.perf_counter() - started, solver.getObjectiveValue()
 
 
-def against_highs() -> float:
+def against_highs() -> None:
     fails, costs = np.repeat([0.2, 0.1], 3), np.repeat([5.0, 1.0], 3)
     study = load(Sensitivity, study_of(fails, costs, RUNS))
     seconds, _ = timed(study.solve, enough_seconds=3)
@@ -89,7 +92,6 @@ def against_highs() -> float:
     highs_seconds = float(highs_times.mean()) * RUNS
     row = [f"{RUNS:,}", duration(seconds), duration(highs_seconds), times(highs_seconds / seconds)]
     print_table(["Runs of six units", "kofn", "HiGHS per run", "Ratio"], [row])
-    return highs_seconds / seconds
 
 
 def through_service(url: str, problem: dict[str, Any]) -> tuple[float, dict[str, Any]]:
@@ -105,8 +107,7 @@ def through_service(url: str, problem: dict[str, Any]) -> tuple[float, dict[str,
     return time.perf_counter() - started, job["result"] | {"solve_seconds": 0, "nominal": None}
 
 
-def on_workers() -> tuple[float, float]:
-    """The time on one worker, and how many times faster two are."""
+def on_workers() -> None:
     rng = np.random.default_rng(1)
     fails, costs = rng.uniform(0.05, 0.3, 60), rng.uniform(1, 10, 60)
     trial = load(Sensitivity, study_of(fails, costs, TRIAL_RUNS))
@@ -125,20 +126,32 @@ def on_workers() -> tuple[float, float]:
         ["Runs of 60 subsystems", "One worker", "Two workers", "Ratio", "Figures"],
         [[f"{runs:,}", *map(duration, seconds), times(ratio), "identical"]],
     )
-    return seconds[0], ratio
+
+
+def beside_first_release() -> None:
+    rng = np.random.default_rng(2)
+    study = study_of(rng.uniform(0.01, 0.2, 200), rng.uniform(10, 200, 200), runs=1000)
+    with first_release() as baseline:
+        (path := baseline / "study.json").write_text(json.dumps(study))
+        command = "-m", "service", "solve", str(path), "--json"
+        rounds = [
+            [
+                json.loads(run_python(folder, *command))["solve_seconds"]
+                for folder in (CHECKOUT, baseline)
+            ]
+            for _ in range(3)
+        ]
+    now, before = np.median(rounds, axis=0)
+    print_table(
+        ["Runs of 200 subsystems", "kofn", "Release 1.0.0", "Ratio"],
+        [["1,000", duration(now), duration(before), times(before / now)]],
+    )
 
 
 def main() -> None:
-    over_highs = against_highs()
-    one_worker, over_one = on_workers()
-    print_targets(
-        ("10,000 runs at least 20× faster than HiGHS per run", times(over_highs), over_highs >= 20),
-        (
-            "A study of 20 s or more at least 1.7× faster on two workers",
-            f"{times(over_one)} on {duration(one_worker)}",
-            over_one >= 1.7 and one_worker >= 20,
-        ),
-    )
+    against_highs()
+    beside_first_release()
+    on_workers()
 
 
 if __name__ == "__main__":

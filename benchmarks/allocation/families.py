@@ -89,4 +89,11 @@ FAMILIES = (
     Family("identical", types=1, largest=10_000),
     Family("5 types, 2 budgets", budgets=2, types=5),
     Family("correlated", choices=2, correlated=True),
+    Family("4 budgets", budgets=4),
+    Family("6 budgets", budgets=6, largest=200),
+    Family("8 budgets", budgets=8, largest=200),
+    Family("8 budgets, whole", budgets=8, whole=True, largest=200),
+    Family("3 choices, 4 budgets", budgets=4, choices=3, largest=200),
+    Family("20 choices, 2 budgets", budgets=2, choices=20, largest=200),
+    Family("200 choices, 2 budgets", budgets=2, choices=200, largest=200),
 )

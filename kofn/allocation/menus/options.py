@@ -118,15 +118,21 @@ class Options:
         table = np.hstack([comparable(self.rows.usage), hazard_of(*self._floored)])
         units = self.rows.recipe[:, UNITS]
         preferred = np.lexsort((units, units == 0, self.rows.recipe[:, OWNER]))
-        kept = []
-        for first, end in pairwise(self.starts.tolist()):
+        # Along a plain ladder each row uses more and fails less than the last, so none is beaten.
+        steps = np.diff(table[preferred], axis=0, append=table[:1])
+        is_rung = (steps[:, 0] > 0) & (steps[:, -1] < 0)
+        is_rung[self.starts[1:] - 1] = True
+        kept = np.ones(len(preferred), dtype=bool)
+        for owner in np.flatnonzero(~np.logical_and.reduceat(is_rung, self.starts[:-1])).tolist():
+            first, end = self.starts[owner : owner + 2]
             rows = preferred[first:end]
             # Rows that are nearly all undominated, as in one long ladder, are slow to compare.
             if (end - first) * table.shape[1] ** 2 > _MOST_PRUNED:
-                kept.append(rows[np.argsort(table[rows, 0], kind="stable")])
+                rows = rows[np.argsort(table[rows, 0], kind="stable")]
             else:
-                kept.append(rows[undominated(table[rows])])
-        return replace(self, rows=self.rows.take(np.concatenate(kept)))
+                rows = rows[undominated(table[rows])]
+            preferred[first : first + len(rows)], kept[first + len(rows) : end] = rows, False
+        return replace(self, rows=self.rows.take(preferred[kept]))
 
     @cached_property
     def closed(self) -> "Options":

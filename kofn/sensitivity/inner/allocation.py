@@ -22,7 +22,7 @@ from kofn.numerics.arrays import Floats
 from kofn.sensitivity.inner.design_hazards import DesignHazards
 from kofn.sensitivity.inner.interface import Design, GroupLabel, InnerProblem, Optima, RunFigures
 from kofn.sensitivity.inner.picks import build_of, pick_of, reported_pick
-from kofn.sensitivity.inner.small_series import MOST_GROUPS, SmallSeries
+from kofn.sensitivity.inner.series import FEW_GROUPS, SeriesOfRuns
 from kofn.sensitivity.inputs.allocation import AllocationInputs
 from kofn.sensitivity.inputs.draws import Draws
 from kofn.sensitivity.inputs.scaling import Scaled
@@ -30,12 +30,13 @@ from kofn.systems.design import group_designs, labelled
 from kofn.systems.spec.system import GroupDesign
 
 _BLOCK_SIZE = 512
+_GROUPS_PER_BLOCK = 50_000
 _PROBES = 16
 _CELLS_AT_ONCE = 1_000_000
 
 
 class InnerAllocation(InnerProblem):
-    """Solves runs together where it is a small series, and otherwise one by one."""
+    """Solves runs together where it is a series, and otherwise one by one."""
 
     def __init__(self, problem: Allocation, vary: Mapping[str, float]) -> None:
         self._given, self._problem, self._vary = problem, with_count(problem), vary
@@ -76,10 +77,11 @@ class InnerAllocation(InnerProblem):
             and problem.is_series
             and problem.method != "descent"
             and problem.failure_loss is None
-            and len(problem.subsystems) <= MOST_GROUPS
             and not any(group.mixing for group in problem.subsystems)
         ):
             return 1
+        if len(problem.subsystems) > FEW_GROUPS:
+            return max(1, min(_BLOCK_SIZE // 4, _GROUPS_PER_BLOCK // len(problem.subsystems)))
         factors = Draws(self.inputs, self._vary, seed=0).factors(range(_PROBES))
         settled = self._solve_together(self.scaling.scale(factors), nominal, control).proved
         return _BLOCK_SIZE if settled.mean() >= 0.8 else 1
@@ -137,7 +139,7 @@ class InnerAllocation(InnerProblem):
 
     def _solve_together(self, scaled: Scaled, nominal: Design | None, control: Control) -> Optima:
         optima = self.no_optima(len(scaled.speeds))
-        series = SmallSeries(self._varied.groups, self.resources, self._goal, self.scaling)
+        series = SeriesOfRuns(self._varied.groups, self.resources, self._goal, self.scaling)
         with suppress(OutOfTime):
             series.solve(scaled, nominal, optima, control)
         return optima

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import kofn
 from kofn.core.control import Control
 from kofn.formats.jobs import load_problem
 from kofn.sensitivity.inputs.draws import Draws
@@ -73,3 +74,27 @@ def test_a_run_is_the_problem_with_its_data_multiplied(goal, method):
         (design,), (figures,), _ = inner.solve(np.array([row]), nominal, Control())
         assert [sum(pick.counts) for pick in design] == [group.units for group in expected.design]
         assert figures[0] == pytest.approx(expected.objective, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        {"maximize": "reliability", "budgets": {"cost": 700}},
+        {"minimize": "cost", "target": {"reliability": 0.9}},
+    ],
+)
+def test_a_long_series_gives_the_same_optima_together_as_alone(goal):
+    subsystems = [
+        {"name": f"s{n}", "failure_probability": 0.02 + n / 300, "resources": {"cost": 1 + n % 9}}
+        for n in range(50)
+    ]
+    problem = {"kind": "allocation", "subsystems": subsystems, **goal}
+    vary = {"cost": 0.2, "failure_probability": 0.3}
+    inner = kofn.load({"kind": "sensitivity", "problem": problem, "vary": vary}).inner
+    factors = Draws(inner.inputs, vary, seed=1).factors(range(12))
+    nominal = inner.solve_nominal(Control())[1]
+    together = inner.solve(factors, nominal, Control())
+    alone = [inner.solve(row[None], nominal, Control()) for row in factors]
+    assert together.proved.all()
+    assert together.designs == [one.designs[0] for one in alone]
+    assert together.figures == pytest.approx(np.vstack([one.figures for one in alone]), rel=1e-12)

@@ -55,11 +55,19 @@ def meet_in_the_middle(
         (first if len(first.states) <= len(second.states) else second).extend(stage)
     best: tuple[Floats, int, int] | None = None
     pairs_left = _PAIRS_PER_STATE * most_states
+    # The dearest budgets rule out the most pairs, so they are tried first.
+    by_price = np.argsort(-core.prices * core.knapsack.spans)
+    rooms = (core.slack - first.states[:, WEIGHTS:]).T[by_price]
+    weights = second.states[:, WEIGHTS:].T[by_price]
     for left, right in _pairs(first.states, second.states, core, ceiling - core.bound):
         control.check()
         pairs_left -= len(left)
         if pairs_left < 0:
             raise TooLarge
+        for room, weight in zip(rooms, weights, strict=True):
+            if len(left) > _WORTH_PRUNING:
+                fits = (weight.take(right) <= room.take(left)).nonzero()[0]
+                left, right = left.take(fits), right.take(fits)
         totals = first.states.take(left, axis=0) + second.states.take(right, axis=0)
         if best is not None:
             totals = np.vstack([best[0], totals])

@@ -1,4 +1,4 @@
-"""Solves a small series allocation for many runs at once, exactly.
+"""Solves a series allocation for many runs, exactly, on menus that are made for all at once.
 
 Each group lists its builds up to a few units beyond the nominal design. An *open end* stands for
 all larger ones: it never fails, and uses no more than any of them. So an optimum without an open
@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.search.goal import Goal
+from kofn.allocation.search.series.search import search_series
 from kofn.core.control import Control
 from kofn.core.limits import LARGEST
 from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.inner.interface import HAZARD, MINIMISED, USAGE, Design, Optima, Pick
-from kofn.sensitivity.inner.knapsacks import ABSENT, Knapsacks, solve_knapsacks
+from kofn.sensitivity.inner.knapsacks import ABSENT, Knapsacks, Solutions, solve_knapsacks
 from kofn.sensitivity.inner.measures import measure_of_runs
 from kofn.sensitivity.inner.picks import pick_of
 from kofn.sensitivity.inputs.scaling import Scaled, Scaling
@@ -30,7 +32,8 @@ from kofn.systems.groups.chances import hazard_of
 from kofn.systems.groups.measures import Measure
 from kofn.systems.spec.subsystem import Subsystem
 
-MOST_GROUPS = 40
+# Up to here the runs are searched together too.
+FEW_GROUPS = 40
 
 _MOST_OPTIONS = 64
 _HEADROOMS = (3, 8, 20)
@@ -47,8 +50,8 @@ class _Options(NamedTuple):
     """By option and alternative."""
 
 
-class SmallSeries(NamedTuple):
-    """The groups and the goal of an allocation that is small enough for this."""
+class SeriesOfRuns(NamedTuple):
+    """The groups and the goal of an allocation with no mixing."""
 
     groups: Sequence[Subsystem]
     resources: Sequence[str]
@@ -78,7 +81,10 @@ class SmallSeries(NamedTuple):
     ) -> Ints:
         """Returns the runs that chose an open end."""
         tables = self._tables(menus, scaled)
-        options, settled = solve_knapsacks(self._knapsacks(tables, menus), control)
+        if len(menus) <= FEW_GROUPS:
+            options, settled = solve_knapsacks(self._knapsacks(tables, menus), control)
+        else:
+            options, settled = self._one_by_one(tables, menus, control)
         chosen = np.take_along_axis(tables, options[None, :, :, None], axis=3)[..., 0].sum(axis=2).T
         distinct, which = np.unique(options, axis=0, return_inverse=True)
         designs = [_design(menus, row) for row in distinct.tolist()]
@@ -88,6 +94,22 @@ class SmallSeries(NamedTuple):
         for run, design in zip(runs.tolist(), which.tolist(), strict=True):
             optima.designs[run] = designs[design]
         return runs[settled & ~optima.proved[runs]]
+
+    def _one_by_one(self, tables: Floats, menus: list[_Options], control: Control) -> Solutions:
+        sizes = np.array([len(menu.picks) for menu in menus])
+        starts, runs = np.cumsum([0, *sizes]), tables.shape[1]
+        rows = tables[:, :, np.arange(tables.shape[3]) < sizes[:, None]]
+        solutions = Solutions(np.full((runs, len(menus)), -1), np.zeros(runs, dtype=bool))
+        for run in range(runs):
+            if control.expired():
+                break
+            series = SeriesMenus(starts, rows[USAGE, run].T, rows[HAZARD, run])
+            options, _, solutions.settled[run] = search_series(
+                series, self.goal, control.without_progress()
+            )
+            if options is not None and solutions.settled[run]:
+                solutions.options[run] = options
+        return solutions
 
     def _tables(self, menus: list[_Options], scaled: Scaled) -> Floats:
         """By figure, run, group and option."""
