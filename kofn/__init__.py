@@ -48,6 +48,7 @@ from kofn.systems.spec.structure import (
     Mode,
     Modes,
     Network,
+    Not,
     Parallel,
     Series,
 )
@@ -61,12 +62,18 @@ from kofn.total_cost.spec import LossStep, Supplier
 from kofn.version import VERSION
 
 if TYPE_CHECKING:
+    from kofn.formats.imports import read_fault_tree
     from kofn.formats.mps import to_mps
+    from kofn.formats.open_psa.writer import to_open_psa
 
 __version__ = VERSION
 
 # These would slow every start, so they are loaded when first used.
-_LATE = {"to_mps": "kofn.formats.mps"}
+_LATE = {
+    "read_fault_tree": "kofn.formats.imports",
+    "to_open_psa": "kofn.formats.open_psa.writer",
+    "to_mps": "kofn.formats.mps",
+}
 
 __all__ = [
     "Allocation",
@@ -91,6 +98,7 @@ __all__ = [
     "Mode",
     "Modes",
     "Network",
+    "Not",
     "OutOfTime",
     "Parallel",
     "Report",
@@ -110,8 +118,10 @@ __all__ = [
     "UnitState",
     "WindowTarget",
     "load",
+    "read_fault_tree",
     "read_parts_list",
     "to_mps",
+    "to_open_psa",
 ]
 
 

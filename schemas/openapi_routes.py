@@ -116,10 +116,14 @@ def _job_routes(examples: JsonObject, list_query: Sequence[JsonObject]) -> dict[
 
 
 def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
-    form = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]}
+    form = {
+        "type": "object",
+        "properties": {"file": _BINARY, "more": {"type": "array", "items": _BINARY}},
+        "required": ["file"],
+    }
     imports = _operation(
         "import_parts_list",
-        "Read a parts list (CSV, TSV, Markdown, xlsx, xls or ods) into subsystems",
+        "Read a parts list (CSV, TSV, Markdown, xlsx, xls or ods), an Open-PSA model, or both",
         {200: _json("The subsystems, and how each column was read.", "PartsList")},
         errors=(413, 414, 422),
         parameters=import_query,
@@ -130,6 +134,7 @@ def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
     )
     report = {200: _text("One self-contained page.", "text/html")}
     model = {200: _text("In free MPS. A problem that has none gets a 409.", "text/plain")}
+    tree = {200: _text("In the Open-PSA format.", "application/xml")}
     table = {200: _text("The design, for a spreadsheet.", "text/csv")}
     return {
         "/v1/jobs/{id}/report.html": {
@@ -140,6 +145,9 @@ def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
         },
         "/v1/jobs/{id}/model.mps": {
             "get": _on_job("get_model", "Read a series allocation as a MILP", model, 409)
+        },
+        "/v1/jobs/{id}/fault-tree.xml": {
+            "get": _on_job("get_fault_tree", "Read a design as a fault tree", tree, 409)
         },
         "/v1/imports": {"post": imports},
     }

@@ -23,6 +23,12 @@ def allocation_faults(problem: AllocationSpec) -> Iterator[Fault]:
     problem = with_count(problem)
     unknown_resources = list(_resource_faults(problem))
     yield from unknown_resources
+    if problem.has_negation:
+        yield Fault(
+            ("structure" if problem.structure else "performance",),
+            "the system has a 'not', so a better subsystem could make it worse and no bound would "
+            "hold; use the kind 'evaluation', or replace each negation by its usual state",
+        )
     yield from _vanishing_amounts(problem)
     if goal_faults := list(_goal_faults(problem)):
         yield from goal_faults

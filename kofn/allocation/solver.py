@@ -98,7 +98,8 @@ def _with_more_figures(
         warnings.append("There was no time left for the figures besides the goal's own.")
         return fields
     warnings += assessment.warnings
-    assessment.group_figures.pop("birnbaum", None)
+    for importance in ("birnbaum", "criticality", "risk_achievement_worth", "risk_reduction_worth"):
+        assessment.group_figures.pop(importance, None)
     more = {name: assessment.figures.get(name) for name in fields if fields[name] is None}
     return fields | more | {"design": group_designs(problem, builds, assessment.group_figures)}
 

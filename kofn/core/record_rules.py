@@ -181,7 +181,7 @@ class OneOf(Rule):
         ]
         self.by_kind = {record.kind: record for record in self._records if record.kind}
         self._by_key = {
-            record.wrapper or dataclasses.fields(record.record_type)[0].name: record
+            record.wrapper or dataclasses.fields(record.record_type)[0].name.rstrip("_"): record
             for record in self._records
         }
 

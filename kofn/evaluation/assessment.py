@@ -7,6 +7,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from kofn.core.control import Control, TooLarge
+from kofn.evaluation.importance import risk_measures
 from kofn.evaluation.lives import mean_lives
 from kofn.numerics.arrays import Floats
 from kofn.systems.evaluator import (
@@ -94,8 +95,15 @@ class Assessment:
             return groups
         self.figures |= evaluator.figures(groups)
         if "birnbaum" not in self.group_figures:
-            importance = evaluator.logic.birnbaum(*groups, self._control) @ evaluator.weights
-            self.group_figures["birnbaum"] = evaluator.logic.scale * importance
+            importance = evaluator.logic.birnbaum(*groups, self._control)
+            self.group_figures["birnbaum"] = evaluator.logic.scale * (
+                importance @ evaluator.weights
+            )
+            if evaluator.is_probability:
+                fails = self.figures[COMPLEMENTS[evaluator.index]]
+                self.group_figures |= risk_measures(
+                    fails, importance, groups, evaluator, self._control
+                )
         return groups
 
     def _add_estimate(self, evaluator: Evaluator, logic: SampledLogic, groups: Chances) -> None:
@@ -110,6 +118,10 @@ class Assessment:
             if evaluator.is_probability:
                 self.figures["complement_interval"] = list(estimate.fails_interval)
                 self.figures["complement_bounds"] = list(estimate.fails_bounds)
+                importance = estimate.birnbaum[:, None]
+                self.group_figures |= risk_measures(
+                    estimate.fails, importance, groups, evaluator, None
+                )
 
 
 def _is_sampled(logic: Logic) -> TypeGuard[SampledLogic]:

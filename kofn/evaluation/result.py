@@ -8,6 +8,13 @@ from kofn.systems.spec.system import GroupDesign, Indices
 
 
 @dataclass(frozen=True, kw_only=True)
+class CutSet:
+    subsystems: Sequence[str]
+    probability: float
+    """The chance that they all fail, by the first index that the data allow."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class EvaluationResult(Result, Indices):
     """Every index that the data allow."""
 
@@ -37,3 +44,7 @@ class EvaluationResult(Result, Indices):
     """The minimal sets of subsystems whose failure fails the system, up to `cut_set_order`."""
     single_points_of_failure: Sequence[str] | None = None
     """The subsystems whose failure alone fails the system."""
+    cut_set_count: float | None = None
+    """The number of minimal cut sets of all orders. It is exact up to 2⁵³."""
+    likeliest_cut_sets: Sequence[CutSet] | None = None
+    """Up to 20 minimal cut sets of any order, the likeliest first."""

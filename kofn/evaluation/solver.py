@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from kofn.core.control import Control
-from kofn.core.faults import listing
+from kofn.core.control import Control, TooLarge
+from kofn.core.faults import Fault, InvalidProblem
 from kofn.evaluation.assessment import Assessment
 from kofn.evaluation.checks import allowed_indices
+from kofn.evaluation.cut_sets import add_cut_sets
 from kofn.evaluation.lives import reliability_curve, repair_figures, why_no_repair_figures
 from kofn.evaluation.result import EvaluationResult
 from kofn.evaluation.spec import EvaluationSpec
@@ -20,17 +21,27 @@ from kofn.systems.groups.chances import Chances, hazard_of
 from kofn.systems.groups.measures import Measure, Survival
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import COMPLEMENTS, Index
-from kofn.systems.structures.cut_sets import minimal_cut_sets
-from kofn.systems.structures.logic import ModularLogic
 from kofn.systems.warnings import optimistic_assumptions, unused_data
 
 
-def solve(problem: EvaluationSpec, control: Control) -> EvaluationResult:
+def solve(
+    problem: EvaluationSpec, control: Control, with_cut_sets: bool = True
+) -> EvaluationResult:
     indices = allowed_indices(problem)
     builds = [_build(problem, group, indices[0], control) for group in problem.subsystems]
     assessment = Assessment(problem, builds, control, problem.seed)
+    try:
+        assessment.logic(mean_performance=lacks_required_level(problem))
+    except TooLarge:
+        detail = (
+            "the structure is too large to solve exactly, and one with a negation cannot be "
+            "estimated; evaluate a part of it, or replace each negation by its usual state"
+        )
+        raise InvalidProblem([Fault(("structure",), detail)]) from None
     if not lacks_required_level(problem):
         _add_indices(problem, assessment, builds, indices, control)
+        if with_cut_sets:
+            add_cut_sets(problem, assessment, indices[0], control)
     if problem.performance is not None and indices[0] != "mttf":
         assessment.add_mean_performance(indices[0])
     figures = assessment.figures
@@ -79,21 +90,6 @@ def _add_indices(
             assessment.warnings.append(why)
         else:
             assessment.figures |= repair_figures(problem, builds, control)
-    if not problem.is_series and problem.demand is None:
-        _add_cut_sets(problem, assessment, control)
-
-
-def _add_cut_sets(problem: EvaluationSpec, assessment: Assessment, control: Control) -> None:
-    logic = assessment.logic()
-    assert isinstance(logic, ModularLogic)
-    found = minimal_cut_sets(logic, problem.cut_set_order, control)
-    sets = [[problem.subsystems[member].name for member in members] for members in found.sets]
-    singles = [members[0] for members in sets if len(members) == 1]
-    assessment.figures |= {"cut_sets": sets, "single_points_of_failure": singles}
-    if singles:
-        assessment.warnings.append(f"The system has single points of failure: {listing(singles)}.")
-    if found.warning:
-        assessment.warnings.append(found.warning)
 
 
 def _build(problem: EvaluationSpec, group: Subsystem, index: Index, control: Control) -> Build:

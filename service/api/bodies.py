@@ -30,14 +30,20 @@ class BodyReader:
             shutil.copyfileobj(stream, spool, 1 << 18)
             if spool.tell() < (declared_size or 0):
                 raise ClientDisconnected
-            turn = self._turn_for(spool.tell())
-            if not turn.acquire(timeout=_PATIENCE_SECONDS):
-                raise retry_later(503, "too many requests are being read; try again shortly", 10)
-            try:
+            with self.turn(spool.tell()):
                 spool.seek(0)
                 yield spool.read()
-            finally:
-                turn.release()
+
+    @contextmanager
+    def turn(self, size: int) -> Iterator[None]:
+        """For holding so many bytes in memory."""
+        turn = self._turn_for(size)
+        if not turn.acquire(timeout=_PATIENCE_SECONDS):
+            raise retry_later(503, "too many requests are being read; try again shortly", 10)
+        try:
+            yield
+        finally:
+            turn.release()
 
     def _turn_for(self, size: int) -> threading.Semaphore:
         if size > _IN_MEMORY_BYTES:

@@ -1,22 +1,24 @@
 """The routes that take or give files: parts lists in, reports and tables out."""
 
 import json
-from collections.abc import Callable
-from typing import IO, Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from flask import Blueprint, Response, request
 
 from kofn.core.faults import InvalidProblem
 from kofn.core.records import dump
+from kofn.formats.files import File
+from kofn.formats.imports import read_files
 from kofn.formats.jobs import load_problem
 from kofn.formats.parts_lists.options import ReadOptions
-from kofn.formats.parts_lists.reader import read_parts_list
 from kofn.reports.design_csv import design_csv
 from kofn.reports.page import content_security_policy, render_report
 from schemas.job_documents import to_json
 from service.api.access import current_owner
 from service.api.backend import backend
-from service.api.errors import ApiError
+from service.api.errors import MOST_BODY_BYTES, ApiError
 from service.api.jobs import json_response
 from service.api.queries import load_query
 
@@ -41,9 +43,16 @@ def model(job_id: str) -> Response:
     return _download(text, "text/plain", f"model-{job_id}.mps")
 
 
+@blueprint.get("/jobs/<job_id>/fault-tree.xml")
+def fault_tree(job_id: str) -> Response:
+    return _download(
+        _present(_fault_tree_of, job_id), "application/xml", f"fault-tree-{job_id}.xml"
+    )
+
+
 @blueprint.post("/imports")
 def import_parts_list() -> Response:
-    """Read an uploaded parts list into subsystems."""
+    """Read an uploaded parts list, or a fault tree, or both, into a system."""
     current_owner()
     options = dump(load_query(ReadOptions))
     charset = request.mimetype_params.get("charset", "").lower()
@@ -54,8 +63,8 @@ def import_parts_list() -> Response:
         and charset[:3] not in ("", "utf")
     ):
         options["encoding"] = charset
-    with backend().uploads.read(*_uploaded_file()) as content:
-        return json_response(backend().side_process.run(_parts_list_json, content, options))
+    with _uploaded_files() as files:
+        return json_response(backend().side_process.run(_system_json, files, options))
 
 
 def _download(text: str, media_type: str, name: str) -> Response:
@@ -79,19 +88,28 @@ def _model_of(job: Any) -> str:
     return to_mps(load_problem(job["problem"]))
 
 
+def _fault_tree_of(job: Any) -> str:
+    from kofn.formats.open_psa.writer import fault_tree_of
+
+    return fault_tree_of(job)
+
+
 def _render_json(render: Callable[[Any], str], job: bytes) -> str:
     return render(json.loads(job))
 
 
-def _uploaded_file() -> tuple[IO[bytes], int | None]:
-    """Its content, and its size if that is declared."""
+@contextmanager
+def _uploaded_files() -> Iterator[list[File]]:
     if request.mimetype != "multipart/form-data":
-        return request.stream, request.content_length
+        with backend().uploads.read(request.stream, request.content_length) as content:
+            yield [File("the file", content)]
+        return
     uploads = [upload for _, upload in request.files.items(multi=True)]
-    if len(uploads) != 1 or request.form:
-        raise ApiError(400, "the form must hold one file and nothing else; options go in the query")
-    return uploads[0].stream, None
+    if not uploads or request.form:
+        raise ApiError(400, "the form must hold files and nothing else; options go in the query")
+    with backend().uploads.turn(request.content_length or MOST_BODY_BYTES):
+        yield [File((one.filename or "the file")[:200], one.stream.read()) for one in uploads]
 
 
-def _parts_list_json(content: bytes, options: dict[str, Any]) -> bytes:
-    return to_json(dump(read_parts_list(content, **options)))
+def _system_json(files: list[File], options: dict[str, Any]) -> bytes:
+    return to_json(dump(read_files(files, **options)))

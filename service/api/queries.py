@@ -12,6 +12,9 @@ from schemas.records import load
 
 RecordT = TypeVar("RecordT")
 
+_WHOLE = r"-?[0-9]{1,18}"
+_DECIMAL = r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?"
+
 
 def load_query(record_type: type[RecordT]) -> RecordT:
     """The dataclass that the request's query parameters describe."""
@@ -22,11 +25,11 @@ def load_query(record_type: type[RecordT]) -> RecordT:
             data[name] = [text, *repeats]
         elif repeats:
             raise InvalidProblem([Fault((name,), f"{show(name)} is given twice; give it once")])
-        elif isinstance(rules.get(name), Number):
-            if not re.fullmatch(r"-?[0-9]{1,18}", text):
-                detail = f"{name} is {show(text)}, but must be a whole number"
+        elif isinstance(rule := rules.get(name), Number):
+            if not re.fullmatch(_WHOLE if rule.whole else _DECIMAL, text):
+                detail = f"{name} is {show(text)}, but must be a {'whole ' * rule.whole}number"
                 raise InvalidProblem([Fault((name,), detail)])
-            data[name] = int(text)
+            data[name] = int(text) if rule.whole else float(text)
         else:
             data[name] = text
     return load(record_type, data)

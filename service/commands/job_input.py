@@ -6,10 +6,12 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from kofn.core.faults import InvalidProblem, show
+from kofn.formats.files import File
 from kofn.formats.jobs import is_job
 from kofn.formats.json_text import UnreadableJson, parse_json
 from kofn.formats.parts_lists.options import ReadOptions
@@ -24,7 +26,11 @@ _JSON_START = re.compile(
     rb"(?:[\xef\xbb\xbf\xfe\xff\x00\s]|(?://|#)[^\n]*\n|/\*.*?\*/)*+(\{|\[[\x00\s]*[{\]])",
     re.DOTALL,
 )
-_READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "kind"]
+_READ_OPTIONS = [
+    field.name
+    for field in dataclasses.fields(ReadOptions)
+    if field.name not in ("kind", "mission_time")
+]
 _MOST_NOTES = 12
 _LONGEST_NOTE = 300
 
@@ -58,12 +64,19 @@ class JobInput:
 def read_job(options: TypedOptions) -> JobInput:
     """Raises `Stop` if the file cannot be read. The job itself is not yet validated."""
     _refuse_overwriting_input(options)
-    source = "standard input" if options.file == "-" else options.file
-    content = _content(options.file, source)
-    if _JSON_START.match(content) or source.lower().endswith(".json"):
-        read = _from_json(content, source, options)
+    files = list(map(_file, options.files))
+    source = " and ".join(file.name for file in files)
+    if not any(
+        _JSON_START.match(one.content) or one.name.lower().endswith(".json") for one in files
+    ):
+        read = _from_other_files(files, source, options)
+        if "blocks" in read.job["problem"]:
+            # The tree has taken the mission time in, and keeps it only if it has a use for it.
+            options = dataclasses.replace(options, mission_time=None)
+    elif len(files) == 1:
+        read = _from_json(files[0].content, source, options)
     else:
-        read = _from_parts_list(content, source, options)
+        raise Stop(Exit.BAD_INPUT, f"{source}: a problem in JSON must be the only file")
     if isinstance(problem := read.job["problem"], dict):
         read.job["problem"] = with_study(with_goal(problem, options), options)
         if read.root is not None and "problem" not in problem and options.vary:
@@ -74,21 +87,25 @@ def read_job(options: TypedOptions) -> JobInput:
 
 
 def _refuse_overwriting_input(options: TypedOptions) -> None:
-    for path in options.outputs:
-        if path.exists() and Path(options.file).exists() and path.samefile(options.file):
+    for path, file in product(options.outputs, options.files):
+        if path.exists() and Path(file).exists() and path.samefile(file):
             raise Stop(Exit.BAD_INPUT, f"{path} is the input; write to another file")
 
 
-def _content(file: str, source: str) -> bytes:
+def _file(typed: str) -> File:
     try:
-        return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
+        if typed == "-":
+            return File("standard input", sys.stdin.buffer.read())
+        return File(typed, Path(typed).read_bytes(), Path(typed))
     except OSError as error:
-        raise Stop(Exit.BAD_INPUT, f"{source}: {error.strerror or error}") from None
+        raise Stop(Exit.BAD_INPUT, f"{typed}: {error.strerror or error}") from None
 
 
 def _from_json(content: bytes, source: str, options: TypedOptions) -> JobInput:
     if stray := [_flag(name) for name in _read_options(options)]:
-        raise Stop(Exit.BAD_INPUT, f"{stray[0]} is for a parts list, but {source} is JSON")
+        raise Stop(
+            Exit.BAD_INPUT, f"{stray[0]} is for a parts list or a fault tree, but {source} is JSON"
+        )
     try:
         data = parse_json(content)
     except (UnreadableJson, InvalidProblem) as error:
@@ -100,24 +117,33 @@ def _from_json(content: bytes, source: str, options: TypedOptions) -> JobInput:
     return JobInput({"problem": data}, source, root="/problem")
 
 
-def _from_parts_list(content: bytes, source: str, options: TypedOptions) -> JobInput:
-    from kofn.formats.parts_lists.reader import read_parts_list
+def _from_other_files(files: list[File], source: str, options: TypedOptions) -> JobInput:
+    from kofn.formats.imports import read_files
 
     kind = "allocation" if has_goal(options) else "evaluation"
-    uses = partial(question_uses, options)
+    uses, time = partial(question_uses, options), options.mission_time
     try:
-        parts = read_parts_list(content, uses, kind=kind, **_read_options(options))
+        parts = read_files(files, uses, kind=kind, mission_time=time, **_read_options(options))
     except InvalidProblem as invalid:
-        reasons = (f"{source}: {_with_flags(fault.detail)}" for fault in invalid.faults)
+        # A fault in a tree names its own file.
+        names = tuple(f"{file.name}, line" for file in files)
+        details = (_with_flags(fault.detail) for fault in invalid.faults)
+        reasons = (one if one.startswith(names) else f"{source}: {one}" for one in details)
         raise Stop(Exit.BAD_INPUT, *reasons) from None
     for warning in parts.warnings:
         tell(f"Note: {_with_flags(warning)}")
+    if kind == "allocation" and parts.blocks and not parts.columns:
+        raise Stop(
+            Exit.BAD_INPUT,
+            f"{source}: a goal needs a parts list too, with a row for each basic event that may "
+            "be duplicated",
+        )
     if kind == "allocation" and all("units" in subsystem for subsystem in parts.subsystems):
         tell(_how_to_free_the_units(parts.columns))
-    problem: dict[str, Any] = {"kind": kind, "subsystems": list(parts.subsystems)}
-    if parts.resource_units:
-        problem["resource_units"] = parts.resource_units
-    metadata: dict[str, Any] = {"parts_list": printable(Path(source).name)}
+    problem = {"kind": kind, **parts.system}
+    metadata: dict[str, Any] = {
+        "parts_list": printable(", ".join(Path(file.name).name for file in files))[:1000]
+    }
     if parts.warnings:
         metadata["notes"] = _notes_for(parts.warnings)
     return JobInput({"problem": problem, "metadata": metadata}, source, root=None)
@@ -151,6 +177,7 @@ def _flag(name: str) -> str:
 
 def _with_flags(message: str) -> str:
     """The reader names its options as the API spells them."""
+    message = message.replace("option mission_time", "option --mission-time")
     message = re.sub(r"\b(?:skip|keep)_(?:rows|columns)\b", lambda name: _flag(name[0]), message)
     for name in _READ_OPTIONS:
         message = message.replace(f"option {name}", f"option {_flag(name)}")

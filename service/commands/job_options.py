@@ -26,11 +26,12 @@ Pair = tuple[str, float]
 class TypedOptions:
     """What was typed. Each field is the option of that name."""
 
-    file: str
+    files: tuple[str, ...]
     as_json: bool
     report: Path | None
     csv: Path | None
     mps: Path | None
+    open_psa: Path | None
     budget: tuple[Pair, ...]
     maximize: str | None
     target: Pair | None
@@ -53,10 +54,12 @@ class TypedOptions:
     skip_columns: str | None
     skip_rows: str | None
     keep_rows: str | None
+    terminals: str | None
+    top: str | None
 
     @property
     def outputs(self) -> list[Path]:
-        return [path for path in (self.report, self.csv, self.mps) if path]
+        return [path for path in (self.report, self.csv, self.mps, self.open_psa) if path]
 
 
 def _number(text: str) -> float:
@@ -105,11 +108,12 @@ _OUTPUT = {"type": click.Path(dir_okay=False, writable=True, path_type=Path), "c
 _PAIRS = {"type": _pair, "multiple": True, "callback": _once_each}
 _INDICES = click.Choice(["reliability", "availability", "mttf", "mean_performance"])
 _PARAMETERS = [
-    click.argument("file"),
+    click.argument("files", nargs=-1, required=True, metavar="FILE..."),
     click.option("--json", "as_json", is_flag=True, help="Print the result alone, as JSON."),
     _option("--report", "FILE", "Write a printable HTML report.", **_OUTPUT),
     _option("--csv", "FILE", "Write the design as a table.", **_OUTPUT),
     _option("--mps", "FILE", "Write the problem for another solver to prove.", **_OUTPUT),
+    _option("--open-psa", "FILE", "Write the design as a fault tree.", **_OUTPUT),
     _option("--budget", "NAME=LIMIT", "A limit on a resource. May be repeated.", **_PAIRS),
     _option(
         "--maximize", "INDEX", "reliability, availability, mttf or mean_performance.", type=_INDICES
@@ -150,6 +154,8 @@ _PARAMETERS = [
     _option("--skip-columns", "LIST", "For a parts list: headers or letters to leave out."),
     _option("--skip-rows", "LIST", "For a parts list: rows to leave out, such as 4,9-12."),
     _option("--keep-rows", "LIST", "For a parts list: rows that only look like totals."),
+    _option("--terminals", "A,B", "For a list of links: the nodes that must stay joined."),
+    _option("--top", "GATE", "For a fault tree: the top event."),
 ]
 
 

@@ -36,6 +36,10 @@ def deliver(job: Json, options: TypedOptions) -> None:
         from kofn.formats.mps import to_mps
 
         _export(options.mps, lambda: to_mps(load_problem(job["problem"])))
+    if options.open_psa:
+        from kofn.formats.open_psa.writer import fault_tree_of
+
+        _export(options.open_psa, lambda: fault_tree_of(job))
     if code := _EXITS.get(result.get("nominal", result).get("status")):
         raise Stop(code)
 

@@ -20,15 +20,17 @@ if TYPE_CHECKING:
 def solve(**typed: Any) -> None:
     """Solve a problem here, with no service.
 
-    FILE is a problem or a job in JSON, or a parts list in CSV, TSV, Markdown, xlsx, xls or ods;
-    - reads standard input. Options take the place of what the file says. A parts list with no goal
-    is evaluated as it stands.
+    FILE is a problem or a job in JSON; a parts list in CSV, TSV, Markdown, xlsx, xls or ods; or a
+    fault tree in Open-PSA XML, which may be several files and have a parts list beside it. - reads
+    standard input. Options take the place of what the file says. With no goal, a list or a tree is
+    evaluated as it stands.
 
     \b
       kofn solve examples/three-devices.json
       kofn solve parts.csv
       kofn solve parts.xlsx --budget cost=105 --report report.html
       kofn solve parts.csv --target 99.9% --mission-time 8760
+      kofn solve plant.xml prices.csv --budget cost=5000
     """
     # Importing makes many objects and no garbage, so collecting then, or at the exit, is all cost.
     gc.set_threshold(200_000)

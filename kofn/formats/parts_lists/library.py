@@ -8,6 +8,7 @@ from typing import Any
 from kofn.core.declarations import read_record
 from kofn.formats.files import read_file
 from kofn.formats.parts_lists.result import ColumnReading
+from kofn.systems.spec.structure import Network
 from kofn.systems.spec.subsystem import Subsystem
 
 
@@ -18,6 +19,8 @@ class Parts:
     """All that was left out, converted or assumed."""
     columns: Sequence[ColumnReading]
     resource_units: Mapping[str, str]
+    structure: Network | None = None
+    """For a list of links that was read with `terminals`."""
 
     def __repr__(self) -> str:
         return f"<Parts: {len(self.subsystems)} subsystems, warnings={list(self.warnings)}>"
@@ -40,4 +43,5 @@ def read_parts_list(path: str | os.PathLike[str], **options: Any) -> Parts:
         warnings=read.warnings,
         columns=read.columns,
         resource_units=read.resource_units,
+        structure=read.structure and read_record(Network, read.structure),
     )

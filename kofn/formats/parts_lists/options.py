@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from kofn.core.limits import Length, Name
+from kofn.core.limits import Length, Name, Positive
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,3 +29,9 @@ class ReadOptions:
     """Rows to leave out, by number, such as `4,9-12`."""
     keep_rows: str | None = None
     """Rows that are parts, although they look like totals or notes."""
+    terminals: Annotated[str, Length(3, 4000)] | None = None
+    """Nodes such as `A,B`. With the columns From and To, the list is a network that joins them."""
+    top: Name | None = None
+    """The gate of a fault tree that is the top event."""
+    mission_time: Positive | None = None
+    """In hours, for the expressions of a fault tree. It is 8,760 by default."""

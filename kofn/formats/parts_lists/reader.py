@@ -26,6 +26,7 @@ from kofn.formats.parts_lists.columns.roles import (
 from kofn.formats.parts_lists.columns.values import is_numeric, read_values
 from kofn.formats.parts_lists.files.opening import open_sheet
 from kofn.formats.parts_lists.findings import Findings, refusal
+from kofn.formats.parts_lists.links import Links
 from kofn.formats.parts_lists.notation.vocabulary import USUAL_RESOURCE
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.parts.assemblies import find_assemblies, multiply_by_assemblies
@@ -34,7 +35,7 @@ from kofn.formats.parts_lists.parts.modes import join_modes
 from kofn.formats.parts_lists.parts.part import gather_parts
 from kofn.formats.parts_lists.parts.per_unit import per_unit
 from kofn.formats.parts_lists.parts.repeats import group_parts
-from kofn.formats.parts_lists.parts.subsystems import build_subsystems
+from kofn.formats.parts_lists.parts.subsystems import build_subsystems, require_measures
 from kofn.formats.parts_lists.parts.summaries import Summaries
 from kofn.formats.parts_lists.parts.unused import leave_out_unused
 from kofn.formats.parts_lists.result import InvalidPartsList, PartsList
@@ -58,17 +59,20 @@ def _without_collecting_garbage() -> Iterator[None]:
 
 
 @_without_collecting_garbage()
-def read_parts_list(content: bytes, uses: Uses | None = None, **options: Any) -> PartsList:
+def read_parts_list(
+    content: bytes, uses: Uses | None = None, *, needs_failures: bool = True, **options: Any
+) -> PartsList:
     """Takes the fields of `ReadOptions`. Raises `InvalidProblem` with every fault.
 
     A bad cell is a fault only in a column that the question `uses`. By default those are the
-    repair times and, for an allocation, the usual resources such as cost and weight.
+    repair times and, for an allocation, the usual resources such as cost and weight. Beside a
+    fault tree, which has the failure data, a list has no `needs_failures`.
     """
     asked = read_record(ReadOptions, options)
     overrides, findings = Overrides(asked), Findings()
     sheet, encoding = open_sheet(content, asked, overrides, findings)
     table = find_table(sheet, overrides, findings)
-    reading = _Reading(table, asked, overrides, uses, findings)
+    reading = _Reading(table, asked, overrides, uses, needs_failures, findings)
     try:
         with decimal.localcontext(decimal.Context(prec=40)):
             subsystems = reading.subsystems()
@@ -82,6 +86,7 @@ def read_parts_list(content: bytes, uses: Uses | None = None, **options: Any) ->
         resource_units={column.name: column.unit for column in resources if column.unit},
         sheet=sheet.name,
         encoding=encoding,
+        structure=reading.structure,
     )
 
 
@@ -92,16 +97,19 @@ class _Reading:
         asked: ReadOptions,
         overrides: Overrides,
         uses: Uses | None,
+        needs_failures: bool,
         findings: Findings,
     ) -> None:
         self._table, self._asked, self._findings = table, asked, findings
         self._kept_rows = overrides.kept_rows
         self._uses = uses or self._usually_used
-        self._rows = table.rows
+        self._rows, self._needs_failures = table.rows, needs_failures
+        self.structure: dict[str, Any] | None = None
         self.columns: list[SheetColumn] = columns_of(table)
 
     def subsystems(self) -> list[dict[str, Any]]:
         columns, asked, findings = self.columns, self._asked, self._findings
+        links = Links(columns, asked.terminals, findings)
         naming = find_naming(columns)
         has_modes = asked.repeats == "modes" or bool(
             naming.modes and (asked.repeats is None or naming.second)
@@ -112,6 +120,8 @@ class _Reading:
         settle_rivals(columns, self._table.top.number, findings)
 
         parts = gather_parts([row.number for row in self._rows], columns, naming, findings)
+        if naming.names is None:
+            links.name_after_ends(parts)
         if has_modes:
             parts = join_modes(parts, columns, naming, findings)
         leave_out_unused(columns, parts, self._uses)
@@ -120,6 +130,9 @@ class _Reading:
         as_it_stands = asked.kind == "evaluation"
         resolve_counts(parts, columns, as_it_stands, findings)
         groups = group_parts(parts, columns, naming, asked, findings)
+        if self._needs_failures:
+            require_measures(parts, columns, findings)
+        self.structure = links.structure(groups)
         subsystems = build_subsystems(groups, columns, as_it_stands, findings)
         self._report_on_columns()
         findings.raise_faults()
@@ -138,7 +151,8 @@ class _Reading:
             rows, totals = rows_of_parts(table, names, self._kept_rows, self._findings)
             self._keep(rows)
         assign_roles(columns, naming, has_modes, self._uses)
-        require_failure_data(columns, table.top.number)
+        if self._needs_failures:
+            require_failure_data(columns, table.top.number)
         check_stray_cells(table, self._rows, self._findings)
         marks = DecimalMarks(filter(is_numeric, columns), self._asked.decimal_mark, table.separator)
         for column in columns:

@@ -29,7 +29,7 @@ class ColumnReading:
 
 @dataclass(frozen=True, kw_only=True)
 class PartsList:
-    """The subsystems in a parts list, and how they were read."""
+    """The subsystems in a parts list or a fault tree, and how they were read."""
 
     subsystems: Sequence[Mapping[str, Any]]
     """Ready to be the `subsystems` of a problem."""
@@ -42,6 +42,16 @@ class PartsList:
     """The sheet of a workbook, or the table of a document, that was read."""
     encoding: str | None = None
     """The encoding that was read, for a text file."""
+    structure: Any = None
+    """Of a fault tree or a network, ready for a problem; as are the next two."""
+    blocks: Mapping[str, Any] | None = None
+    mission_time: float | None = None
+
+    @property
+    def system(self) -> dict[str, Any]:
+        """Those fields of a problem that were read."""
+        names = ("subsystems", "structure", "blocks", "mission_time", "resource_units")
+        return {name: getattr(self, name) for name in names if getattr(self, name)}
 
 
 class InvalidPartsList(InvalidProblem):

@@ -38,8 +38,9 @@ from kofn.reports.pieces.wording import (
 )
 from kofn.reports.plots.frontier import draw_frontier
 from kofn.reports.plots.frontier_map import draw_frontier_map
+from kofn.reports.views.as_it_stands import what_it_buys
 from kofn.reports.views.system_assumptions import system_assumptions
-from kofn.reports.views.system_plots import system_plots
+from kofn.reports.views.system_plots import system_plots, tree_export
 from kofn.systems.spec.system import COMPLEMENTS
 
 _MOST_UNITS_LISTED = 30
@@ -55,6 +56,13 @@ def summarize(problem: Json, result: Json) -> Summary:
         design = design_table("Design" if found else "Nearest attainable design", problem, shown)
         plots = [*_frontier_plot(problem, result, shown, index), *system_plots(problem, shown)]
     if found:
+        if "structure" in problem:
+            plots.insert(
+                0,
+                Plot(
+                    "What to add, and what it buys", partial(what_it_buys, problem, result, index)
+                ),
+            )
         facts = [*figure_facts(result), *resource_facts(problem, result)]
     if found and "failure_loss" in problem:
         facts.append(amount_fact("Expected loss", result.get("expected_loss"), cost_unit(problem)))
@@ -72,7 +80,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         settings=_settings(problem),
         inputs=[parts_table(problem)],
         assumptions=system_assumptions(problem, shown or result),
-        exports=["model.mps"] if _is_linear(problem, index) else [],
+        exports=["model.mps"] if _is_linear(problem, index) else tree_export(problem, result),
     )
 
 

@@ -1,6 +1,7 @@
 """The view of an evaluation."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from kofn.reports.pieces.common import INDICES, figure_cell, figure_facts, given_facts, units_of
@@ -14,7 +15,7 @@ from kofn.reports.pieces.system_tables import (
 from kofn.reports.pieces.wording import Chance, Given, amounts, number, series, term
 from kofn.reports.plots.curves import draw_survival
 from kofn.reports.views.system_assumptions import system_assumptions
-from kofn.reports.views.system_plots import cut_set_table, system_plots
+from kofn.reports.views.system_plots import cut_set_table, system_plots, tree_export
 
 
 def summarize(problem: Json, result: Json) -> Summary:
@@ -25,13 +26,19 @@ def summarize(problem: Json, result: Json) -> Summary:
         title="Evaluation of a design",
         answer=_answer(problem, result),
         proof=_proof(result),
-        facts=[*figure_facts(result), *_with_repair(result), *resource_facts(problem, result)],
+        facts=[
+            *figure_facts(result),
+            *_with_repair(result),
+            Fact("Minimal cut sets", result.get("cut_set_count")),
+            *resource_facts(problem, result),
+        ],
         design=design_table("Design", problem, result),
         tables=list(_further_tables(problem, result)),
         plots=plots,
         settings=[*given_facts(problem, ["mission_time"]), *performance_settings(problem)],
         inputs=[parts_table(problem)],
         assumptions=system_assumptions(problem, result),
+        exports=tree_export(problem, result),
     )
 
 
@@ -43,6 +50,12 @@ def _answer(problem: Json, result: Json) -> str:
     )
     verb = "has" if result.get("exact", True) else "has an estimated"
     answer = f"The design {verb} {indices}"
+    if (
+        problem.get("blocks")
+        and isinstance(top := problem.get("structure"), str)
+        and "unreliability" in result
+    ):
+        answer = f"The top event {top} {verb} probability {number(result['unreliability'])}"
     if result["resources"]:
         answer += f", for {amounts(result['resources'], units_of(problem))}"
     match result.get("single_points_of_failure"):
@@ -82,8 +95,36 @@ def _curve(problem: Json, result: Json) -> list[tuple[float, float, float]]:
     return sorted(zip(problem["times"], result["curve"], fails, strict=True))
 
 
+def _importance_table(design: Sequence[Json]) -> Table:
+    rows = (
+        [
+            Fact("Subsystem", group["name"]),
+            Fact("Criticality", group["criticality"]),
+            Fact("Risk achievement worth", group.get("risk_achievement_worth", math.inf)),
+            Fact("Risk reduction worth", group.get("risk_reduction_worth", math.inf)),
+        ]
+        for group in sorted(design, key=lambda group: -group["criticality"])
+    )
+    note = (
+        "Criticality is the share of the risk that goes if the subsystem is perfect. The worths "
+        "say "
+        "how many times the risk rises if it has failed, and falls if it is perfect."
+    )
+    return Table.of("Importance", rows, note)
+
+
 def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
-    if cut_sets := result.get("cut_sets"):
+    likeliest, cut_sets = result.get("likeliest_cut_sets"), result.get("cut_sets")
+    if likeliest and result.get("cut_set_count") != len(cut_sets or ()):
+        rows = [
+            [", ".join(cut["subsystems"]), len(cut["subsystems"]), cut["probability"]]
+            for cut in likeliest
+        ]
+        headings = ["If these fail, the system fails", "Order", "Chance that all fail"]
+        yield Table("The likeliest cut sets of any order", headings, rows)
+    if "structure" in problem and "criticality" in result["design"][0]:
+        yield _importance_table(result["design"])
+    if cut_sets:
         yield cut_set_table(cut_sets, result["design"], problem.get("cut_set_order", 3))
     if "curve" in result:
         yield Table(

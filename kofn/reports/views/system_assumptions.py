@@ -20,7 +20,7 @@ def _structure(system: Json) -> Iterator[str]:
     if performance := system.get("performance"):
         yield from (text for form, text in _PERFORMANCE.items() if form in performance)
     elif "structure" in system:
-        yield "The block diagram says which subsystems must work. A repeated name is one subsystem."
+        yield "The structure says which subsystems must work. A repeated name is one subsystem."
     else:
         yield "The subsystems are in series: the system works only while every one of them does."
 

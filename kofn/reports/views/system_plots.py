@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,21 +16,35 @@ from kofn.reports.pieces.wording import number, percent, series
 from kofn.reports.plots.bars import ranked_bars
 from kofn.reports.plots.block_diagram import draw_block_diagram
 from kofn.reports.plots.demand import draw_demand
+from kofn.reports.plots.fault_tree import draw_fault_tree
+from kofn.reports.plots.fault_tree_layout import parts_in
 from kofn.systems.spec.system import COMPLEMENTS
 
 _CUT_SET_ORDER = 3
+_MOST_WRITTEN_OUT = 150
 
 
 def system_plots(system: Json, point: Json) -> list[Plot]:
     """For `point`: a result, or anything else with a design."""
-    plots = [Plot("Block diagram", partial(_diagram, system, point))]
+    index, plots = _probability_index(point["design"]), []
+    if "structure" in system and (system.get("blocks") or _written_out(system) is None):
+        complement = COMPLEMENTS.get(index or "")
+        plots.append(Plot("Fault tree", partial(_fault_tree, system, point, complement)))
+    else:
+        plots.append(Plot("Block diagram", partial(_diagram, system, point)))
     if "demand" in system.get("performance", ()):
         plots.append(Plot("Capacity against demand", partial(draw_demand, system, point["design"])))
-    if index := _probability_index(point["design"]):
+    if index:
         plots.append(Plot("Where failure comes from", partial(_weak_spots, system, point, index)))
     elif all(group.get("mttf") for group in point["design"]):
         plots.append(Plot("The shortest-lived subsystems", partial(_lives, point["design"])))
     return plots
+
+
+def tree_export(system: Json, result: Json) -> list[str]:
+    """The file of a design that can be written as a fault tree."""
+    has_tree = "structure" in system and result["design"] and _probability_index(result["design"])
+    return ["fault-tree.xml"] if has_tree else []
 
 
 def cut_set_table(
@@ -70,14 +85,52 @@ def _has_logic(system: Json) -> bool:
     return "structure" in system or "required_level" in system.get("performance", ())
 
 
+def _fault_tree(system: Json, point: Json, complement: str | None) -> Drawing:
+    return replace(
+        draw_fault_tree(system, point["design"], complement), table=_cut_sets_of(system, point)[1]
+    )
+
+
+def _written_out(system: Json) -> Json | None:
+    """With no named blocks. None if a block diagram could not show it."""
+    blocks, room = system.get("blocks", {}), iter(range(_MOST_WRITTEN_OUT))
+
+    def inlined(part: Any) -> Any:
+        if blocks and next(room, None) is None:
+            raise ValueError
+        if isinstance(part, list):
+            return list(map(inlined, part))
+        if not isinstance(part, dict):
+            return inlined(blocks[part]) if isinstance(part, str) and part in blocks else part
+        if "not" in part or ("network" in part and blocks.keys() & parts_in(part)):
+            raise ValueError
+        return part if "network" in part else {key: inlined(part[key]) for key in part}
+
+    try:
+        return {
+            **system,
+            **{key: inlined(system[key]) for key in ("structure", "performance") if key in system},
+        }
+    except ValueError:
+        return None
+
+
+def _cut_sets_of(system: Json, point: Json) -> tuple[Sequence[Sequence[str]] | None, Table | None]:
+    """The result's own; or else those found now, with their table."""
+    if "cut_sets" in point or not _has_logic(system) or not (found := follow_up(system, _cut_sets)):
+        return point.get("cut_sets"), None
+    cut_sets, missing = found
+    return cut_sets, cut_set_table(
+        cut_sets, point["design"], _CUT_SET_ORDER, missing
+    ) if cut_sets else None
+
+
 def _diagram(system: Json, point: Json) -> Drawing:
-    design = point["design"]
-    cut_sets, table = point.get("cut_sets"), None
-    if cut_sets is None and _has_logic(system) and (found := follow_up(system, _cut_sets)):
-        cut_sets, missing = found
-        table = cut_set_table(cut_sets, design, _CUT_SET_ORDER, missing) if cut_sets else None
+    if (plain := _written_out(system)) is None:
+        return Drawing((), "Left out: a block diagram cannot show a negation, or so many blocks.")
+    cut_sets, table = _cut_sets_of(system, point)
     singles = [names[0] for names in cut_sets or () if len(names) == 1]
-    sheets, caption = draw_block_diagram(system, design, set(singles))
+    sheets, caption = draw_block_diagram(plain, point["design"], set(singles))
     if singles:
         caption += f" Single points of failure are outlined in red: {series(singles)}."
     elif cut_sets is not None:
@@ -85,11 +138,13 @@ def _diagram(system: Json, point: Json) -> Drawing:
     return Drawing(sheets, caption, table)
 
 
-def _cut_sets(system: Any, control: Control) -> tuple[list[list[str]], str | None]:
+def _cut_sets(system: Any, control: Control) -> tuple[list[list[str]], str | None] | None:
     """The sets by name, and what is missing from them."""
     from kofn.systems.structures.cut_sets import minimal_cut_sets
     from kofn.systems.structures.logic import compile_logic
 
+    if system.has_negation:
+        return None
     found = minimal_cut_sets(compile_logic(system, control), _CUT_SET_ORDER, control)
     named = [[system.subsystems[at].name for at in members] for members in found.sets]
     return named, found.warning
@@ -110,7 +165,11 @@ def _weak_spots(system: Json, point: Json, index: str) -> Drawing:
             "so that the shares add up to 100%.",
         )
     total = point.get(COMPLEMENTS[index])
-    birnbaum = follow_up(system, partial(_birnbaum, works, fails)) if _has_logic(system) else None
+    birnbaum: Floats | None = None
+    if "criticality" in design[0] and "performance" not in system:
+        birnbaum = np.array([group["birnbaum"] for group in design])
+    elif _has_logic(system):
+        birnbaum = follow_up(system, partial(_birnbaum, works, fails))
     if total and birnbaum is not None:
         return Drawing(
             [ranked_bars(names, np.minimum(birnbaum * fails / total, 1), percent, "Criticality")],

@@ -90,6 +90,7 @@ class DesignHazards:
             subsystems=self.groups_in(scaled, run),
             mission_time=problem.mission_time,
             structure=problem.structure,
+            blocks=problem.blocks,
             performance=problem.performance,
         )
         if problem.index == "mttf":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, ClassVar
 
@@ -31,6 +31,13 @@ class AtLeast:
     of: Annotated[Sequence[Structure], Length(1, 20_000)]
 
 
+@dataclass(frozen=True)
+class Not:
+    """Works when its part does not. A system with one can be evaluated, but not allocated."""
+
+    not_: Structure
+
+
 @dataclass(frozen=True, kw_only=True)
 class Link:
     """Joins two nodes while its subsystem works."""
@@ -53,7 +60,28 @@ class Network:
     """The subsystem of each node that can fail."""
 
 
-Structure = str | Series | Parallel | AtLeast | Network
+Structure = str | Series | Parallel | AtLeast | Not | Network
+
+
+def parts_of(structure: Structure) -> Sequence[Structure]:
+    """What it is made of, one level down."""
+    match structure:
+        case Series(parts) | Parallel(parts) | AtLeast(_, parts):
+            return parts
+        case Not(part):
+            return [part]
+        case Network(links=links, nodes=nodes):
+            return [*(link.subsystem for link in links), *nodes.values()]
+    return ()
+
+
+def within(structure: Structure) -> Iterator[Structure]:
+    """Itself and all below it, down to the names."""
+    pending = [structure]
+    while pending:
+        yield (part := pending.pop())
+        if not isinstance(part, str):
+            pending += reversed(parts_of(part))
 
 
 @dataclass(frozen=True, kw_only=True)

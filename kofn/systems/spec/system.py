@@ -1,15 +1,26 @@
 """A system of redundant groups, and the figures reported for one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Annotated, Literal
 
-from kofn.core.limits import Length, Positive
+from kofn.core.limits import Length, Name, Positive
 from kofn.core.resource_units import ResourceUnits
-from kofn.systems.spec.structure import Demand, Performance, Series, Structure
+from kofn.systems.spec.structure import (
+    Branching,
+    Demand,
+    Modes,
+    Not,
+    Performance,
+    Series,
+    Structure,
+    within,
+)
 from kofn.systems.spec.subsystem import Redundancy, Subsystem
 
 MOST_SUBSYSTEMS = 20_000
+MOST_BLOCKS = 50_000
 
 Index = Literal["reliability", "availability", "mttf", "mean_performance"]
 COMPLEMENTS = {"reliability": "unreliability", "availability": "unavailability"}
@@ -22,6 +33,8 @@ class System:
     """All times and rates share one unit, hours by convention."""
     structure: Structure | None = None
     """Which subsystems must work; all of them by default."""
+    blocks: Annotated[Mapping[Name, Structure], Length(0, MOST_BLOCKS)] | None = None
+    """Named structures. A block's name stands wherever a subsystem's can, also in other blocks."""
     performance: Performance | None = None
     """In place of `structure`, for a system that degrades."""
     resource_units: ResourceUnits | None = None
@@ -30,17 +43,25 @@ class System:
     @property
     def is_series(self) -> bool:
         """Whether it simply needs every subsystem, however that is written."""
-        return self.performance is None and _only_series(self.structure)
+        if self.performance is not None or self.structure is None:
+            return self.performance is None
+        return all(isinstance(part, str | Series) for part in self._every_part())
+
+    @property
+    def has_negation(self) -> bool:
+        return any(isinstance(part, Not) for part in self._every_part())
 
     @property
     def demand(self) -> Demand | None:
         return self.performance if isinstance(self.performance, Demand) else None
 
-
-def _only_series(structure: Structure | None) -> bool:
-    if isinstance(structure, Series):
-        return all(map(_only_series, structure.series))
-    return structure is None or isinstance(structure, str)
+    def _every_part(self) -> Iterator[Structure]:
+        roots = [self.structure, *(self.blocks or {}).values()]
+        if isinstance(self.performance, Branching):
+            roots += self.performance.outputs
+        elif isinstance(self.performance, Modes):
+            roots += (mode.structure for mode in self.performance.modes)
+        return chain.from_iterable(map(within, filter(None, roots)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,5 +99,11 @@ class GroupDesign:
     mean_performance: float | None = None
     birnbaum: float | None = None
     """The system's index with this subsystem perfect, less that with it failed."""
+    criticality: float | None = None
+    """The share of the system's chance of failure that goes if this subsystem is perfect."""
+    risk_achievement_worth: float | None = None
+    """How many times likelier the system is to fail with this subsystem failed."""
+    risk_reduction_worth: float | None = None
+    """How many times less likely it is to fail with this one perfect. Null if infinite."""
     labels: Mapping[str, str] | None = None
     """The subsystem's own, and those of the choices that are used. Not on a frontier."""

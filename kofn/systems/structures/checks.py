@@ -1,6 +1,6 @@
 """What can be wrong with a structure or a performance."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from kofn.core.faults import Fault, Path, show, suggest
@@ -10,25 +10,32 @@ from kofn.systems.spec.structure import (
     Demand,
     Modes,
     Network,
+    Not,
     Parallel,
     Series,
     Structure,
 )
 from kofn.systems.spec.system import System
+from kofn.systems.structures.named_blocks import MOST_DEPTH, Circle, block_depths
 from kofn.systems.structures.networks.paths import reached
 
 MOST_NESTING = 32
 # Looking for the likeliest name is slow, and a long list of faults has one cause.
 _MOST_SUGGESTIONS = 50
+_MOST_MEMBERS_SHOWN = 40
 
 
 def structure_faults(system: System) -> Iterable[Fault]:
     """Every fault in `structure` and `performance`, and every subsystem that they leave out."""
+    if system.structure is None and system.blocks and (system.demand or not system.performance):
+        yield Fault(("structure",), "blocks are given, but no structure; name the top block there")
+        return
     if system.structure is None and system.performance is None:
         return
     if system.structure is not None and system.performance is not None:
         yield Fault(("performance",), "performance replaces structure; give only one of them")
-    checker = _Checker([subsystem.name for subsystem in system.subsystems])
+    checker = _Checker([subsystem.name for subsystem in system.subsystems], system.blocks or {})
+    yield from checker.blocks()
     if system.structure is not None:
         yield from checker.structure(system.structure, ("structure",))
     match system.performance:
@@ -69,11 +76,28 @@ def _level_faults(branching: Branching) -> Iterator[Fault]:
 class _Checker:
     """Walks structures, and notes which subsystems they use."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        self._names = names
-        self._used = dict.fromkeys(names, False)
+    def __init__(self, names: Sequence[str], blocks: Mapping[str, Structure]) -> None:
+        self._names, self._blocks = names, blocks
+        self._used = dict.fromkeys([*names, *blocks], False)
         self._suggestions_left = _MOST_SUGGESTIONS
         self._saw_all = True
+
+    def blocks(self) -> Iterator[Fault]:
+        subsystems = set(self._names) if self._blocks else set()
+        for name, block in self._blocks.items():
+            if name in subsystems:
+                yield Fault(("blocks", name), f"{show(name)} names a subsystem too; rename one")
+            yield from self.structure(block, ("blocks", name))
+        try:
+            depths = block_depths(self._blocks)
+        except Circle as circle:
+            members = " → ".join(map(show, circle.members[:_MOST_MEMBERS_SHOWN]))
+            detail = f"blocks use each other in a circle: {members}; remove one of those uses"
+            yield Fault(("blocks", circle.members[0]), detail)
+            return
+        if deep := next((name for name, depth in depths.items() if depth > MOST_DEPTH), None):
+            detail = f"{show(deep)} is more than {MOST_DEPTH:,} levels deep; flatten it"
+            yield Fault(("blocks", deep), detail)
 
     def structure(self, structure: Structure, path: Path, depth: int = 1) -> Iterator[Fault]:
         if isinstance(structure, str):
@@ -81,11 +105,16 @@ class _Checker:
             return
         if depth > MOST_NESTING:
             self._saw_all = False
-            yield Fault(path, f"blocks are nested more than {MOST_NESTING} deep; flatten them")
+            yield Fault(
+                path, f"blocks are nested more than {MOST_NESTING} deep; name some in blocks"
+            )
             return
         match structure:
             case Network():
                 yield from self._network(structure, (*path, "network"))
+                return
+            case Not(part):
+                yield from self.structure(part, (*path, "not"), depth + 1)
                 return
             case Series(parts):
                 key = "series"
@@ -109,14 +138,17 @@ class _Checker:
                     ("subsystems", position),
                     f"subsystem {show(name)} is not used in {field}; add it there or remove it",
                 )
+        for name in self._blocks:
+            if self._saw_all and not self._used[name]:
+                detail = f"block {show(name)} is not used; add it to {field} or remove it"
+                yield Fault(("blocks", name), detail)
 
     def _subsystem(self, name: str, path: Path) -> Iterator[Fault]:
         if name in self._used:
             self._used[name] = True
         else:
-            yield Fault(
-                path, f"no subsystem is named {show(name)}; {self._remedy(name, self._names)}"
-            )
+            what = "subsystem or block" if self._blocks else "subsystem"
+            yield Fault(path, f"no {what} is named {show(name)}; {self._remedy(name, self._used)}")
 
     def _network(self, network: Network, path: Path) -> Iterator[Fault]:
         for position, link in enumerate(network.links):

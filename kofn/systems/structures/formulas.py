@@ -6,9 +6,10 @@ A formula is a subsystem's number, or a gate that applies a rule to other formul
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
+from weakref import WeakValueDictionary
 
 
 class Vote(NamedTuple):
@@ -56,20 +57,31 @@ class Levels(NamedTuple):
     levels: tuple[float, ...]
 
 
-Rule = Vote | Graph | Levels
+class Negation(Enum):
+    """Works when its one part does not."""
+
+    NOT = auto()
 
 
-@dataclass(frozen=True)
+Rule = Vote | Graph | Levels | Negation
+
+
 class Gate:
-    """A rule applied to other formulas."""
+    """A rule applied to other formulas.
+
+    Equal gates are one object. Otherwise comparing two would walk every path below them.
+    """
 
     rule: Rule
     parts: tuple[Formula, ...]
-    _hash: int = field(init=False, repr=False, compare=False)
+    _hash: int
+    _made: ClassVar[WeakValueDictionary[object, Gate]] = WeakValueDictionary()
 
-    def __post_init__(self) -> None:
-        # Gates are dictionary keys throughout, and hashing one anew would walk all below it.
-        object.__setattr__(self, "_hash", hash((self.rule, self.parts)))
+    def __new__(cls, rule: Rule, parts: tuple[Formula, ...]) -> Gate:
+        gate = super().__new__(cls)
+        # A hash of the contents, and not of the address, keeps the order of sets the same.
+        gate.rule, gate.parts, gate._hash = rule, parts, hash((rule is Negation.NOT or rule, parts))
+        return cls._made.setdefault((rule, parts), gate)
 
     def __hash__(self) -> int:
         return self._hash
@@ -132,6 +144,17 @@ def at_least(needed: int, parts: Sequence[Formula]) -> Formula:
     if needed == len(open_parts):
         return all_of(open_parts)
     return any_of(open_parts) if needed == 1 else Gate(Vote(needed, len(open_parts)), open_parts)
+
+
+def negated(part: Formula) -> Formula:
+    if isinstance(part, Gate) and part.rule is Negation.NOT:
+        return part.parts[0]
+    return NEVER if part is ALWAYS else ALWAYS if part is NEVER else Gate(Negation.NOT, (part,))
+
+
+def is_monotone(gates: Iterable[Gate]) -> bool:
+    """Whether no subsystem's working can ever do harm."""
+    return all(gate.rule is not Negation.NOT for gate in gates)
 
 
 def _flattened(parts: Iterable[Formula], alike: Callable[[Gate], bool]) -> dict[Formula, None]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from kofn.core.control import Control, TooLarge
 from kofn.systems.structures.blocks import Block, VoteBlock
-from kofn.systems.structures.diagrams.diagram import Diagram
+from kofn.systems.structures.diagrams.diagram import INVERTER, Diagram
 from kofn.systems.structures.diagrams.sharing import shared_diagram
 from kofn.systems.structures.formulas import (
     ALWAYS,
@@ -18,10 +18,13 @@ from kofn.systems.structures.formulas import (
     Gate,
     Graph,
     Levels,
+    Negation,
     Vote,
     all_of,
     any_of,
+    gates_in,
     independent_groups,
+    is_monotone,
 )
 from kofn.systems.structures.networks.sweep import graph_diagram
 from kofn.systems.structures.rewriting import (
@@ -53,11 +56,12 @@ class Module:
 
 def leaves_of(part: Module | int) -> Iterator[int]:
     """The subsystems in it."""
-    if isinstance(part, int):
-        yield part
-    else:
-        for inner in part.parts:
-            yield from leaves_of(inner)
+    pending = [part]
+    while pending:
+        if isinstance(part := pending.pop(), int):
+            yield part
+        else:
+            pending += reversed(part.parts)
 
 
 StandIn = Callable[[Gate], Block]
@@ -115,12 +119,14 @@ class _Splitting:
         try:
             if independent and isinstance(gate.rule, Vote):
                 return VoteBlock(gate.rule), gate.parts
+            if gate.rule is Negation.NOT:
+                return INVERTER, gate.parts
             if independent and isinstance(gate.rule, Graph):
                 return self._graph_diagram(gate.rule), gate.parts
             diagram, leaves = shared_diagram(gate, self._graph_diagram, self._control)
             return self._kept(diagram), leaves
         except TooLarge:
-            if self._stand_in is None:
+            if self._stand_in is None or not is_monotone(gates_in(gate)):
                 raise
         inputs = gate.parts if independent else sorted(gate.support)
         piece = replaced(gate, {part: position for position, part in enumerate(inputs)})

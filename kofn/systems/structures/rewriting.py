@@ -9,11 +9,13 @@ from kofn.systems.structures.formulas import (
     Formula,
     Gate,
     Graph,
+    Negation,
     Vote,
     all_of,
     any_of,
     at_least,
     gates_in,
+    negated,
 )
 
 _MOST_PARTS_COMPARED = 40
@@ -55,6 +57,8 @@ def replaced(root: Gate, changes: Mapping[Formula, Formula], votes_only: bool = 
             return done.get(formula, formula)
         if isinstance(formula.rule, Vote):
             done[formula] = at_least(formula.rule.needed, [*map(rewrite, formula.parts)])
+        elif formula.rule is Negation.NOT:
+            done[formula] = negated(rewrite(formula.parts[0]))
         elif not votes_only:
             done[formula] = Gate(formula.rule, tuple(map(rewrite, formula.parts)))
         return done.get(formula, formula)

@@ -1,6 +1,6 @@
 // Opens a parts list or a job: from the file button, by dropping it, or by pasting cells.
 import { ApiError, requestJson } from "./api.js";
-import { byId, element, list } from "./dom.js";
+import { button, byId, element, list } from "./dom.js";
 import { get, isObject, reshape } from "./draft.js";
 import { replaceDraft, showNotice } from "./notice.js";
 import { importQuery, readingForm } from "./reading.js";
@@ -21,17 +21,35 @@ const BYTE_ORDER_MARKS = { 0xfffe: "utf-16le", 0xfeff: "utf-16be" };
 // An answer that a later reading has overtaken is dropped.
 let latestTurn = 0;
 
+// A parts list that is opened after a fault tree is taken to be for that tree.
+let treeFiles = [];
+
+const isTree = (file) => /\.xml$/i.test(file.name);
+
+function openChosen(chosen) {
+  const files = [...chosen];
+  const joinsTree = get(["metadata", "parts_list"])?.startsWith?.(namesOf(treeFiles));
+  if (files.some(isTree)) treeFiles = files.filter(isTree);
+  else if (treeFiles.length && joinsTree && !/\.json$/i.test(files[0].name))
+    files.unshift(...treeFiles);
+  open([...files.filter(isTree), ...files.filter((file) => !isTree(file))]);
+}
+
+const namesOf = (files) => files.map((file) => file.name).join(", ");
+
 /** `focus` names the control that asked for this reading. */
-async function open(file, options = {}, focus = undefined) {
+async function open(files, options = {}, focus = undefined) {
   const turn = ++latestTurn;
-  const form = (columns, used = options) =>
-    readingForm(columns, used, (changed, control) => open(file, changed, control));
-  if (!focus) showNotice(`Reading ${file.name}…`);
+  const name = namesOf(files);
+  const again = (changed, control) => open(files, changed, control);
+  const contents = { tree: files.some(isTree), list: !files.every(isTree) };
+  const form = (columns, used = options) => readingForm(columns, used, again, contents);
+  if (!focus) showNotice(`Reading ${name}…`);
   try {
-    if (/\.json$/i.test(file.name)) await openJob(file);
+    if (files.length === 1 && /\.json$/i.test(name)) await openJob(files[0]);
     else {
-      const [parts, used] = await readPartsList(file, options);
-      if (turn === latestTurn) showPartsList(file, parts, used.kind, form(parts.columns, used));
+      const [parts, used] = await readPartsList(files, options);
+      if (turn === latestTurn) showPartsList(name, parts, used.kind, form(parts.columns, used));
     }
   } catch (error) {
     if (turn !== latestTurn) return;
@@ -39,10 +57,12 @@ async function open(file, options = {}, focus = undefined) {
       ? error.faults.map((fault) => fault.detail)
       : [error.message];
     const retry = error instanceof ApiError && error.status === 422 && form(error.columns);
-    showNotice(
-      [element("strong", {}, `${file.name} could not be read.`), list(details), retry],
-      "bad",
-    );
+    const withoutTree =
+      contents.tree &&
+      contents.list &&
+      button("Open the list by itself", () => open(files.filter((file) => !isTree(file))));
+    const heading = element("strong", {}, `${name} could not be read.`);
+    showNotice([heading, list(details), retry, withoutTree], "bad");
   }
   if (focus) byId("notice").querySelector(`[aria-label="${focus}"]`)?.focus();
 }
@@ -56,10 +76,10 @@ async function openJob(file) {
 }
 
 /** The list, and the options that it was read with. */
-async function readPartsList(file, options) {
+async function readPartsList(files, options) {
   const read = async (used) => {
     const body = new FormData();
-    body.append("file", file);
+    for (const file of files) body.append("file", file);
     return [await requestJson(`v1/imports?${importQuery(used)}`, { method: "POST", body }), used];
   };
   const first = await read(options);
@@ -74,13 +94,15 @@ const unitsOf = (subsystems) => subsystems.flatMap((subsystem) => subsystem.choi
 
 const hasResources = (subsystems) => unitsOf(subsystems).some((unit) => unit.resources);
 
-function showPartsList(file, parts, kind, form) {
-  const goal = kind === "evaluation" ? { kind } : goalFor(file, parts.subsystems);
-  const problem = { ...goal, subsystems: parts.subsystems };
+function showPartsList(name, parts, kind, form) {
+  const goal = kind === "evaluation" ? { kind } : goalFor(name, parts.subsystems);
+  const { subsystems, structure, blocks, mission_time: time } = parts;
+  const problem = { ...goal, subsystems, ...(structure ? { structure, blocks } : keptLogic(parts)) };
+  if (time) problem.mission_time = time;
   if (Object.keys(parts.resource_units).length) problem.resource_units = parts.resource_units;
   const metadata = {
-    title: file.name.replace(/\.\w+$/, ""),
-    parts_list: file.name,
+    title: name.replace(/\.\w+(, .*)?$/, ""),
+    parts_list: name,
     notes: notesFor(parts.warnings),
   };
   const count = parts.subsystems.length;
@@ -88,7 +110,7 @@ function showPartsList(file, parts, kind, form) {
     element(
       "strong",
       {},
-      `Read ${count} ${count === 1 ? "subsystem" : "subsystems"} from ${file.name}.`,
+      `Read ${count} ${count === 1 ? "subsystem" : "subsystems"} from ${name}.`,
     ),
     kind === "evaluation" ? " Solve to see how good it is." : " Check the goal, then solve.",
     parts.warnings.length > 0 && list(parts.warnings),
@@ -96,6 +118,16 @@ function showPartsList(file, parts, kind, form) {
   ];
   replaceDraft({ metadata, problem }, { message, edited: true });
   reshape("/problem/budgets");
+}
+
+/** The structure on the page stays, if the list still has most of its subsystems. */
+function keptLogic({ subsystems }) {
+  const problem = get(["problem", "problem"]) ?? get(["problem"]) ?? {};
+  const names = new Set(subsystems.map((one) => one.name));
+  const earlier = Array.isArray(problem.subsystems) ? problem.subsystems : [];
+  if (2 * earlier.filter((one) => names.has(one?.name)).length <= earlier.length) return {};
+  const { structure, blocks, performance } = problem;
+  return { structure, blocks, performance };
 }
 
 /** For the report, whose reader has not seen them. They must fit in a job's metadata. */
@@ -108,10 +140,10 @@ function notesFor(warnings) {
 }
 
 /** A list that is opened again keeps its goal. Another's budgets would mean nothing here. */
-function goalFor(file, subsystems) {
-  if (get(["metadata", "parts_list"]) === file.name && get(["problem", "kind"]) === "allocation") {
+function goalFor(name, subsystems) {
+  if (get(["metadata", "parts_list"]) === name && get(["problem", "kind"]) === "allocation") {
     return Object.fromEntries(
-      Object.entries(get(["problem"])).filter(([name]) => GOAL_FIELDS.includes(name)),
+      Object.entries(get(["problem"])).filter(([field]) => GOAL_FIELDS.includes(field)),
     );
   }
   const units = unitsOf(subsystems);
@@ -125,7 +157,7 @@ function goalFor(file, subsystems) {
 
 byId("open-file").addEventListener("click", () => byId("file").click());
 byId("file").addEventListener("change", ({ target }) => {
-  if (target.files[0]) open(target.files[0]);
+  if (target.files[0]) openChosen(target.files);
   // Or choosing the same file again, after correcting it, would do nothing.
   target.value = "";
 });
@@ -135,7 +167,7 @@ for (const type of ["dragover", "dragleave", "drop"]) {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     document.body.classList.toggle("dropping", type === "dragover");
-    if (type === "drop" && event.dataTransfer.files[0]) open(event.dataTransfer.files[0]);
+    if (type === "drop" && event.dataTransfer.files[0]) openChosen(event.dataTransfer.files);
   });
 }
 
@@ -144,5 +176,5 @@ document.addEventListener("paste", (event) => {
   const isTable = /\t.*\r?\n.*\t/.test(text);
   if (!isTable || event.target.closest?.("textarea, dialog")) return;
   event.preventDefault();
-  open(new File([text], "Pasted cells"));
+  openChosen([new File([text], "Pasted cells")]);
 });

@@ -7,8 +7,9 @@ import { addRow, freshName, grid, removeButton, removeRow, titleOf } from "./gri
 import { GROUP_COLUMNS, UNIT_COLUMNS, UNIT_FIELDS } from "./part_columns.js";
 
 /** What carries over from one question about a system to another, if the problem has parts. */
-export function systemOf({ subsystems, mission_time, structure, performance, resource_units }) {
-  return subsystems && { subsystems, mission_time, structure, performance, resource_units };
+export function systemOf(problem) {
+  const names = ["subsystems", "mission_time", "structure", "blocks", "performance", "resource_units"];
+  return problem.subsystems && Object.fromEntries(names.map((name) => [name, problem[name]]));
 }
 
 /** The path of every unit: each choice, or the subsystem itself where it has none. */
@@ -193,6 +194,7 @@ export function structureSection(system) {
     ),
     fields(
       json("structure", '{"series": ["Supply", {"parallel": ["Pump", "Bypass"]}]}'),
+      json("blocks", '{"Train": {"series": ["Pump", "Valve"]}}'),
       json("performance", '{"demand": [{"level": 100, "weight": 3}, {"level": 60, "weight": 1}]}'),
     ),
   );

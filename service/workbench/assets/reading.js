@@ -14,6 +14,7 @@ const READINGS = {
     ["Label", "A label, such as a part number"],
   ],
   Names: [["Subsystem", "The name"], ["Choice", "The name of an alternative"], "Failure mode"],
+  "Ends of a link": ["From", "To"],
   "How many": [
     ["Required", "Required: all are needed"],
     ["Units", "Units: spares included"],
@@ -60,6 +61,8 @@ const TEXTS = {
   sheet: "or table",
   encoding: "such as cp1251",
 };
+const LINK_TEXTS = { terminals: "such as A,B" };
+const TREE_TEXTS = { top: "the top gate", mission_time: "8760" };
 
 /** The query of an import. In `options`, `columns` has the chosen reading for each letter. */
 export function importQuery({ columns = {}, ...others }) {
@@ -71,13 +74,14 @@ export function importQuery({ columns = {}, ...others }) {
 }
 
 /** `readAgain` takes the new options, and the name of the control that changed them. */
-export function readingForm(columns, given, readAgain) {
+export function readingForm(columns, given, readAgain, { tree, list }) {
   const options = { ...given };
   const menus = Object.entries(MENUS).map(([name, [title, choices]]) => {
     const choose = (value) => readAgain({ ...options, [name]: value }, title);
     return labelled(title, chooser(choices, options[name] ?? choices[0][0], choose));
   });
-  const texts = Object.entries(TEXTS).map(([name, placeholder]) => {
+  const offered = { ...(tree ? TREE_TEXTS : LINK_TEXTS), ...(list && TEXTS) };
+  const texts = Object.entries(offered).map(([name, placeholder]) => {
     const oninput = ({ target }) => (options[name] = target.value);
     return labelled(label(name), element("input", { value: options[name], placeholder, oninput }));
   });
@@ -86,8 +90,8 @@ export function readingForm(columns, given, readAgain) {
   return [
     columns.length > 0 && columnTable(columns, options, readAgain),
     fields(
-      menus,
-      labelled("Decimal mark", chooser(marks, options.decimal_mark, setMark)),
+      list && menus,
+      list && labelled("Decimal mark", chooser(marks, options.decimal_mark, setMark)),
       texts,
       button("Read again", () => readAgain(options)),
     ),

@@ -73,7 +73,7 @@ const fact = ([name, value]) =>
 const folded = (title, open, content) =>
   element("details", { open }, element("summary", {}, title), content);
 
-const EXPORTS = { "model.mps": "MPS" };
+const EXPORTS = { "model.mps": "MPS", "fault-tree.xml": "Open-PSA" };
 
 function actions(job, exports) {
   const study = () => {

@@ -56,7 +56,7 @@ def parts(count):
 
 def test_twenty_thousand_points_are_not_thinned():
     goal = {"maximize": "reliability", "frontier": ["cost", "weight"]}
-    result = kofn.load({"kind": "allocation", "subsystems": parts(30), **goal}).solve()
+    result = kofn.load({"kind": "allocation", "subsystems": parts(32), **goal}).solve()
     assert (len(result.frontier) >= 20_000, result.frontier_thinned) == (True, False)
 
 

@@ -30,7 +30,7 @@ def find_naming(columns: list[SheetColumn]) -> Naming:
     """Gives the column of names its role. What the second is for is settled with the parts."""
     usable = [column for column in columns if column.is_open and not column.is_empty]
     measures = [column for column in usable if column.header.gives_failures]
-    rows = sorted({row for column in measures for row in column.cells})
+    rows = sorted({row for column in measures or usable for row in column.cells})
     modes = next((one for one in usable if _gives_modes(one)), None)
     others = [column for column in usable if column is not modes]
     names = _by_header(others) or _by_content(others, rows, has_modes=bool(modes))

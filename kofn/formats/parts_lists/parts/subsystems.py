@@ -19,7 +19,6 @@ def build_subsystems(
 ) -> list[dict[str, Any]]:
     if len(groups) > MOST_SUBSYSTEMS:
         raise refusal(f"the list has {len(groups):,} subsystems; the limit is {MOST_SUBSYSTEMS:,}")
-    _require_measures([part for group in groups for part in group], columns, findings)
     _warn_of_gaps(groups, columns)
     distribution = _named_distribution(columns)
     subsystems = []
@@ -36,7 +35,7 @@ def build_subsystems(
     return subsystems
 
 
-def _require_measures(parts: list[Part], columns: list[SheetColumn], findings: Findings) -> None:
+def require_measures(parts: list[Part], columns: list[SheetColumn], findings: Findings) -> None:
     measures = filling(columns, *FAILURE_MEASURES)
     unmeasured = (part.row for part in parts if not part.measure)
     rows = [row for row in unmeasured if not any(row in column.numbers for column in measures)]

@@ -1,132 +1,127 @@
-"""Builds reduced ordered binary decision diagrams, by the if-then-else operation.
+"""Builds reduced ordered binary decision diagrams with OxiDD, and copies them out as arrays."""
 
-It splits its three arguments on their first input, and remembers every result and every node.
-"""
-
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
 import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
 
 from kofn.core.control import Control, TooLarge
+from kofn.numerics.arrays import Ints
 from kofn.systems.structures.diagrams.diagram import Diagram
-from kofn.systems.structures.size import MOST_STEPS
+from kofn.systems.structures.formulas import Vote
+from kofn.systems.structures.size import MOST_NODES, MOST_STEPS
 
 FAILS, WORKS = 0, 1
-_STEPS_BETWEEN_CHECKS = 20_000
+Node = BDDFunction
 
-_Triple = tuple[int, int, int]
+
+class Forest(NamedTuple):
+    """Diagrams that share their nodes, which are numbered from the bottom: `FAILS`, `WORKS`, ..."""
+
+    tested: Ints
+    """The input of each node. The outcomes have the number of inputs."""
+    high: Ints
+    low: Ints
+    roots: list[int]
+
+    def diagram(self, is_monotone: bool = True) -> Diagram:
+        """For a forest with one root."""
+        if self.roots[0] <= WORKS:
+            return Diagram.constant(float(self.roots[0]))
+        starts = np.flatnonzero(np.diff(self.tested)) + 1
+        inputs, ends = self.tested[starts].tolist(), [*starts.tolist(), len(self.tested)]
+        return Diagram(np.array([0.0, 1.0]), inputs, ends, self.high, self.low, is_monotone)
+
+
+def copied_out(manager: Any, roots: Sequence[Any], nothing: str = "F") -> Forest:
+    """Through a DDDMP file, which is far quicker than asking for each node.
+
+    `nothing` is the name that the file gives to the outcome `FAILS`.
+    """
+    with TemporaryDirectory() as folder:
+        manager.export_dddmp(path := Path(folder, "nodes"), roots, ascii=True)
+        head, _, body = path.read_text().removesuffix(".end\n").partition(".nodes\n")
+    fields = {line.split()[0]: line.split()[1:] for line in head.splitlines()}
+    outcomes = [line.split()[1] for line in body.split("\n", 2)[:2] if line.endswith(" 0 0")]
+    table = np.fromstring(body.split("\n", len(outcomes))[-1], np.int64, sep=" ").reshape(-1, 4)
+    tested = np.array(fields[".ids"], dtype=np.int64)[table[:, 1]]
+    order = np.argsort(-tested, kind="stable")
+    number = np.zeros(1 + len(outcomes) + len(table), dtype=np.int64)
+    number[1 : 1 + len(outcomes)] = [name != nothing for name in outcomes]
+    number[table[order, 0]] = 2 + np.arange(len(table))
+    high, low = (np.append([FAILS, WORKS], number[table[order, branch]]) for branch in (2, 3))
+    tested = np.append([manager.num_vars()] * 2, tested[order])
+    return Forest(tested, high, low, [int(number[int(root)]) for root in fields[".rootids"]])
 
 
 class Builder:
-    """A store of nodes, in which equal functions are the same node.
+    """Inputs are numbered in the order in which they are tested, from the root down.
 
-    Inputs are numbered in the order in which they are tested, from the root down.
+    Raises `TooLarge` once more than `most_nodes` are in use at a time.
     """
 
-    def __init__(self, input_count: int, control: Control) -> None:
-        self.control = control
-        self.tested = [input_count, input_count]
-        self.high = [FAILS, WORKS]
-        self.low = [FAILS, WORKS]
-        self._nodes: dict[_Triple, int] = {}
-        self._choices: dict[_Triple, int] = {}
+    def __init__(self, input_count: int, most_nodes: int, control: Control) -> None:
+        self._control, self._most_nodes = control, most_nodes + 2 * input_count
+        self._manager = BDDManager(self._most_nodes, min(most_nodes // 2, 1 << 21), threads=1)
+        self.inputs = list(map(self._manager.var, self._manager.add_vars(input_count)))
+        self._outcomes = self._manager.false(), self._manager.true()
 
-    def node(self, tested: int, high: int, low: int) -> int:
-        if high == low:
-            return high
-        node = self._nodes.setdefault((tested, high, low), len(self.tested))
-        if node == len(self.tested):
-            self._spend(node)
-            self.tested.append(tested)
-            self.high.append(high)
-            self.low.append(low)
-        return node
+    def negated(self, node: Node) -> Node:
+        return self._apply(operator.invert, node)
 
-    def choose(self, condition: int, high: int, low: int) -> int:
-        """If `condition` then `high`, else `low`. Diagrams are too deep to do this recursively."""
-        tested, highs, lows, known = self.tested, self.high, self.low, self._choices
-        results: list[int] = []
-        # An entry with an input is waiting for its two branches to appear in `results`.
-        tasks: list[tuple[_Triple, int | None]] = [((condition, high, low), None)]
-        while tasks:
-            triple, top = tasks.pop()
-            condition, high, low = triple
-            if top is not None:
-                results.append(self.node(top, results.pop(), results.pop()))
-                known[triple] = results[-1]
-                self._spend(len(known))
-            elif condition <= WORKS or high == low:
-                results.append(high if condition == WORKS else low)
-            elif high == WORKS and low == FAILS:
-                results.append(condition)
-            elif triple in known:
-                results.append(known[triple])
-            else:
-                top = min(tested[condition], tested[high], tested[low])
-                tasks.append((triple, top))
-                for branch in highs, lows:
-                    below = (
-                        branch[condition] if tested[condition] == top else condition,
-                        branch[high] if tested[high] == top else high,
-                        branch[low] if tested[low] == top else low,
-                    )
-                    tasks.append((below, None))
-        return results[0]
+    def voted(self, vote: Vote, nodes: Sequence[Node]) -> Node:
+        """Joining from the bottom up leaves what is already built untouched."""
+        nodes = sorted(nodes, key=lambda node: -(node.node_level() or 0))
+        if vote.is_series or vote.is_parallel:
+            result = nodes[0]
+            for node in nodes[1:]:
+                result = self._apply(
+                    operator.and_ if vote.is_series else operator.or_, node, result
+                )
+            return result
+        if vote.needed * vote.fatal > MOST_STEPS:
+            raise TooLarge
+        # Entry j works when j or more of the nodes so far do.
+        enough = [self._outcomes[WORKS], *[self._outcomes[FAILS]] * vote.needed]
+        for done, node in enumerate(nodes, start=1):
+            for count in range(min(done, vote.needed), max(0, done - vote.fatal), -1):
+                enough[count] = self._apply(Node.ite, node, enough[count - 1], enough[count])
+        return enough[-1]
 
-    def all_of(self, nodes: Sequence[int]) -> int:
-        result = WORKS
-        for node in self._lowest_first(nodes):
-            result = self.choose(node, result, FAILS)
-        return result
-
-    def any_of(self, nodes: Sequence[int]) -> int:
-        result = FAILS
-        for node in self._lowest_first(nodes):
-            result = self.choose(node, WORKS, result)
-        return result
-
-    def compose(self, diagram: Diagram, inputs: Sequence[int]) -> int:
+    def composed(self, diagram: Diagram, inputs: Sequence[Node]) -> Node:
         """A diagram that either works or fails, with a node in place of each input."""
         if diagram.size > MOST_STEPS:
             raise TooLarge
-        nodes = [WORKS if outcome else FAILS for outcome in diagram.outcomes]
+        nodes = [self._outcomes[bool(outcome)] for outcome in diagram.outcomes]
         for tested, layer in diagram.layers:
-            self.control.check()
             branches = zip(diagram.high[layer].tolist(), diagram.low[layer].tolist(), strict=True)
             nodes += [
-                self.choose(inputs[tested], nodes[high], nodes[low]) for high, low in branches
+                self._apply(Node.ite, inputs[tested], nodes[high], nodes[low])
+                for high, low in branches
             ]
         return nodes[-1]
 
-    def diagram(self, root: int) -> Diagram:
-        """What lies below a node."""
-        if root <= WORKS:
-            return Diagram.constant(float(root))
-        used = [False] * root + [True]
-        used[FAILS] = used[WORKS] = True
-        for node in range(root, WORKS, -1):
-            if used[node]:
-                used[self.high[node]] = used[self.low[node]] = True
-        tested = np.array(self.tested)
-        nodes = np.flatnonzero(used)
-        nodes = nodes[np.argsort(-tested[nodes], kind="stable")]
-        number = np.zeros(root + 1, dtype=np.int64)
-        number[nodes] = np.arange(len(nodes))
-        starts = np.flatnonzero(np.diff(tested[nodes])) + 1
-        return Diagram(
-            np.array([0.0, 1.0]),
-            tested[nodes[starts]].tolist(),
-            [*starts.tolist(), len(nodes)],
-            number[np.array(self.high)[nodes]],
-            number[np.array(self.low)[nodes]],
-        )
+    def forest(self, roots: Sequence[Node]) -> Forest:
+        if (
+            self._manager.num_inner_nodes() > MOST_NODES
+            and max(map(Node.node_count, roots)) > MOST_NODES
+        ):
+            raise TooLarge
+        return copied_out(self._manager, roots)
 
-    def _lowest_first(self, nodes: Sequence[int]) -> list[int]:
-        """Joining from the bottom up leaves what is already built untouched."""
-        return sorted(nodes, key=lambda node: (-self.tested[node], -node))
-
-    def _spend(self, steps: int) -> None:
-        if steps % _STEPS_BETWEEN_CHECKS == 0:
-            self.control.check()
-            if steps >= MOST_STEPS:
-                raise TooLarge
+    def _apply(self, operation: Callable[..., Node], *nodes: Node) -> Node:
+        self._control.check()
+        with suppress(DDMemoryError):
+            return operation(*nodes)
+        self._manager.gc()
+        # With little room, nearly all the time would go to collecting garbage.
+        if self._manager.num_inner_nodes() < self._most_nodes // 2:
+            with suppress(DDMemoryError):
+                return operation(*nodes)
+        raise TooLarge

@@ -40,6 +40,8 @@ class Diagram:
     """Where each node leads if its input works. An outcome leads to itself."""
     low: Ints
     """Where it leads if its input fails."""
+    is_monotone: bool = True
+    """If not, an input's importance may be below 0."""
     _differences: list[tuple["Diagram", Ints] | None] = field(default_factory=list, init=False)
     """Holds the result of `_pair_diagram`, once that has been needed."""
 
@@ -74,13 +76,16 @@ class Diagram:
             for tested, nodes in self.layers:
                 rise = down.take(self.low[nodes], axis=0) - down.take(self.high[nodes], axis=0)
                 importance[tested] = np.einsum("np,np->p", reach[nodes], rise)
-            return np.maximum(importance, 0)
+            return np.maximum(importance, 0 if self.is_monotone else -1)
         reach, up = reach[inner], self._values(self.outcomes, works, fails)
         high, low = self.high[inner], self.low[inner]
         # Subtract whichever complements are the smaller.
         by_works = up[high] < down[low]
         larger = np.where(by_works, up[high], down[low])
         rise = self._by_layer(reach * (larger - np.where(by_works, up[low], down[high])))
+        if not self.is_monotone:
+            importance[self.inputs] = rise
+            return importance
         cancelled = precise and (rise < _CANCELLED * self._by_layer(reach * larger)).any()
         if cancelled and not self._differences:
             self._differences.append(self._pair_diagram(control))
@@ -222,6 +227,9 @@ class Diagram:
         """Keys that sort by layer. One of a pair always implies the other, so order is free."""
         keys = np.maximum(first, second) * self.size + np.minimum(first, second)
         return np.where(first == second, 0, keys)
+
+
+INVERTER = Diagram(np.arange(2.0), [0], [2, 3], np.array([0, 1, 0]), np.array([0, 1, 1]), False)
 
 
 def _distinct(keys: Ints) -> Ints:

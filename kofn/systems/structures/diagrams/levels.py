@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kofn.core.control import TooLarge
+from kofn.core.control import Control, TooLarge
 from kofn.numerics.arrays import Ints
-from kofn.systems.structures.diagrams.builder import FAILS, WORKS, Builder
+from kofn.systems.structures.diagrams.builder import FAILS, WORKS, Forest
 from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.size import MOST_NODES, MOST_STEPS
 
@@ -26,7 +26,7 @@ _STATE_WEIGHT = 150
 @dataclass(eq=False)
 class _State:
     undecided: tuple[int, ...]
-    """Nodes of the builder, in the order of the inputs that they test."""
+    """Nodes of the forest, in the order of the inputs that they test."""
     least_lost: int
     most_lost: int
     branches: tuple[tuple["_State", int], ...] = ()
@@ -34,14 +34,19 @@ class _State:
     first_node: int = 0
 
 
-def level_diagram(builder: Builder, outputs: Sequence[int], levels: Sequence[float]) -> Diagram:
-    """`levels[j]` is delivered when j of the `outputs`, nodes of `builder`, fail."""
-    return _Counting(builder, levels).diagram(outputs)
+def level_diagram(outputs: Forest, levels: Sequence[float], control: Control) -> Diagram:
+    """`levels[j]` is delivered when j of the forest's roots fail."""
+    return _Counting(outputs, levels, control).diagram(outputs.roots)
 
 
 class _Counting:
-    def __init__(self, builder: Builder, levels: Sequence[float]) -> None:
-        self._builder = builder
+    def __init__(self, forest: Forest, levels: Sequence[float], control: Control) -> None:
+        self._tested, self._high, self._low = (
+            forest.tested.tolist(),
+            forest.high.tolist(),
+            forest.low.tolist(),
+        )
+        self._control = control
         self._outcomes, self._outcome_of = np.unique(levels, return_inverse=True)
         self._levels = levels
         self._layers: dict[int, dict[tuple[int, ...], _State]] = defaultdict(dict)
@@ -52,10 +57,10 @@ class _Counting:
         if self._settled(root, lost):
             return Diagram.constant(self._levels[lost])
         layers = []
-        for tested in range(self._builder.tested[WORKS]):
+        for tested in range(self._tested[WORKS]):
             states = [state for state in self._layers.pop(tested, {}).values() if self._trim(state)]
             for state in states:
-                self._builder.control.check()
+                self._control.check()
                 self._branch(state, tested)
             if states:
                 layers.append((tested, states))
@@ -73,18 +78,17 @@ class _Counting:
         return state.least_lost <= state.most_lost
 
     def _branch(self, state: _State, tested: int) -> None:
-        builder = self._builder
-        split = bisect_left(state.undecided, tested + 1, key=builder.tested.__getitem__)
+        split = bisect_left(state.undecided, tested + 1, key=self._tested.__getitem__)
         touched, rest = state.undecided[:split], state.undecided[split:]
         state.branches = tuple(
             self._follow(state, [branch[node] for node in touched], rest)
-            for branch in (builder.high, builder.low)
+            for branch in (self._high, self._low)
         )
 
     def _follow(
         self, source: _State, changed: Sequence[int], rest: tuple[int, ...]
     ) -> tuple[_State, int]:
-        tested = self._builder.tested
+        tested = self._tested
         lost = changed.count(FAILS)
         if still_open := [node for node in changed if node > WORKS]:
             rest = tuple(sorted(sorted([*still_open, *rest]), key=tested.__getitem__))
@@ -104,7 +108,7 @@ class _Counting:
         starts = [count]
         high, low = [np.arange(count)], [np.arange(count)]
         for _, states in layers:
-            self._builder.control.check()
+            self._control.check()
             for state in states:
                 state.first_node = count
                 lost = np.arange(state.least_lost, state.most_lost + 1)

@@ -1,99 +1,99 @@
-"""One decision diagram for a gate whose parts share subsystems, and its variable order."""
+"""One decision diagram for a gate whose parts share subsystems."""
 
-import heapq
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
 
-from kofn.core.control import Control
-from kofn.systems.structures.diagrams.builder import FAILS, WORKS, Builder
+from kofn.core.control import Control, TooLarge
+from kofn.systems.structures.diagrams.builder import Builder, Node
 from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.diagrams.levels import level_diagram
-from kofn.systems.structures.formulas import Formula, Gate, Graph, Levels, gates_in, support_of
+from kofn.systems.structures.diagrams.orders import PREFERENCES, Preference, input_order
+from kofn.systems.structures.formulas import (
+    Formula,
+    Gate,
+    Graph,
+    Levels,
+    Vote,
+    gates_in,
+    is_monotone,
+)
+
+# Each round's cap on nodes, and how many orders take part: those that got furthest in the last.
+_ROUNDS = ((2**15, 5), (2**18, 5), (2**21, 2), (2**24, 1))
+# Past this many parts, a vote at the root is counted with whole arrays.
+_FEW_VOTERS = 30
 
 
 def shared_diagram(
     root: Gate, graph_diagram: Callable[[Graph], Diagram], control: Control
 ) -> tuple[Diagram, list[int]]:
-    """The diagram, and the subsystem that is each of its inputs."""
+    """The diagram, and the subsystem that is each of its inputs. Raises `TooLarge`."""
     gates = gates_in(root)
-    order = _input_order(gates, graph_diagram, control)
-    builder = Builder(len(order), control)
-    nodes: dict[Formula, int] = {
-        leaf: builder.node(position, WORKS, FAILS) for position, leaf in enumerate(order)
-    }
-    for gate in gates:
-        parts = [nodes[part] for part in gate.parts]
-        rule = gate.rule
-        if isinstance(rule, Graph):
-            nodes[gate] = builder.compose(graph_diagram(rule), parts)
-        elif isinstance(rule, Levels):
-            return level_diagram(builder, parts, rule.levels), order
-        elif rule.is_series:
-            nodes[gate] = builder.all_of(parts)
-        elif rule.is_parallel:
-            nodes[gate] = builder.any_of(parts)
-        else:
-            votes = level_diagram(builder, parts, [1.0] * rule.fatal + [0.0] * rule.needed)
-            if gate is root:
-                return votes, order
-            nodes[gate] = builder.compose(votes, [nodes[leaf] for leaf in order])
-    return builder.diagram(nodes[root]), order
+    attempts = [_Attempt(gates, preference, graph_diagram, control) for preference in PREFERENCES]
+    for most_nodes, count in _ROUNDS:
+        attempts.sort(key=lambda attempt: -attempt.gates_built)
+        for attempt in attempts[:count]:
+            if diagram := attempt.within(most_nodes):
+                return diagram, attempt.order
+    raise TooLarge
 
 
-def _input_order(
-    gates: Sequence[Gate], graph_diagram: Callable[[Graph], Diagram], control: Control
-) -> list[int]:
-    """Depth first, keeping together the parts that share the most. The root is the last gate."""
-    uses = Counter(part for gate in gates for part in gate.parts)
-    placed: dict[int, None] = {}
-    visited: set[Gate] = set()
+class _Attempt:
+    """At a diagram in one variable order."""
 
-    def visit(formula: Formula) -> None:
-        if isinstance(formula, int):
-            placed[formula] = None
-        elif formula not in visited:
-            control.check()
-            visited.add(formula)
-            if isinstance(formula.rule, Graph):
-                swept = reversed(graph_diagram(formula.rule).inputs)
-                parts = iter([*(formula.parts[position] for position in swept), *formula.parts])
+    def __init__(
+        self,
+        gates: Sequence[Gate],
+        preference: Preference,
+        graph_diagram: Callable[[Graph], Diagram],
+        control: Control,
+    ) -> None:
+        self._gates, self._preference = gates, preference
+        self._graph_diagram, self._control = graph_diagram, control
+        self.gates_built = 0
+
+    @cached_property
+    def order(self) -> list[int]:
+        return input_order(self._gates, self._preference, self._graph_diagram, self._control)
+
+    def within(self, most_nodes: int) -> Diagram | None:
+        root, monotone = self._gates[-1], is_monotone(self._gates)
+        levels = _levels(root)
+        builder = Builder(len(self.order), most_nodes, self._control)
+        try:
+            nodes = self._built(builder, self._gates[:-1] if levels else self._gates)
+        except TooLarge:
+            return None
+        if not levels:
+            return builder.forest([nodes[root]]).diagram(monotone)
+        outputs = builder.forest([nodes[part] for part in root.parts])
+        return replace(level_diagram(outputs, levels, self._control), is_monotone=monotone)
+
+    def _built(self, builder: Builder, gates: Sequence[Gate]) -> dict[Formula, Node]:
+        """Lets go of each gate after its last use."""
+        nodes: dict[Formula, Node] = dict(zip(self.order, builder.inputs, strict=True))
+        uses = Counter(part for gate in self._gates for part in gate.parts)
+        for done, gate in enumerate(gates):
+            self.gates_built = done
+            parts = [nodes[part] for part in gate.parts]
+            if isinstance(gate.rule, Vote):
+                nodes[gate] = builder.voted(gate.rule, parts)
+            elif isinstance(gate.rule, Graph):
+                nodes[gate] = builder.composed(self._graph_diagram(gate.rule), parts)
             else:
-                parts = _most_placed_first(formula.parts, placed, uses)
-            for part in parts:
-                visit(part)
+                nodes[gate] = builder.negated(parts[0])
+            for part in gate.parts:
+                uses[part] -= 1
+                if not uses[part]:
+                    del nodes[part]
+        return nodes
 
-    visit(gates[-1])
-    return list(placed)
 
-
-def _most_placed_first(
-    parts: Sequence[Formula], placed: dict[int, None], uses: Counter[Formula]
-) -> Iterator[Formula]:
-    """Each next part has the most subsystems among those before it, then the fewest new ones.
-
-    That walks a tree branch by branch, and a chain from link to link, however they are listed.
-    """
-    fresh = [[leaf for leaf in support_of(part) if leaf not in placed] for part in parts]
-    users = defaultdict(list)
-    for position, leaves in enumerate(fresh):
-        for leaf in leaves:
-            users[leaf].append(position)
-    sizes = [len(support_of(part)) for part in parts]
-    missing = [len(leaves) for leaves in fresh]
-
-    def rank(position: int) -> tuple[int, int, int, int]:
-        left = missing[position]
-        return left - sizes[position], left, -uses[parts[position]], position
-
-    queue = sorted(map(rank, range(len(parts))))
-    done: set[int] = set()
-    while queue:
-        position = heapq.heappop(queue)[-1]
-        if position in done:
-            continue
-        done.add(position)
-        yield parts[position]
-        touched = Counter(user for leaf in fresh[position] for user in users.pop(leaf, ()))
-        for user, count in touched.items():
-            missing[user] -= count
-            heapq.heappush(queue, rank(user))
+def _levels(root: Gate) -> Sequence[float] | None:
+    """What it delivers with each number of parts failed, if it is best built by counting them."""
+    rule = root.rule
+    if isinstance(rule, Vote) and rule.size > _FEW_VOTERS and min(rule.needed, rule.fatal) > 1:
+        return [1.0] * rule.fatal + [0.0] * rule.needed
+    return rule.levels if isinstance(rule, Levels) else None

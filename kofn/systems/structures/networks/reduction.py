@@ -28,17 +28,17 @@ _LINKS_PER_ROUND = 3000
 _Links = dict[Arc, Formula]
 
 
-def network_formula(network: Network, numbers: Mapping[str, int]) -> Formula:
-    """`numbers` gives the number of each subsystem."""
+def network_formula(network: Network, named: Mapping[str, Formula]) -> Formula:
+    """`named` gives the formula of each subsystem and block."""
     node = {name: number for number, name in enumerate(network.terminals)}
     for link in network.links:
         node.setdefault(link.from_, len(node))
         node.setdefault(link.to, len(node))
     links = _merged(
-        (_arc(node[link.from_], node[link.to], link.directed), numbers[link.subsystem])
+        (_arc(node[link.from_], node[link.to], link.directed), named[link.subsystem])
         for link in network.links
     )
-    failing = {node[name]: numbers[subsystem] for name, subsystem in network.nodes.items()}
+    failing = {node[name]: named[subsystem] for name, subsystem in network.nodes.items()}
     return _reduced(links, failing, range(len(network.terminals)), _MOST_ROUNDS)
 
 

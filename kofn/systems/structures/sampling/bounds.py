@@ -46,20 +46,25 @@ def least_failure(root: Gate, fails: Floats, criticality: Floats, control: Contr
     return max([by_cuts, *_solved(easier, fails, control)])
 
 
-def most_failure(formula: Formula, fails: Floats, control: Control) -> float:
+def most_failure(root: Gate, fails: Floats, control: Control) -> float:
     """An upper bound. Parts that share subsystems work together at least as often as if not."""
-    if isinstance(formula, int):
-        return float(fails[formula])
-    control.check()
+    bounds: dict[Formula, float] = dict(enumerate(fails.tolist()))
+    for gate in gates_in(root):
+        control.check()
+        bounds[gate] = _most_for(gate, [bounds[part] for part in gate.parts], fails, control)
+    return bounds[root]
+
+
+def _most_for(formula: Gate, parts: list[float], fails: Floats, control: Control) -> float:
     rule = formula.rule
     if isinstance(rule, Graph):
         harder = (_fixed(formula, dict.fromkeys(left, NEVER)) for left in _off_band(formula, rule))
         return min([_all_paths_fail(formula, fails, control), *_solved(harder, fails, control)])
-    parts = [most_failure(part, fails, control) for part in formula.parts]
     if isinstance(rule, Levels):
         # Markov's inequality, with the greatest loss per failed output.
         rate = max((1 - level) / lost for lost, level in enumerate(rule.levels) if lost)
         return min(1.0, 1 - rule.levels[0] + rate * sum(parts))
+    assert isinstance(rule, Vote)
     if rule.is_parallel:
         used: set[int] = set()
         chance = 1.0

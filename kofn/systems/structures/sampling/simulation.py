@@ -39,7 +39,7 @@ class Simulation:
                 return np.asarray(1 - np.take(gate.rule.levels, lost))
             if isinstance(gate.rule, Vote):
                 working[gate] = _vote(gate.rule, parts, every)
-            else:
+            elif isinstance(gate.rule, Graph):
                 working[gate] = self._connected(gate.rule, parts, every)
         return _unpacked(every ^ working[self._gates[-1]], count).astype(np.float64)
 

@@ -1,0 +1,142 @@
+"""From Open-PSA files to the system whose failure is the top event."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from kofn.core.faults import Fault, InvalidProblem, listing, show, suggest
+from kofn.formats.files import File
+from kofn.formats.open_psa.definitions import Definitions
+from kofn.formats.open_psa.document import Document
+from kofn.formats.open_psa.events import Events, Json
+from kofn.formats.open_psa.expressions import Expressions
+from kofn.formats.open_psa.gates import Gates, Logic
+from kofn.systems.spec.system import MOST_BLOCKS, MOST_SUBSYSTEMS
+
+USUAL_MISSION_TIME = 8760.0
+_MOST_CANDIDATES_SHOWN = 60
+
+
+@dataclass(frozen=True)
+class FaultTree:
+    top: str
+    blocks: dict[str, Any]
+    subsystems: list[Json]
+    mission_time: float | None
+    """None if no subsystem has a life."""
+    unmeasured: dict[str, Fault]
+    """For each event with no failure data, the fault that it is unless a parts list gives some."""
+    warnings: list[str]
+
+
+def read_open_psa(files: Sequence[File], top: str | None, mission_time: float | None) -> FaultTree:
+    """Raises `InvalidProblem` with every fault."""
+    definitions = Definitions(Document(files).elements)
+    gates = Gates(definitions)
+    definitions.raise_faults()
+    top = _top_gate(definitions, gates, top)
+    logic = gates.translate(top)
+    definitions.raise_faults()
+    if isinstance(logic, bool):
+        said = (
+            f"With its house events and constants, {show(top)} {'always' if logic else 'never'} "
+            "happens."
+        )
+        subsystem = {"name": f"{top} (constant)", "failure_probability": float(logic), "units": 1}
+        return FaultTree(
+            top, {top: subsystem["name"]}, [subsystem], None, {}, [*definitions.warnings, said]
+        )
+    used = _names_below(top, gates.blocks)
+    blocks = {name: gates.blocks[name] for name in used if name in gates.blocks}
+    if len(blocks) > MOST_BLOCKS or len(used) - len(blocks) > MOST_SUBSYSTEMS:
+        limits = f"{MOST_BLOCKS:,} gates or {MOST_SUBSYSTEMS:,} basic events"
+        raise InvalidProblem([Fault(("top",), f"{show(top)} has over {limits}; take a lower gate")])
+    time = mission_time or USUAL_MISSION_TIME
+    expressions, subsystems, unmeasured = Expressions(definitions, time), [], {}
+    # In the order of the file, and lastly the common causes.
+    for name in filter(
+        used.__contains__,
+        dict.fromkeys([*(one.name for one in definitions.basic_events), *gates.events]),
+    ):
+        event = gates.events[name]
+        with definitions.collecting():
+            subsystems.append(Events(expressions, time).subsystem(name, event))
+        if not (event.group or event.element.content):
+            detail = f"the basic event {show(name)} has no probability; give it a <float>"
+            unmeasured[name] = event.element.fault(detail)
+    definitions.raise_faults()
+    has_lives = any(one.keys() & {"failure_rate", "lifetime"} for one in subsystems)
+    warnings = [
+        *dict.fromkeys(definitions.warnings),
+        *_left_out(definitions, used, top),
+        *_assumed(expressions, mission_time),
+    ]
+    if has_lives and any("failure_probability" in one for one in subsystems):
+        warnings.append("For mttf, each event with a fixed probability is given a constant rate.")
+    return FaultTree(top, blocks, subsystems, time if has_lives else None, unmeasured, warnings)
+
+
+def _top_gate(definitions: Definitions, gates: Gates, asked: str | None) -> str:
+    names = [gate.name for gate in definitions.gates]
+    found = definitions.named(asked or "")
+    if found and found.kind == "gate":
+        return found.name
+    candidates = [name for name in names if name.endswith(f".{asked}")] if asked else gates.unused
+    if len(candidates) == 1:
+        return candidates[0]
+    if not names:
+        detail = "the model has no gate; add the file that defines the fault tree"
+    elif not candidates:
+        detail = f"no gate is named {show(asked)}; {suggest(asked or '', [*gates.unused, *names])}"
+    else:
+        shown = ", ".join(map(show, candidates[:_MOST_CANDIDATES_SHOWN]))
+        more = " and more" if len(candidates) > _MOST_CANDIDATES_SHOWN else ""
+        detail = (
+            f"{len(candidates)} gates could be the top event: {shown}{more}; pick one with the "
+            "option top"
+        )
+    raise InvalidProblem([Fault(("top",), detail)])
+
+
+def _names_below(top: str, blocks: dict[str, Logic]) -> dict[str, None]:
+    """From the top down."""
+    names: dict[str, None] = {}
+    pending: list[Any] = [top]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, dict):
+            inner = next(value for key, value in part.items() if key != "at_least")
+            pending += reversed(inner) if isinstance(inner, list) else [inner]
+        elif part not in names:
+            names[part] = None
+            pending += [blocks[part]] if part in blocks else []
+    return names
+
+
+def _left_out(definitions: Definitions, used: Collection[str], top: str) -> list[str]:
+    kinds = {"gates": definitions.gates, "basic events": definitions.basic_events}
+    unused = {
+        kind: [one.name for one in every if one.name not in used] for kind, every in kinds.items()
+    }
+    return [
+        f"These {kind} have no bearing on {show(top)}, and are left out: {listing(names)}."
+        for kind, names in unused.items()
+        if names
+    ]
+
+
+def _assumed(expressions: Expressions, mission_time: float | None) -> list[str]:
+    warnings = []
+    if expressions.has_deviates:
+        warnings.append("Each random deviate is replaced by its mean.")
+    if expressions.uses_time and mission_time is None:
+        warnings.append(
+            f"The mission time is taken to be {USUAL_MISSION_TIME:,.0f} hours; for another, give "
+            "the option mission_time."
+        )
+    if expressions.unconverted:
+        warnings.append(
+            f"The units of {listing(expressions.unconverted)} are not converted: their numbers "
+            "are used as written, beside a mission time in hours."
+        )
+    return warnings
