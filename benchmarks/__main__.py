@@ -9,6 +9,7 @@ NAMES = (
     "curves",
     "structures",
     "networks",
+    "fault_trees",
     "total_cost",
     "sensitivity",
     "link_capacity",

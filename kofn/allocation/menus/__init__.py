@@ -2,4 +2,5 @@
 
 `catalog` puts the units on offer in arrays. `listing` and `mixtures` turn those into `options`,
 which know what each row stands for. The searches are given only the numbers, as `menus`.
+Where mixtures are too many to list, `pricing` finds them as they are wanted.
 """

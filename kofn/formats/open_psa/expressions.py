@@ -52,7 +52,7 @@ class Expressions:
         self._definitions, self._mission_time = definitions, mission_time
         self._parameters: dict[Definition, Value] = {}
         self._open: list[Definition] = []
-        self.has_deviates = self.uses_time = False
+        self.has_deviates = self.uses_time = self.has_imperfect_tests = False
         self.unconverted: dict[str, None] = {}
         """The parameters whose unit is not the hour."""
 
@@ -105,6 +105,8 @@ class Expressions:
             wanted = " or ".join(str(count) if count is not None else "some" for count in by_count)
             element.refuse(f"<{tag}> has {len(numbers)} arguments, but must have {wanted}")
         self.has_deviates |= tag in MEANS or tag == "histogram"
+        if tag == "periodic-test" and len(numbers) == 11:
+            self.has_imperfect_tests |= (numbers[5], numbers[8], numbers[9]) != (0, 1, 0)
         try:
             with np.errstate(all="ignore"):
                 number = (

@@ -129,6 +129,12 @@ def _assumed(expressions: Expressions, mission_time: float | None) -> list[str]:
     warnings = []
     if expressions.has_deviates:
         warnings.append("Each random deviate is replaced by its mean.")
+    if expressions.has_imperfect_tests:
+        warnings.append(
+            "Tools differ on a periodic-test that is imperfect. Here every test may break the "
+            "unit, "
+            "miss a failure, and restart it badly; SCRAM gives lower figures."
+        )
     if expressions.uses_time and mission_time is None:
         warnings.append(
             f"The mission time is taken to be {USUAL_MISSION_TIME:,.0f} hours; for another, give "

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from kofn.reports.pieces.common import INDICES, figure_cell, figure_facts, given_facts, units_of
-from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
+from kofn.reports.pieces.summary import Cell, Fact, Json, Plot, Proof, Summary, Table, cell_text
 from kofn.reports.pieces.system_tables import (
     design_table,
     parts_table,
@@ -116,7 +116,7 @@ def _importance_table(design: Sequence[Json]) -> Table:
 def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
     likeliest, cut_sets = result.get("likeliest_cut_sets"), result.get("cut_sets")
     if likeliest and result.get("cut_set_count") != len(cut_sets or ()):
-        rows = [
+        rows: list[list[Cell]] = [
             [", ".join(cut["subsystems"]), len(cut["subsystems"]), cut["probability"]]
             for cut in likeliest
         ]

@@ -3,6 +3,7 @@
 import io
 import os
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +11,7 @@ from kofn.formats.examples import example_jobs
 from service.api.errors import ApiError
 from service.api.side_process import SideProcess
 
+EXAMPLES = Path(__file__).parents[3] / "examples"
 PARTS = b"Name,Reliability,Cost\nPump,95%,30\nValve,0.99,4\n"
 
 
@@ -67,3 +69,15 @@ def test_a_model_needs_no_result_and_a_409_says_why_there_is_none(api):
     assert model_of("three-devices").text.endswith("ENDATA\n")
     refused = model_of("bridge-budget")
     assert (refused.status_code, "not a series" in refused.json["detail"]) == (409, True)
+
+
+def test_a_fault_tree_with_its_prices_and_back(live_service, api):
+    names = "cooling.xml", "cooling-prices.csv"
+    files = [(io.BytesIO((EXAMPLES / name).read_bytes()), name) for name in names]
+    read = api.post("/v1/imports?top=LossOfCooling&mission_time=1e3", data={"file": files}).json
+    system = {name: read[name] for name in ("subsystems", "structure", "blocks")}
+    goal = {"kind": "allocation", "maximize": "reliability", "budgets": {"cost": 7000}}
+    job = live_service.client.solve(goal | system)
+    written = live_service.client.get(f"/v1/jobs/{job['id']}/fault-tree.xml")
+    assert written.headers["Content-Type"].startswith("application/xml")
+    assert len(api.post("/v1/imports", data=written.body).json["subsystems"]) == 16

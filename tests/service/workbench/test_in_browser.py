@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import uuid
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -339,3 +340,18 @@ def test_a_long_job_shows_progress_and_is_cancelled(open_workbench, guarded_serv
     expect(bench.answer).to_have_text(re.compile(r"Running: \d+%"))
     bench.button("Cancel").click()
     expect(bench.answer).to_contain_text("The job was cancelled")
+
+
+def test_a_fault_tree_and_then_its_prices(bench):
+    examples = Path(__file__).parents[3] / "examples"
+    bench.page.locator("#file").set_input_files(examples / "cooling.xml")
+    expect(bench.page.locator("#notice")).to_contain_text("Read 10 subsystems")
+    bench.solve()
+    expect(bench.answer).to_contain_text("LossOfCooling has probability 0.00369402")
+    bench.page.locator("#file").set_input_files(examples / "cooling-prices.csv")
+    expect(bench.page.locator("#notice")).to_contain_text("stay as they are: 'Grid'")
+    bench.field("Budget for cost").fill("7000")
+    bench.solve()
+    expect(bench.result).to_contain_text("Unreliability goes from 0.00369 to 0.000524")
+    expect(bench.result.get_by_role("img", name="Fault tree")).to_be_visible()
+    expect(bench.page.get_by_role("link", name="Open-PSA")).to_be_visible()

@@ -11,6 +11,7 @@ import numpy as np
 from kofn.allocation.search.goal import TIE, Outcome
 from kofn.allocation.search.structured.branch_and_bound import BranchAndBound
 from kofn.allocation.search.structured.cut_bound import cut_bound
+from kofn.allocation.search.structured.frank_wolfe import tangent_bound
 from kofn.allocation.search.structured.incumbents import Best
 from kofn.allocation.search.structured.objective import Objective
 from kofn.allocation.search.structured.space import Space
@@ -19,7 +20,7 @@ from kofn.core.control import Control, OutOfTime
 from kofn.numerics.arrays import Ints
 from kofn.systems.groups.chances import hazard_of
 
-_SHARE_FOR_BOUND = 0.5
+_SHARE_FOR_BOUND = 0.8
 # A ceiling this near the best design saves too little to be worth a try of its own.
 _NEARLY = 0.85
 _FIRST_STEPS = 80
@@ -41,7 +42,8 @@ def best_design(
     _search(search, space, best, searching)
     bound = best.least
     if not search.finished:
-        bound = plain_bound(space, objective)
+        patience = control.without_progress(0.3 * control.remaining_seconds)
+        bound = max(plain_bound(space, objective), tangent_bound(space, best, patience))
         with suppress(OutOfTime):
             patience = control.without_progress(0.7 * control.remaining_seconds)
             bound = max(bound, cut_bound(space, best, patience))

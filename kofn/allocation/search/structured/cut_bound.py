@@ -6,8 +6,8 @@ does, and by Harris's inequality
     F ≥ Σ_c Π_{i in c} qᵢ · Π_{d before c} (1 − Π_{i in d, not in c} qᵢ).
 
 Each term involves a few positions only. With the budgets priced, the least of such a sum is found
-by eliminating one position at a time. Cuts that would make a table too large are left out, which
-can only lower the result. Unlike `jensen`, this knows that a row is taken whole or not at all.
+by eliminating one position at a time. Unlike `jensen`, this knows that a row is taken whole or not at
+all. Cuts that would make a table too large are left out, which can only lower the result.
 """
 
 import math
@@ -28,8 +28,9 @@ _MOST_ORDERS_TRIED = 250
 _MOST_CELLS = 200_000
 _MOST_AXES = 30
 _MOST_POSITIONS = 400
-# A position's rows are taken one by one up to here, and the rest as one.
-_MOST_LEVELS = 6
+# Up to this many rows, this near the design's own in the logarithm of the odds, are told apart.
+_NEAR = 6.0
+_MOST_LEVELS = 200
 _PRICES_TRIED = 9
 _SAFETY = 1 - 1e-9
 
@@ -124,17 +125,22 @@ class _Buckets:
                 self._levels[position][1:], space.starts[position] + space.counts[position]
             )
             term = term * self._along(space.fails[ends - 1, 0], [position], scope)
+        spared, beside = self._spared(cut, earlier, scope)
+        for position in beside:
+            term = term * self._along(space.works[self._levels[position], 0], [position], scope)
+        return np.asarray(term * spared)
+
+    def _spared(self, cut: Bools, earlier: Bools, scope: list[int]) -> tuple[float, list[int]]:
+        """The least chance that no earlier cut fails with it, but for some positions in `scope`."""
         rests = earlier[earlier[:, cut].any(axis=1)] & ~cut
-        weakest = space.fails[space.starts, 0]
+        weakest = self._space.fails[self._space.starts, 0]
         alone = rests[rests.sum(axis=1) == 1].any(axis=0)
         others = rests[~rests[:, alone].any(axis=1)]
-        term = term * np.prod(1 - np.where(others, weakest, 1).prod(axis=1))
-        for position in np.flatnonzero(alone).tolist():
-            if position in scope:
-                term = term * self._along(space.works[self._levels[position], 0], [position], scope)
-            else:
-                term = term * (1 - weakest[position])
-        return np.asarray(term)
+        beside = [position for position in scope if alone[position]]
+        alone[beside] = False
+        return np.prod(1 - np.where(others, weakest, 1).prod(axis=1)) * np.prod(
+            1 - weakest[alone]
+        ), beside
 
     def _along(self, table: Floats, own: list[int], scope: list[int]) -> Floats:
         return table.reshape([self._sizes[one] if one in own else 1 for one in scope])
@@ -157,8 +163,10 @@ def _levels(space: Space, design: Ints) -> list[Ints]:
     """For each position, the first row of each run of rows that is taken as one."""
     levels = []
     for first, count, own in zip(space.starts, space.counts, design - space.starts, strict=True):
-        nearest = np.argsort(np.abs(np.arange(1, count) - own - 0.5), kind="stable")
-        levels.append(first + np.append(0, 1 + np.sort(nearest[: _MOST_LEVELS - 1])))
+        odds = space.odds[first : first + count]
+        distance = np.minimum(np.abs(odds[1:] - odds[own]), np.abs(odds[:-1] - odds[own]))
+        nearest = np.argsort(distance, kind="stable")[: _MOST_LEVELS - 1]
+        levels.append(first + np.append(0, 1 + np.sort(nearest[distance[nearest] <= _NEAR])))
     return levels
 
 

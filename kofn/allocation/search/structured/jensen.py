@@ -27,8 +27,10 @@ _NEARLY_SURE = 1 - 1e-9
 _ROUNDING = 1e-9
 # Of the way to where a position's gain would equal its price, if the others stood still.
 _STRIDE = 0.5
-_LONGEST_STRIDE = 2.5
+_LONGEST_STRIDE = 1.0
 _BISECTIONS = 6
+_MOST_PASSES = 6
+_FRUITLESS = 0.93
 
 
 class _Budget:
@@ -70,7 +72,7 @@ class _Budget:
         return shifted
 
 
-class _Tangent(NamedTuple):
+class Tangent(NamedTuple):
     """The inequality at each box's reference: ln F ≥ ln `fails` + Σ `terms` − `own_terms`."""
 
     usable: Bools
@@ -100,10 +102,24 @@ class JensenBound:
     def narrowed(
         self, boxes: Boxes, limits: Floats, max_hazard: Floats, cutoff: float
     ) -> tuple[Boxes, Floats]:
-        """The boxes without the entries that the bound rules out, and where halving them pays."""
+        """The boxes without the entries that the bound rules out, and where halving them pays.
+
+        Each pass moves the references on, so passes are repeated while they rule much out.
+        """
+        for _ in range(_MOST_PASSES):
+            before = len(boxes.rows)
+            boxes, left, promise = self._one_pass(boxes, limits, max_hazard, cutoff)
+            max_hazard = max_hazard[left]
+            if not len(boxes) or len(boxes.rows) > _FRUITLESS * before:
+                break
+        return boxes, promise
+
+    def _one_pass(
+        self, boxes: Boxes, limits: Floats, max_hazard: Floats, cutoff: float
+    ) -> tuple[Boxes, Bools, Floats]:
         budget = _Budget(boxes, self._budgeted, limits)
         reference = self._filling(boxes, budget)
-        tangent = self._tangent(boxes, reference)
+        tangent = self.tangent(boxes, reference)
         charges, allowed = self._allowance(boxes, tangent.fails, max_hazard, cutoff)
         terms = tangent.terms + charges
         price = budget.price(terms[boxes.first] - terms[boxes.last])
@@ -124,7 +140,7 @@ class JensenBound:
             blend=budget.next_blend(above_least == 0),
         )
         kept, left = boxes.keeping(above_least <= boxes.spread_boxes(slack), inherited)
-        return kept, tangent.blame[left] * self._span(kept)
+        return kept, left, tangent.blame[left] * self._span(kept)
 
     def _ends(self, boxes: Boxes) -> tuple[Floats, Floats]:
         """ln q of the best and of the worst row at each position."""
@@ -153,7 +169,7 @@ class JensenBound:
         reference -= (low + high)[:, None] / 2
         return reference.clip(best, worst)
 
-    def _tangent(self, boxes: Boxes, reference: Floats) -> _Tangent:
+    def tangent(self, boxes: Boxes, reference: Floats) -> Tangent:
         chance = np.minimum(np.exp(reference), _NEARLY_SURE)
         by_position = np.ascontiguousarray(chance.T)
         _, fails, importance = self._logic.tangent(1 - by_position, by_position)
@@ -166,7 +182,7 @@ class JensenBound:
         log_works = np.maximum(self._log_works[boxes.rows], boxes.spread(np.log1p(-blame)))
         terms = boxes.spread(blame) * log_fails + boxes.spread(1 - blame) * log_works
         own_terms = (blame * np.log(chance) + (1 - blame) * np.log1p(-chance)).sum(axis=1)
-        return _Tangent(usable, fails, blame, criticality, terms, own_terms)
+        return Tangent(usable, fails, blame, criticality, terms, own_terms)
 
     def _allowance(
         self, boxes: Boxes, fails: Floats, max_hazard: Floats, cutoff: float

@@ -77,7 +77,7 @@ FAILURE_MEASURES = (
 # Exact headers in order of preference, without spaces.
 NAME_HEADERS = (
     *("subsystem", "subsystems", "subsystemname", "name", "part", "partname", "item", "itemname"),
-    *("component", "componentname", "equipment", "description"),
+    *("component", "componentname", "equipment", "basicevent", "event", "description"),
 )
 CHOICE_HEADERS = ("choice", "choices", "choicename", "part", "partname", "name")
 

@@ -91,16 +91,16 @@ def _largest_first(parts: Sequence[Formula], *_: object) -> Iterable[Formula]:
     return sorted(parts, key=lambda part: -len(support_of(part)))
 
 
-def _most_used_first(
+def _most_used_gates_first(
     parts: Sequence[Formula], _: Placed, uses: Counter[Formula]
 ) -> Iterable[Formula]:
-    return sorted(parts, key=lambda part: -uses[part])
+    return sorted(parts, key=lambda part: (isinstance(part, int), -uses[part]))
 
 
 PREFERENCES: list[Preference] = [
     _most_placed_first,
     _last_first,
     _as_given,
-    _most_used_first,
+    _most_used_gates_first,
     _largest_first,
 ]

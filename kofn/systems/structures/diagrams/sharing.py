@@ -21,7 +21,8 @@ from kofn.systems.structures.formulas import (
 )
 
 # Each round's cap on nodes, and how many orders take part: those that got furthest in the last.
-_ROUNDS = ((2**15, 5), (2**18, 5), (2**21, 2), (2**24, 1))
+_ROUNDS = ((2**15, 5), (2**18, 5), (2**21, 2), (2**24, 2))
+_SMALL_ENOUGH = 500
 # Past this many parts, a vote at the root is counted with whole arrays.
 _FEW_VOTERS = 30
 
@@ -34,9 +35,15 @@ def shared_diagram(
     attempts = [_Attempt(gates, preference, graph_diagram, control) for preference in PREFERENCES]
     for most_nodes, count in _ROUNDS:
         attempts.sort(key=lambda attempt: -attempt.gates_built)
+        built = []
         for attempt in attempts[:count]:
             if diagram := attempt.within(most_nodes):
-                return diagram, attempt.order
+                built.append((diagram, attempt.order))
+                # Only in the first round is it cheap to look for a smaller one.
+                if diagram.size <= _SMALL_ENOUGH or most_nodes > _ROUNDS[0][0]:
+                    break
+        if built:
+            return min(built, key=lambda each: each[0].size)
     raise TooLarge
 
 

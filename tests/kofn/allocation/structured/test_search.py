@@ -17,6 +17,7 @@ from kofn.allocation.search.structured import (
     chain,
     condensing,
     cut_bound,
+    frank_wolfe,
     frontier,
 )
 from kofn.allocation.search.structured.incumbents import Best
@@ -222,7 +223,8 @@ def allowed_cases(seeds, columns):
 
 
 @pytest.mark.parametrize("cells", [10, 200_000])
-def test_the_bound_from_cut_sets_holds_and_is_often_close(cells, monkeypatch):
+def test_the_bounds_from_cut_sets_and_tangents_hold(cells, monkeypatch):
+    monkeypatch.setattr(frank_wolfe, "_STEPS", 12)
     monkeypatch.setattr(cut_bound, "_MOST_CELLS", cells)
     monkeypatch.setattr(cut_bound, "_MOST_LEVELS", 2 if cells == 10 else 6)
     closeness = []
@@ -231,7 +233,7 @@ def test_the_bound_from_cut_sets_holds_and_is_often_close(cells, monkeypatch):
         best = Best(Objective.of(goal))
         best.offer(space.scored(space.from_menu_rows(rng.choice(case.designs[allowed]))[None]))
         bound, least = cut_bound.cut_bound(space, best, Control()), objective[allowed].min()
-        assert bound <= least * (1 + 1e-11)
+        assert max(bound, frank_wolfe.tangent_bound(space, best, Control())) <= least * (1 + 1e-11)
         closeness.append(bound >= 0.7 * least)
     assert np.mean(closeness) > (0.5 if cells > 10 else 0.2)
 
