@@ -6,8 +6,8 @@ does, and by Harris's inequality
     F ≥ Σ_c Π_{i in c} qᵢ · Π_{d before c} (1 − Π_{i in d, not in c} qᵢ).
 
 Each term involves a few positions only. With the budgets priced, the least of such a sum is found
-by eliminating one position at a time. Unlike `jensen`, this knows that a row is taken whole or not at
-all. Cuts that would make a table too large are left out, which can only lower the result.
+by eliminating one position at a time. Unlike `jensen`, this knows that a row is taken whole or not
+at all. Cuts that would make a table too large are left out, which can only lower the result.
 """
 
 import math

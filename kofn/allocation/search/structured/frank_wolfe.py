@@ -60,4 +60,5 @@ def tangent_bound(space: Space, best: Best, control: Control) -> float:
         bound = max(bound, least * (1 - _ROUNDING))
         best.offer(space.scored(space.starts + rows[None]))
         reference += (log_fails[space.starts + rows] - reference) * 2 / (step + 8)
-    return bound
+    # A chance of 0 was raised to a tiny one, so nothing is concluded near that.
+    return bound if bound > 1e-200 else 0.0
