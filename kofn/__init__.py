@@ -53,6 +53,7 @@ from kofn.systems.spec.structure import (
     Series,
 )
 from kofn.systems.spec.subsystem import Lifetime, Subsystem, Switch, Unit, UnitState
+from kofn.systems.spec.system import LifeCycle
 from kofn.time_redundancy.problem import TimeRedundancy
 from kofn.time_redundancy.result import TimeRedundancyResult
 from kofn.time_redundancy.spec import WindowTarget
@@ -90,6 +91,7 @@ __all__ = [
     "Evaluation",
     "EvaluationResult",
     "InvalidProblem",
+    "LifeCycle",
     "Lifetime",
     "Link",
     "LinkCapacity",

@@ -12,9 +12,9 @@ from kofn.core.faults import Fault, Path, listing, show, suggest
 from kofn.core.limits import SMALLEST
 from kofn.systems.checks import data_allow, data_faults, lacks_required_level, system_faults
 from kofn.systems.evaluator import logic_of
-from kofn.systems.groups.build import limits_its_units
+from kofn.systems.groups.build import limits_its_units, most_priced
 from kofn.systems.groups.checks import placed_units
-from kofn.systems.spec.subsystem import Unit
+from kofn.systems.spec.subsystem import MOST_UNITS, Unit
 from kofn.systems.spec.system import COMPLEMENTS
 
 
@@ -50,7 +50,9 @@ def _goal_faults(problem: AllocationSpec) -> Iterator[Fault]:
         for name in ("minimize", "target", "failure_loss"):
             if getattr(problem, name) is not None:
                 yield Fault((name,), f"{name} does not go with maximize; remove one of them")
-    elif problem.target is None and problem.failure_loss is None:
+    elif problem.by_life_cycle and (fault := _life_cycle_fault(problem)):
+        yield fault
+    elif problem.target is None and problem.failure_loss is None and not problem.by_life_cycle:
         yield Fault(
             ("target",), "minimize needs a reason to buy anything; give target or failure_loss"
         )
@@ -63,13 +65,23 @@ def _goal_faults(problem: AllocationSpec) -> Iterator[Fault]:
         )
 
 
+def _life_cycle_fault(problem: AllocationSpec) -> Fault | None:
+    if problem.life_cycle is None:
+        detail = "life_cycle is missing, but life_cycle_cost needs it; give at least its horizon"
+        return Fault(("life_cycle",), detail)
+    if problem.failure_loss is not None:
+        detail = "failure_loss does not go with life_cycle_cost; give life_cycle.downtime_cost"
+        return Fault(("failure_loss",), detail)
+    if problem.index != "availability":
+        detail = "life_cycle_cost goes with a target on availability or downtime only; change it"
+        return Fault(("target",), detail)
+    return None
+
+
 def _resource_faults(problem: AllocationSpec) -> Iterator[Fault]:
-    known: dict[str, float] = {}
-    for group in problem.subsystems:
-        for unit in group.alternatives:
-            known.update(unit.resources)
+    known = problem.resource_names
     named: list[tuple[Path, str | None]] = [(("budgets", name), name) for name in problem.budgets]
-    named.append((("minimize",), problem.minimize))
+    named.append((("minimize",), None if problem.by_life_cycle else problem.minimize))
     axes = problem.frontier_resources
     for place, axis in enumerate(axes):
         named.append((("frontier",) if axis is problem.frontier else ("frontier", place), axis))
@@ -99,6 +111,8 @@ def _vanishing_amounts(problem: AllocationSpec) -> Iterator[Fault]:
 
 def _index_faults(problem: AllocationSpec) -> Iterator[Fault]:
     index = problem.index
+    if problem.by_life_cycle:
+        return
     field = "maximize" if problem.maximize else "target" if problem.target else "failure_loss"
     if index == "mean_performance" and problem.performance is None:
         yield Fault((field,), "mean_performance needs a system that degrades; give performance")
@@ -155,11 +169,20 @@ def _method_faults(problem: AllocationSpec) -> Iterator[Fault]:
 
 def _unrestrained_units(problem: AllocationSpec) -> Iterator[Fault]:
     restraints = [*problem.budgets, *([problem.minimize] if problem.minimize else [])]
+    if problem.by_life_cycle and problem.life_cycle:
+        restraints[-1] = problem.life_cycle.resource
+
+    def is_restrained(unit: Unit) -> bool:
+        has_upkeep = problem.by_life_cycle and unit.running_cost
+        return bool(
+            any(map(unit.resources.get, restraints)) or has_upkeep or most_priced(unit) < MOST_UNITS
+        )
+
     for place, group in enumerate(problem.subsystems):
         if limits_its_units(group):
             continue
         for unit in group.alternatives:
-            if not any(map(unit.resources.get, restraints)):
+            if not is_restrained(unit):
                 uses = f"uses none of {listing(restraints)}" if restraints else "meets no budget"
                 yield Fault(
                     ("subsystems", place, "max_units"),

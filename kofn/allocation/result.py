@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from kofn.core.problem import Result
-from kofn.systems.spec.system import GroupDesign, Indices
+from kofn.systems.spec.system import GroupDesign, Indices, LifeCycleCost, Outages
 
 Method = Literal["auto", "dp", "descent"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -50,7 +50,7 @@ class Step(Indices):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AllocationResult(Result, Indices):
+class AllocationResult(Result, Indices, Outages):
     """The best design found, and what is proved about it."""
 
     status: Status
@@ -79,3 +79,5 @@ class AllocationResult(Result, Indices):
     """The working of `dp`."""
     steps: Sequence[Step] | None = None
     """The working of `descent`."""
+    life_cycle_cost: LifeCycleCost | None = None
+    """Given with `life_cycle`."""

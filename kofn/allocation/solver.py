@@ -5,6 +5,7 @@ from typing import Any
 from kofn.allocation.answer.figures import design_point, objective_fields
 from kofn.allocation.answer.frontier import frontier_fields
 from kofn.allocation.answer.infeasible import explain_infeasible
+from kofn.allocation.answer.more_figures import more_figures
 from kofn.allocation.answer.warnings import about_the_data, about_the_design
 from kofn.allocation.answer.working import working_fields
 from kofn.allocation.result import AllocationResult, Status
@@ -15,12 +16,8 @@ from kofn.allocation.search.targets import goal_of
 from kofn.allocation.spec import AllocationSpec
 from kofn.allocation.unit_count import counts_units, with_count, without_count
 from kofn.core.control import Control, OutOfTime, TooLarge
-from kofn.evaluation.assessment import Assessment
-from kofn.systems.checks import lacks_required_level
-from kofn.systems.design import group_designs, labelled
-from kofn.systems.groups.build import Build
+from kofn.systems.design import labelled
 
-_FINISHING_SECONDS = 2.0
 _WHY_STOPPED: dict[type, str] = {
     OutOfTime: "The time limit passed before any design was found; allow more time.",
     TooLarge: (
@@ -65,43 +62,17 @@ def _design_fields(
     problem, (design, bound, proved) = allocator.problem, found.outcome
     assert design is not None
     point = design_point(allocator, found, design)
-    fields = vars(point) | objective_fields(problem, goal, point, bound, proved)
-    if problem.performance is not None or problem.index == "mttf":
+    fields = dict(vars(point))
+    if problem.performance is not None or problem.index == "mttf" or allocator.is_repaired:
         builds = found.options.builds(design)
-        fields = _with_more_figures(allocator, fields, builds, control, warnings)
+        fields |= more_figures(allocator, found, point, builds, control, warnings)
+    fields |= objective_fields(problem, goal, fields, bound, proved)
     if not proved and problem.method != "descent":
         why = "at its time limit" if control.expired() else "at its size limit"
         warnings.append(f"The search stopped {why}, so this design is not proved optimal.")
     warnings += about_the_design(allocator, point)
     fields["design"] = labelled(problem, fields["design"])
     return fields | {"status": "optimal" if proved else "feasible"}
-
-
-def _with_more_figures(
-    allocator: Allocator,
-    fields: dict[str, Any],
-    builds: list[Build],
-    control: Control,
-    warnings: list[str],
-) -> dict[str, Any]:
-    """Each group's MTTF; or, for a system that degrades, its index and its mean performance."""
-    problem, basis_index = allocator.problem, allocator.evaluators.basis_index
-    assessment = Assessment(problem, builds, control.with_at_least(_FINISHING_SECONDS))
-    try:
-        if problem.index == "mttf":
-            assessment.add_mttf()
-        else:
-            if not lacks_required_level(problem):
-                assessment.add_probability(basis_index)
-            assessment.add_mean_performance(basis_index)
-    except (TooLarge, OutOfTime):
-        warnings.append("There was no time left for the figures besides the goal's own.")
-        return fields
-    warnings += assessment.warnings
-    for importance in ("birnbaum", "criticality", "risk_achievement_worth", "risk_reduction_worth"):
-        assessment.group_figures.pop(importance, None)
-    more = {name: assessment.figures.get(name) for name in fields if fields[name] is None}
-    return fields | more | {"design": group_designs(problem, builds, assessment.group_figures)}
 
 
 def _without_design(status: Status, reason: str) -> dict[str, Any]:

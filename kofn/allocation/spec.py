@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Annotated, cast
 
 from kofn.allocation.result import Method
-from kofn.core.limits import Length, Name, NonNegative, Positive, Probability
+from kofn.core.limits import Length, Name, NonNegative, Positive, Probability, Range
+from kofn.core.years import HOURS_PER_YEAR
 from kofn.systems.checks import natural_index
-from kofn.systems.spec.system import Index, System
+from kofn.systems.spec.system import LIFE_CYCLE_COST, Index, System
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +20,7 @@ class Target:
     unreliability: Probability | None = None
     availability: Probability | None = None
     unavailability: Probability | None = None
+    downtime_hours_per_year: Annotated[float, Range(0, HOURS_PER_YEAR)] | None = None
     mttf: Positive | None = None
     mean_performance: Positive | None = None
 
@@ -35,7 +37,8 @@ class AllocationSpec(System):
     """The index to make as high as `budgets` allow."""
     minimize: Name | None = None
     """The resource to use least of, with `target` or `failure_loss`. Here, in `budgets` and in
-    `frontier`, `units` is the number of units in all, unless a resource has that name."""
+    `frontier`, `units` is the number of units in all, unless a resource has that name. With
+    `life_cycle` it may be `life_cycle_cost`, which needs no target."""
     budgets: Annotated[Mapping[Name, NonNegative], Length(0, 8)] = field(default_factory=dict)
     """The limit on each resource. A design exactly on a limit fits."""
     target: Target | None = None
@@ -52,12 +55,20 @@ class AllocationSpec(System):
     def frontier_resources(self) -> list[str]:
         return [self.frontier] if isinstance(self.frontier, str) else list(self.frontier or ())
 
+    @property
+    def by_life_cycle(self) -> bool:
+        """Whether that is what is minimised, and not a resource of the same name."""
+        return self.minimize == LIFE_CYCLE_COST and LIFE_CYCLE_COST not in self.resource_names
+
     @cached_property
     def index(self) -> Index:
         """The index that the goal is about."""
         if self.maximize is not None:
             return self.maximize
         if self.target is None or not self.target.given:
-            return natural_index(self)
-        name = next(iter(self.target.given))
-        return cast(Index, name.removeprefix("un"))
+            return "availability" if self.by_life_cycle else natural_index(self)
+        return index_of_target(next(iter(self.target.given)))
+
+
+def index_of_target(name: str) -> Index:
+    return "availability" if name.startswith("downtime") else cast(Index, name.removeprefix("un"))

@@ -18,8 +18,9 @@ UnitT = TypeVar("UnitT", bound=Unit)
 
 def counts_units(problem: AllocationSpec) -> bool:
     """Whether the goal names `units`, and no resource of the user's has that name."""
-    return COUNT in (problem.minimize, *problem.frontier_resources, *problem.budgets) and not any(
-        COUNT in unit.resources for group in problem.subsystems for unit in group.alternatives
+    return (
+        COUNT in (problem.minimize, *problem.frontier_resources, *problem.budgets)
+        and COUNT not in problem.resource_names
     )
 
 

@@ -9,12 +9,14 @@ import numpy as np
 from kofn.core.control import Control, TooLarge
 from kofn.evaluation.importance import risk_measures
 from kofn.evaluation.lives import mean_lives
+from kofn.evaluation.plant import has_outages, life_cycle_cost, outages
 from kofn.numerics.arrays import Floats
 from kofn.systems.evaluator import (
     Evaluator,
     SeriesLogic,
     basis_of,
     mean_performance_evaluator,
+    probabilities,
     probability_evaluator,
 )
 from kofn.systems.groups.build import Build
@@ -29,10 +31,16 @@ class Assessment:
     """The figures so far. `birnbaum`, `interval` and `bounds` refer to the first index added."""
 
     def __init__(
-        self, system: System, builds: Sequence[Build], control: Control, seed: int = 0
+        self,
+        system: System,
+        builds: Sequence[Build],
+        control: Control,
+        seed: int = 0,
+        logic: Logic | None = None,
     ) -> None:
+        """`logic` saves compiling it again."""
         self._system, self._builds, self._control, self._seed = system, builds, control, seed
-        self._logics: dict[bool, Logic] = {}
+        self._logics: dict[bool, Logic] = {False: logic} if logic else {}
         self.figures: dict[str, Any] = {}
         self.group_figures: dict[str, Floats] = {}
         self.warnings: list[str] = []
@@ -54,6 +62,19 @@ class Assessment:
         basis = basis_of(self._system, index, self._control)
         evaluator = probability_evaluator(self._system, index, basis, self.logic())
         self.group_figures |= group_probabilities(index, self._add(evaluator), evaluator.weights)
+
+    def add_plant_figures(self) -> None:
+        """Outages and life-cycle cost, once the availability is among the figures."""
+        system, names = self._system, ("availability", "unavailability")
+        whole = Chances(*(np.array(self.figures[name]) for name in names))
+        if has_outages(system, self._builds):
+            groups = Chances(*(self.group_figures[name][:, None] for name in names))
+            own, by_group = outages(
+                system, self._builds, self.logic(), groups, whole, self._control
+            )
+            self.figures |= own
+            self.group_figures |= by_group
+        self.figures["life_cycle_cost"] = life_cycle_cost(system, self._builds, float(whole.fails))
 
     def add_mean_performance(self, basis_index: Index) -> None:
         basis = basis_of(self._system, basis_index, self._control)
@@ -110,7 +131,7 @@ class Assessment:
         estimate = logic.estimate(groups.works[:, 0], groups.fails[:, 0])
         self.figures[evaluator.index] = logic.scale * estimate.works
         if evaluator.is_probability:
-            self.figures[COMPLEMENTS[evaluator.index]] = estimate.fails
+            self.figures |= probabilities(evaluator.index, estimate.works, estimate.fails)
         if "birnbaum" not in self.group_figures:
             self.group_figures["birnbaum"] = logic.scale * estimate.birnbaum
             self.figures["interval"] = [logic.scale * end for end in estimate.interval]
@@ -130,5 +151,4 @@ def _is_sampled(logic: Logic) -> TypeGuard[SampledLogic]:
 
 def group_probabilities(index: Index, groups: Chances, weights: Floats) -> dict[str, Floats]:
     """Each group's index and its complement, by their names in a result."""
-    works, fails = groups.weighted(weights)
-    return {index: works, COMPLEMENTS[index]: fails}
+    return probabilities(index, *groups.weighted(weights))

@@ -61,6 +61,8 @@ def why_no_repair_figures(system: System, builds: Sequence[Build]) -> str | None
             why = "mixes choices"
         elif not life.is_exponential(group.alternatives[choice]):
             why = "has a life that is not exponential"
+        elif group.common_cause or group.alternatives[choice].start_failure:
+            why = "can lose several units at once"
         elif build.units - group.required > MOST_CHAIN_SPARES:
             why = f"has more than {MOST_CHAIN_SPARES} spares"
         else:

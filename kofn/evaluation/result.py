@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from kofn.core.problem import Result
-from kofn.systems.spec.system import GroupDesign, Indices
+from kofn.systems.spec.system import GroupDesign, Indices, LifeCycleCost, Outages
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +15,7 @@ class CutSet:
 
 
 @dataclass(frozen=True, kw_only=True)
-class EvaluationResult(Result, Indices):
+class EvaluationResult(Result, Indices, Outages):
     """Every index that the data allow."""
 
     resources: Mapping[str, float]
@@ -48,3 +48,5 @@ class EvaluationResult(Result, Indices):
     """The number of minimal cut sets of all orders. It is exact up to 2⁵³."""
     likeliest_cut_sets: Sequence[CutSet] | None = None
     """Up to 20 minimal cut sets of any order, the likeliest first."""
+    life_cycle_cost: LifeCycleCost | None = None
+    """Given with `life_cycle`."""

@@ -77,6 +77,8 @@ def _add_indices(
             assessment.add_mttf()
         else:
             assessment.add_probability(index)
+    if "availability" in indices:
+        assessment.add_plant_figures()
     if problem.times is not None:
         curve = reliability_curve(
             problem, builds, assessment.logic(), np.array(problem.times), control

@@ -58,6 +58,8 @@ def why_no_model(problem: Problem[Any]) -> str | None:
         return "the system is not a series, so its index is not a sum over subsystems"
     if problem.index not in COMPLEMENTS:
         return f"{problem.index} is not a sum over subsystems; use reliability or availability"
+    if problem.by_life_cycle:
+        return "the cost of downtime is not linear in −ln(availability); minimize a resource"
     if problem.failure_loss is not None:
         return "the expected loss is not linear; give a target in place of failure_loss"
     return None

@@ -19,7 +19,7 @@ class SensitivitySpec:
     """With the data as given. Every run is solved by its `method`."""
     vary: Annotated[Mapping[Name, Probability], Length(1, 40)]
     """How far each input may be off, as a fraction: 0.2 is ±20%. A name is `failure_probability`,
-    `failure_rate`, `mttr`, a resource, or a cost or loss of the problem."""
+    `failure_rate`, `mttr`, a resource, or a cost or loss such as `repair_cost`."""
     runs: Annotated[int, Range(1, MOST_RUNS)] = 1000
     seed: Annotated[int, Range(0, 2**53)] = 0
     """The same seed gives the same figures, on any number of workers."""

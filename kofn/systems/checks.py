@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from kofn.core.faults import Fault
+from kofn.core.faults import Fault, show, suggest
 from kofn.systems.groups import requirements
 from kofn.systems.groups.build import usable_choices
 from kofn.systems.groups.checks import group_faults, repeated_names
 from kofn.systems.spec.structure import Branching, Modes
-from kofn.systems.spec.system import Index, System
+from kofn.systems.spec.system import Index, LifeCycle, System
 from kofn.systems.structures.checks import structure_faults
 
 _REQUIREMENTS: dict[str, requirements.Requirement] = {
@@ -26,6 +26,23 @@ def system_faults(system: System) -> Iterator[Fault]:
         for fault in (*group_faults(group), *demand_faults(group)):
             yield fault.under("subsystems", place)
     yield from structure_faults(system)
+    if system.life_cycle is not None:
+        yield from _life_cycle_faults(system, system.life_cycle)
+
+
+def _life_cycle_faults(system: System, cycle: LifeCycle) -> Iterator[Fault]:
+    if lacks_required_level(system):
+        yield Fault(
+            ("life_cycle",), "life_cycle needs performance.required_level to say when it is down"
+        )
+    elif obstacle := next(data_faults(system, "availability"), None):
+        yield Fault(("life_cycle",), f"life_cycle needs an availability, but {obstacle.detail}")
+    if (known := system.resource_names) and cycle.resource not in known:
+        detail = (
+            f"resource is {show(cycle.resource)}, which no unit uses; "
+            f"{suggest(cycle.resource, known)}"
+        )
+        yield Fault(("life_cycle", "resource"), detail)
 
 
 def data_faults(system: System, index: Index) -> Iterator[Fault]:

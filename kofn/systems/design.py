@@ -8,6 +8,7 @@ import numpy as np
 
 from kofn.core.records import assemble_many, changed
 from kofn.numerics.arrays import Floats
+from kofn.systems.costs import group_resources
 from kofn.systems.groups.build import Build
 from kofn.systems.spec.subsystem import Subsystem, Unit
 from kofn.systems.spec.system import GroupDesign, System
@@ -17,9 +18,8 @@ def resources_used(system: System, builds: Sequence[Build]) -> dict[str, float]:
     """The total of every resource that any unit names."""
     amounts: dict[str, list[float]] = defaultdict(list)
     for group, build in zip(system.subsystems, builds, strict=True):
-        for unit, count in zip(group.alternatives, build.counts, strict=False):
-            for name, amount in unit.resources.items():
-                amounts[name].append(count * amount)
+        for name, amount in group_resources(group, build.counts).items():
+            amounts[name].append(amount)
     return {name: as_written(math.fsum(parts)) for name, parts in amounts.items()}
 
 

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from kofn.core.control import Control, TooLarge
+from kofn.core.years import HOURS_PER_YEAR
 from kofn.numerics.arrays import Floats
 from kofn.systems.groups import life
 from kofn.systems.groups.build import usable_choices
@@ -21,6 +23,8 @@ from kofn.systems.groups.measures import Measure, Mission, SteadyState
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import COMPLEMENTS, Index, System
 from kofn.systems.structures.logic import Logic, compile_logic
+
+Number = TypeVar("Number", float, Floats)
 
 _MOST_LEVEL_CELLS = 20_000_000
 
@@ -68,7 +72,7 @@ class Evaluator:
         if not self.is_probability:
             return {self.index: float(self.logic.scale * (self.weights @ works))}
         index, complement = Chances(works, fails).weighted(self.weights)
-        return {self.index: float(index), COMPLEMENTS[self.index]: float(complement)}
+        return probabilities(self.index, float(index), float(complement))
 
     def hazard(self, groups: Chances) -> float:
         return float(self.weighted_hazard(Chances(*self.logic.chances(*groups))))
@@ -81,10 +85,18 @@ class Evaluator:
             return np.minimum(-np.log(self.logic.scale * (system.works @ self.weights)), HOPELESS)
 
 
+def probabilities(index: Index, works: Number, fails: Number) -> dict[str, Number]:
+    """An index and its complement, by their names in a result."""
+    downtime = (
+        {"downtime_hours_per_year": HOURS_PER_YEAR * fails} if index == "availability" else {}
+    )
+    return {index: works, COMPLEMENTS[index]: fails, **downtime}
+
+
 def figures_at_hazard(index: Index, hazard: float) -> dict[str, float]:
     """The index, and any complement, by their names in a result."""
     if index in COMPLEMENTS:
-        return {index: math.exp(-hazard), COMPLEMENTS[index]: -math.expm1(-hazard) + 0.0}
+        return probabilities(index, math.exp(-hazard), -math.expm1(-hazard) + 0.0)
     return {index: math.exp(-hazard)}
 
 

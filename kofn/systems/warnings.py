@@ -15,6 +15,8 @@ def unused_data(system: System, indices: Collection[str]) -> Iterator[str]:
     unused = {}
     if "availability" not in indices:
         unused["mttr"] = "this answer is without repair"
+    if system.life_cycle is None:
+        unused["repair_cost"] = unused["running_cost"] = "there is no life_cycle"
     if system.demand is None:
         unused["capacity"] = "there is no demand curve"
     units = list(chain.from_iterable([group.choices or (group,) for group in system.subsystems]))
@@ -27,15 +29,9 @@ def unused_data(system: System, indices: Collection[str]) -> Iterator[str]:
             if any(getattr(unit, field) is not None for unit in group.alternatives)
         ]
         yield f"{field} is not used, because {why}: see {listing(names)}."
-    if "availability" not in indices:
-        if names := [group.name for group in system.subsystems if group.repair_crews]:
-            yield f"repair_crews is not used, because nothing is repaired: see {listing(names)}."
-    elif names := [
-        group.name
-        for group in system.subsystems
-        if any(unit.mttr and unit.availability is not None for unit in group.alternatives)
-    ]:
-        yield f"mttr is not used where availability is given: see {listing(names)}."
+    names = [group.name for group in system.subsystems if group.repair_crews]
+    if names and "availability" not in indices:
+        yield f"repair_crews is not used, because nothing is repaired: see {listing(names)}."
 
 
 def optimistic_assumptions(
@@ -47,7 +43,9 @@ def optimistic_assumptions(
         if built.units == group.required:
             continue
         if built.redundancy != "active":
-            if group.switch is None:
+            if group.switch is None and all(
+                unit.start_failure is None for unit in group.alternatives
+            ):
                 unswitched.append(group.name)
         elif not group.common_cause:
             independent.append(group.name)

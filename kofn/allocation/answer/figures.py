@@ -1,6 +1,7 @@
 """Turns what a search found into the parts of a result."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from kofn.allocation.result import DesignPoint
@@ -23,7 +24,7 @@ def design_point(allocator: Allocator, found: Found, design: Ints) -> DesignPoin
     if evaluator.is_probability or (basis_index in COMPLEMENTS and problem.demand is None):
         own = group_probabilities(basis_index, groups, evaluator.weights)
     figures: dict[str, Any] = evaluator.figures(groups)
-    if allocator.catalog.has_every_resource:
+    if allocator.has_every_resource:
         usage = found.options.rows.usage[found.options.starts[:-1] + design].T.tolist()
         resources = dict(
             zip(allocator.resources, map(as_written, map(math.fsum, usage)), strict=True)
@@ -38,7 +39,11 @@ def design_point(allocator: Allocator, found: Found, design: Ints) -> DesignPoin
 
 
 def objective_fields(
-    problem: AllocationSpec, goal: Goal, point: DesignPoint | None, bound: float, proved: bool
+    problem: AllocationSpec,
+    goal: Goal,
+    figures: Mapping[str, Any] | None,
+    bound: float,
+    proved: bool,
 ) -> dict[str, Any]:
     """`objective`, `bound`, `gap` and `expected_loss`, on the scale that the user asked in."""
     index = problem.index
@@ -47,16 +52,19 @@ def objective_fields(
     if complement and bound < 0:
         at_bound = {index: 1.0, complement: 0.0}
     shown_bound = at_bound[index] if problem.maximize else max(bound, 0.0)
-    if point is None:
+    if figures is None:
         return {"objective": None, "bound": None if proved else shown_bound, "gap": None}
     fields: dict[str, Any] = {}
     if problem.minimize is None:
-        objective = getattr(point, index)
-        reached, best = getattr(point, complement or index), at_bound[complement or index]
+        objective = figures[index]
+        reached, best = figures[complement or index], at_bound[complement or index]
+    elif problem.by_life_cycle:
+        objective = figures["life_cycle_cost"].total
+        reached, best = objective, shown_bound
     else:
-        objective = point.resources[problem.minimize]
+        objective = figures["resources"][problem.minimize]
         if problem.failure_loss is not None:
-            fields["expected_loss"] = problem.failure_loss * getattr(point, COMPLEMENTS[index])
+            fields["expected_loss"] = problem.failure_loss * figures[COMPLEMENTS[index]]
             objective += fields["expected_loss"]
         reached, best = objective, shown_bound
     if proved or reached == best:

@@ -68,7 +68,7 @@ def _frontier_limits(
         least: Found | None = found
         if column != goal.cost_column or not found.outcome.proved:
             patience = control.without_progress(seconds=control.remaining_seconds / 3)
-            least = allocator.best(replace(goal, cost_column=column), patience)
+            least = allocator.best(replace(goal, cost_column=column, failure_loss=0), patience)
         if least is None or least.outcome.rows is None:
             return goal.limits
         ends.append(least.options.usage(least.outcome.rows)[columns] * (1 + LIMIT_SLACK))

@@ -15,16 +15,26 @@ from kofn.systems.warnings import optimistic_assumptions, unused_data
 
 def about_the_data(allocator: Allocator) -> Iterator[str]:
     problem, catalog = allocator.problem, allocator.catalog
-    yield from unused_data(problem, [allocator.evaluators.basis_index])
+    yield from unused_data(
+        problem, [allocator.evaluators.basis_index, *["availability"] * allocator.is_repaired]
+    )
     if _is_fixed(allocator):
         yield (
             "Every subsystem is fixed, so there is nothing to choose and this is only an "
             "evaluation. Give min_units in place of units to allow spares."
         )
     for column, resource in enumerate(allocator.resources):
+        if resource == problem.minimize and problem.by_life_cycle and problem.life_cycle:
+            resource = problem.life_cycle.resource
         free = np.flatnonzero(catalog.usage[:, column] == 0).tolist()
         silent = [
-            catalog.owner[entry] for entry in free if resource not in catalog.units[entry].resources
+            catalog.owner[entry]
+            for entry in free
+            if resource
+            not in {
+                *catalog.units[entry].resources,
+                *(catalog.units[entry].resources_by_units or ()),
+            }
         ]
         if silent:
             names = listing(dict.fromkeys(problem.subsystems[owner].name for owner in silent))

@@ -13,6 +13,7 @@ from kofn.allocation.search.methods import Found
 from kofn.allocation.search.series.dynamic_programming import Layer, run_stages, trace
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Ints, evenly_spread
+from kofn.systems.costs import group_resources
 from kofn.systems.design import as_written, resources_used
 from kofn.systems.evaluator import figures_at_hazard
 from kofn.systems.groups.build import limits_its_units
@@ -66,9 +67,9 @@ def _steps(allocator: Allocator, found: Found) -> list[Step]:
         for row in _rows_between(recipes, first + design[subsystem], first + target):
             before = options.build(*recipes[first + design[subsystem]].tolist())
             after, design[subsystem] = options.build(*recipes[row].tolist()), row - first
-            for unit, old, new in zip(group.alternatives, before.counts, after.counts, strict=True):
-                for name, amount in unit.resources.items():
-                    totals[name] = as_written(totals[name] + (new - old) * amount)
+            old, new = (group_resources(group, build.counts) for build in (before, after))
+            for name in new:
+                totals[name] = as_written(totals[name] + (new[name] - old[name]))
             figures: dict[str, Any] = (
                 evaluator.figures(options.chances(design))
                 if hazards is None

@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from kofn.numerics.arrays import Floats, Ints, spread
+from kofn.systems.costs import Tariff
 from kofn.systems.groups.build import unit_range, usable_choices
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
@@ -13,8 +14,8 @@ from kofn.systems.spec.subsystem import Subsystem, Unit
 class Catalog:
     """An *entry* is one usable alternative of one subsystem."""
 
-    def __init__(self, groups: Sequence[Subsystem], resources: Sequence[str]) -> None:
-        self.groups = groups
+    def __init__(self, groups: Sequence[Subsystem], tariff: Tariff) -> None:
+        self.groups, self.tariff = groups, tariff
         # Whole lists at a time: with thousands of subsystems, this is much of the solve.
         alternatives = [group.choices or (group,) for group in groups]
         sizes = _ints(map(len, alternatives))
@@ -27,12 +28,12 @@ class Catalog:
             places = zip(self.owner.tolist(), self.choice.tolist(), strict=True)
             self.units = [alternatives[owner][choice] for owner, choice in places]
         self.starts = np.concatenate([[0], np.cumsum(sizes)])
-        amounts = [unit.resources for unit in self.units]
-        self.usage = np.empty((len(amounts), len(resources)))
-        for column, name in enumerate(resources):
-            self.usage[:, column] = [amount.get(name, 0.0) for amount in amounts]
-        every_name = set().union(*(unit.resources for unit in chain.from_iterable(alternatives)))
-        self.has_every_resource = every_name.issubset(resources)
+        owners = [groups[owner] for owner in self.owner.tolist()]
+        self.usage = (
+            np.array(tariff.least_each(owners, self.units)).reshape(-1, len(self.units)).T.copy()
+        )
+        """Of one unit. In a group that is not linear, it is only a floor."""
+        self.is_linear = tariff.linear(groups)
         self.least, self.most = _ints(chain.from_iterable(map(unit_range, groups))).reshape(-1, 2).T
         self.required = _ints([group.required for group in groups])
         self.mixes = _ints([group.mixing for group in groups]) * sizes > 1

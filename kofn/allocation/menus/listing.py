@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,21 @@ from kofn.allocation.menus.options import OWNER, UNITS, UNLISTABLE, Options, Row
 from kofn.allocation.menus.pricing import Mixtures, Pricer
 from kofn.core.control import Control, TooLarge
 from kofn.numerics.arrays import Bools, Floats, Ints, spread
+from kofn.systems.costs import has_tables
 from kofn.systems.evaluator import Evaluator
 from kofn.systems.groups.active import k_out_of_n
-from kofn.systems.groups.build import ACTIVE, Build, arrangements, fixed_counts
+from kofn.systems.groups.build import (
+    ACTIVE,
+    STANDBY,
+    Arrangement,
+    Build,
+    arrangements,
+    fixed_counts,
+    mixes_in_standby,
+    most_priced,
+)
 from kofn.systems.groups.chances import HOPELESS, hazard_of
+from kofn.systems.spec.subsystem import Subsystem
 
 _MOST_ROWS = 3_000_000
 _MOST_CELLS = 9_000_000
@@ -47,12 +59,26 @@ def list_options(
     blocks = [*lister.mixtures(), *lister.plain_ladders(), *lister.other_ladders()]
     if not blocks:
         return None
-    rows = Rows.joining([*blocks, *lister.open_ends()])
-    real = rows.recipe[rows.recipe[:, UNITS] > 0, OWNER]
-    if not np.bincount(real, minlength=len(catalog.groups)).all():
-        return None
-    ways = list(lister.arrangements)
-    return Options(catalog.groups, rows, lister.counts, ways, lister.floors, lister.pricers)
+    rows, ways = Rows.joining([*blocks, *lister.open_ends()]), list(lister.arrangements)
+    options = Options(catalog.groups, rows, lister.counts, ways, lister.floors, lister.pricers)
+    if not catalog.is_linear.all():
+        options = _with_exact_usage(options, catalog, evaluator.measure.control)
+    real = options.rows.recipe[options.rows.recipe[:, UNITS] > 0, OWNER]
+    return options if np.bincount(real, minlength=len(catalog.groups)).all() else None
+
+
+def _with_exact_usage(options: Options, catalog: Catalog, control: Control) -> Options:
+    """So far, a group that is not linear had only a floor. Its open ends keep that."""
+    rows = options.rows
+    usage, kept = rows.usage.copy(), np.ones(len(rows.usage), dtype=bool)
+    for row in np.flatnonzero(
+        ~catalog.is_linear[rows.recipe[:, OWNER]] & (rows.recipe[:, UNITS] > 0)
+    ).tolist():
+        control.check()
+        described = rows.recipe[row].tolist()
+        exact = catalog.tariff.usage(catalog.groups[described[OWNER]], options.build(*described))
+        usage[row], kept[row] = exact or 0, exact is not None
+    return replace(options, rows=rows._replace(usage=usage).take(kept))
 
 
 class _Lister:
@@ -65,7 +91,17 @@ class _Lister:
         self._least_failure = extent.least_failure * evaluator.is_probability
         self._room = catalog.room(extent.limits)
         self._affordable = affordable = catalog.affordable(extent.limits)
+        if not catalog.is_linear.all():
+            priced = np.array(list(map(most_priced, catalog.units)))
+            in_all = np.add.reduceat(priced, catalog.starts[:-1])[catalog.owner]
+            self._affordable = affordable = np.minimum(
+                affordable, np.where(catalog.mixes[catalog.owner], in_all, priced)
+            )
         self._listed = np.minimum(affordable, extent.units[catalog.owner])
+        self._may_level_off = ~catalog.mixes & ~np.array(
+            [False] if catalog.is_linear.all() else list(map(has_tables, catalog.groups))
+        )
+        """Whether more units that gain nothing can be left out. By a table, they may cost less."""
         self._is_open: Bools = self._listed < affordable
         self._is_plain = np.array([measure.is_plain(group) for group in catalog.groups])
         self._first_unmixed = np.where(catalog.mixes, catalog.most + 1, catalog.least)
@@ -100,7 +136,7 @@ class _Lister:
         chances = k_out_of_n(each, catalog.required[owner, None], units[:, None])
         top = (np.cumsum(sizes) - 1)[sizes > 0]
         unchanging = (chances.fails[top] <= self._least_failure) | (each.works[top] == 0)
-        self._is_open[entry[top]] &= ~unchanging.all(axis=1) | catalog.mixes[owner[top]]
+        self._is_open[entry[top]] &= ~unchanging.all(axis=1) | ~self._may_level_off[owner[top]]
         usage = catalog.usage[entry] * units[:, None]
         yield Rows(recipe(owner, units, catalog.choice[entry]), usage, *chances)
 
@@ -113,14 +149,14 @@ class _Lister:
             if catalog.mixes[owner] and group.choice_units is not None:
                 continue
             for arrangement, fewest in arrangements(group, listed):
-                least = self._first_unmixed if arrangement == ACTIVE else catalog.least
+                least = self._first_unmixed if arrangement == _mixed_as(group) else catalog.least
                 units = np.arange(max(fewest, least[owner]), listed + 1)
                 if self._reserve(len(units)):
                     chances = self._measure.ladder(group, catalog.units[entry], arrangement, units)
-                    place = self.arrangements.setdefault(arrangement, len(self.arrangements))
+                    place = self._place_of(arrangement)
                     described = recipe(owner, units, int(catalog.choice[entry]), place)
                     ladders.append(Rows(described, np.outer(units, catalog.usage[entry]), *chances))
-            if self._is_open[entry] and not catalog.mixes[owner]:
+            if self._is_open[entry] and self._may_level_off[owner]:
                 self._is_open[entry] = not all(map(self._has_levelled_off, ladders))
             yield from ladders
 
@@ -137,7 +173,7 @@ class _Lister:
             elif is_plain and are_few and catalog.required[owner] == 1:
                 self._reserve(count)
                 alike[choices, least, listed].append(owner)
-            elif is_plain and self._can_price and not are_few:
+            elif is_plain and self._can_price and catalog.is_linear[owner] and not are_few:
                 self._leave_to_pricer(owner)
             else:
                 yield from self._grown_mixtures(owner, listed)
@@ -161,6 +197,9 @@ class _Lister:
             chances = self._measure.at_best(groups, units)
             yield Rows(recipe(owners, np.zeros_like(owners), 0), usage, *chances)
 
+    def _place_of(self, arrangement: Arrangement) -> int:
+        return self.arrangements.setdefault(arrangement, len(self.arrangements))
+
     def _top_rungs(self) -> Ints:
         return np.minimum(self._listed, self._most_unmixed)
 
@@ -182,7 +221,9 @@ class _Lister:
         catalog, measure, every = self._catalog, self._measure, self._extent.every_mixture
         most = min(mixtures.MOST, self._rows_left // 3) if every else mixtures.FEW
         by_size: list[Mixtures] = []
-        for found in mixtures.grown_mixtures(catalog, owner, measure, listed, self._room[owner]):
+        group = catalog.groups[owner]
+        sizes = mixtures.standby_mixtures if mixes_in_standby(group) else mixtures.grown_mixtures
+        for found in sizes(catalog, owner, measure, listed, self._room[owner]):
             (self._patience if every else measure.control).check()
             if (most := most - len(found.counts)) < 0:
                 break
@@ -193,7 +234,7 @@ class _Lister:
             found = Mixtures.joining(*wanted)
             self._reserve(len(found.counts))
             self.counts[owner] = found.counts
-            yield Rows.of_mixtures(owner, found)
+            yield Rows.of_mixtures(owner, found, self._place_of(_mixed_as(group)))
         self._first_unmixed[owner] = max(catalog.least[owner], len(by_size) + 1)
         if self._reserve(len(units := np.arange(self._first_unmixed[owner], listed + 1))):
             chances = measure.best_mixtures(catalog.groups[owner], units)
@@ -208,8 +249,12 @@ class _Lister:
         usage = (
             np.array([[n for n in counts if n]]) @ self._catalog.usage[self._catalog.entries(owner)]
         )
-        chances = self._measure.of_build(group, Build(counts))
-        return Rows(recipe(owner, np.array([sum(counts)]), len(counts)), usage, *chances)
+        chances = self._measure.of_build(group, Build(counts, _mixed_as(group)))
+        return Rows(
+            recipe(owner, np.array([sum(counts)]), len(counts), self._place_of(_mixed_as(group))),
+            usage,
+            *chances,
+        )
 
     def _has_levelled_off(self, ladder: Rows) -> bool:
         """Whether the later half of a ladder gains nothing, as at a common-cause floor."""
@@ -223,3 +268,7 @@ class _Lister:
         if self._rows_left < 0:
             raise TooLarge
         return rows
+
+
+def _mixed_as(group: Subsystem) -> Arrangement:
+    return STANDBY if mixes_in_standby(group) else ACTIVE

@@ -1,4 +1,4 @@
-"""Lists the mixtures of choices that an active group could hold."""
+"""Lists the mixtures of choices that a group could hold."""
 
 import math
 from collections.abc import Iterator
@@ -11,11 +11,13 @@ from kofn.allocation.menus.options import Rows, recipe
 from kofn.allocation.menus.pricing import Mixtures, no_counts
 from kofn.numerics.arrays import Floats, Ints, spread
 from kofn.numerics.pareto import comparable, undominated
+from kofn.systems.groups.build import STANDBY, Build
 from kofn.systems.groups.chances import Chances, hazard_of
 from kofn.systems.groups.measures import Measure
 
 FEW = 1500
 MOST = 400_000
+_MOST_IN_STANDBY = 5000
 _MOST_CELLS = 30_000_000
 # Dominance over many columns is quadratic, and worth that only for a few thousand rows.
 _MOST_COMPARED = 3000
@@ -53,7 +55,8 @@ def grown_mixtures(
     convolution = measure.convolution(group, group.alternatives, most_units)
     state, counts = convolution.empty(), no_counts(1, len(unit_usage))
     choices, newest = list(range(len(unit_usage))), np.zeros(1, dtype=np.int64)
-    most_compared = MOST
+    # Where usage is not linear, one mixture may beat another now and not after one more unit.
+    most_compared = MOST * catalog.is_linear[subsystem]
     for size in range(1, most_units + 1):
         # Choices are added in order, so that each mixture is made once.
         usage = counts @ unit_usage
@@ -80,6 +83,22 @@ def grown_mixtures(
         if size == 1:
             choices = newest.tolist()
         yield Mixtures(counts, counts @ unit_usage, *convolution.chances(state))
+
+
+def standby_mixtures(
+    catalog: Catalog, subsystem: int, measure: Measure, most_units: int, room: Floats
+) -> Iterator[Mixtures]:
+    """Like `grown_mixtures`. Each needs a Markov chain of its own, so far fewer are too many."""
+    group, unit_usage = catalog.groups[subsystem], catalog.usage[catalog.entries(subsystem)]
+    for size in range(1, most_units + 1):
+        if mixture_count(len(unit_usage), size) > _MOST_IN_STANDBY:
+            return
+        counts = _all_counts(len(unit_usage), size, size)
+        counts = counts[(counts @ unit_usage <= room).all(axis=1) & (size >= group.required)]
+        builds = [Build(tuple(row), STANDBY) for row in counts.tolist()]
+        yield Mixtures(
+            counts, counts @ unit_usage, *measure.of_design([group] * len(builds), builds)
+        )
 
 
 @lru_cache(maxsize=64)

@@ -37,10 +37,10 @@ class Rows(NamedTuple):
         return Rows(self.recipe[rows], self.usage[rows], self.works[rows], self.fails[rows])
 
     @classmethod
-    def of_mixtures(cls, owner: int, mixtures: Mixtures) -> "Rows":
+    def of_mixtures(cls, owner: int, mixtures: Mixtures, arrangement: int = 0) -> "Rows":
         counts, usage, works, fails = mixtures
         places = counts.shape[1] + np.arange(len(counts))
-        return cls(recipe(owner, counts.sum(axis=1), places), usage, works, fails)
+        return cls(recipe(owner, counts.sum(axis=1), places, arrangement), usage, works, fails)
 
     @classmethod
     def joining(cls, blocks: Sequence["Rows"]) -> "Rows":
@@ -75,7 +75,7 @@ class Options:
     groups: Sequence[Subsystem]
     rows: Rows
     mixtures: dict[int, Ints]
-    """For each subsystem that mixes, a row of counts per mixture. Only active groups mix."""
+    """For each subsystem that mixes, a row of counts per mixture."""
     arrangements: Sequence[Arrangement]
     """`ACTIVE` is the first."""
     least_failure: Floats
@@ -194,7 +194,8 @@ class Options:
     def build(self, owner: int, units: int, choice: int, arrangement: int) -> Build:
         choices = self._choice_counts[owner]
         if choice >= choices:
-            return Build(tuple(self.mixtures[owner][choice - choices].tolist()))
+            counts = self.mixtures[owner][choice - choices]
+            return Build(tuple(counts.tolist()), self.arrangements[arrangement])
         return _uniform_build(choices, choice, units, self.arrangements[arrangement])
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from kofn.allocation.search.methods import Found, Search, fastest_exact, rough_d
 from kofn.allocation.spec import AllocationSpec
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Bools, Floats, Ints
+from kofn.systems.checks import data_allow, lacks_required_level
+from kofn.systems.costs import Tariff
 from kofn.systems.evaluator import Evaluator, SeriesLogic
 
 _FIRST_SPARES = 8
@@ -43,7 +46,9 @@ class Allocator:
         self.problem = problem
         named = [problem.minimize, *problem.frontier_resources, *problem.budgets]
         self.resources = [name for name in dict.fromkeys(named) if name is not None]
-        self.catalog = catalog = Catalog(problem.subsystems, self.resources)
+        self.catalog = catalog = Catalog(
+            problem.subsystems, Tariff(problem, self.resources, problem.by_life_cycle)
+        )
         self.evaluators = Evaluators(problem, control.with_at_least(_GRACE_SECONDS))
         is_short = ~catalog.mixes & (catalog.most - catalog.least <= 2 * _FIRST_SPARES)
         self._spares = np.where(is_short, 2 * _FIRST_SPARES, _FIRST_SPARES)
@@ -55,6 +60,21 @@ class Allocator:
         # The classical methods and the frontier's stages need every row before they start.
         self._prefers_pricing = problem.method == "auto" and problem.frontier is None
         self._has_too_many_mixtures = False
+
+    @cached_property
+    def has_every_resource(self) -> bool:
+        """Whether the columns of the menus are just the resources that a result reports."""
+        return self.problem.resource_names.keys() == set(self.resources)
+
+    @cached_property
+    def is_repaired(self) -> bool:
+        """Whether the result has a plant's figures: outages, or a life-cycle cost."""
+        problem = self.problem
+        if problem.life_cycle or any(unit.mttr is None for unit in self.catalog.units):
+            return problem.life_cycle is not None
+        return not lacks_required_level(problem) and (
+            problem.index == "availability" or data_allow(problem, "availability")
+        )
 
     def best(self, goal: Goal, control: Control, method: Search = fastest_exact) -> Found | None:
         """None if a subsystem cannot be built within the budgets.

@@ -35,7 +35,10 @@ def descend(
     batch = max(1, int(len(start) * _SHARE_PER_GRADIENT))
     steps: list[tuple[int, int]] = []
     usage, hazard = options.totals(design, evaluator)
-    best_length, best = 0, float(goal.objective(usage, hazard))
+    best_length, best = (
+        0,
+        float(goal.objective(usage, hazard)) if hazard <= goal.max_hazard else math.inf,
+    )
     while len(steps) < len(gradient.cost) and most_gradients > 0 and not control.expired():
         most_gradients -= 1
         if goal.cost_column is not None and _is_done(goal, usage, hazard, best):
@@ -45,13 +48,15 @@ def descend(
             break
         moved = Descent(design, moves).end
         moved_usage, moved_hazard = options.totals(moved, evaluator)
-        if len(moves) > 1 and moved_hazard <= goal.max_hazard < math.inf:
+        if len(moves) > 1 and moved_hazard <= goal.max_hazard < hazard:
             batch = len(moves) // 2
             continue
         design, usage, hazard = moved, moved_usage, moved_hazard
         steps += moves
         objective = float(goal.objective(usage, hazard))
-        if goal.max_hazard < math.inf or objective < best - TIE * abs(best):
+        if hazard > goal.max_hazard:
+            best_length = len(steps)
+        elif objective + TIE * abs(objective) < best:
             best_length, best = len(steps), objective
     return Descent(start, steps[:best_length])
 
@@ -124,6 +129,6 @@ class _Gradient:
     def _shortfall(self, hazard: float) -> float:
         """How far the index is from the target. Gaining more than that is worth nothing."""
         max_hazard = self._goal.max_hazard
-        if max_hazard == math.inf:
+        if max_hazard == math.inf or self._goal.failure_loss:
             return math.inf
         return -math.exp(-max_hazard) * math.expm1(max_hazard - hazard)

@@ -25,8 +25,10 @@ from kofn.sensitivity.inner.picks import build_of, pick_of, reported_pick
 from kofn.sensitivity.inner.series import FEW_GROUPS, SeriesOfRuns
 from kofn.sensitivity.inputs.allocation import AllocationInputs
 from kofn.sensitivity.inputs.draws import Draws
-from kofn.sensitivity.inputs.scaling import Scaled
+from kofn.sensitivity.inputs.scaling import UPKEEP, Scaled
+from kofn.systems.costs import Tariff, has_tables
 from kofn.systems.design import group_designs, labelled
+from kofn.systems.groups.build import Build
 from kofn.systems.spec.system import GroupDesign
 
 _BLOCK_SIZE = 512
@@ -61,7 +63,8 @@ class InnerAllocation(InnerProblem):
 
     def warnings(self) -> Iterator[str]:
         for name in self.scaling.resources:
-            if name not in self.resources:
+            cycle = self._problem.life_cycle if self._problem.by_life_cycle else None
+            if name not in self.resources and not (cycle and name in (cycle.resource, *UPKEEP)):
                 yield f"Varying {show(name)} changes nothing: it is neither minimised nor budgeted."
 
     def solve_nominal(self, control: Control) -> tuple[AllocationResult, Design | None]:
@@ -88,7 +91,7 @@ class InnerAllocation(InnerProblem):
 
     @property
     def assesses_in_bulk(self) -> bool:
-        return self._hazards.in_bulk
+        return self._hazards.in_bulk and self._has_fixed_prices
 
     def solve(self, factors: Floats, nominal: Design | None, control: Control) -> Optima:
         scaled = self.scaling.scale(factors)
@@ -117,7 +120,7 @@ class InnerAllocation(InnerProblem):
             control.check()
             scaled = self.scaling.scale(factors[first : first + batch])
             hazards.append(self._hazards.of(builds, scaled, control))
-            usages.append((self.scaling.amounts(scaled, self.resources) * counts).sum(axis=2).T)
+            usages.append(self._usage(builds, scaled, control))
         hazard, usage, goal = np.concatenate(hazards), np.concatenate(usages), self._goal
         minimised = hazard
         if goal.cost_column is not None:
@@ -128,6 +131,23 @@ class InnerAllocation(InnerProblem):
     def describe(self, design: Design) -> Sequence[GroupDesign]:
         builds = [build_of(pick) for pick in design]
         return labelled(self._problem, group_designs(self._problem, builds, {}))
+
+    @cached_property
+    def _has_fixed_prices(self) -> bool:
+        """Whether a design uses just its counts times its units' `resources`."""
+        return not (self._problem.by_life_cycle or any(map(has_tables, self._problem.subsystems)))
+
+    def _usage(self, builds: Sequence[Build], scaled: Scaled, control: Control) -> Floats:
+        """A row for each run."""
+        if self._has_fixed_prices:
+            counts = [count for build in builds for count in build.counts]
+            return np.asarray((self.scaling.amounts(scaled, self.resources) * counts).sum(axis=2).T)
+        tariff, rows = Tariff(self._problem, self.resources, self._problem.by_life_cycle), []
+        for run in range(len(scaled.speeds)):
+            control.check()
+            usages = map(tariff.usage, self._hazards.groups_in(scaled, run), builds)
+            rows.append(np.sum([usage for usage in usages if usage is not None], axis=0))
+        return np.array(rows)
 
     @cached_property
     def _goal(self) -> Goal:
@@ -146,7 +166,7 @@ class InnerAllocation(InnerProblem):
 
     def _losses(self, factors: Floats) -> Floats:
         own = factors[:, -1] if self._varied.varies_loss else np.ones(len(factors))
-        return np.minimum((self._problem.failure_loss or 0) * own, LARGEST)
+        return np.minimum(self._goal.failure_loss * own, LARGEST)
 
 
 def _solve_run(problem: Allocation, goal: Goal, optima: Optima, run: int, control: Control) -> None:

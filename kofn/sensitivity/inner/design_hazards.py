@@ -19,8 +19,9 @@ from kofn.systems.evaluator import (
     mean_performance_evaluator,
     probability_evaluator,
 )
-from kofn.systems.groups.build import Build
+from kofn.systems.groups.build import Build, mixes_in_standby
 from kofn.systems.groups.chances import HOPELESS, hazard_of
+from kofn.systems.groups.measures import repairs_are_independent
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import COMPLEMENTS, System
 from kofn.systems.structures.logic import Logic
@@ -39,13 +40,17 @@ class DesignHazards:
         self._problem, self._groups, self._scaling = problem, groups, scaling
         self._logic: Logic | None = None
         # An MTTF and a demand curve need the points of a measure for their times and levels.
-        self._runs_are_points = problem.index != "mttf" and problem.demand is None
+        self._runs_are_points = (
+            problem.index != "mttf"
+            and problem.demand is None
+            and not any(map(mixes_in_standby, groups))
+        )
 
     @property
     def in_bulk(self) -> bool:
         """Whether many runs take little longer than one."""
         by_chain = self._scaling.repaired and any(
-            group.redundancy != "active" or group.repair_crews for group in self._groups
+            not repairs_are_independent(group) for group in self._groups
         )
         return self._runs_are_points and not by_chain
 

@@ -74,6 +74,7 @@ class _SteadyRuns(SteadyState):
             return super().ladder(group, unit, arrangement, units)
         runs = zip(*(shares[0].tolist() for shares in self.unit_chances([unit])), strict=True)
         ladders = [
-            steady_ladder(group, arrangement, units, shares, self.control) for shares in runs
+            steady_ladder(group, arrangement, units, shares, unit.start_failure or 0, self.control)
+            for shares in runs
         ]
         return Chances(*map(np.hstack, zip(*ladders, strict=True)))

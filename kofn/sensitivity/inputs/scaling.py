@@ -16,6 +16,7 @@ from kofn.systems.groups import life
 from kofn.systems.spec.subsystem import Unit
 
 MTTR = "mttr"
+UPKEEP = ("repair_cost", "running_cost")
 
 UnitT = TypeVar("UnitT", bound=Unit)
 
@@ -26,7 +27,7 @@ class Scaled(NamedTuple):
     speeds: Floats
     repair_times: Floats
     resources: Mapping[str, Floats]
-    """For those that vary."""
+    """For those that vary, and for the costs in `UPKEEP`."""
     clipped: Ints
     """For each run, how many probabilities were held to 1."""
 
@@ -40,13 +41,18 @@ class Scaled(NamedTuple):
         if unit.mttr is not None:
             mttr = unit.mttr * self.repair_times.item(run, place)
             changes[MTTR] = min(max(mttr, SMALLEST), LARGEST)
-        if self.resources:
+        factors = {name: table.item(run, place) for name, table in self.resources.items()}
+        if factors:
             changes["resources"] = {
-                name: min(amount * self.resources[name].item(run, place), LARGEST)
-                if name in self.resources
-                else amount
+                name: min(amount * factors.get(name, 1), LARGEST)
                 for name, amount in unit.resources.items()
             }
+        if tables := unit.resources_by_units:
+            changes["resources_by_units"] = {
+                name: [total * factors.get(name, 1) for total in tables[name]] for name in tables
+            }
+        for name in factors.keys() & UPKEEP:
+            changes[name] = (cost := getattr(unit, name)) and cost * factors[name]
         return changed(unit, **changes)
 
 

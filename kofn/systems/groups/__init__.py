@@ -6,6 +6,8 @@ Read `chances`, `life` and `build`, then `measures`, which picks the model for a
     convolution    the same with unlike units
     standby        spares that wait, with `chains` and `weibull_sums`
     repair         availability, and the time to a first outage
+    ordered_standby   unlike spares, with and without repair
+    outages        how often a group goes down, and its upkeep
     capacity       units whose outputs add up
 
 A model gives a *ladder*: the group's chances for each of several numbers of units, a row for each.

@@ -6,9 +6,11 @@ beta function.
 
 import numpy as np
 
+from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
+from kofn.systems.groups.chains import chain_chances
 from kofn.systems.groups.chances import Chances, hazard_of
-from kofn.systems.spec.subsystem import Switch
+from kofn.systems.spec.subsystem import Subsystem, Switch
 
 _NEARLY_CERTAIN = 0.99
 
@@ -58,6 +60,15 @@ def active_ladder(
     if common_cause:
         return group.and_also(Chances.from_hazard(common_cause * hazard))
     return group
+
+
+def load_sharing_ladder(hazard: Floats, group: Subsystem, units: Ints, control: Control) -> Chances:
+    """With m units left, the next fails at the rate m·(k/m)^γ: a pure death process."""
+    required, share = group.required, group.common_cause
+    good = np.arange(required, units.max() + 1)
+    rates = np.diag(good * (required / good) ** group.load_exponent, k=-1)
+    own = chain_chances(rates, (1 - share) * hazard, control).take(units - required + 1)
+    return own.and_also(Chances.from_hazard(share * hazard))
 
 
 def _switched_per_demand(unit: Chances, required: int, units: Ints, switch: float) -> Chances:

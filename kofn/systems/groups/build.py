@@ -1,14 +1,17 @@
 """One way to build a subsystem, and the ways that it allows."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from kofn.systems.spec.subsystem import MOST_UNITS, Redundancy, Subsystem
+from kofn.systems.spec.subsystem import MOST_UNITS, Redundancy, Subsystem, Unit
 
 # These models take time that grows faster than the number of units.
 MOST_MIXTURE_SPARES = 999
 MOST_CHAIN_SPARES = 200
 MOST_RENEWAL_SPARES = 100
+# Of the Markov chain of a standby group of unlike units.
+MOST_STATES = 512
 
 
 class Arrangement(NamedTuple):
@@ -65,7 +68,33 @@ def usable_choices(subsystem: Subsystem) -> Sequence[int]:
 
 def limits_its_units(subsystem: Subsystem) -> bool:
     """Whether the subsystem itself caps or fixes its number of units."""
-    return bool(subsystem.max_units or subsystem.units) or subsystem.choice_units is not None
+    if subsystem.max_units or subsystem.units or subsystem.choice_units is not None:
+        return True
+    return all(most_priced(unit) < MOST_UNITS for unit in subsystem.alternatives)
+
+
+def most_priced(unit: Unit) -> int:
+    """The most units that have a price: a table with no `resources` to go on by ends the range."""
+    tables = (unit.resources_by_units or {}).items()
+    return min(
+        (len(totals) for name, totals in tables if name not in unit.resources), default=MOST_UNITS
+    )
+
+
+def mixes_in_standby(subsystem: Subsystem) -> bool:
+    return subsystem.mixing and subsystem.redundancy == "standby"
+
+
+def may_fail_to_start(subsystem: Subsystem) -> bool:
+    return any(unit.start_failure for unit in subsystem.alternatives)
+
+
+def _most_in_standby_mixture(choices: int) -> int:
+    """A state counts the good units of each choice, so an even mixture has the most."""
+    counts = [0] * min(choices, MOST_STATES)
+    while math.prod(count + 1 for count in counts) <= MOST_STATES:
+        counts[counts.index(min(counts))] += 1
+    return sum(counts) - 1
 
 
 def unit_range(subsystem: Subsystem) -> tuple[int, int]:
@@ -88,10 +117,15 @@ def model_ceiling(subsystem: Subsystem) -> int:
         if subsystem.mixing
         else MOST_UNITS
     )
-    if subsystem.redundancy == "active":
+    if subsystem.redundancy == "active" and not subsystem.load_exponent:
         return ceiling
-    if subsystem.redundancy == "mixed" or (
-        subsystem.dormant_ratio and switches_per_demand(subsystem)
+    if mixes_in_standby(subsystem) and subsystem.choice_units is None:
+        ceiling = _most_in_standby_mixture(len(subsystem.alternatives))
+    if (
+        subsystem.redundancy == "mixed"
+        or subsystem.load_exponent
+        or may_fail_to_start(subsystem)
+        or (subsystem.dormant_ratio and switches_per_demand(subsystem))
     ):
         return min(ceiling, subsystem.required + MOST_CHAIN_SPARES)
     if any(unit.lifetime for unit in subsystem.alternatives):

@@ -16,7 +16,7 @@ from kofn.systems.groups.build import Arrangement
 from kofn.systems.groups.chances import Chances
 from kofn.systems.groups.convolution import Convolution
 from kofn.systems.groups.measures import Measure, Survival
-from kofn.systems.groups.repair import failed_unit_shares
+from kofn.systems.groups.repair import failed_unit_shares, split_by_cause
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 MOST_CAPACITY_LEVELS = 200_000
@@ -73,15 +73,18 @@ class Capacity(Measure):
             hazard, share = self.basis.hazard(unit), group.common_cause
             own = k_out_of_n(Chances.from_hazard((1 - share) * hazard), needed, counts)
             return own.and_also(Chances.from_hazard(share * hazard))
+        shares, common = split_by_cause(
+            life.steady_chances(unit, self.mission_time), group.common_cause
+        )
+        spared = Chances(*np.array(common)[:, None])
         if group.repair_crews is None:
-            return k_out_of_n(self.basis.unit_chances([unit]), needed, counts)
+            return k_out_of_n(Chances(*np.array(shares)[:, None]), needed, counts).and_also(spared)
         works, fails = np.empty((2, *needed.shape))
-        shares = life.steady_chances(unit, self.mission_time)
         for row, count in enumerate(counts[:, 0].tolist()):
             self.control.check()
             working = failed_unit_shares(group, arrangement, count, shares)[::-1]
             works[row], fails[row] = _split(working[None], needed[row])
-        return Chances(works, fails)
+        return Chances(works, fails).and_also(spared)
 
     def _multi_state_ladder(self, group: Subsystem, unit: Unit, units: Ints) -> Chances:
         convolution = self.convolution(group, [unit], int(units.max()))

@@ -6,7 +6,15 @@ from operator import attrgetter
 
 from kofn.core.faults import Fault, Path, show, suggest
 from kofn.systems.groups import life
-from kofn.systems.groups.build import has_imperfect_switch, model_ceiling, switches_per_demand
+from kofn.systems.groups.build import (
+    MOST_STATES,
+    has_imperfect_switch,
+    mixes_in_standby,
+    model_ceiling,
+    most_priced,
+    switches_per_demand,
+    unit_range,
+)
 from kofn.systems.spec.subsystem import UNIT_DATA, Subsystem, Unit
 
 FAILURE_FIELDS = (
@@ -22,6 +30,7 @@ _failure_data = attrgetter(*FAILURE_FIELDS)
 _unit_data = attrgetter(*UNIT_DATA)
 _counts = attrgetter("active_units", "min_units", "units", "choice_units")
 STEEPEST_STANDBY_WEIBULL = 20
+WIDEST_LOGNORMAL = 5
 # Each count of units, with the counts that it may not be below.
 _FLOORS = {
     "required": (),
@@ -56,11 +65,23 @@ def group_faults(group: Subsystem) -> Iterator[Fault]:
     waits = group.redundancy != "active"
     for path, unit in placed_units(group):
         given = len(FAILURE_FIELDS) - _failure_data(unit).count(None)
-        if given != 1 or unit.states:
+        if given != 1 or unit.states or unit.lifetime or unit.repair_cost:
             yield from (fault.under(*path) for fault in _unit_faults(unit))
+        if unit.start_failure:
+            yield from (fault.under(*path) for fault in _start_faults(group, unit))
+        if unit.resources_by_units:
+            yield from (fault.under(*path) for fault in _table_faults(group, unit))
+    if group.load_exponent:
+        yield from _load_faults(group)
     if group.choices is not None or group.choice_units is not None:
         yield from _choice_faults(group)
-    if group.required > 1 or _counts(group) != (None,) * 4 or group.mixing or waits:
+    if (
+        group.required > 1
+        or _counts(group) != (None,) * 4
+        or group.mixing
+        or waits
+        or group.load_exponent
+    ):
         yield from _count_faults(group)
     if group.active_units or group.dormant_ratio or group.common_cause or group.repair_crews:
         yield from _option_faults(group)
@@ -79,6 +100,21 @@ def _unit_faults(unit: Unit) -> Iterator[Fault]:
         )
     for name in given[1:]:
         yield Fault((name,), f"{name} and {given[0]} both say how the unit fails; keep one")
+    if (
+        unit.lifetime
+        and unit.lifetime.distribution == "lognormal"
+        and unit.lifetime.shape > WIDEST_LOGNORMAL
+    ):
+        detail = (
+            f"shape is {show(unit.lifetime.shape)}, but a lognormal life's σ must be at most "
+            f"{WIDEST_LOGNORMAL}"
+        )
+        yield Fault(("lifetime", "shape"), detail)
+    if unit.repair_cost and (unit.mttr is None or unit.states):
+        detail = (
+            "repair_cost needs to know how often there is a repair; give mttr, and a rate or a life"
+        )
+        yield Fault(("repair_cost",), detail)
     if unit.states is not None:
         total = math.fsum(state.probability for state in unit.states)
         if abs(total - 1) > 1e-9:
@@ -104,11 +140,11 @@ def _choice_faults(group: Subsystem) -> Iterator[Fault]:
     for name in sorted(group.choice_units.keys() - names):
         yield Fault(("choice_units", name), f"{show(name)} is not a choice; {suggest(name, names)}")
     if sum(map(bool, group.choice_units.values())) > 1 and not (
-        group.mixing and group.redundancy in ("active", "best")
+        group.mixing and group.redundancy in ("active", "best", "standby")
     ):
         yield Fault(
             ("choice_units",),
-            "choice_units has several choices; use one, or set mixing to true in an active group",
+            "choice_units has several choices; use one, or set mixing to true",
         )
 
 
@@ -158,6 +194,15 @@ def _waiting_faults(group: Subsystem) -> Iterator[Fault]:
         if unit.lifetime is None or life.is_exponential(unit):
             continue
         name, shape = unit.lifetime.distribution, unit.lifetime.shape
+        if name == "lognormal":
+            yield Fault(
+                (*path, "lifetime", "distribution"),
+                "a sum of lognormal lives has no closed form, and kofn does not compute it for "
+                "waiting "
+                "spares; use active redundancy, or a gamma or Weibull life of the same mean and "
+                "spread",
+            )
+            return
         if group.redundancy == "mixed":
             yield Fault(
                 ("redundancy",),
@@ -184,8 +229,19 @@ def _waiting_faults(group: Subsystem) -> Iterator[Fault]:
 def _mixing_faults(group: Subsystem) -> Iterator[Fault]:
     if group.choices is None:
         why = "there are no choices to mix; list choices"
-    elif group.redundancy in ("standby", "mixed"):
-        why = "unlike spares have no sound formula, since their order matters; use 'active'"
+    elif group.redundancy == "mixed":
+        why = "a mixed group of unlike units has no sound formula; use 'active' or 'standby'"
+    elif mixes_in_standby(group) and has_imperfect_switch(group):
+        why = "unlike spares have no sound formula with a switch; give each a start_failure"
+    elif mixes_in_standby(group) and not all(map(life.is_exponential, group.alternatives)):
+        why = "unlike spares have no sound formula unless their lives are exponential; give mtbf"
+    elif mixes_in_standby(group) and (states := _states(group)) > MOST_STATES:
+        why = (
+            f"its Markov chain has {states:,} states, over the {MOST_STATES} allowed; use fewer "
+            "units"
+        )
+    elif group.load_exponent:
+        why = "unlike units have no sound formula for sharing a load; remove load_exponent"
     elif group.common_cause:
         why = "common_cause has no sound formula for unlike units, which differ in p; remove it"
     elif (
@@ -197,3 +253,47 @@ def _mixing_faults(group: Subsystem) -> Iterator[Fault]:
     else:
         return
     yield Fault(("mixing",), f"mixing is true, but {why}, or set mixing to false")
+
+
+def _states(group: Subsystem) -> int:
+    counts = [count for count in (group.choice_units or {}).values() if count]
+    return math.prod(count + 1 for count in counts) if len(counts) > 1 else 0
+
+
+def _start_faults(group: Subsystem, unit: Unit) -> Iterator[Fault]:
+    if group.redundancy == "active":
+        why = "no spare waits in an active group; set redundancy to 'standby'"
+    elif has_imperfect_switch(group):
+        why = "it has no sound formula beside a switch; work the switch into start_failure"
+    elif not life.is_exponential(unit):
+        why = "it has no sound formula unless the life is exponential; give mtbf"
+    else:
+        return
+    yield Fault(
+        ("start_failure",), f"start_failure is {show(unit.start_failure)}, but {why}, or remove it"
+    )
+
+
+def _load_faults(group: Subsystem) -> Iterator[Fault]:
+    if group.redundancy in ("standby", "mixed"):
+        yield _inapplicable(group, "load_exponent", "'active' or 'best'")
+    elif not all(map(life.is_exponential, group.alternatives)):
+        detail = "load_exponent has no sound formula unless lives are exponential; give mtbf"
+        yield Fault(("load_exponent",), detail)
+    elif group.redundancy == "active" and has_imperfect_switch(group):
+        yield Fault(
+            ("load_exponent",), "load_exponent has no sound formula beside a switch; remove one"
+        )
+
+
+def _table_faults(group: Subsystem, unit: Unit) -> Iterator[Fault]:
+    """The fewest units allowed must have a price. In a mixture, other choices may make them up."""
+    needed = unit_range(group)[0] * (not group.mixing)
+    if group.choice_units is not None:
+        needed = group.choice_units.get(unit.name, 0)
+    if needed > most_priced(unit):
+        yield Fault(
+            ("resources_by_units",),
+            f"resources_by_units ends at {most_priced(unit)} units, but there must be {needed}; "
+            "lengthen it, or give resources for each further unit",
+        )

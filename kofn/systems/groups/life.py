@@ -1,6 +1,7 @@
 """What a unit's data say about its life and its repair."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,11 @@ from kofn.systems.spec.subsystem import Lifetime, Unit
 # exp(-x) is zero well before this, and a finite hazard can be multiplied by zero.
 CERTAIN_HAZARD = 1e7
 _FASTEST_RATE = 1e200
+_MEAN_OVER_SCALE: dict[str, Callable[[float], float]] = {
+    "weibull": lambda shape: math.gamma(1 + 1 / shape),
+    "gamma": lambda shape: shape,
+    "lognormal": lambda shape: math.exp(min(shape**2 / 2, 200)),
+}
 
 
 def gives_mission_chance(unit: Unit) -> bool:
@@ -24,7 +30,8 @@ def gives_life(unit: Unit) -> bool:
 
 
 def is_exponential(unit: Unit) -> bool:
-    return unit.lifetime is None or unit.lifetime.shape == 1
+    life = unit.lifetime
+    return life is None or (life.shape == 1 and life.distribution != "lognormal")
 
 
 def mission_chances(unit: Unit, mission_time: float | None) -> tuple[float, float]:
@@ -78,8 +85,7 @@ def failure_rate(unit: Unit, mission_time: float | None) -> float:
     if unit.mtbf is not None:
         return 1 / unit.mtbf
     if life := unit.lifetime:
-        factor = math.gamma(1 + 1 / life.shape) if life.distribution == "weibull" else life.shape
-        return 1 / (life.scale * factor)
+        return 1 / (life.scale * _MEAN_OVER_SCALE[life.distribution](life.shape))
     assert mission_time is not None
     hazard = mission_hazard(unit, mission_time)
     return hazard / mission_time if hazard < CERTAIN_HAZARD else _FASTEST_RATE
@@ -106,6 +112,10 @@ def _lifetime_hazard(life: Lifetime, times: Floats) -> Floats:
         scaled = times / life.scale
         if life.distribution == "weibull":
             hazard = scaled**life.shape
+        elif life.distribution == "lognormal":
+            from scipy import special
+
+            hazard = -special.log_ndtr(-np.log(scaled) / life.shape)
         else:
             works, fails = gamma_chances(life.shape, scaled)
             hazard = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))

@@ -9,10 +9,11 @@ import numpy as np
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
 from kofn.systems.groups import life
-from kofn.systems.groups.active import active_ladder, k_out_of_n
-from kofn.systems.groups.build import Arrangement, Build
+from kofn.systems.groups.active import active_ladder, k_out_of_n, load_sharing_ladder
+from kofn.systems.groups.build import ACTIVE, Arrangement, Build, mixes_in_standby
 from kofn.systems.groups.chances import Chances
 from kofn.systems.groups.convolution import Convolution, PoissonBinomial, mixture_chances
+from kofn.systems.groups.ordered_standby import OrderedStandby
 from kofn.systems.groups.repair import steady_ladder
 from kofn.systems.groups.standby import exponential_ladder, renewal_ladder
 from kofn.systems.spec.subsystem import Subsystem, Unit
@@ -39,7 +40,9 @@ class Measure(ABC):
 
     def is_plain(self, group: Subsystem) -> bool:
         """Whether the group is k out of n independent units, which many groups can share."""
-        return group.redundancy == "active" and not group.switch and not group.common_cause
+        return group.redundancy == "active" and not (
+            group.switch or group.common_cause or group.load_exponent
+        )
 
     def convolution(
         self, group: Subsystem, choices: Sequence[Unit], most_units: int
@@ -56,6 +59,8 @@ class Measure(ABC):
 
     def best_mixtures(self, group: Subsystem, units: Ints) -> Chances:
         """A row for each number of active units, that no mixture of so many beats at any point."""
+        if mixes_in_standby(group):
+            return Chances.from_hazard(np.zeros((len(units), self.points)))
         works, fails = self.unit_chances(group.alternatives)
         best = Chances(works.max(axis=0), fails.min(axis=0))
         return k_out_of_n(best, group.required, units[:, None])
@@ -63,12 +68,18 @@ class Measure(ABC):
     def of_build(self, group: Subsystem, build: Build) -> Chances:
         """One row."""
         choice = build.only_choice
+        if choice is None and build.arrangement != ACTIVE:
+            return self.of_ordered_standby(OrderedStandby(group, build.counts))
         if choice is None:
             used = [unit for unit, n in zip(group.alternatives, build.counts, strict=True) if n]
             convolution = self.convolution(group, used, build.units)
             return mixture_chances(convolution, [count for count in build.counts if count])
         unit = group.alternatives[choice]
         return self.ladder(group, unit, build.arrangement, np.array([build.units]))
+
+    def of_ordered_standby(self, chain: OrderedStandby) -> Chances:
+        """One row. Only a measure under which spares can wait has it."""
+        raise TypeError(f"{type(self).__name__} has no waiting spares")
 
     def of_design(self, groups: Sequence[Subsystem], builds: Sequence[Build]) -> Chances:
         """A row for each group."""
@@ -111,7 +122,9 @@ class Survival(Measure):
     def ladder(
         self, group: Subsystem, unit: Unit, arrangement: Arrangement, units: Ints
     ) -> Chances:
-        if arrangement.redundancy == "active":
+        if arrangement == ACTIVE and group.load_exponent:
+            return load_sharing_ladder(self.hazard(unit), group, units, self.control)
+        if arrangement == ACTIVE:
             switch = group.switch if group.redundancy == "active" else None
             return active_ladder(
                 self.hazard(unit), group.required, units, switch, group.common_cause
@@ -120,7 +133,13 @@ class Survival(Measure):
             assert unit.lifetime is not None
             return renewal_ladder(group, unit.lifetime, self.times, units, self.control)
         running = arrangement.active_units or group.required
-        return exponential_ladder(group, self.hazard(unit), running, units, self.control)
+        start_failure = unit.start_failure or 0.0
+        return exponential_ladder(
+            group, self.hazard(unit), running, units, start_failure, self.control
+        )
+
+    def of_ordered_standby(self, chain: OrderedStandby) -> Chances:
+        return chain.survival(unit_rates(chain.units, self.mission_time), self.times, self.control)
 
 
 class Life(Survival):
@@ -130,7 +149,7 @@ class Life(Survival):
         best = super().at_best(groups, most_units)
         for row, group in enumerate(groups):
             self.control.check()
-            if group.redundancy == "active":
+            if group.redundancy == "active" and not group.load_exponent:
                 hazard = np.min([self.hazard(unit) for unit in group.alternatives], axis=0)
                 best.works[row], best.fails[row] = active_ladder(
                     hazard, group.required, most_units[row : row + 1], None, group.common_cause
@@ -150,6 +169,11 @@ class Mission(Survival):
     def unit_chances(self, units: Sequence[Unit]) -> Chances:
         return _columns([life.mission_chances(unit, self.mission_time) for unit in units])
 
+    def of_ordered_standby(self, chain: OrderedStandby) -> Chances:
+        return chain.survival(
+            [self.hazard(unit).item() for unit in chain.units], np.ones(1), self.control
+        )
+
 
 class SteadyState(Measure):
     """With repair, in the long run."""
@@ -158,7 +182,7 @@ class SteadyState(Measure):
         return _columns([life.steady_chances(unit, self.mission_time) for unit in units])
 
     def is_plain(self, group: Subsystem) -> bool:
-        return group.redundancy == "active" and group.repair_crews is None
+        return repairs_are_independent(group)
 
     def ladder(
         self, group: Subsystem, unit: Unit, arrangement: Arrangement, units: Ints
@@ -166,7 +190,32 @@ class SteadyState(Measure):
         if self.is_plain(group):
             return k_out_of_n(self.unit_chances([unit]), group.required, units[:, None])
         shares = life.steady_chances(unit, self.mission_time)
-        return steady_ladder(group, arrangement, units, shares, self.control)
+        return steady_ladder(
+            group, arrangement, units, shares, unit.start_failure or 0, self.control
+        )
+
+    def of_ordered_standby(self, chain: OrderedStandby) -> Chances:
+        up, down, *_ = chain.settled(unit_rates(chain.units, self.mission_time))
+        return _columns([(up, down)])
+
+
+def repairs_are_independent(group: Subsystem) -> bool:
+    """Whether each unit fails and is repaired as if it were alone."""
+    return group.redundancy == "active" and not (
+        group.repair_crews or group.common_cause or group.load_exponent
+    )
+
+
+def unit_rates(units: Sequence[Unit], mission_time: float | None) -> list[float]:
+    """An availability with an `mttr` implies a rate too."""
+
+    def rate(unit: Unit) -> float:
+        if unit.availability is None:
+            return life.failure_rate(unit, mission_time)
+        up, down = life.steady_chances(unit, mission_time)
+        return down / max(up, 1e-60) / (unit.mttr or 1)
+
+    return list(map(rate, units))
 
 
 def _columns(pairs: list[tuple[float, float]]) -> Chances:

@@ -1,29 +1,80 @@
-"""Repairable groups, from the exact birth-death chain on the number of failed units.
+"""Repairable groups of like units, from the exact chain on the number of failed units.
 
-In the long run the flows between neighbouring states balance, so each state's share of time is the
-last one's times the rate of failure over that of repair.
+Repairs end one at a time. So in the long run the flow of failures past each number balances the
+repairs from the next, which gives each state's share of time from those before it.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
-from kofn.systems.groups.build import Arrangement
+from kofn.systems.groups.build import ACTIVE, Arrangement
 from kofn.systems.groups.chains import chain_chances
 from kofn.systems.groups.chances import Chances
 from kofn.systems.spec.subsystem import Subsystem
 
+Shares = tuple[float, float]
+"""Of time, that something is up and down."""
+
+
+class LongRun(NamedTuple):
+    """Of one group. The rates are for each mean time to repair."""
+
+    up: float
+    down: float
+    outages: float
+    repairs: float
+
+
+def split_by_cause(unit: Shares, common_cause: float) -> tuple[Shares, Shares]:
+    """A unit that fails at only (1 − β)λ; and an event that comes at βλ, and lasts as long."""
+    up, down = unit
+
+    def with_share(share: float) -> Shares:
+        part = share * down
+        return (up / (up + part), part / (up + part)) if part else (1.0, 0.0)
+
+    return with_share(1 - common_cause), with_share(common_cause)
+
+
+def long_run(
+    group: Subsystem, arrangement: Arrangement, units: int, unit: Shares, start_failure: float
+) -> LongRun:
+    if arrangement == ACTIVE and group.common_cause:
+        unit, (spared, struck) = split_by_cause(unit, group.common_cause)
+    else:
+        spared, struck = 1.0, 0.0
+    shares = failed_unit_shares(group, arrangement, units, unit, start_failure)
+    fatal, crews = units - group.required + 1, group.repair_crews or units
+    up, down = min(float(shares[:fatal].sum()), 1), min(float(shares[fatal:].sum()), 1)
+    # Each outage ends with a repair from the first state that is down.
+    outages = float(shares[fatal]) * min(fatal, crews)
+    repairs = float(shares @ np.minimum(np.arange(units + 1), crews))
+    return LongRun(
+        up * spared, down + up * struck, outages * spared + up * struck, repairs + units * struck
+    )
+
 
 def failed_unit_shares(
-    group: Subsystem, arrangement: Arrangement, units: int, unit: tuple[float, float]
+    group: Subsystem, arrangement: Arrangement, units: int, unit: Shares, start_failure: float = 0.0
 ) -> Floats:
-    """The long-run share of time with 0, 1, ... `units` failed, for a unit's (up, down) shares."""
+    """The long-run share of time with 0, 1, ... `units` failed."""
     up, down = unit
     shares = np.zeros(units + 1)
     if not up or not down:
         shares[units if down else 0] = 1
         return shares
     failing, repairing = _rates(group, arrangement, units)
+    if start_failure and arrangement != ACTIVE:
+        running = calls = float(arrangement.active_units or group.required)
+        for failed in range(1, units - int(running) + 1):
+            # Calls on a spare that pass straight through this state, for each hour spent in it.
+            passing = (
+                start_failure * calls / failing[failed - 1] * repairing[failed - 1] * up / down
+            )
+            failing[failed], calls = failing[failed] + passing, running + passing
     steps = np.log(failing / repairing) + (np.log(down) - np.log(up))
     log_shares = np.concatenate([[0], np.cumsum(steps)])
     shares = np.exp(log_shares - log_shares.max())
@@ -35,17 +86,16 @@ def steady_ladder(
     group: Subsystem,
     arrangement: Arrangement,
     units: Ints,
-    unit: tuple[float, float],
+    unit: Shares,
+    start_failure: float,
     control: Control,
 ) -> Chances:
     """The availability for each of `units`, as one column."""
     works, fails = np.empty((2, len(units), 1))
     for row, count in enumerate(units.tolist()):
         control.check()
-        shares = failed_unit_shares(group, arrangement, count, unit)
-        fatal_failures = count - group.required + 1
-        works[row], fails[row] = shares[:fatal_failures].sum(), shares[fatal_failures:].sum()
-    return Chances(np.minimum(works, 1), np.minimum(fails, 1))
+        works[row], fails[row], *_ = long_run(group, arrangement, count, unit, start_failure)
+    return Chances(works, fails)
 
 
 def outage_rates(
@@ -90,4 +140,7 @@ def _rates(group: Subsystem, arrangement: Arrangement, units: int) -> tuple[Floa
     good = np.arange(units, 0, -1.0)
     running = np.minimum(good, most_running)
     repairing = np.minimum(good[::-1], group.repair_crews or units)
+    if group.load_exponent and arrangement == ACTIVE:
+        load = np.minimum(group.required / good, 1)  # Too few units still carry no more than all.
+        return good * load**group.load_exponent, repairing
     return running + group.dormant_ratio * (good - running), repairing

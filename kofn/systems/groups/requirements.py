@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from kofn.core.faults import Fault, Path, show
 from kofn.systems.groups import life
-from kofn.systems.groups.build import has_imperfect_switch, usable_choices
+from kofn.systems.groups.build import has_imperfect_switch, mixes_in_standby, usable_choices
 from kofn.systems.groups.checks import placed_units
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
@@ -35,7 +35,9 @@ def for_life(group: Subsystem, mission_time: float | None) -> Iterator[Fault]:
 
 def for_availability(group: Subsystem, mission_time: float | None) -> Iterator[Fault]:
     for path, unit in _usable(group):
-        if unit.availability is not None or unit.states is not None:
+        if unit.states is not None or (
+            unit.availability is not None and not mixes_in_standby(group)
+        ):
             continue
         if unit.mttr is None:
             yield Fault(
@@ -68,6 +70,7 @@ def for_demand(group: Subsystem) -> Iterator[Fault]:
         ("required", group.required > 1, "capacity decides how many must work; use min_units"),
         ("redundancy", group.redundancy != "active", "every unit must run; use 'active'"),
         ("switch", has_imperfect_switch(group), "units are not switched in; remove it"),
+        ("load_exponent", group.load_exponent, "the load varies; remove it"),
         ("common_cause", multi_state and group.common_cause, "states have no p; remove it"),
         ("repair_crews", multi_state and group.repair_crews, "states have no rates; remove it"),
     ]:
@@ -98,11 +101,12 @@ def _unrepairable_options(group: Subsystem) -> Iterator[Fault]:
             "availability has no sound formula with an imperfect switch, whose repair is unknown; "
             "remove switch, or make the switch a subsystem of its own",
         )
-    if group.common_cause:
+    if group.common_cause and not all(map(life.is_exponential, group.alternatives)):
         yield Fault(
             ("common_cause",),
-            f"common_cause is {show(group.common_cause)}, but availability has no sound formula "
-            "with it; remove it, and add the common cause as a subsystem of one unit",
+            "availability has no sound formula with common_cause unless lives are exponential; "
+            "give "
+            "mtbf, or make the common cause a subsystem of one unit",
         )
     mixes = group.mixing and len(usable_choices(group)) > 1
     if mixes and group.repair_crews is not None:

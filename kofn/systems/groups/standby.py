@@ -20,12 +20,17 @@ _COLD = 1e-20
 
 
 def exponential_ladder(
-    group: Subsystem, hazard: Floats, running: int, units: Ints, control: Control
+    group: Subsystem,
+    hazard: Floats,
+    running: int,
+    units: Ints,
+    start_failure: float,
+    control: Control,
 ) -> Chances:
     """The chances for each of `units` (rows) at each unit hazard (columns), `running` at a time."""
     required, dormant = group.required, group.dormant_ratio
-    if running > required or (dormant > _COLD and switches_per_demand(group)):
-        ladder = _by_chain(group, hazard, running, units, control)
+    if running > required or start_failure or (dormant > _COLD and switches_per_demand(group)):
+        ladder = _by_chain(group, hazard, running, units, start_failure, control)
     elif switches_per_demand(group):
         every_spare = np.arange(units.max() - required + 1)[:, None]
         perfect = gamma_chances(every_spare + 1.0, required * hazard)
@@ -83,7 +88,12 @@ def _warm(dormant_hazard: Floats, weight: float, spares: Ints) -> Chances:
 
 
 def _by_chain(
-    group: Subsystem, hazard: Floats, running: int, units: Ints, control: Control
+    group: Subsystem,
+    hazard: Floats,
+    running: int,
+    units: Ints,
+    start_failure: float,
+    control: Control,
 ) -> Chances:
     """State s has k − 1 + s good units. A failed switch leaves the running ones on their own."""
     switch = group.switch.reliability if group.switch and switches_per_demand(group) else 1.0
@@ -93,9 +103,14 @@ def _by_chain(
     has_spares = waiting > 0
     rates = np.zeros((len(good) + 1, len(good) + 1))
     rates[state, state - 1] = np.where(
-        has_spares, running * switch + group.dormant_ratio * waiting, good
+        has_spares, running * switch * (1 - start_failure) + group.dormant_ratio * waiting, good
     )
     rates[state[has_spares], running - group.required] += running * (1 - switch)
+    for lost in range(1, waiting.max() + 1 if start_failure else 0):
+        # So many spares fail to start, and then the next starts or there is none.
+        rows = waiting >= lost
+        ends = np.where(waiting[rows] > lost, 1 - start_failure, 1)
+        rates[state[rows], state[rows] - 1 - lost] += running * start_failure**lost * ends
     return chain_chances(rates, hazard, control).take(units - group.required + 1)
 
 

@@ -11,6 +11,8 @@ MOST_RESOURCES = 32
 MOST_LABELS = 16
 
 UnitCount = Annotated[int, Range(1, MOST_UNITS)]
+Totals = Annotated[Sequence[NonNegative], Length(1, 1000)]
+ByUnits = Annotated[Mapping[Name, Totals], Length(0, MOST_RESOURCES)]
 Redundancy = Literal["active", "standby", "mixed"]
 
 
@@ -18,11 +20,11 @@ Redundancy = Literal["active", "standby", "mixed"]
 class Lifetime:
     """A life that is not exponential."""
 
-    distribution: Literal["weibull", "gamma"]
+    distribution: Literal["weibull", "gamma", "lognormal"]
     shape: Annotated[float, Range(0.1, 100)]
-    """Above 1 the unit wears out; below 1 it fails early or lasts long."""
+    """Above 1 the unit wears out; below 1 it fails early or lasts long. For a lognormal life, σ."""
     scale: Time
-    """In the unit of time of the whole problem."""
+    """In the unit of time of the whole problem. For a lognormal life, the median."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +73,15 @@ class Unit:
     """The outputs of a multi-state unit, in place of `capacity` and a measure of failure."""
     labels: Annotated[Mapping[Name, Name], Length(0, MOST_LABELS)] | None = None
     """Identifiers such as a part number, by their heading. They are shown with the design."""
+    repair_cost: NonNegative | None = None
+    """For each repair. It counts in the life-cycle cost."""
+    running_cost: NonNegative | None = None
+    """For each hour and unit fitted. It counts in the life-cycle cost."""
+    start_failure: Probability | None = None
+    """The chance that a waiting spare fails when called on. The next is then called."""
+    resources_by_units: ByUnits | None = None
+    """For a resource, the total for 1 unit, for 2, and so on. It may fall as well as rise. Past
+    its end each unit adds `resources`; without that, there can be no more units."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +101,7 @@ class Subsystem(Unit):
     max_units: UnitCount | None = None
     """The greatest n. Needed only where no budget or cost restrains the unit."""
     mixing: bool = False
-    """Whether different choices may share an active group."""
+    """Whether different choices may share a group. In standby, they run in the order given."""
     redundancy: Literal["active", "standby", "mixed", "best"] = "active"
     """All units run; k run and spares wait; `active_units` run; or the better of the first two."""
     active_units: UnitCount | None = None
@@ -103,6 +114,11 @@ class Subsystem(Unit):
     """The β-factor of an active group: the share of failures that take out all its units."""
     repair_crews: UnitCount | None = None
     """How many units can be under repair at once; unlimited by default."""
+    load_exponent: Annotated[float, Range(0, 10)] = 0.0
+    """γ, for an active group that shares a load: with m running, each fails at its rate × (k/m)^γ."""
+    overhead_by_units: ByUnits | None = None
+    """For a resource, what a group of 1, of 2, and so on uses on top of its units. The last entry
+    holds from there on."""
 
     @property
     def alternatives(self) -> Sequence[Unit]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Annotated, Literal
 
-from kofn.core.limits import Length, Name, Positive
+from kofn.core.limits import Length, Name, NonNegative, Positive, Probability, Time
 from kofn.core.resource_units import ResourceUnits
 from kofn.systems.spec.structure import (
     Branching,
@@ -21,9 +21,24 @@ from kofn.systems.spec.subsystem import Redundancy, Subsystem
 
 MOST_SUBSYSTEMS = 20_000
 MOST_BLOCKS = 50_000
+LIFE_CYCLE_COST = "life_cycle_cost"
 
 Index = Literal["reliability", "availability", "mttf", "mean_performance"]
 COMPLEMENTS = {"reliability": "unreliability", "availability": "unavailability"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeCycle:
+    """What it costs to own the system: purchase, upkeep and downtime."""
+
+    horizon: Time
+    """The hours for which it is kept."""
+    discount_rate: Probability = 0.0
+    """A yearly rate, such as 0.07."""
+    downtime_cost: NonNegative = 0.0
+    """For each hour that the system is down."""
+    resource: Name = "cost"
+    """The resource that is the purchase."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +54,8 @@ class System:
     """In place of `structure`, for a system that degrades."""
     resource_units: ResourceUnits | None = None
     """What each resource is measured in, such as `$` or `kg`. It changes no number."""
+    life_cycle: LifeCycle | None = None
+    """Adds `life_cycle_cost`."""
 
     @property
     def is_series(self) -> bool:
@@ -46,6 +63,17 @@ class System:
         if self.performance is not None or self.structure is None:
             return self.performance is None
         return all(isinstance(part, str | Series) for part in self._every_part())
+
+    @property
+    def resource_names(self) -> dict[str, None]:
+        """Every resource that a unit or a table names."""
+        units = [unit for group in self.subsystems for unit in group.choices or (group,)]
+        named = [unit.resources for unit in units]
+        tables = [
+            *(unit.resources_by_units for unit in units),
+            *(group.overhead_by_units for group in self.subsystems),
+        ]
+        return dict.fromkeys(chain(*named, *filter(None, tables)))
 
     @property
     def has_negation(self) -> bool:
@@ -78,6 +106,31 @@ class Indices:
     """The mean life without repair."""
     mean_performance: float | None = None
     """The expected capacity or level of performance."""
+    downtime_hours_per_year: float | None = None
+    """8,760 times the unavailability."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outages:
+    """In the long run, with repair."""
+
+    failure_frequency: float | None = None
+    """Outages an hour."""
+    mean_up_time: float | None = None
+    """The mean time from the end of one outage to the next."""
+    mean_down_time: float | None = None
+    """The mean length of an outage."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeCycleCost:
+    """At present value."""
+
+    purchase: float
+    upkeep: float
+    """Repairs and running."""
+    downtime: float
+    total: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +150,10 @@ class GroupDesign:
     unavailability: float | None = None
     mttf: float | None = None
     mean_performance: float | None = None
+    downtime_hours_per_year: float | None = None
+    failure_frequency: float | None = None
+    mean_up_time: float | None = None
+    mean_down_time: float | None = None
     birnbaum: float | None = None
     """The system's index with this subsystem perfect, less that with it failed."""
     criticality: float | None = None

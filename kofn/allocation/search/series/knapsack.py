@@ -92,7 +92,7 @@ def restate(menus: SeriesMenus, goal: Goal, hazard_price: float = 0.0) -> Knapsa
     """None if plainly nothing fits. With `hazard_price`, the value is cost + price · hazard."""
     starts, owner = menus.starts[:-1], menus.owner
     columns: list[int | None] = [int(column) for column in np.flatnonzero(goal.limits < np.inf)]
-    if goal.cost_column is not None and not hazard_price:
+    if goal.cost_column is not None and (not hazard_price or goal.max_hazard < np.inf):
         columns.append(None)
     weights = np.empty((len(columns), len(owner)))
     room, grains = np.empty((2, len(columns)))

@@ -29,7 +29,11 @@ def descend_series(menus: SeriesMenus, goal: Goal, control: Control) -> Descent:
         if not goal.failure_loss or walk.objective() < best_objective:
             best_length, best_objective = len(steps), walk.objective()
     descent = Descent(start, steps[:best_length])
-    return _without_surplus(menus, goal, descent) if goal.max_hazard < np.inf else descent
+    return (
+        _without_surplus(menus, goal, descent)
+        if goal.max_hazard < np.inf and not goal.failure_loss
+        else descent
+    )
 
 
 def _without_surplus(menus: SeriesMenus, goal: Goal, descent: Descent) -> Descent:
@@ -82,6 +86,8 @@ class _Walk:
         self._hazard_when_summed = self._hazard
 
     def objective(self) -> float:
+        if self._hazard > self._goal.max_hazard:
+            return np.inf
         return float(self._goal.objective(self._usage, self._hazard))
 
     def finished(self, best_objective: float) -> bool:

@@ -1,0 +1,100 @@
+"""What a group uses: its resources, which tables may set by quantity, and its life-cycle cost."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from kofn.core.years import discounted_hours
+from kofn.numerics.arrays import Bools
+from kofn.systems.groups.build import Build, most_priced
+from kofn.systems.groups.measures import repairs_are_independent
+from kofn.systems.groups.outages import upkeep, upkeep_alone
+from kofn.systems.spec.subsystem import Subsystem, Unit
+from kofn.systems.spec.system import LIFE_CYCLE_COST, System
+
+
+def group_resources(group: Subsystem, counts: Sequence[int]) -> dict[str, float]:
+    """Every resource that it names. Infinite where a table has ended."""
+    used: dict[str, float] = defaultdict(float)
+    for unit, count in zip(group.alternatives, counts, strict=True):
+        tables = unit.resources_by_units or {}
+        for name, amount in unit.resources.items():
+            used[name] += 0 if name in tables else count * amount
+        for name, totals in tables.items():
+            beyond = (
+                (count - len(totals)) * unit.resources.get(name, math.inf)
+                if count > len(totals)
+                else 0
+            )
+            used[name] += totals[min(count, len(totals)) - 1] + beyond if count else 0
+    for name, totals in (group.overhead_by_units or {}).items():
+        used[name] += totals[min(sum(counts), len(totals)) - 1]
+    return used
+
+
+def has_tables(group: Subsystem) -> bool:
+    if group.choices is None:
+        return bool(group.overhead_by_units or group.resources_by_units)
+    return bool(group.overhead_by_units) or any(unit.resources_by_units for unit in group.choices)
+
+
+class Tariff:
+    """Gives usage as a row, with a column for each of `resources`.
+
+    With `by_life_cycle`, the column `life_cycle_cost` is the purchase plus the discounted upkeep.
+    """
+
+    def __init__(self, system: System, resources: Sequence[str], by_life_cycle: bool) -> None:
+        self._mission_time, self._hours, self._column = system.mission_time, 0.0, None
+        self._resources = list(resources)
+        if by_life_cycle and (cycle := system.life_cycle):
+            self._column = self._resources.index(LIFE_CYCLE_COST)
+            self._resources[self._column] = cycle.resource
+            self._hours = discounted_hours(cycle.horizon, cycle.discount_rate)
+
+    def linear(self, groups: Sequence[Subsystem]) -> Bools:
+        """Which groups use just the sum of `least_each` over their units."""
+        linear = ~np.fromiter(map(has_tables, groups), dtype=bool)
+        if self._column is not None:
+            linear &= [
+                repairs_are_independent(group)
+                or not any(unit.repair_cost for unit in group.alternatives)
+                for group in groups
+            ]
+        return linear
+
+    def least_each(self, groups: Sequence[Subsystem], units: Sequence[Unit]) -> list[list[float]]:
+        """By resource and unit: a floor on what it uses, however many there are in its group."""
+        amounts = [
+            _least_amounts(unit) if unit.resources_by_units else unit.resources for unit in units
+        ]
+        table = [[amount.get(name, 0.0) for amount in amounts] for name in self._resources]
+        if self._column is not None:
+            for place, (group, unit) in enumerate(zip(groups, units, strict=True)):
+                alone = repairs_are_independent(group)
+                hourly = upkeep_alone(unit, self._mission_time) if alone else unit.running_cost or 0
+                table[self._column][place] += self._hours * hourly
+        return table
+
+    def usage(self, group: Subsystem, build: Build) -> list[float] | None:
+        """None if there are more units than have a price."""
+        if any(
+            count > most_priced(unit)
+            for unit, count in zip(group.alternatives, build.counts, strict=True)
+        ):
+            return None
+        used = group_resources(group, build.counts)
+        row = [used.get(name, 0.0) for name in self._resources]
+        if self._column is not None:
+            row[self._column] += self._hours * upkeep(group, build, self._mission_time)
+        return row
+
+
+def _least_amounts(unit: Unit) -> dict[str, float]:
+    least = dict(unit.resources)
+    for name, totals in (unit.resources_by_units or {}).items():
+        each = min(total / count for count, total in enumerate(totals, start=1))
+        least[name] = min(each * (1 - 1e-15), least.get(name, math.inf))
+    return least
