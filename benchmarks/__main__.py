@@ -10,6 +10,7 @@ NAMES = (
     "structures",
     "networks",
     "fault_trees",
+    "plants",
     "total_cost",
     "sensitivity",
     "link_capacity",

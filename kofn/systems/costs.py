@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,23 +15,35 @@ from kofn.systems.groups.outages import upkeep, upkeep_alone
 from kofn.systems.spec.subsystem import Subsystem, Unit
 from kofn.systems.spec.system import LIFE_CYCLE_COST, System
 
+Tables = Mapping[str, Sequence[float]] | None
+
+
+class Lot(NamedTuple):
+    """So many units of one kind."""
+
+    each: Mapping[str, float]
+    by_units: Tables
+    units: int
+
 
 def group_resources(group: Subsystem, counts: Sequence[int]) -> dict[str, float]:
-    """Every resource that it names. Infinite where a table has ended."""
+    kinds = zip(group.alternatives, counts, strict=True)
+    lots = (Lot(unit.resources, unit.resources_by_units, count) for unit, count in kinds)
+    return resources_of(lots, group.overhead_by_units, sum(counts))
+
+
+def resources_of(lots: Iterable[Lot], overhead: Tables, units: int) -> dict[str, float]:
+    """Every resource that is named. Infinite where a table has ended."""
     used: dict[str, float] = defaultdict(float)
-    for unit, count in zip(group.alternatives, counts, strict=True):
-        tables = unit.resources_by_units or {}
-        for name, amount in unit.resources.items():
-            used[name] += 0 if name in tables else count * amount
-        for name, totals in tables.items():
-            beyond = (
-                (count - len(totals)) * unit.resources.get(name, math.inf)
-                if count > len(totals)
-                else 0
-            )
-            used[name] += totals[min(count, len(totals)) - 1] + beyond if count else 0
-    for name, totals in (group.overhead_by_units or {}).items():
-        used[name] += totals[min(sum(counts), len(totals)) - 1]
+    for each, tables, count in lots:
+        for name, amount in each.items():
+            used[name] += 0 if tables and name in tables else count * amount
+        for name, totals in (tables or {}).items():
+            used[name] += totals[min(count, len(totals)) - 1] if count else 0
+            if count > len(totals):
+                used[name] += (count - len(totals)) * each.get(name, math.inf)
+    for name, totals in (overhead or {}).items():
+        used[name] += totals[min(units, len(totals)) - 1]
     return used
 
 

@@ -10,12 +10,13 @@ from service.commands.job_options import TypedOptions
 ProblemJson = dict[str, Any]
 
 _GOAL_FIELDS = ("maximize", "minimize", "target", "failure_loss")
+_OF_REPAIR = ("availability", "unavailability", "downtime")
 
 
 def has_goal(options: TypedOptions) -> bool:
     """Whether the options ask for a design, and not just for an evaluation."""
     return bool(options.budget or options.frontier) or any(
-        getattr(options, one) is not None for one in _GOAL_FIELDS
+        getattr(options, one) is not None for one in (*_GOAL_FIELDS, "downtime_cost")
     )
 
 
@@ -23,10 +24,14 @@ def question_uses(options: TypedOptions, name: str) -> bool:
     """Whether the answer depends on this resource or field of a parts list."""
     if name in (*dict(options.budget), *dict(options.vary), options.minimize, *options.frontier):
         return True
+    if options.horizon and (name in ("mttr", "repair_cost", "running_cost") or _is_cost(name)):
+        return True
     if name == "mttr":
         index = options.maximize or (options.target and options.target[0])
         return (
-            "availability" in index if index else not (has_goal(options) and options.mission_time)
+            index.startswith(_OF_REPAIR)
+            if index
+            else not (has_goal(options) and options.mission_time)
         )
     seeks_cost = options.target is not None or options.failure_loss is not None
     return seeks_cost and not options.minimize and _is_cost(name)
@@ -51,7 +56,10 @@ def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
         problem["budgets"] = _merged(problem.get("budgets"), options.budget)
     if options.target:
         index, value = options.target
+        index = "downtime_hours_per_year" if index == "downtime" else index
         problem["target"] = {index or _natural_index(problem): value}
+    if cycle := _typed(options, "horizon", "downtime_cost", "discount_rate"):
+        problem["life_cycle"] = _life_cycle(problem, cycle)
     typed = _typed(options, "maximize", "minimize", "failure_loss")
     if "subsystems" not in problem:
         return problem | typed
@@ -60,6 +68,10 @@ def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
         kept = {"target"} if options.target else set()
         kept |= set() if options.maximize else {"minimize"}
         problem = {key: problem[key] for key in problem if key in kept or key not in _GOAL_FIELDS}
+    if options.downtime_cost is not None and problem.get("kind") == "allocation" and not typed:
+        problem.pop("maximize", None)
+        problem.pop("failure_loss", None)
+        typed = {"minimize": "life_cycle_cost"}
     problem |= typed
     if options.target or options.failure_loss is not None:
         problem["minimize"] = problem.get("minimize") or _natural_cost(problem)
@@ -91,6 +103,19 @@ def _merged(in_file: object, typed: tuple[tuple[str, float], ...]) -> dict[str, 
     return (in_file if isinstance(in_file, dict) else {}) | dict(typed)
 
 
+def _life_cycle(problem: ProblemJson, typed: ProblemJson) -> ProblemJson:
+    cycle = _merged(problem.get("life_cycle"), tuple(typed.items()))
+    if "horizon" not in cycle:
+        raise Stop(Exit.BAD_INPUT, "a life-cycle cost needs the time it covers; add --horizon 15y")
+    costs = [name for name in _resource_names(problem) if _is_cost(name)]
+    return cycle if not costs or "cost" in costs else {"resource": costs[0], **cycle}
+
+
+def _resource_names(problem: ProblemJson) -> list[str]:
+    listed = _objects([unit.get("resources") for unit in _units(problem)])
+    return list(dict.fromkeys(name for resources in listed for name in resources))
+
+
 def _units(problem: ProblemJson) -> Iterator[dict[str, Any]]:
     """The problem is not yet validated, so whatever is malformed is passed over."""
     for subsystem in _objects(problem.get("subsystems")):
@@ -110,8 +135,7 @@ def _natural_index(problem: ProblemJson) -> str:
 
 
 def _natural_cost(problem: ProblemJson) -> str:
-    listed = _objects([unit.get("resources") for unit in _units(problem)])
-    names = list(dict.fromkeys(name for resources in listed for name in resources))
+    names = _resource_names(problem)
     if "cost" in names:
         return "cost"
     costs = [name for name in names if isinstance(name, str) and _is_cost(name)] or names

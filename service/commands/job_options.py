@@ -1,6 +1,7 @@
 """The argument and options that `kofn solve` and `kofn submit` share."""
 
 import math
+import string
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -37,6 +38,9 @@ class TypedOptions:
     target: Pair | None
     failure_loss: float | None
     minimize: str | None
+    horizon: float | None
+    downtime_cost: float | None
+    discount_rate: float | None
     mission_time: float | None
     method: str | None
     frontier: tuple[str, ...]
@@ -72,6 +76,15 @@ def _number(text: str) -> float:
     if not math.isfinite(number):
         raise ValueError(f"{text!r} is not a number such as 105, 0.99, 99% or 1e-6")
     return number
+
+
+def _hours(text: str) -> float:
+    from kofn.formats.parts_lists.notation.units import hours_in  # It loads slowly.
+
+    amount = text.strip().lower().rstrip(string.ascii_letters)
+    if (size := hours_in(text.strip().lower().removeprefix(amount) or "h")) is None:
+        raise ValueError(f"{text!r} is not a time such as 8760, 6 months or 15y")
+    return _number(amount) * float(size)
 
 
 def _pair(text: str) -> Pair:
@@ -120,8 +133,13 @@ _PARAMETERS = [
     ),
     _option("--target", "[INDEX=]VALUE", "Find the cheapest design this good.", type=_target),
     _option("--failure-loss", "LOSS", "Find the least cost plus expected loss.", type=_number),
-    _option("--minimize", "NAME", "The resource that counts as the cost, or units."),
-    _option("--mission-time", "HOURS", "Turns rates and lives into reliabilities.", type=_number),
+    _option("--minimize", "NAME", "The resource that is the cost, units or life_cycle_cost."),
+    _option("--horizon", "TIME", "Add the life-cycle cost over this, such as 15y.", type=_hours),
+    _option(
+        "--downtime-cost", "COST", "An hour down: find the least life-cycle cost.", type=_number
+    ),
+    _option("--discount-rate", "SHARE", "A yearly rate, such as 7%.", type=_number),
+    _option("--mission-time", "HOURS", "Turns rates and lives into reliabilities.", type=_hours),
     _option(
         "--method", "NAME", "auto, dp or descent.", type=click.Choice(["auto", "dp", "descent"])
     ),

@@ -16,6 +16,7 @@ from kofn.formats.parts_lists.columns.decimal_marks import DecimalMarks
 from kofn.formats.parts_lists.columns.hazards import numbers_in
 from kofn.formats.parts_lists.columns.names import Naming, find_naming
 from kofn.formats.parts_lists.columns.portions import add_up_portions
+from kofn.formats.parts_lists.columns.price_tables import read_price_tables
 from kofn.formats.parts_lists.columns.rivals import settle_rivals
 from kofn.formats.parts_lists.columns.roles import (
     Uses,
@@ -157,6 +158,7 @@ class _Reading:
         marks = DecimalMarks(filter(is_numeric, columns), self._asked.decimal_mark, table.separator)
         for column in columns:
             read_values(column, table.top.number, marks)
+        read_price_tables(columns, self._asked.decimal_mark)
         return totals
 
     def _leave_out_rows_that_are_no_parts(self, naming: Naming, has_modes: bool) -> dict[int, int]:

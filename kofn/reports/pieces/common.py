@@ -5,8 +5,17 @@ from typing import get_args
 
 from kofn.core.resource_units import with_unit
 from kofn.reports.pieces.summary import Cell, Column, Fact, Json, Proof, cell_text
-from kofn.reports.pieces.wording import Chance, Given, headed, label, percent, series, term
-from kofn.systems.spec.system import COMPLEMENTS, Index
+from kofn.reports.pieces.wording import (
+    Chance,
+    Given,
+    duration,
+    headed,
+    label,
+    percent,
+    series,
+    term,
+)
+from kofn.systems.spec.system import COMPLEMENTS, LIFE_CYCLE_COST, Index
 
 INDICES: tuple[str, ...] = get_args(Index)
 FIGURES = tuple(field for index in INDICES for field in (index, COMPLEMENTS.get(index)) if field)
@@ -24,7 +33,11 @@ def figure_cell(record: Json, field: str) -> Cell:
 
 
 def figure_facts(record: Json) -> list[Fact]:
-    return [Fact(label(field), figure_cell(record, field)) for field in FIGURES]
+    unrepaired = ("reliability", "unreliability", "mttf") if "availability" in record else ()
+    return [
+        Fact(label(field) + " without repair" * (field in unrepaired), figure_cell(record, field))
+        for field in FIGURES
+    ]
 
 
 def units_of(problem: Json) -> Mapping[str, str]:
@@ -35,7 +48,26 @@ def units_of(problem: Json) -> Mapping[str, str]:
 
 def cost_unit(problem: Json) -> str | None:
     """The unit of what is minimised, and so of a loss too."""
+    if by_life_cycle(problem):
+        return purchase_unit(problem)
     return None if "maximize" in problem else units_of(problem).get(problem.get("minimize", "cost"))
+
+
+def purchase_unit(problem: Json) -> str | None:
+    return units_of(problem).get(problem["life_cycle"].get("resource", "cost"))
+
+
+def names_resource(system: Json, name: str) -> bool:
+    return any(
+        name in unit.get("resources", ())
+        for subsystem in system["subsystems"]
+        for unit in subsystem.get("choices", [subsystem])
+    )
+
+
+def by_life_cycle(problem: Json) -> bool:
+    is_named = problem.get("minimize") == LIFE_CYCLE_COST
+    return is_named and not names_resource(problem, LIFE_CYCLE_COST)
 
 
 def amount_fact(name: str, amount: Cell, unit: str | None) -> Fact:
@@ -83,6 +115,8 @@ def given_columns(
 
 def target_text(target: Json) -> str:
     field, value = next(entry for entry in target.items() if entry[1] is not None)
+    if field == "downtime_hours_per_year":
+        return f"downtime of at most {duration(value)} a year"
     return f"{term(field)} {'at most' if field.startswith('un') else 'at least'} {Given(value)}"
 
 

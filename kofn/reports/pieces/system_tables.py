@@ -3,23 +3,32 @@
 from collections.abc import Sequence
 
 from kofn.allocation.unit_count import COUNT
+from kofn.core.years import HOURS_PER_YEAR
 from kofn.reports.pieces.common import (
     FIGURES,
     amount_fact,
+    by_life_cycle,
     figure_cell,
     given,
     given_columns,
     given_facts,
+    names_resource,
     units_of,
 )
 from kofn.reports.pieces.summary import Column, Fact, Json, Table
 from kofn.reports.pieces.wording import count, headed, label, quantity, series
+from kofn.systems.costs import Lot, resources_of
 from kofn.systems.design import joined_labels
 from kofn.systems.spec.subsystem import GROUP_DATA, UNIT_DATA
+from kofn.systems.spec.system import LIFE_CYCLE_COST
 
 _UNIT_FIELDS = [name for name in UNIT_DATA if name not in ("lifetime", "states")]
 _GROUP_FIELDS = ("required", "units", "min_units", "max_units")
 _GROUP_OPTIONS = [name for name in GROUP_DATA if name not in (*_GROUP_FIELDS, "choice_units")]
+_YEARLY = (
+    ("Hours down a year", "downtime_hours_per_year", 1),
+    ("Outages a year", "failure_frequency", HOURS_PER_YEAR),
+)
 _MOST_SPELLED_OUT = 6
 _LONGEST_PHRASE = 200
 _MOST_LABEL_COLUMNS = 32
@@ -68,10 +77,16 @@ def design_table(title: str, system: Json, point: Json, note: str = "") -> Table
         cells = [figure_cell(group, field) for group in design]
         columns.append(Column(label(field), cells, figure_cell(point, field)))
     columns.append(Column("Birnbaum importance", [group.get("birnbaum") for group in design]))
-    builds = list(map(unit_counts, subsystems, design))
+    usages = list(map(_usage, subsystems, design))
     for name, total in point["resources"].items():
         heading = headed(name, units_of(system).get(name))
-        columns.append(Column(heading, [_usage(build, name) for build in builds], total))
+        columns.append(Column(heading, [used.get(name, 0.0) for used in usages], total))
+    if "failure_frequency" in point:
+        for heading, field, factor in _YEARLY:
+            yearly = [one[field] * factor if field in one else None for one in design]
+            columns.append(Column(heading, yearly, point[field] * factor))
+    if "availability" in point and point.keys() & {"reliability", "mttf"}:
+        note = f"{note} Reliability and MTTF are without repair.".strip()
     return _labelled_table(title, columns, [group.get("labels", {}) for group in design], note)
 
 
@@ -103,20 +118,20 @@ def unit_counts(subsystem: Json, group: Json) -> list[tuple[Json, int]]:
     return [(unit, counts[unit["name"]]) for unit in subsystem["choices"] if unit["name"] in counts]
 
 
-def _usage(build: list[tuple[Json, int]], resource: str) -> float:
-    return float(sum(units * unit.get("resources", {}).get(resource, 0) for unit, units in build))
+def _usage(subsystem: Json, group: Json) -> dict[str, float]:
+    kinds = unit_counts(subsystem, group)
+    lots = (Lot(one.get("resources", {}), one.get("resources_by_units"), n) for one, n in kinds)
+    return resources_of(lots, subsystem.get("overhead_by_units"), group["units"])
 
 
 def counts_units(system: Json, resource: str | None) -> bool:
     """Whether this name in a goal means the number of units in all."""
-    return resource == COUNT and not any(
-        COUNT in unit.get("resources", ())
-        for subsystem in system["subsystems"]
-        for unit in subsystem.get("choices", [subsystem])
-    )
+    return resource == COUNT and not names_resource(system, COUNT)
 
 
 def measure_of(system: Json, resource: str) -> str:
+    if resource == LIFE_CYCLE_COST and by_life_cycle(system):
+        return "life-cycle cost"
     return "number of units" if counts_units(system, resource) else resource
 
 
@@ -129,7 +144,7 @@ def used_by(point: Json, resource: str) -> float:
 def resource_facts(system: Json, point: Json) -> list[Fact]:
     """What a design uses, beside each budget."""
     budgets, facts = system.get("budgets", {}), []
-    named = filter(None, [system.get("minimize"), *budgets])
+    named = filter(None, [None if by_life_cycle(system) else system.get("minimize"), *budgets])
     for name in dict.fromkeys([*point["resources"], *named]):
         unit = units_of(system).get(name)
         heading = name.capitalize() if name.islower() else name

@@ -8,8 +8,10 @@ from decimal import Decimal
 from functools import lru_cache
 
 from kofn.core.resource_units import with_unit
+from kofn.core.years import HOURS_PER_YEAR
 
 _MOST_NINES_SPELLED_OUT = 8
+_HOURS_IN = {"year": HOURS_PER_YEAR, "day": 24, "hour": 1, "minute": 1 / 60, "second": 1 / 3600}
 # What would drive a terminal, break XML, or reverse the text that follows a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -76,6 +78,17 @@ def percent(share: float) -> str:
     while share < 1 and digits < 17 and float(f"{share:.{digits}g}") >= 1:
         digits += 1
     return f"{number(100 * share, digits)}%"
+
+
+def duration(hours: float) -> str:
+    """In the largest unit of which there are two or more.
+
+    >>> duration(0.55), duration(80_000), duration(30), duration(1 / 3600)
+    ('33 minutes', '9.13 years', '30 hours', '1 second')
+    """
+    name = next((name for name, size in _HOURS_IN.items() if hours >= 2 * size), "second")
+    amount = number(hours / _HOURS_IN[name], 3)
+    return f"{amount} {name}{'s' * (amount != '1')}"
 
 
 def count(how_many: int, noun: str) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kofn.core.records import dump
+from kofn.core.years import HOURS_PER_YEAR
 from kofn.numerics.arrays import Floats, evenly_spread
 from kofn.reports.pieces.common import figure_cell, units_of
 from kofn.reports.pieces.follow_up import SECONDS, follow_up
@@ -83,10 +84,14 @@ def axis_title(problem: Json, resource: str) -> str:
 
 
 def _solve_for(problem: Json, chosen: Json, resource: str, index: str) -> Json | None:
-    wider = {name: value for name, value in problem.items() if name not in _GOAL_FIELDS}
-    budgets = {**problem.get("budgets", {}), resource: _REACH * used_by(chosen, resource)}
-    wider |= {"maximize": index, "budgets": budgets, "frontier": resource}
+    wider = frontier_problem(problem, resource, _REACH * used_by(chosen, resource), index)
     return follow_up(wider, lambda loaded, control: dump(loaded.solve(control)))
+
+
+def frontier_problem(problem: Json, resource: str, most: float, index: str) -> Json:
+    wider = {name: value for name, value in problem.items() if name not in _GOAL_FIELDS}
+    budgets = {**problem.get("budgets", {}), resource: most}
+    return wider | {"maximize": index, "budgets": budgets, "frontier": resource}
 
 
 def _draw(
@@ -119,6 +124,8 @@ def _draw_limits(axes: Axes, problem: Json, spent: Floats, resource: str, on_nin
     if budget is not None and budget <= 2 * spent.max():
         axes.axvline(budget, color=MUTED, linestyle="--", linewidth=1, label="Budget")
     for field, value in problem.get("target", {}).items():
+        if field == "downtime_hours_per_year":
+            field, value = "unavailability", value / HOURS_PER_YEAR
         fails = value if field in COMPLEMENTS.values() else 1 - value
         level = 1 - value if field in COMPLEMENTS.values() else value
         if fails > 0 or not on_nines:

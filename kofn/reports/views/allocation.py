@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
+from kofn.allocation.spec import index_of_target
 from kofn.reports.pieces.common import (
     INDICES,
     amount_fact,
+    by_life_cycle,
     ceiling_text,
     cost_unit,
     figure_cell,
@@ -14,6 +16,12 @@ from kofn.reports.pieces.common import (
     search_proof,
     target_text,
     units_of,
+)
+from kofn.reports.pieces.plant import (
+    life_cycle_facts,
+    life_cycle_settings,
+    outage_facts,
+    outage_phrase,
 )
 from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
 from kofn.reports.pieces.system_tables import (
@@ -38,7 +46,8 @@ from kofn.reports.pieces.wording import (
 )
 from kofn.reports.plots.frontier import draw_frontier
 from kofn.reports.plots.frontier_map import draw_frontier_map
-from kofn.reports.views.as_it_stands import what_it_buys
+from kofn.reports.plots.life_cycle import draw_life_cycle
+from kofn.reports.views.as_it_stands import saving_facts, what_it_buys
 from kofn.reports.views.system_assumptions import system_assumptions
 from kofn.reports.views.system_plots import system_plots, tree_export
 from kofn.systems.spec.system import COMPLEMENTS
@@ -56,14 +65,19 @@ def summarize(problem: Json, result: Json) -> Summary:
         design = design_table("Design" if found else "Nearest attainable design", problem, shown)
         plots = [*_frontier_plot(problem, result, shown, index), *system_plots(problem, shown)]
     if found:
-        if "structure" in problem:
-            plots.insert(
-                0,
-                Plot(
-                    "What to add, and what it buys", partial(what_it_buys, problem, result, index)
-                ),
-            )
-        facts = [*figure_facts(result), *resource_facts(problem, result)]
+        if "life_cycle_cost" in result:
+            draw = partial(draw_life_cycle, problem, result)
+            plots.insert(0, Plot("Life-cycle cost against redundancy", draw))
+        if "structure" in problem or "life_cycle_cost" in result:
+            compare = partial(what_it_buys, problem, result, index)
+            plots.insert(0, Plot("What to add, and what it buys", compare))
+        facts = [
+            *outage_facts(result),
+            *life_cycle_facts(problem, result),
+            *saving_facts(problem, result),
+            *figure_facts(result),
+            *resource_facts(problem, result),
+        ]
     if found and "failure_loss" in problem:
         facts.append(amount_fact("Expected loss", result.get("expected_loss"), cost_unit(problem)))
         facts.append(
@@ -85,11 +99,8 @@ def summarize(problem: Json, result: Json) -> Summary:
 
 
 def _is_linear(problem: Json, index: str) -> bool:
-    return index in COMPLEMENTS and not problem.keys() & {
-        "structure",
-        "performance",
-        "failure_loss",
-    }
+    curved = problem.keys() & {"structure", "performance", "failure_loss"} or by_life_cycle(problem)
+    return index in COMPLEMENTS and not curved
 
 
 def _goal_index(problem: Json, result: Json) -> str:
@@ -97,7 +108,9 @@ def _goal_index(problem: Json, result: Json) -> str:
     if "maximize" in problem:
         return str(problem["maximize"])
     if "target" in problem:
-        return str(next(iter(problem["target"]))).removeprefix("un")
+        return index_of_target(next(iter(problem["target"])))
+    if by_life_cycle(problem):
+        return "availability"
     return next((index for index in INDICES if index in result), "reliability")
 
 
@@ -109,6 +122,8 @@ def _answer(problem: Json, result: Json, index: str) -> str:
     design = units_phrase(result["design"])
     found = "" if result["status"] == "optimal" else " found"
     achieved = f"{term(index)} {cell_text(figure_cell(result, index))}"
+    if index == "availability" and (outages := outage_phrase(result)):
+        achieved += f" ({outages})"
     spent = f" for {amounts(result['resources'], units_of(problem))}" if result["resources"] else ""
     if "maximize" in problem:
         within = " within budget" if problem.get("budgets") else ""
@@ -122,7 +137,7 @@ def _answer(problem: Json, result: Json, index: str) -> str:
         )
     if "target" in problem:
         return (
-            f"The least {problem['minimize']}{found} for {target_text(problem['target'])} is "
+            f"The least {_minimised(problem)}{found} for {target_text(problem['target'])} is "
             f"{least}, with {design}, which reach {achieved}."
         )
     return (
@@ -149,7 +164,7 @@ def _proof(problem: Json, result: Json, index: str) -> Proof:
         return search_proof(result, "has fewer units", floor)
     measure = _minimised(problem)
     floor = "" if bound is None else f"{measure} below {quantity(bound, cost_unit(problem))}"
-    less = "a lower" if counts_units(problem, problem["minimize"]) else "less"
+    less = "less" if measure.startswith(problem["minimize"]) else "a lower"
     return search_proof(result, f"has {less} {measure}", floor)
 
 
@@ -166,6 +181,7 @@ def _settings(problem: Json) -> list[Fact]:
             problem, ["failure_loss", "mission_time"], {"failure_loss": cost_unit(problem)}
         ),
         *performance_settings(problem),
+        *life_cycle_settings(problem),
         Fact("Method", problem.get("method", "auto")),
     ]
 
@@ -176,8 +192,10 @@ def _frontier_plot(problem: Json, result: Json, shown: Json, index: str) -> Iter
         draw_both = partial(draw_frontier_map, problem, result, axes, index)
         yield Plot(f"{label(index)} against {series(axes)}", draw_both)
         return
-    named = [*axes, problem.get("minimize"), "cost", *budgets]
-    usable = [*budgets, *axes, problem.get("minimize")]
+    least = problem.get("minimize")
+    if by_life_cycle(problem):
+        least = problem["life_cycle"].get("resource", "cost")
+    named, usable = [*axes, least, "cost", *budgets], [*budgets, *axes, least]
     resource = next((name for name in named if name and name in usable), None)
     if resource := resource or next(iter(shown["resources"]), None):
         draw = partial(draw_frontier, problem, result, resource, index)

@@ -5,6 +5,12 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from kofn.reports.pieces.common import INDICES, figure_cell, figure_facts, given_facts, units_of
+from kofn.reports.pieces.plant import (
+    life_cycle_facts,
+    life_cycle_settings,
+    outage_facts,
+    outage_phrase,
+)
 from kofn.reports.pieces.summary import Cell, Fact, Json, Plot, Proof, Summary, Table, cell_text
 from kofn.reports.pieces.system_tables import (
     design_table,
@@ -27,6 +33,8 @@ def summarize(problem: Json, result: Json) -> Summary:
         answer=_answer(problem, result),
         proof=_proof(result),
         facts=[
+            *outage_facts(result),
+            *life_cycle_facts(problem, result),
             *figure_facts(result),
             *_with_repair(result),
             Fact("Minimal cut sets", result.get("cut_set_count")),
@@ -35,7 +43,11 @@ def summarize(problem: Json, result: Json) -> Summary:
         design=design_table("Design", problem, result),
         tables=list(_further_tables(problem, result)),
         plots=plots,
-        settings=[*given_facts(problem, ["mission_time"]), *performance_settings(problem)],
+        settings=[
+            *given_facts(problem, ["mission_time"]),
+            *performance_settings(problem),
+            *life_cycle_settings(problem),
+        ],
         inputs=[parts_table(problem)],
         assumptions=system_assumptions(problem, result),
         exports=tree_export(problem, result),
@@ -45,6 +57,7 @@ def summarize(problem: Json, result: Json) -> Summary:
 def _answer(problem: Json, result: Json) -> str:
     indices = series(
         f"{term(index)} {cell_text(figure_cell(result, index))}"
+        + " without repair" * ("availability" in result and index in ("reliability", "mttf"))
         for index in INDICES
         if result.get(index) is not None
     )
@@ -56,6 +69,8 @@ def _answer(problem: Json, result: Json) -> str:
         and "unreliability" in result
     ):
         answer = f"The top event {top} {verb} probability {number(result['unreliability'])}"
+    if outages := outage_phrase(result):
+        answer = f"The design is {'estimated to be ' * (verb != 'has')}{outages}"
     if result["resources"]:
         answer += f", for {amounts(result['resources'], units_of(problem))}"
     match result.get("single_points_of_failure"):

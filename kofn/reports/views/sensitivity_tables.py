@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from kofn.reports.pieces.common import INDICES, cost_unit, figure_cell, units_of
+from kofn.reports.pieces.common import INDICES, by_life_cycle, cost_unit, figure_cell, units_of
 from kofn.reports.pieces.summary import Cell, Fact, Json, Table
 from kofn.reports.pieces.system_tables import counts_units, used_by
 from kofn.reports.pieces.wording import Chance, count, headed, label, percent, series, term
@@ -52,13 +52,16 @@ def _group_text(group: Json) -> str:
 
 def _unit(problem: Json, resource: str) -> str | None:
     """Every figure that a total-cost problem reports as a resource is a cost."""
-    return units_of(problem).get(resource) if "subsystems" in problem else cost_unit(problem)
+    is_resource = "subsystems" in problem and resource != "Life-cycle cost"
+    return units_of(problem).get(resource) if is_resource else cost_unit(problem)
 
 
 def _rated_row(problem: Json, rated: Json, result: Json) -> list[Fact]:
     """A design and its figures at the data as given."""
     is_costed = isinstance(rated["design"], dict)
     resources = {"Total cost": rated["objective"]} if is_costed else rated["resources"]
+    if by_life_cycle(problem):
+        resources = {"Life-cycle cost": rated["objective"], **resources}
     if counts_units(problem, problem.get("minimize")):
         resources = {"Number of units": used_by(rated, problem["minimize"]), **resources}
     return [

@@ -37,8 +37,12 @@ def _groups(subsystems: list[Json]) -> Iterator[str]:
         yield "A waiting spare cannot fail, unless its group states a dormant ratio."
     if any("switch" in subsystem for subsystem in subsystems):
         yield "A switch's reliability does not vary with time. Groups with none switch perfectly."
+    elif any(unit.get("start_failure") for one in subsystems for unit in one.get("choices", [one])):
+        yield "A spare that fails to start is repaired like any other, and the next is called."
     else:
         yield "Failures are always detected, and switching to a spare never fails."
+    if any(subsystem.get("load_exponent") for subsystem in subsystems):
+        yield "Where units share a load, the stated failure rate is the one at full load."
 
 
 def _lives(system: Json, result: Json) -> Iterator[str]:
@@ -46,7 +50,7 @@ def _lives(system: Json, result: Json) -> Iterator[str]:
     if any("failure_rate" in unit or "mtbf" in unit for unit in units):
         yield "A failure rate or an MTBF means an exponential life, with no wear-out."
     if any("lifetime" in unit for unit in units):
-        yield "Units with a Weibull or gamma life are new at the start."
+        yield "Units with a Weibull, gamma or lognormal life are new at the start."
     if "reliability" in result or "mttf" in result:
         yield "Everything works at the start. Reliability and MTTF allow for no repair."
     if "availability" in result:
@@ -54,6 +58,13 @@ def _lives(system: Json, result: Json) -> Iterator[str]:
             "Availability is the steady state. Repair times are exponential, crews are unlimited "
             "unless stated, and working units keep running while their group is down."
         )
+    if "life_cycle_cost" in result:
+        yield (
+            "The purchase is paid at the start. Upkeep and downtime cost their long-run average "
+            "each hour, discounted. Nothing is replaced for age, or sold at the end."
+        )
+    if "downtime_hours_per_year" in result:
+        yield "Times are in hours, and a year has 8,760."
     if any(unit.get("resources") for unit in units):
         yield "Every unit counts toward the resources, not only the spares."
     if "mission_time" in system or any("mtbf" in unit or "failure_rate" in unit for unit in units):

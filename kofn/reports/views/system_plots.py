@@ -35,7 +35,8 @@ def system_plots(system: Json, point: Json) -> list[Plot]:
     if "demand" in system.get("performance", ()):
         plots.append(Plot("Capacity against demand", partial(draw_demand, system, point["design"])))
     if index:
-        plots.append(Plot("Where failure comes from", partial(_weak_spots, system, point, index)))
+        title = f"Where {'downtime' if index == 'availability' else 'failure'} comes from"
+        plots.append(Plot(title, partial(_weak_spots, system, point, index)))
     elif all(group.get("mttf") for group in point["design"]):
         plots.append(Plot("The shortest-lived subsystems", partial(_lives, point["design"])))
     return plots
@@ -74,6 +75,8 @@ def cut_set_table(
 
 
 def _probability_index(design: Sequence[Json]) -> str | None:
+    if "failure_frequency" in design[0]:
+        return "availability"
     return next(
         (name for name, other in COMPLEMENTS.items() if all(other in group for group in design)),
         None,

@@ -37,7 +37,7 @@ def figure_spreads(inner: InnerProblem, figures: Floats) -> FigureSpreads | None
     figures = figures[~np.isnan(figures[:, 0])]
     if not len(figures):
         return None
-    usage = zip(inner.resources, figures[:, USAGE].T, strict=True)
+    usage = inner.by_resource(figures[:, USAGE].T).items()
     return FigureSpreads(
         resources={name: percentiles(column) for name, column in usage},
         **{name: percentiles(values) for name, values in inner.named_figures(figures).items()},

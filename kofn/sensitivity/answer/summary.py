@@ -146,6 +146,6 @@ def _rating(runner: RunSolver, design: Design) -> dict[str, Any]:
     return {
         "design": inner.describe(design),
         "is_nominal": design == runner.nominal,
-        "resources": dict(zip(inner.resources, figures[USAGE].tolist(), strict=True)),
+        "resources": inner.by_resource(figures[USAGE].tolist()),
         **{name: float(value) for name, value in inner.named_figures(figures).items()},
     }

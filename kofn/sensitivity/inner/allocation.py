@@ -1,9 +1,10 @@
 """An `allocation` as the inner problem."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from kofn.sensitivity.inputs.scaling import UPKEEP, Scaled
 from kofn.systems.costs import Tariff, has_tables
 from kofn.systems.design import group_designs, labelled
 from kofn.systems.groups.build import Build
-from kofn.systems.spec.system import GroupDesign
+from kofn.systems.spec.system import LIFE_CYCLE_COST, GroupDesign
 
 _BLOCK_SIZE = 512
 _GROUPS_PER_BLOCK = 50_000
@@ -49,6 +50,7 @@ class InnerAllocation(InnerProblem):
             GroupLabel(group.name, [unit.name for unit in group.choices or ()] or None)
             for group in problem.subsystems
         ]
+        self._cycle = problem.life_cycle if problem.by_life_cycle else None
         named = dict.fromkeys([problem.minimize, *problem.budgets])
         self.resources = [name for name in named if name is not None]
         self.index = problem.index
@@ -63,9 +65,16 @@ class InnerAllocation(InnerProblem):
 
     def warnings(self) -> Iterator[str]:
         for name in self.scaling.resources:
-            cycle = self._problem.life_cycle if self._problem.by_life_cycle else None
-            if name not in self.resources and not (cycle and name in (cycle.resource, *UPKEEP)):
+            if name not in self.resources and not (
+                self._cycle and name in (self._cycle.resource, *UPKEEP)
+            ):
                 yield f"Varying {show(name)} changes nothing: it is neither minimised nor budgeted."
+
+    def by_resource(self, usage: Iterable[Any]) -> dict[str, Any]:
+        used = super().by_resource(usage)
+        if self._cycle:
+            del used[LIFE_CYCLE_COST]  # That column lacks the downtime; `objective` is the whole.
+        return used
 
     def solve_nominal(self, control: Control) -> tuple[AllocationResult, Design | None]:
         result = self._given.solve(control)

@@ -1,8 +1,8 @@
 """What a study needs of the problem that it is about, whatever its kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -110,6 +110,9 @@ class InnerProblem(ABC):
         """To be filled in."""
         figures = np.full((runs, USAGE.start + len(self.resources)), np.nan)
         return Optima([None] * runs, figures, np.zeros(runs, dtype=bool))
+
+    def by_resource(self, usage: Iterable[Any]) -> dict[str, Any]:
+        return dict(zip(self.resources, usage, strict=True))
 
     def named_figures(self, figures: Floats) -> Mapping[str, Floats]:
         """The objective, the index and any complement, under their names in a result."""

@@ -53,6 +53,9 @@ class ProbabilityScaling:
         self._is_gamma = np.array(
             [bool(one and one.distribution == "gamma") for one in lives], bool
         )
+        self._is_lognormal = np.array(
+            [bool(one and one.distribution == "lognormal") for one in lives], bool
+        )
         self._shapes = np.array([one.shape if one else 1.0 for one in lives])
         self._repaired = repaired
         chances = [_chances(unit, mission_time, repaired) for unit in units]
@@ -63,9 +66,7 @@ class ProbabilityScaling:
                 for unit in units
             ]
         )
-        self._gamma_ages = np.array(
-            [(mission_time or 1) / one.scale if one else 1.0 for one in lives]
-        )[self._is_gamma]
+        self._ages = np.array([(mission_time or 1) / one.scale if one else 1.0 for one in lives])
 
     def speeds(self, factors: Floats) -> tuple[Floats, Bools]:
         """Takes a column for each unit. Also gives where the probability would have passed 1."""
@@ -80,7 +81,10 @@ class ProbabilityScaling:
                 speeds = (-np.log1p(-fails) / self._hazards) ** (1 / self._shapes)
                 gamma = self._is_gamma
                 ages = special.gammaincinv(self._shapes[gamma], fails[:, gamma])
-                speeds[:, gamma] = ages / self._gamma_ages
+                speeds[:, gamma] = ages / self._ages[gamma]
+                lognormal = self._is_lognormal
+                ages = np.exp(self._shapes[lognormal] * special.ndtri(fails[:, lognormal]))
+                speeds[:, lognormal] = ages / self._ages[lognormal]
             speeds = np.where(self._has_states, fails / self._fails, speeds)
         unmoved = (self._fails == 0) | (factors == 1) | (clipped & (speeds < 1))
         return np.where(unmoved, 1, np.clip(speeds, SMALLEST, LARGEST)), clipped

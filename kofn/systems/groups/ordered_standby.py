@@ -100,7 +100,7 @@ def _with(state: State, choice: int, change: int) -> State:
 
 
 def _stationary(rates: Floats) -> Floats:
-    """By Grassmann, Taksar and Heyman's elimination, which subtracts nothing and so keeps digits."""
+    """By Grassmann, Taksar and Heyman's elimination, which keeps digits: it never subtracts."""
     rates = rates.copy()
     for last in range(len(rates) - 1, 0, -1):
         rates[:last, last] /= rates[last, :last].sum()

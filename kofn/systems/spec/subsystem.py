@@ -115,7 +115,7 @@ class Subsystem(Unit):
     repair_crews: UnitCount | None = None
     """How many units can be under repair at once; unlimited by default."""
     load_exponent: Annotated[float, Range(0, 10)] = 0.0
-    """γ, for an active group that shares a load: with m running, each fails at its rate × (k/m)^γ."""
+    """γ, where active units share a load: with m running, each fails at its rate × (k/m)^γ."""
     overhead_by_units: ByUnits | None = None
     """For a resource, what a group of 1, of 2, and so on uses on top of its units. The last entry
     holds from there on."""

@@ -8,7 +8,8 @@ import { GROUP_COLUMNS, UNIT_COLUMNS, UNIT_FIELDS } from "./part_columns.js";
 
 /** What carries over from one question about a system to another, if the problem has parts. */
 export function systemOf(problem) {
-  const names = ["subsystems", "mission_time", "structure", "blocks", "performance", "resource_units"];
+  const logic = ["structure", "blocks", "performance"];
+  const names = ["subsystems", "mission_time", ...logic, "resource_units", "life_cycle"];
   return problem.subsystems && Object.fromEntries(names.map((name) => [name, problem[name]]));
 }
 

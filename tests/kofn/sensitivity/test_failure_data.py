@@ -16,6 +16,7 @@ OVER_THE_MISSION = [
     {"mtbf": 1e12},
     {"lifetime": Lifetime(distribution="weibull", shape=2.5, scale=300)},
     {"lifetime": Lifetime(distribution="gamma", shape=3, scale=80)},
+    {"lifetime": Lifetime(distribution="lognormal", shape=0.7, scale=250)},
 ]
 REPAIRED = [{"availability": 0.99}, {"mtbf": 50, "mttr": 10}, {"reliability": 0.5, "mttr": 10}]
 

@@ -25,6 +25,8 @@ Uses = Callable[[str], bool]
 
 # Headers that name a field, but that parts lists also use for text: "pcs", "round", "1:50".
 _ALSO_TEXT = ("units", "shape", "scale", "switch")
+# These stay resources where a goal or a budget names them.
+_ALSO_RESOURCES = ("repair_cost", "running_cost")
 _OF_A_DOCUMENT = re.compile("page|sheet|drawing|dwg|step|lot|batch|box")
 _DATE_SERIALS = range(20_000, 70_000)
 
@@ -95,6 +97,8 @@ def _assign(column: SheetColumn, uses: Uses) -> None:
         column.leave_out("it holds dates")
     elif counts_rows(column):
         column.leave_out("it numbers the rows")
+    elif header.field in _ALSO_RESOURCES and header.label != header.field and uses(header.label):
+        column.role, column.name = "resource", header.label
     elif header.field and _suits_its_field(column):
         column.role, column.name = "field", INVERSES.get(header.field, header.field)
     elif _holds_schemes(column):

@@ -20,6 +20,7 @@ from kofn.formats.parts_lists.notation.units import (
     PIECES,
     as_typed,
     hours_in,
+    period_in,
     plain,
     rate_per_hour,
     resource_unit,
@@ -55,7 +56,8 @@ def read_values(column: SheetColumn, header_number: int, marks: DecimalMarks) ->
     """Fills in the column's `values` and `faults`."""
     if is_numeric(column):
         try:
-            _read_numbers(column, _CONVERTERS[column.holds](column), marks)
+            converter = _hourly_costs if column.fills("running_cost") else _CONVERTERS[column.holds]
+            _read_numbers(column, converter(column), marks)
         except _Unreadable as cause:
             column.faults[header_number] = str(cause)
     elif column.fills("labels"):
@@ -73,7 +75,9 @@ def read_values(column: SheetColumn, header_number: int, marks: DecimalMarks) ->
 def _read_numbers(column: SheetColumn, convert: _Convert, marks: DecimalMarks) -> None:
     # These are checked here so that a column that the question does not use can be left out.
     limits = Range(SMALLEST) if column.fills("mttr") else Range()
-    if column.role == "resource" or column.fills("capacity", *_NO_FIELDS):
+    if column.role == "resource" or column.fills(
+        "capacity", "repair_cost", "running_cost", *_NO_FIELDS
+    ):
         limits = Range(0)
     keeps_whole = column.holds is not Holds.PROBABILITY
     for row, number, unit in marks.settle(column):
@@ -319,6 +323,21 @@ def _amounts(column: SheetColumn) -> _Convert:
         return (written_unit or header_unit) == "%"
 
     return lambda value, unit: value * _PERCENT if is_percent(unit) else value
+
+
+def _hourly_costs(column: SheetColumn) -> _Convert:
+    period = column.header.period
+    if period:
+        column.note = f"converted from a cost per {period} to one per hour"
+    else:
+        option = column.heading.option("Running cost per year")
+        column.warn(f"was read as a cost per hour; if it is not, give the option column {option}")
+
+    def convert(value: Decimal, unit: str) -> Decimal:
+        hours = hours_in(period_in(unit) or period) or Fraction(1)
+        return value * hours.denominator / hours.numerator
+
+    return convert
 
 
 _CONVERTERS = {

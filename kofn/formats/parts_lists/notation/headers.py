@@ -107,7 +107,7 @@ class Header(NamedTuple):
     @property
     def distribution(self) -> str:
         """A header such as "Weibull shape" names the distribution too."""
-        return next((name for name in ("weibull", "gamma") if name in self.key), "")
+        return next((name for name in ("weibull", "gamma", "lognormal") if name in self.key), "")
 
     @property
     def resembled_field(self) -> str | None:
@@ -141,6 +141,12 @@ def read_header(text: str) -> Header:
 def _qualified(typed: str) -> Header:
     header = _read_header(typed)
     text = f"{header.words} {header.unit}"
+    if table := vocabulary.BY_UNITS.fullmatch(header.words):
+        return header._replace(field=vocabulary.TABLES[bool(table[2])], is_exact=True)
+    if vocabulary.RUNNING_COST.search(header.words):
+        period = period_in(text) or period_named(text)
+        if header.field or period:
+            return header._replace(field="running_cost", period=period, is_exact=True)
     if header.field in ("failure_probability", "reliability"):
         period = period_in(text) or period_named(text)
         if header.field == "failure_probability" and hours_in(period) == 1 and "%" not in text:

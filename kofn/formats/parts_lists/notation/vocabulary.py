@@ -31,11 +31,13 @@ def _holds(rule: Rule) -> Holds | None:
     )
 
 
+TABLES = ("resources_by_units", "overhead_by_units")
 # Every field of a subsystem that fits in a cell. A dot leads into a nested object.
 RULES = {one.name: one.rule for one in rule_of(Subsystem).flat_fields() if _holds(one.rule)}
 FIELDS = {
     **{name: holds for name, rule in RULES.items() if (holds := _holds(rule))},
     "choice_units": Holds.COUNT,
+    **dict.fromkeys(TABLES, Holds.WORD),
     # A problem has none of the rest. The reader turns them into the fields above.
     "quantity": Holds.COUNT,
     "spares": Holds.COUNT,
@@ -54,14 +56,19 @@ ALIASES = {
     "mtbf": "mttf, mean time between failures, mean time to failure",
     "mttr": "mean time to repair, repair time",
     "lifetime.distribution": "distribution",
-    "lifetime.shape": "shape, weibull shape, weibull beta, gamma shape",
-    "lifetime.scale": "scale, weibull scale, weibull eta, gamma scale",
+    "lifetime.shape": "shape, weibull shape, weibull beta, gamma shape, "
+    "lognormal shape, lognormal sigma",
+    "lifetime.scale": "scale, weibull scale, weibull eta, gamma scale, "
+    "lognormal scale, lognormal median",
     "required": "required units, units required, qty required, required qty",
     "min_units": "minimum units, min qty, min quantity, minimum qty, minimum quantity",
     "max_units": "maximum units, max qty, max quantity, maximum qty, maximum quantity",
     "redundancy": "redundancy type",
     "common_cause": "beta factor, β factor",
     "switch.reliability": "switch",
+    "repair_cost": "cost per repair, cost of repair, cost per failure",
+    "start_failure": "failure to start, fail to start, fails to start, fts, start failure "
+    "probability, probability of failure to start",
     "quantity": "qty",
 }
 INVERSES = {"unavailability": "availability", "repair_rate": "mttr"}
@@ -199,6 +206,8 @@ COST = re.compile(
     r"|kosten|(?:stück|einzel)?preis|co[uû]t|prix|cost[eo]|custo|precio|preço|prezzo|цена|стоимость"
     r"|成本|价格|单价|価格|単価"
 )
+BY_UNITS = re.compile(r"(.*?) ?(overhead)? ?by (?:units|quantity|qty|size|count)")
+RUNNING_COST = _any_of(r"(?:running|operating|o&m) costs?|opex")
 PI_FACTOR = r"(?:π|pi\b).*|.*(?:environment\w*|quality|stress|derating|acceleration) factor"
 # Numbers that fill no field as they stand, and that no budget would limit.
 NOT_RESOURCES = {

@@ -11,7 +11,7 @@ def leave_out_unused(columns: list[SheetColumn], parts: list[Part], uses: Uses) 
     resources = [column for column in columns if column.role == "resource"]
     for column in resources:
         _check_gaps(column, parts)
-    for column in resources + filling(columns, "mttr", "capacity"):
+    for column in resources + filling(columns, "mttr", "capacity", "repair_cost", "running_cost"):
         if column.faults and not uses(column.name):
             row = min(column.faults)
             cause = column.faults[row].partition(";")[0]

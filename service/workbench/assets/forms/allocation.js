@@ -1,5 +1,6 @@
 import { applyIf, get, keysAt, pointerTo, reshape, set } from "../draft.js";
 import { chooser, field, fields, labelled, moreOptions, section, unitPath } from "../fields.js";
+import { lifeCycleSection } from "../life_cycle.js";
 import { partsSection, resourceNames, structureSection, systemOf, unitPaths } from "../parts.js";
 
 export const question = "How much redundancy, and where?";
@@ -10,13 +11,16 @@ const TARGETS = [
   "unreliability",
   "availability",
   "unavailability",
+  "downtime_hours_per_year",
   "mttf",
   "mean_performance",
 ];
+const LIFE_CYCLE = "life_cycle_cost";
 const GOALS = [
   ["maximize", "The best design within budgets"],
   ["target", "The cheapest design that meets a target"],
   ["failure_loss", "The least cost plus expected loss"],
+  [LIFE_CYCLE, "The least life-cycle cost"],
 ];
 
 /** This question for the parts of another problem, if it has any. */
@@ -32,7 +36,8 @@ export function doubts(path) {
     unitPaths(path).some((unit) => names.some((name) => get([...unit, name]) != null));
   const names = [
     any("failure_rate", "mtbf", "lifetime") ? "failure_rate" : "failure_probability",
-    any("mttr") && "mttr",
+    ...["mttr", "repair_cost", "running_cost"].filter((name) => any(name)),
+    get([...path, "life_cycle", "downtime_cost"]) != null && "downtime_cost",
     get([...path, "failure_loss"]) != null && "failure_loss",
   ];
   return [...names.filter(Boolean), ...resourceNames(path)];
@@ -49,7 +54,9 @@ export function simplifyFaults(path, faults) {
 
 export function render(path) {
   const at = (...steps) => [...path, ...steps];
-  const goal = ["target", "failure_loss"].find((name) => get(at(name)) !== undefined) ?? "maximize";
+  const goal =
+    ["target", "failure_loss"].find((name) => get(at(name)) !== undefined) ??
+    (get(at("minimize")) === LIFE_CYCLE ? LIFE_CYCLE : "maximize");
   const resources = [...new Set([...resourceNames(path), ...keysAt(at("budgets"))])];
   // "units" is the number of units in all, unless a resource has that name.
   const named = (count) =>
@@ -65,14 +72,14 @@ export function render(path) {
       "Goal",
       fields(
         labelled("Find", goals, "wide"),
-        goal === "maximize"
-          ? field({ path: at("maximize"), title: "Maximise", options: INDICES })
-          : field({
-              path: at("minimize"),
-              title: "Minimise",
-              options: named("fewest units"),
-              then: () => {}, // The loss is in the unit of what is minimised.
-            }),
+        goal === "maximize" && field({ path: at("maximize"), title: "Maximise", options: INDICES }),
+        ["target", "failure_loss"].includes(goal) &&
+          field({
+            path: at("minimize"),
+            title: "Minimise",
+            options: [...named("fewest units"), [LIFE_CYCLE, "life-cycle cost"]],
+            then: () => {}, // The loss is in the unit of what is minimised.
+          }),
       ),
       fields(
         goal === "target" && targetFields(at("target")),
@@ -94,6 +101,7 @@ export function render(path) {
         field({ path: at("mission_time"), title: "Mission time (h)" }),
       ),
     ),
+    lifeCycleSection(path),
     partsSection(path),
     structureSection(path),
     moreOptions(
@@ -134,7 +142,7 @@ function targetFields(path) {
     set(path, { [chosen]: null });
     reshape();
   };
-  const bound = index.startsWith("un") ? "At most" : "At least";
+  const bound = /^(un|downtime)/.test(index) ? "At most" : "At least";
   return [
     labelled("Target", chooser(TARGETS, index, rename, { "data-key": "target" })),
     field({ path: [...path, index], title: bound, keep: true }),
@@ -149,9 +157,12 @@ function changeGoal(path, goal, resources) {
   const starts = { maximize: index, target: { [index]: null }, failure_loss: null };
   if (get(at(goal)) === undefined) set(at(goal), starts[goal]);
   const usual = resources.includes("cost") ? "cost" : (resources[0] ?? "units");
-  const cost = get(at("minimize")) ?? usual;
+  const named = get(at("minimize"));
+  const cost = goal === LIFE_CYCLE ? goal : named === LIFE_CYCLE ? usual : (named ?? usual);
   if (goal !== "maximize") set(at("minimize"), cost);
+  if (goal === LIFE_CYCLE && usual !== "cost" && resources.length)
+    set([...path, "life_cycle", "resource"], get([...path, "life_cycle", "resource"]) ?? usual);
   // A budget on what is now minimised was meant for the other goal.
-  applyIf([...path, "budgets", cost], goal === "maximize");
+  applyIf([...path, "budgets", goal === LIFE_CYCLE ? usual : cost], goal === "maximize");
   reshape();
 }

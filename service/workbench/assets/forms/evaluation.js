@@ -1,4 +1,5 @@
 import { field, fields, moreOptions, section } from "../fields.js";
+import { lifeCycleSection } from "../life_cycle.js";
 import { partsSection, structureSection, systemOf } from "../parts.js";
 
 export const question = "How good is this design?";
@@ -22,6 +23,7 @@ export function render(path) {
         }),
       ),
     ),
+    lifeCycleSection(path),
     partsSection(path, ["units"]),
     structureSection(path),
     moreOptions(

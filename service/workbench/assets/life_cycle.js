@@ -1,0 +1,15 @@
+// The fields that price a design over its life.
+import { get } from "./draft.js";
+import { field, fields, foldable, unitPath } from "./fields.js";
+
+/** `lost` names the cost of an interruption, and `title` labels it. */
+export function lifeCycleSection(path, lost = "downtime_cost", title = "Cost of an hour down") {
+  const at = (name) => [...path, "life_cycle", name];
+  const isGoal = get([...path, "minimize"]) === "life_cycle_cost";
+  const inputs = fields(
+    field({ path: at("horizon"), title: "Horizon (h)", fallback: "15 years is 131400" }),
+    field({ path: at(lost), title, fallback: 0, unit: unitPath(path, get(at("resource"))) }),
+    field({ path: at("discount_rate"), title: "Yearly discount rate", type: "percent", fallback: "0%" }),
+  );
+  return isGoal ? inputs : foldable("Life-cycle cost", get([...path, "life_cycle"]) != null, inputs);
+}
