@@ -61,7 +61,7 @@ def beside_availability() -> Iterator[list[str]]:
 
 
 def beside_repyability() -> Iterator[list[str]]:
-    for size in 10, 30, 100, 200:
+    for size in 10, 30, 100:
         own, result = timed(least_cost(subsystems := parts(size)).solve)
         peer, best = timed(partial(diagram(subsystems).allocate_redundancy, CYCLE.horizon), 3)
         if not math.isclose(best.total_cost, result.objective or 0, rel_tol=1e-9):

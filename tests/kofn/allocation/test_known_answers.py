@@ -6,7 +6,7 @@ import random
 import pytest
 
 from benchmarks.allocation.families import FAMILIES
-from benchmarks.allocation.milp import solve_with_highs
+from benchmarks.allocation.milp import solve
 from kofn import Allocation, Control, Subsystem, Target
 from kofn.formats.examples import example_jobs
 from kofn.formats.jobs import load_problem
@@ -90,7 +90,7 @@ def test_agrees_with_a_milp(family):
     problem = family.problem(30, seed=1)
     result = load_problem(problem).solve()
     objective = result.objective if family.target else -math.log1p(-result.unreliability)
-    assert objective == pytest.approx(solve_with_highs(problem).objective, rel=1e-8)
+    assert objective == pytest.approx(solve("HiGHS", problem, 60).objective, rel=1e-8)
 
 
 @pytest.mark.parametrize("method", ["auto", "dp", "descent"])

@@ -95,5 +95,5 @@ def test_a_study_varies_repairs_and_the_cost_of_downtime():
     problem = kofn.load("examples/pumping-station-life-cycle.json")
     vary = {"mttr": 0.3, "repair_cost": 0.2, "downtime_cost": 0.5}
     result = Sensitivity(problem=problem, vary=vary, runs=60).solve()
-    assert result.to_dict()["drivers"][0]["input"] == "downtime_cost"
+    assert result.to_dict()["drivers"][0]["name"] == "downtime_cost"
     assert not result.warnings

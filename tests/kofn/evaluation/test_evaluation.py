@@ -48,7 +48,7 @@ def test_a_repairable_pair():
 
 
 def test_an_index_without_a_sound_formula_is_left_out_with_the_reason():
-    result = evaluate({"mtbf": 500, "mttr": 25, "units": 2, "common_cause": 0.1})
+    result = evaluate({"mtbf": 500, "mttr": 25, "units": 2, "switch": {"reliability": 0.9}})
     assert result.availability is None
     assert "availability is left out" in result.warnings[0]
 

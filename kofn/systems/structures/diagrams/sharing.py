@@ -39,8 +39,8 @@ def shared_diagram(
         for attempt in attempts[:count]:
             if diagram := attempt.within(most_nodes):
                 built.append((diagram, attempt.order))
-                # Only in the first round is it cheap to look for a smaller one.
-                if diagram.size <= _SMALL_ENOUGH or most_nodes > _ROUNDS[0][0]:
+                # Only in the first round is it cheap to look for a smaller one. Counting has no cap.
+                if diagram.size <= _SMALL_ENOUGH or most_nodes > _ROUNDS[0][0] or _levels(root):
                     break
         if built:
             return min(built, key=lambda each: each[0].size)

@@ -46,7 +46,7 @@ def faults(group, **problem):
         (CHOICES | {"mtbf": 5}, "/mtbf", "in each choice"),
         (CHOICES | {"choice_units": {"c": 1}}, "/choice_units/c", "not a choice"),
         (CHOICES | {"choice_units": {"a": 1, "b": 1}}, "/choice_units", "mixing"),
-        (CHOICES | {"mixing": True, "redundancy": "standby"}, "/mixing", "no sound formula"),
+        (CHOICES | {"mixing": True, "redundancy": "mixed"}, "/mixing", "no sound formula"),
         (CHOICES | {"mixing": True, "common_cause": 0.1}, "/mixing", "no sound formula"),
         (CHOICES | {"mixing": True, "switch": SWITCH}, "/mixing", "no sound formula"),
         (AGEING | {"redundancy": "mixed"}, "/redundancy", "no sound formula"),
@@ -66,7 +66,6 @@ def test_for_reliability(group, pointer, words):
     [
         (UNIT | {"mttr": None}, "/mttr"),
         (UNIT | {"switch": SWITCH}, "/switch"),
-        (UNIT | {"common_cause": 0.1}, "/common_cause"),
         (AGEING | {"redundancy": "standby"}, "/lifetime"),
         (CHOICES | {"mixing": True, "repair_crews": 1}, "/repair_crews"),
     ],
