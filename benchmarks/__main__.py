@@ -11,6 +11,7 @@ NAMES = (
     "networks",
     "fault_trees",
     "plants",
+    "safety_function",
     "total_cost",
     "sensitivity",
     "link_capacity",

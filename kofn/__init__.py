@@ -37,6 +37,9 @@ from kofn.link_capacity.problem import LinkCapacity
 from kofn.link_capacity.result import LinkCapacityResult
 from kofn.link_capacity.spec import CapacityLink, TrafficDemand
 from kofn.reports.report import Report
+from kofn.safety_function.problem import SafetyFunction
+from kofn.safety_function.result import SafetyFunctionResult
+from kofn.safety_function.spec import Device, SafetyLifeCycle, SafetyTarget, VotingGroup
 from kofn.sensitivity.problem import Sensitivity
 from kofn.sensitivity.result import SensitivityResult
 from kofn.systems.spec.structure import (
@@ -86,6 +89,7 @@ __all__ = [
     "Control",
     "Demand",
     "DemandLevel",
+    "Device",
     "DynamicRedundancy",
     "DynamicRedundancyResult",
     "Evaluation",
@@ -104,6 +108,10 @@ __all__ = [
     "OutOfTime",
     "Parallel",
     "Report",
+    "SafetyFunction",
+    "SafetyFunctionResult",
+    "SafetyLifeCycle",
+    "SafetyTarget",
     "Sensitivity",
     "SensitivityResult",
     "Series",
@@ -118,6 +126,7 @@ __all__ = [
     "TrafficDemand",
     "Unit",
     "UnitState",
+    "VotingGroup",
     "WindowTarget",
     "load",
     "read_fault_tree",

@@ -8,6 +8,7 @@ from kofn.core.problem import Problem
 from kofn.dynamic_redundancy.problem import DynamicRedundancy
 from kofn.evaluation.problem import Evaluation
 from kofn.link_capacity.problem import LinkCapacity
+from kofn.safety_function.problem import SafetyFunction
 from kofn.sensitivity.problem import Sensitivity
 from kofn.time_redundancy.problem import TimeRedundancy
 from kofn.total_cost.problem import TotalCost
@@ -27,6 +28,7 @@ KINDS = {
         Kind(Evaluation, "evaluate-pump-station"),
         Kind(TotalCost, "total-cost-suppliers"),
         Kind(Sensitivity, "sensitivity-six-units"),
+        Kind(SafetyFunction, "safety-high-pressure-trip"),
         Kind(LinkCapacity, "link-capacity-bridge"),
         Kind(TimeRedundancy, "time-redundancy-restarts"),
         Kind(DynamicRedundancy, "dynamic-redundancy-probe"),

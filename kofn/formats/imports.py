@@ -57,6 +57,9 @@ def read_files(files: Sequence[File], uses: Uses | None = None, **options: Any) 
     if name := next(iter(sorted(stray & given)), None):
         needs = "a fault tree" if name == "top" else "a parts list" + " by itself" * bool(lists)
         raise InvalidProblem([Fault((name,), f"the option {name} is for {needs}; remove it")])
+    if trees and asked.kind == "safety_function":
+        detail = "a safety function is read from a table of devices; leave out the fault tree"
+        raise InvalidProblem([Fault(("kind",), detail)])
     parts = PartsList(subsystems=[], warnings=[], columns=[])
     if lists:
         from kofn.formats.parts_lists.reader import read_parts_list  # It loads slowly.

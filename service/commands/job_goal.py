@@ -20,6 +20,13 @@ def has_goal(options: TypedOptions) -> bool:
     )
 
 
+def kind_asked(options: TypedOptions) -> str:
+    """The kind of problem that a parts list is read for."""
+    if options.minimize == "pfd" or (options.target and options.target[0] in ("pfd", "pfh", "sil")):
+        return "safety_function"
+    return "allocation" if has_goal(options) else "evaluation"
+
+
 def question_uses(options: TypedOptions, name: str) -> bool:
     """Whether the answer depends on this resource or field of a parts list."""
     if name in (*dict(options.budget), *dict(options.vary), options.minimize, *options.frontier):
@@ -47,7 +54,9 @@ def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
     """Options win over the file. One that the kind of problem lacks is refused on validation."""
     if isinstance(problem.get("problem"), dict):
         return problem | {"problem": with_goal(problem["problem"], options)}
-    problem = problem | _typed(options, "mission_time", "method", "explain")
+    problem = problem | _typed(
+        options, "mission_time", "method", "explain", "max_spurious_trip_rate"
+    )
     if options.frontier:
         problem["frontier"] = (
             list(options.frontier) if options.frontier[1:] else options.frontier[0]
@@ -55,13 +64,13 @@ def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
     if options.budget:
         problem["budgets"] = _merged(problem.get("budgets"), options.budget)
     if options.target:
-        index, value = options.target
-        index = "downtime_hours_per_year" if index == "downtime" else index
-        problem["target"] = {index or _natural_index(problem): value}
-    if cycle := _typed(options, "horizon", "downtime_cost", "discount_rate"):
+        problem["target"] = _target(problem, *options.target)
+    if cycle := _typed(options, "horizon", "downtime_cost", "trip_cost", "discount_rate"):
         problem["life_cycle"] = _life_cycle(problem, cycle)
     typed = _typed(options, "maximize", "minimize", "failure_loss")
-    if "subsystems" not in problem:
+    if problem.get("kind") == "safety_function" and typed == {"minimize": "pfd"}:
+        return {key: value for key, value in problem.items() if key != "target"}
+    if "subsystems" not in problem or problem.get("kind") == "safety_function":
         return problem | typed
     if options.maximize or options.target or options.failure_loss is not None:
         # A new goal replaces the file's, but what counts as the cost stays.
@@ -101,6 +110,15 @@ def _typed(options: TypedOptions, *names: str) -> ProblemJson:
 
 def _merged(in_file: object, typed: tuple[tuple[str, float], ...]) -> dict[str, Any]:
     return (in_file if isinstance(in_file, dict) else {}) | dict(typed)
+
+
+def _target(problem: ProblemJson, index: str, value: float) -> ProblemJson:
+    if index == "sil":
+        if value not in (1, 2, 3, 4):
+            raise Stop(Exit.BAD_INPUT, f"sil is {show(value)}, but must be 1, 2, 3 or 4")
+        return {"pfd": 1 / 10**value}
+    usual = "pfd" if problem.get("kind") == "safety_function" else _natural_index(problem)
+    return {{"": usual, "downtime": "downtime_hours_per_year"}.get(index, index): value}
 
 
 def _life_cycle(problem: ProblemJson, typed: ProblemJson) -> ProblemJson:

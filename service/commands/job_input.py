@@ -18,7 +18,7 @@ from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import ColumnReading
 from kofn.reports.pieces.wording import printable
 from service.commands.job_exits import Exit, Stop, tell
-from service.commands.job_goal import has_goal, question_uses, with_goal, with_study
+from service.commands.job_goal import kind_asked, question_uses, with_goal, with_study
 from service.commands.job_options import TypedOptions
 
 # Byte-order marks, blanks, the zero bytes of UTF-16 and comments may come first.
@@ -120,7 +120,7 @@ def _from_json(content: bytes, source: str, options: TypedOptions) -> JobInput:
 def _from_other_files(files: list[File], source: str, options: TypedOptions) -> JobInput:
     from kofn.formats.imports import read_files
 
-    kind = "allocation" if has_goal(options) else "evaluation"
+    kind = kind_asked(options)
     uses, time = partial(question_uses, options), options.mission_time
     try:
         parts = read_files(files, uses, kind=kind, mission_time=time, **_read_options(options))

@@ -41,6 +41,8 @@ class TypedOptions:
     horizon: float | None
     downtime_cost: float | None
     discount_rate: float | None
+    trip_cost: float | None
+    max_spurious_trip_rate: float | None
     mission_time: float | None
     method: str | None
     frontier: tuple[str, ...]
@@ -139,6 +141,8 @@ _PARAMETERS = [
         "--downtime-cost", "COST", "An hour down: find the least life-cycle cost.", type=_number
     ),
     _option("--discount-rate", "SHARE", "A yearly rate, such as 7%.", type=_number),
+    _option("--trip-cost", "COST", "For a safety function: a spurious trip.", type=_number),
+    _option("--max-spurious-trip-rate", "RATE", "For a safety function: an hour.", type=_number),
     _option("--mission-time", "HOURS", "Turns rates and lives into reliabilities.", type=_hours),
     _option(
         "--method", "NAME", "auto, dp or descent.", type=click.Choice(["auto", "dp", "descent"])

@@ -30,7 +30,9 @@ class Catalog:
         self.starts = np.concatenate([[0], np.cumsum(sizes)])
         owners = [groups[owner] for owner in self.owner.tolist()]
         self.usage = (
-            np.array(tariff.least_each(owners, self.units), float).reshape(-1, len(self.units)).T.copy()
+            np.array(tariff.least_each(owners, self.units), float)
+            .reshape(-1, len(self.units))
+            .T.copy()
         )
         """Of one unit. In a group that is not linear, it is only a floor."""
         self.is_linear = tariff.linear(groups)

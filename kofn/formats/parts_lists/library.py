@@ -8,13 +8,15 @@ from typing import Any
 from kofn.core.declarations import read_record
 from kofn.formats.files import read_file
 from kofn.formats.parts_lists.result import ColumnReading
+from kofn.safety_function.spec import VotingGroup
 from kofn.systems.spec.structure import Network
 from kofn.systems.spec.subsystem import Subsystem
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parts:
-    subsystems: list[Subsystem]
+    subsystems: list[Any]
+    """Each a `Subsystem`, or for the kind `safety_function` a `VotingGroup`."""
     warnings: Sequence[str]
     """All that was left out, converted or assumed."""
     columns: Sequence[ColumnReading]
@@ -38,8 +40,9 @@ def read_parts_list(path: str | os.PathLike[str], **options: Any) -> Parts:
     elif isinstance(column, Mapping):
         options["column"] = [f"{header}={read_as}" for header, read_as in column.items()]
     read = reader.read_parts_list(read_file(path), **options)
+    group_type = VotingGroup if options.get("kind") == "safety_function" else Subsystem
     return Parts(
-        subsystems=[read_record(Subsystem, subsystem) for subsystem in read.subsystems],
+        subsystems=[read_record(group_type, subsystem) for subsystem in read.subsystems],
         warnings=read.warnings,
         columns=read.columns,
         resource_units=read.resource_units,

@@ -11,7 +11,7 @@ from kofn.core.limits import Length, Name, Positive
 class ReadOptions:
     """None is needed unless a message asks for it."""
 
-    kind: Literal["allocation", "evaluation"] = "allocation"
+    kind: Literal["allocation", "evaluation", "safety_function"] = "allocation"
     """The problem that the subsystems are for. For an evaluation each gets its `units`."""
     column: Annotated[Sequence[Annotated[str, Length(1, 500)]], Length(0, 200)] | None = None
     """`HEADER=READ AS` reads a column as if it had the second header. It may be repeated."""

@@ -11,6 +11,7 @@ from typing import Any
 
 from kofn.core.declarations import read_record
 from kofn.core.faults import InvalidProblem
+from kofn.formats.parts_lists import safety
 from kofn.formats.parts_lists.columns.column import SheetColumn
 from kofn.formats.parts_lists.columns.decimal_marks import DecimalMarks
 from kofn.formats.parts_lists.columns.hazards import numbers_in
@@ -45,6 +46,7 @@ from kofn.formats.parts_lists.table.layout import SheetTable, find_table, warn_l
 from kofn.formats.parts_lists.table.notes import keeping, rows_of_parts
 from kofn.formats.parts_lists.table.overrides import Overrides
 from kofn.formats.parts_lists.table.stray_cells import check_stray_cells
+from kofn.safety_function.checks import DEVICE_DATA
 
 
 @contextmanager
@@ -76,7 +78,8 @@ def read_parts_list(
     reading = _Reading(table, asked, overrides, uses, needs_failures, findings)
     try:
         with decimal.localcontext(decimal.Context(prec=40)):
-            subsystems = reading.subsystems()
+            is_safety = asked.kind == "safety_function"
+            subsystems = reading.voting_groups() if is_safety else reading.subsystems()
     except InvalidProblem as invalid:
         raise InvalidPartsList(invalid.faults, [one.reading for one in reading.columns]) from None
     resources = [column for column in reading.columns if column.role == "resource"]
@@ -139,8 +142,22 @@ class _Reading:
         findings.raise_faults()
         return subsystems
 
+    def voting_groups(self) -> list[dict[str, Any]]:
+        columns, findings = self.columns, self._findings
+        safety.claim_columns(columns)
+        naming = find_naming(columns)
+        self._read_columns(naming, has_modes=False)
+        self._leave_out_rows_that_are_no_parts(naming, has_modes=False)
+        safety.settle_columns(columns, findings)
+        parts = gather_parts([row.number for row in self._rows], columns, naming, findings)
+        leave_out_unused(columns, parts, lambda name: name in DEVICE_DATA or self._uses(name))
+        groups = safety.voting_groups(parts, columns, naming, findings)
+        self._report_on_columns()
+        findings.raise_faults()
+        return groups
+
     def _usually_used(self, name: str) -> bool:
-        is_allocation = self._asked.kind == "allocation"
+        is_allocation = self._asked.kind != "evaluation"
         return name == "mttr" or (is_allocation and bool(USUAL_RESOURCE.fullmatch(name)))
 
     def _read_columns(self, naming: Naming, has_modes: bool) -> list[Row]:

@@ -47,7 +47,7 @@ def life_cycle_facts(problem: Json, point: Json) -> list[Fact]:
     unit = purchase_unit(problem)
     return [
         amount_fact("Life-cycle cost", cost["total"], unit),
-        *(amount_fact(f"Of which {part}", cost[part], unit) for part in COST_PARTS),
+        *(amount_fact(f"Of which {part}", cost[part], unit) for part in cost if part != "total"),
     ]
 
 

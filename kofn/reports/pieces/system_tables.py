@@ -87,10 +87,10 @@ def design_table(title: str, system: Json, point: Json, note: str = "") -> Table
             columns.append(Column(heading, yearly, point[field] * factor))
     if "availability" in point and point.keys() & {"reliability", "mttf"}:
         note = f"{note} Reliability and MTTF are without repair.".strip()
-    return _labelled_table(title, columns, [group.get("labels", {}) for group in design], note)
+    return labelled_table(title, columns, [group.get("labels", {}) for group in design], note)
 
 
-def _labelled_table(
+def labelled_table(
     title: str, columns: list[Column], labels: Sequence[Json], note: str = ""
 ) -> Table:
     """Labels come last: they move no column of a CSV, and are the first to go on below."""
@@ -181,7 +181,7 @@ def parts_table(system: Json) -> Table:
     labels = [
         joined_labels(one.get("labels", {}) for one in (group, unit)) for _, unit, group in rows
     ]
-    return _labelled_table("Parts", columns, labels)
+    return labelled_table("Parts", columns, labels)
 
 
 def _lifetime_text(life: Json | None) -> str | None:

@@ -91,6 +91,18 @@ def duration(hours: float) -> str:
     return f"{amount} {name}{'s' * (amount != '1')}"
 
 
+def every(hours: float) -> str:
+    """An interval that was planned.
+
+    >>> every(4380), every(8760), every(17520), every(100)
+    ('every 6 months', 'every year', 'every 2 years', 'every 100 hours')
+    """
+    for name, size in ("year", HOURS_PER_YEAR), ("month", HOURS_PER_YEAR / 12), ("day", 24):
+        if not hours % size:
+            return f"every {count(int(hours // size), name).removeprefix('1 ')}"
+    return f"every {number(hours)} hours"
+
+
 def count(how_many: int, noun: str) -> str:
     return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
 

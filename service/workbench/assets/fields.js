@@ -17,7 +17,11 @@ const plain = (value) => (typeof value === "object" ? JSON.stringify(value) : St
 
 const TYPES = {
   text: { read: (text) => text, write: plain },
-  number: { read: readNumber, write: plain },
+  number: {
+    read: readNumber,
+    // A rate would be clipped to its leading zeros.
+    write: (value) => (value > 0 && value < 1e-4 && value.toExponential?.()) || plain(value),
+  },
   percent: {
     read: (text) => readNumber(text.includes("%") ? text : `${text}%`),
     write: (value) =>
@@ -29,6 +33,10 @@ const TYPES = {
         .split(/[\s,;]+/)
         .filter(Boolean)
         .map(readNumber),
+    write: (value) => (Array.isArray(value) ? value.join(", ") : plain(value)),
+  },
+  words: {
+    read: (text) => text.split(/[\s,;]+/).filter(Boolean),
     write: (value) => (Array.isArray(value) ? value.join(", ") : plain(value)),
   },
   json: { read: JSON.parse, write: layOut },

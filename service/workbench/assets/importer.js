@@ -13,6 +13,7 @@ const GOAL_FIELDS = [
   "failure_loss",
   "budgets",
   "mission_time",
+  "life_cycle",
 ];
 const MOST_NOTES = 12;
 const LONGEST_NOTE = 300;
@@ -82,6 +83,10 @@ async function readPartsList(files, options) {
     for (const file of files) body.append("file", file);
     return [await requestJson(`v1/imports?${importQuery(used)}`, { method: "POST", body }), used];
   };
+  if (!options.kind && get(["problem", "kind"]) === "safety_function") {
+    const devices = await read({ ...options, kind: "safety_function" }).catch(() => null);
+    if (devices) return devices;
+  }
   const first = await read(options);
   const [{ subsystems }] = first;
   const isFixed = subsystems.every((one) => "units" in one || "choice_units" in one);
@@ -95,7 +100,8 @@ const unitsOf = (subsystems) => subsystems.flatMap((subsystem) => subsystem.choi
 const hasResources = (subsystems) => unitsOf(subsystems).some((unit) => unit.resources);
 
 function showPartsList(name, parts, kind, form) {
-  const goal = kind === "evaluation" ? { kind } : goalFor(name, parts.subsystems);
+  const plain = { evaluation: { kind }, safety_function: { kind, target: { pfd: 0.01 } } };
+  const goal = plain[kind] ?? goalFor(name, parts.subsystems);
   const { subsystems, structure, blocks, mission_time: time } = parts;
   const problem = { ...goal, subsystems, ...(structure ? { structure, blocks } : keptLogic(parts)) };
   if (time) problem.mission_time = time;

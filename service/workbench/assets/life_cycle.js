@@ -3,7 +3,7 @@ import { get } from "./draft.js";
 import { field, fields, foldable, unitPath } from "./fields.js";
 
 /** `lost` names the cost of an interruption, and `title` labels it. */
-export function lifeCycleSection(path, lost = "downtime_cost", title = "Cost of an hour down") {
+export function lifeCycleSection(path, lost = "downtime_cost", title = "An hour down costs") {
   const at = (name) => [...path, "life_cycle", name];
   const isGoal = get([...path, "minimize"]) === "life_cycle_cost";
   const inputs = fields(

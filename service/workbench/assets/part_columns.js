@@ -2,8 +2,6 @@
 
 export const UNIT_COLUMNS = [];
 export const GROUP_COLUMNS = [];
-/** What moves from a subsystem to its first choice. */
-export const UNIT_FIELDS = new Set(["resources", "labels"]);
 
 const TITLES = { required: "Required (k)", units: "Units (n)" };
 
@@ -13,6 +11,5 @@ export function declareColumns(fields) {
     const options = allowed && (fallback ? allowed : [[undefined, ""], ...allowed]);
     const column = { path, title: TITLES[name], ofGroup, type, options, fallback };
     (ofGroup ? GROUP_COLUMNS : UNIT_COLUMNS).push(column);
-    if (!ofGroup) UNIT_FIELDS.add(path[0]);
   }
 }

@@ -4,12 +4,13 @@ import { draft, get, keysAt, listAt, pointerTo, reshape, set } from "./draft.js"
 import { faultPointers } from "./faults.js";
 import { chooser, field, fields, foldable, hint, section, unitPath } from "./fields.js";
 import { addRow, freshName, grid, removeButton, removeRow, titleOf } from "./grid.js";
-import { GROUP_COLUMNS, UNIT_COLUMNS, UNIT_FIELDS } from "./part_columns.js";
+import { GROUP_COLUMNS, UNIT_COLUMNS } from "./part_columns.js";
 
 /** What carries over from one question about a system to another, if the problem has parts. */
 export function systemOf(problem) {
   const logic = ["structure", "blocks", "performance"];
   const names = ["subsystems", "mission_time", ...logic, "resource_units", "life_cycle"];
+  if (problem.kind === "safety_function") return undefined;
   return problem.subsystems && Object.fromEntries(names.map((name) => [name, problem[name]]));
 }
 
@@ -38,10 +39,14 @@ export function resourceNames(system) {
   ];
 }
 
-/** `always` names the columns to show even while they are empty. */
-export function partsSection(system, always = []) {
+/**
+ * `always` names the columns to show even while they are empty. `offered` are the columns of a unit
+ * and of a group, and `fresh` is what a new row starts with.
+ */
+export function partsSection(system, always = [], offered = [UNIT_COLUMNS, GROUP_COLUMNS], fresh = {}) {
+  const [ofUnit, ofGroup] = offered;
   const path = [...system, "subsystems"];
-  const rows = listAt(path).flatMap((_, at) => subsystemRows([...path, at]));
+  const rows = listAt(path).flatMap((_, at) => subsystemRows([...path, at], ofUnit));
   const faults = faultPointers();
   const used = (spec) =>
     always.includes(spec.path[0]) ||
@@ -50,7 +55,7 @@ export function partsSection(system, always = []) {
         pointer.replace(/^.*?\/subsystems\/\d+(\/choices\/\d+)?/, "") === pointerTo(spec.path),
     ) ||
     rows.some((row) => get([...row.path, ...spec.path]) != null);
-  const every = [...UNIT_COLUMNS, ...GROUP_COLUMNS];
+  const every = offered.flat();
   const shown = remembered("columns", every.filter(used));
   const removable = (spec, forget) => ({
     ...spec,
@@ -84,9 +89,9 @@ export function partsSection(system, always = []) {
     "Parts",
     grid(
       path,
-      [names, ...optional(UNIT_COLUMNS), ...resources, ...optional(GROUP_COLUMNS), ...labels],
+      [names, ...optional(ofUnit), ...resources, ...optional(ofGroup), ...labels],
       rows,
-      button("Add a subsystem", () => addRow(path, { name: freshName(path, "Part") })),
+      button("Add a subsystem", () => addRow(path, { name: freshName(path, "Part"), ...fresh })),
       columnAdder(
         every.filter((spec) => !shown.has(spec)),
         rows,
@@ -96,7 +101,7 @@ export function partsSection(system, always = []) {
   );
 }
 
-function subsystemRows(path) {
+function subsystemRows(path, ofUnit) {
   const name = get([...path, "name"]) ?? `row ${path.at(-1) + 1}`;
   const choices = listAt([...path, "choices"]);
   const isOwn = (spec) => spec.ofGroup || ["name", "labels"].includes(spec.path[0]);
@@ -106,7 +111,7 @@ function subsystemRows(path) {
     name,
     skips: (spec) => choices.length && !isOwn(spec) && get([...path, ...spec.path]) == null,
     actions: [
-      button("+ choice", () => addChoice(path), { "aria-label": addTitle, title: addTitle }),
+      button("+ choice", () => addChoice(path, ofUnit), { "aria-label": addTitle, title: addTitle }),
       removeButton(`Remove ${name}`, () => removeRow(path)),
     ],
   };
@@ -123,11 +128,12 @@ function subsystemRows(path) {
 }
 
 /** The subsystem's own unit becomes its first choice. */
-function addChoice(path) {
+function addChoice(path, ofUnit) {
   const choices = [...path, "choices"];
   if (!listAt(choices).length) {
     const first = { name: "Choice 1" };
-    for (const name of [...UNIT_FIELDS].filter((name) => get([...path, name]) != null)) {
+    const moving = new Set(["resources", "labels", ...ofUnit.map((spec) => spec.path[0])]);
+    for (const name of [...moving].filter((name) => get([...path, name]) != null)) {
       first[name] = get([...path, name]);
       set([...path, name], undefined);
     }

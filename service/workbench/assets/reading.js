@@ -43,6 +43,7 @@ const MENUS = {
     [
       ["allocation", "To choose a design"],
       ["evaluation", "As it stands"],
+      ["safety_function", "For a safety function"],
     ],
   ],
   repeats: [

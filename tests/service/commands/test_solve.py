@@ -1,6 +1,7 @@
 import json
 import signal
 import subprocess
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -210,3 +211,20 @@ def test_no_answer_in_time_has_its_own_exit_code(folder):
     with start_slow_solve(folder, "--time-limit", "0.01") as process:
         assert "raise --time-limit" in process.stderr.read()
     assert process.returncode == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "answer"),
+    [
+        ("plant", "--downtime-cost 900 --horizon 20y --discount-rate 5%", "$1,633,560"),
+        ("plant", "--target downtime=0.5", "at most 30 minutes a year is $98,800"),
+        ("plant", "--horizon 1y", "The design is down 6.29 days a year"),
+        ("plant", "--downtime-cost 900", "add --horizon"),
+        ("safety-devices", "--target sil=2", "in the SIL 2 band"),
+        ("safety-devices", "--minimize pfd --budget cost=40000", "The safest design allowed"),
+        ("safety-devices", "--target sil=5", "must be 1, 2, 3 or 4"),
+    ],
+)
+def test_the_questions_of_a_plant_and_of_a_safety_function(name, options, answer):
+    table = Path(__file__).parents[3] / "examples" / f"{name}.csv"
+    assert answer in CliRunner().invoke(main, ["solve", str(table), *options.split()]).output

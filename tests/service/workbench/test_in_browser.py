@@ -355,3 +355,26 @@ def test_a_fault_tree_and_then_its_prices(bench):
     expect(bench.result).to_contain_text("Unreliability goes from 0.00369 to 0.000524")
     expect(bench.result.get_by_role("img", name="Fault tree")).to_be_visible()
     expect(bench.page.get_by_role("link", name="Open-PSA")).to_be_visible()
+
+
+def test_the_least_life_cycle_cost_of_a_spreadsheet(bench):
+    bench.page.locator("#file").set_input_files(Path(__file__).parents[3] / "examples/plant.csv")
+    expect(bench.page.locator("#notice")).to_contain_text("Read 4 subsystems")
+    bench.field("Find").select_option(label="The least life-cycle cost")
+    bench.field("Horizon (h)").fill("175200")
+    bench.field("An hour down costs").fill("900")
+    bench.field("Yearly discount rate").fill("5")
+    bench.solve()
+    expect(bench.answer).to_contain_text("The least life-cycle cost is $245,466.71")
+    expect(bench.result.get_by_role("img", name="Life-cycle cost against")).to_be_visible()
+
+
+def test_a_safety_function_from_a_table_of_devices(bench):
+    bench.ask("safety_function")
+    devices = Path(__file__).parents[3] / "examples/safety-devices.csv"
+    bench.page.locator("#file").set_input_files(devices)
+    expect(bench.page.locator("#notice")).to_contain_text("Read 3 subsystems")
+    bench.field("Votes of Logic solver").fill("1oo2, 2oo3")
+    assert bench.solve()["problem"]["subsystems"][1]["votes"] == ["1oo2", "2oo3"]
+    expect(bench.answer).to_contain_text("in the SIL 2 band")
+    expect(bench.result.get_by_role("img", name="Voting diagram")).to_be_visible()

@@ -39,7 +39,7 @@ def shared_diagram(
         for attempt in attempts[:count]:
             if diagram := attempt.within(most_nodes):
                 built.append((diagram, attempt.order))
-                # Only in the first round is it cheap to look for a smaller one. Counting has no cap.
+                # A smaller one is cheap to look for only in the first round, and without counting.
                 if diagram.size <= _SMALL_ENOUGH or most_nodes > _ROUNDS[0][0] or _levels(root):
                     break
         if built:
