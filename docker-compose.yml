@@ -3,7 +3,6 @@
 
 x-kofn: &kofn
   build: .
-  init: true
   restart: unless-stopped
   stop_grace_period: 20s
   networks: [default, store]
@@ -56,6 +55,7 @@ services:
       KOFN_API_PROCESSES: ${KOFN_API_PROCESSES:-}
       KOFN_SUBMISSIONS_PER_MINUTE: ${KOFN_SUBMISSIONS_PER_MINUTE:-}
       KOFN_MAX_UNFINISHED_JOBS: ${KOFN_MAX_UNFINISHED_JOBS:-}
+      KOFN_MAX_STORED_MB: ${KOFN_MAX_STORED_MB:-}
     healthcheck:
       test:
         - CMD

@@ -4,6 +4,7 @@ Small jobs: the three-device example, really solved, beside a bare Flask + Celer
 nothing (bare_service.py). Each side has its own embedded Redis with the same settings, two
 gunicorn processes and two pool processes. A client posts on an open connection and waits for the
 result: one client for latency, eight for throughput. The sides take turns, and medians count.
+The same jobs are then sent in batches of 500.
 
 Workers: the same batch of CPU-bound jobs on one worker and on two.
 
@@ -31,14 +32,16 @@ from typing import Any
 
 from benchmarks.harness import duration, print_table, print_targets, times
 from benchmarks.live_service import live_service
+from kofn.client import Client
 from kofn.core.records import dump
 from kofn.formats.examples import example_jobs
 from kofn.formats.jobs import load_problem
 from schemas.job_documents import to_json
 from service.launcher.embedded_redis import embedded_redis
 from workers.store.connection import connect
-from workers.store.jobs import Jobs, Quota, Submission
+from workers.store.room import Room
 from workers.store.steps import Steps
+from workers.store.submit import Intake, Quota, Sender, Submission
 
 SMALL = example_jobs()["three-devices"]["problem"]
 CPU_BOUND = {
@@ -91,6 +94,13 @@ def jobs_per_second(url: str, problem: Any = SMALL, each: int = 60) -> float:
     return CLIENTS * each / (time.perf_counter() - started)
 
 
+def batched_per_second(url: str, count: int = 500) -> float:
+    """Until every result is in the client's hands."""
+    problems, started = [load_problem(SMALL)] * count, time.perf_counter()
+    Client(url).solve_many(problems)
+    return count / (time.perf_counter() - started)
+
+
 def in_turns(
     measure: Callable[[str], float], urls: Sequence[str], rounds: int = ROUNDS
 ) -> list[float]:
@@ -132,6 +142,7 @@ def small_jobs() -> list[Target]:
     with bare_service() as bare, live_service(workers=2) as kofn:
         waits = in_turns(job_latency, [bare, kofn])
         rates = in_turns(jobs_per_second, [bare, kofn])
+        (batched,) = in_turns(batched_per_second, [kofn])
     rows = zip(["Bare Flask + Celery", "kofn"], waits, rates, strict=True)
     print_table(
         ["Small jobs", "Median latency", "Jobs a second"],
@@ -139,7 +150,8 @@ def small_jobs() -> list[Target]:
     )
     slower, share = waits[1] / waits[0], rates[1] / rates[0]
     return [
-        ("At least half the bare throughput", times(share), share >= 0.5),
+        ("At least 0.8 of the bare throughput", times(share), share >= 0.8),
+        ("Batches give 3× the throughput", times(batched / rates[1]), batched >= 3 * rates[1]),
         ("At most 2.5× the bare latency", times(slower), slower <= 2.5),
     ]
 
@@ -159,8 +171,8 @@ def more_workers() -> list[Target]:
 def store_finished_jobs(redis_url: str, count: int) -> float:
     """Returns the bytes of Redis's memory that a job takes."""
     redis: Any = connect(redis_url)
-    job = Submission(owner="", kind="allocation", problem=to_json(SMALL), time_limit_seconds=60)
-    Jobs(redis).submit(job, Quota(1, 1))
+    job = Submission(kind="allocation", problem=to_json(SMALL), time_limit_seconds=60)
+    Intake(redis, Room(redis)).job(Sender(""), job, Quota(1, 1))
     claim = Steps(redis).claim()
     assert claim is not None
     Steps(redis).succeed(claim.lease, to_json(dump(load_problem(SMALL).solve())))

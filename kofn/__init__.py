@@ -66,6 +66,7 @@ from kofn.total_cost.spec import LossStep, Supplier
 from kofn.version import VERSION
 
 if TYPE_CHECKING:
+    from kofn.client import Client, JobFailed, ServiceError, ServiceUnavailable
     from kofn.formats.imports import read_fault_tree
     from kofn.formats.mps import to_mps
     from kofn.formats.open_psa.writer import to_open_psa
@@ -74,6 +75,7 @@ __version__ = VERSION
 
 # These would slow every start, so they are loaded when first used.
 _LATE = {
+    **dict.fromkeys(("Client", "JobFailed", "ServiceError", "ServiceUnavailable"), "kofn.client"),
     "read_fault_tree": "kofn.formats.imports",
     "to_open_psa": "kofn.formats.open_psa.writer",
     "to_mps": "kofn.formats.mps",
@@ -86,6 +88,7 @@ __all__ = [
     "Branching",
     "Cancelled",
     "CapacityLink",
+    "Client",
     "Control",
     "Demand",
     "DemandLevel",
@@ -95,6 +98,7 @@ __all__ = [
     "Evaluation",
     "EvaluationResult",
     "InvalidProblem",
+    "JobFailed",
     "LifeCycle",
     "Lifetime",
     "Link",
@@ -115,6 +119,8 @@ __all__ = [
     "Sensitivity",
     "SensitivityResult",
     "Series",
+    "ServiceError",
+    "ServiceUnavailable",
     "Subsystem",
     "Supplier",
     "Switch",

@@ -1,13 +1,13 @@
 """The schemas of what a client sends: a job, and which jobs to list."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from marshmallow import ValidationError, validates
 
-from kofn.core.limits import Length, Range
-from kofn.formats.jobs import job_rule
+from kofn.core.limits import Length, Name, Range
+from kofn.formats.jobs import WebhookUrl, job_rule
 from schemas.job_documents import JobStatus
 from schemas.records import schema_for
 
@@ -28,11 +28,28 @@ class JobSchema(schema_for(job_rule())):  # type: ignore[misc]
 
 
 @dataclass(frozen=True, kw_only=True)
+class BatchRequest:
+    """Jobs that are accepted all together, or not at all."""
+
+    jobs: Annotated[Sequence[Mapping[str, Any]], Length(1, 10_000)]
+    webhook_url: WebhookUrl | None = None
+    """An http or https address that is sent the batch when all its jobs have ended."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class JobQuery:
     """Which jobs to list."""
 
     status: JobStatus | None = None
     """Only the jobs that have this status now."""
+    batch: Name | None = None
+    """Only the jobs of this batch."""
+    kind: Name | None = None
+    """Only the jobs whose problem is of this kind."""
+    search: Annotated[str, Length(0, 200)] | None = None
+    """Only the jobs whose title holds this text, in any case."""
+    include: Literal["result"] | None = None
+    """Adds each job's result."""
     limit: Annotated[int, Range(1, 1000)] = 50
     """The most jobs on a page."""
     cursor: Annotated[str, Length(0, 15)] | None = None

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import orjson
 
@@ -11,6 +11,7 @@ from kofn.core.limits import Probability, Range
 from kofn.formats.parts_lists.result import ColumnReading
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+JOB_STATUSES: tuple[str, ...] = get_args(JobStatus)
 WebhookStatus = Literal["pending", "delivered", "failed"]
 ErrorCode = Literal["worker_lost", "time_limit", "memory_limit", "invalid_problem", "solver_error"]
 
@@ -44,6 +45,15 @@ class Webhook:
     """RFC 3339."""
 
 
+@dataclass(frozen=True)
+class BestSoFar:
+    """The best design of a search that goes on, in the terms of its result."""
+
+    objective: float
+    bound: float | None
+    gap: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class JobSummary:
     """A job without its problem and its result."""
@@ -64,6 +74,10 @@ class JobSummary:
     metadata: Mapping[str, Any]
     error: JobError | None
     webhook: Webhook | None
+    batch: str | None
+    """The id of the batch that it came in."""
+    best_so_far: BestSoFar | None
+    """Of a running allocation, once it has a design."""
 
     @property
     def ended(self) -> bool:
@@ -71,8 +85,40 @@ class JobSummary:
 
 
 @dataclass(frozen=True, kw_only=True)
+class JobRow(JobSummary):
+    """A job in a list. With `include=result` it has its `result` too."""
+
+    title: str | None
+    """From its metadata."""
+    headline: str | None
+    """The answer in a sentence, once it has succeeded."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    """Jobs that were accepted together."""
+
+    id: str
+    status: JobStatus
+    """Once all have ended: `cancelled` if any was, else `failed` if any did, else `succeeded`."""
+    created_at: str
+    finished_at: str | None
+    counts: Mapping[str, int]
+    """Its jobs by status."""
+    jobs: Sequence[str]
+    """Their ids, in the order sent."""
+    webhook: Webhook | None
+
+
+@dataclass(frozen=True)
+class Validation:
+    warnings: Sequence[str]
+    """What the data give reason to doubt. Solving may add more."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class JobList:
-    jobs: Sequence[JobSummary]
+    jobs: Sequence[JobRow]
     """Newest first."""
     next: str | None
     """The `cursor` for the following page, if there is one."""

@@ -10,8 +10,16 @@ from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import PartsList
 from kofn.kinds import KINDS
 from kofn.version import VERSION
-from schemas.job import JobQuery
-from schemas.job_documents import ErrorDocument, JobList, JobSummary, Readiness, WebhookSecret
+from schemas.job import BatchRequest, JobQuery
+from schemas.job_documents import (
+    Batch,
+    ErrorDocument,
+    JobList,
+    JobSummary,
+    Readiness,
+    Validation,
+    WebhookSecret,
+)
 from schemas.json_schema import Components, JsonObject, reference, tagged_union
 from schemas.openapi_routes import routes, webhooks
 
@@ -24,8 +32,17 @@ def openapi_document() -> dict[str, Any]:
     components = Components()
     _add_job_request(components)
     _add_job(components)
-    for record_type in (JobList, PartsList, ErrorDocument, Readiness, WebhookSecret):
+    for record_type in (
+        JobList,
+        Batch,
+        Validation,
+        PartsList,
+        ErrorDocument,
+        Readiness,
+        WebhookSecret,
+    ):
         components.record(record_type, written=True)
+    components.schemas["JobRow"]["properties"]["result"] = {"type": ["object", "null"]}
     paths = routes(
         examples={
             name: {
@@ -58,7 +75,10 @@ def _add_job_request(components: Components) -> None:
     problem = components.add("Problem", components.value(problem_rule(), written=False))
     schema = components.inline(JobOptions, written=False)
     schema["properties"] = {"problem": problem, **schema["properties"]}
-    components.add("JobRequest", {**schema, "required": ["problem"]})
+    job = components.add("JobRequest", {**schema, "required": ["problem"]})
+    batch = components.inline(BatchRequest, written=False)
+    batch["properties"]["jobs"]["items"] = job
+    components.add("BatchRequest", batch)
 
 
 def _add_job(components: Components) -> None:

@@ -9,13 +9,13 @@ _ERRORS = {
     400: "The request cannot be read.",
     401: "The service has API keys, and this request has none of them.",
     403: "The service has no API keys, and another site's page sent this request.",
-    404: "There is no such job, or it is another owner's.",
+    404: "There is no such job or batch, or it is another owner's.",
     409: "The job, or its state, does not allow this.",
-    413: "The body is over 16 MB.",
+    413: "The body is over 16 MB, or has over a million objects and lists.",
     414: "The path and query are over 8,000 bytes.",
     415: "The body is not declared as JSON.",
     422: "The request has faults. `errors` lists them, each with its place.",
-    429: "The owner has too many unfinished jobs, or submits too fast.",
+    429: "The owner has too many unfinished jobs, stores too much, or submits too fast.",
     503: "The service cannot do this now.",
 }
 _TEXT = {"type": "string"}
@@ -39,7 +39,12 @@ _IDEMPOTENCY_KEY = {
 def routes(
     examples: JsonObject, list_query: Sequence[JsonObject], import_query: Sequence[JsonObject]
 ) -> dict[str, JsonObject]:
-    return {**_job_routes(examples, list_query), **_file_routes(import_query), **_status_routes()}
+    return {
+        **_job_routes(examples, list_query),
+        **_batch_routes(),
+        **_file_routes(import_query),
+        **_status_routes(),
+    }
 
 
 def webhooks() -> JsonObject:
@@ -70,7 +75,14 @@ def webhooks() -> JsonObject:
             "default": {"description": "It is tried again later."},
         },
     }
-    return {"jobEnded": {"post": operation}}
+    of_a_batch = {
+        "type": {"type": "string", "enum": ["batch.succeeded", "batch.failed", "batch.cancelled"]},
+        "timestamp": {"type": "string", "description": "When its last job ended."},
+        "data": {**reference("Batch"), "description": "`jobs` is empty if it would pass 20 kB."},
+    }
+    body = {"content": {"application/json": {"schema": event | {"properties": of_a_batch}}}}
+    batch = operation | {"summary": "A batch has ended", "requestBody": body}
+    return {"jobEnded": {"post": operation}, "batchEnded": {"post": batch}}
 
 
 def _job_routes(examples: JsonObject, list_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
@@ -90,7 +102,7 @@ def _job_routes(examples: JsonObject, list_query: Sequence[JsonObject]) -> dict[
     list_jobs = _operation(
         "list_jobs",
         "List jobs, newest first",
-        {200: _json("A page of jobs, without problems and results.", "JobList")},
+        {200: _json("A page of jobs, without their problems.", "JobList")},
         errors=(414, 422),
         parameters=list_query,
     )
@@ -108,9 +120,46 @@ def _job_routes(examples: JsonObject, list_query: Sequence[JsonObject]) -> dict[
         "/v1/jobs/{id}/cancel": {
             "post": _on_job("cancel_job", "Stop a job; one that has ended is left so", {200: job})
         },
+        "/v1/jobs/{id}/stop": {
+            "post": _on_job("stop_job", "End the search now, with its best answer", {200: job})
+        },
+        "/v1/validations": {
+            "post": _operation(
+                "validate_job",
+                "Check a job without submitting it",
+                {200: _json("It would be accepted.", "Validation")},
+                errors=(413, 415, 422),
+                body={"application/json": {"schema": reference("JobRequest")}},
+            )
+        },
         "/v1/jobs/{id}/webhook/resend": {"post": resend},
         "/v1/webhook-secret": {
             "get": _operation("get_webhook_secret", "Read the secret for your webhooks", secret)
+        },
+    }
+
+
+def _batch_routes() -> dict[str, JsonObject]:
+    batch = _json("The batch.", "Batch")
+    submit = _operation(
+        "submit_batch",
+        "Submit up to 10,000 jobs, all or none",
+        {200: _json("The batch, which ended within the preferred wait.", "Batch"), 202: batch},
+        errors=(413, 415, 422, 429),
+        parameters=[_PREFER, _IDEMPOTENCY_KEY],
+        body={"application/json": {"schema": reference("BatchRequest")}},
+    )
+    read = _on_job("get_batch", "Read a batch", {200: batch})
+    read["parameters"].append(_PREFER)
+    deleted = {204: {"description": "The batch is gone, with its jobs."}}
+    return {
+        "/v1/batches": {"post": submit},
+        "/v1/batches/{id}": {
+            "get": read,
+            "delete": _on_job("delete_batch", "Delete a batch and its jobs", deleted),
+        },
+        "/v1/batches/{id}/cancel": {
+            "post": _on_job("cancel_batch", "Cancel its unfinished jobs", {200: batch})
         },
     }
 
@@ -134,7 +183,7 @@ def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
     )
     report = {200: _text("One self-contained page.", "text/html")}
     model = {200: _text("In free MPS. A problem that has none gets a 409.", "text/plain")}
-    tree = {200: _text("In the Open-PSA format.", "application/xml")}
+    tree = {200: _text("In the Open-PSA format.", "text/xml")}
     table = {200: _text("The design, for a spreadsheet.", "text/csv")}
     return {
         "/v1/jobs/{id}/report.html": {

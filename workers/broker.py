@@ -10,8 +10,9 @@ from typing import Any
 from urllib.parse import quote
 
 from celery import Celery
+from kombu.entity import Queue
 from kombu.exceptions import KombuError
-from redis import Redis, RedisError
+from redis import ReadOnlyError, Redis, RedisError
 from redis.connection import parse_url
 
 from workers.store.connection import TIMEOUT_SECONDS
@@ -19,8 +20,8 @@ from workers.store.connection import TIMEOUT_SECONDS
 TASK = "kofn.run_next_step"
 QUEUE = "kofn:wakeups"
 
-# A few for each solver keeps them all busy until the next sweep.
-_MOST_AT_ONCE = 256
+# A solver that is woken goes on while there is work, so one for each is enough.
+_MOST_AT_ONCE = 64
 
 logger = logging.getLogger(__name__)
 
@@ -41,6 +42,8 @@ def celery_app(redis_url: str) -> Any:
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
         task_default_queue=QUEUE,
+        # Declaring it would write a key outside `kofn:`, which an ACL or a full Redis refuses.
+        task_queues=[Queue(QUEUE, routing_key=QUEUE, no_declare=True)],  # type: ignore[no-untyped-call]
         task_ignore_result=True,
         task_publish_retry=False,
         worker_disable_prefetch=True,
@@ -83,8 +86,13 @@ class Broker:
     def wake(self, count: int = 1) -> None:
         """Never raises: the steps are stored, and a sweeper sends what is missing."""
         try:
-            for _ in range(min(count, _MOST_AT_ONCE)):
-                self._app.send_task(TASK, ignore_result=True)
+            with self._app.producer_or_acquire() as producer:
+                try:
+                    for _ in range(min(count, _MOST_AT_ONCE)):
+                        self._app.send_task(TASK, ignore_result=True, producer=producer)
+                except (KombuError, ReadOnlyError):
+                    producer.connection.collect()  # After a failover it leads to a replica.
+                    raise
         except (KombuError, RedisError, OSError) as error:
             logger.warning("could not wake a worker", extra={"error": str(error)})
 

@@ -17,6 +17,14 @@ RESULT_TOO_LARGE = JobError(
     f"the result is over {MOST_RESULT_BYTES >> 20} MB, too large to store; ask for less detail",
 )
 
+NO_ROOM = JobError(
+    "memory_limit",
+    "the job store had no room for the result; delete jobs that you have collected, or have its "
+    "memory raised, and submit this one again",
+)
+
+STOPPED_TOO_SOON = JobError("time_limit", "the job was stopped before it had any answer")
+
 OVERRAN = JobError(
     "time_limit",
     "the solver ran past the time limit without an answer and was stopped; "

@@ -5,7 +5,8 @@ import json
 import logging
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar
 
 import orjson
 from redis import RedisError
@@ -20,12 +21,15 @@ from kofn.version import VERSION
 from schemas.job_documents import JobError, to_json
 from workers import errors
 from workers.broker import Broker
+from workers.headlines import headline_of
 from workers.slots import Slot
-from workers.store.steps import COMBINE, SOLVE, Claim, Lease, Steps
+from workers.store.steps import COMBINE, SOLVE, Claim, Lease, NoRoom, Steps
 
 T = TypeVar("T")
 
 _RETRY_SECONDS = 0.5
+# Then Celery gets the process back, and replaces it if it has swollen.
+_SPELL_SECONDS = 0.5
 
 logger = logging.getLogger(__name__)
 
@@ -33,11 +37,18 @@ logger = logging.getLogger(__name__)
 @dataclasses.dataclass(frozen=True)
 class _Answer:
     result: bytes
+    headline: str
 
 
 @dataclasses.dataclass(frozen=True)
 class _PartOutput:
     output: bytes | None
+
+
+class _Study(NamedTuple):
+    problem: SplitProblem[Any]
+    stored: bytes
+    shared: bytes
 
 
 _Outcome = _Answer | JobError | Split | _PartOutput
@@ -48,10 +59,19 @@ class Runner:
         self._steps = steps
         self._broker = broker
         self._slot = slot
-        self._studies: dict[str, tuple[SplitProblem[Any], bytes]] = {}
+        self._studies: dict[str, _Study] = {}
 
-    def run_next_step(self) -> None:
-        """Claim a step, run it and store its outcome. With no step waiting, do nothing."""
+    def run_steps(self) -> None:
+        """Run the steps that wait, for a short spell. A wake-up costs more than a small job."""
+        ends_at = time.monotonic() + _SPELL_SECONDS
+        while not self._slot.is_closing and self._run_next_step():
+            if time.monotonic() > ends_at:
+                with suppress(RedisError):
+                    self._broker.top_up(min(1, self._steps.waiting()))
+                return
+
+    def _run_next_step(self) -> bool:
+        """Claim a step, run it and store its outcome. False if there is none."""
         try:
             # This process may have replaced a dead one before the watchdog noticed.
             if (orphan := self._slot.lease()) and self._steps.lose(orphan):
@@ -59,11 +79,13 @@ class Runner:
             claim = self._steps.claim()
         except RedisError as error:
             logger.warning("could not claim a job", extra={"error": str(error)})
-            return
+            return False
         if claim is None:
-            return
+            return False
         lease = claim.lease
         self._slot.occupy(lease, claim.remaining_seconds)
+        if claim.is_stopped:
+            self._slot.ask_to_finish(lease)
         if lease.step == SOLVE:
             logger.info("job started", extra={"job_id": lease.job_id})
         try:
@@ -74,22 +96,27 @@ class Runner:
             logger.info("solver stopped", extra={"job_id": lease.job_id})
         finally:
             self._slot.vacate()
+        return True
 
     def _outcome(self, claim: Claim) -> _Outcome:
         control = Control(
             claim.remaining_seconds,
             cancelled=self._slot.asked_to_stop,
             on_progress=self._slot.report,
+            stopped=self._slot.asked_to_finish,
+            on_best=self._slot.report_best,
         )
         try:
             if claim.problem is not None:
-                return self._solve(_load(claim.problem, claim.release), control)
+                return self._solve(_load(claim.problem, claim.release), claim.problem, control)
             if claim.lease.step == COMBINE:
                 return self._combine(claim, control)
             return self._solve_part(claim, control)
         except Cancelled:
             raise
         except OutOfTime:
+            if self._slot.asked_to_finish():
+                return errors.STOPPED_TOO_SOON
             return errors.out_of_time(claim.time_limit_seconds)
         except InvalidProblem as invalid:
             return errors.invalid(invalid)
@@ -99,9 +126,9 @@ class Runner:
             logger.exception("the solver raised", extra={"job_id": claim.lease.job_id})
             return errors.unexpected(error)
 
-    def _solve(self, problem: Problem[Any], control: Control) -> _Outcome:
+    def _solve(self, problem: Problem[Any], stored: bytes, control: Control) -> _Outcome:
         if not isinstance(problem, SplitProblem):
-            return _answer(problem.solve(control))
+            return _answer(stored, problem.solve(control))
         started = time.perf_counter()
         split = problem.split(control.without_progress())
         if split.part_count > 1:
@@ -111,10 +138,12 @@ class Runner:
             for index in range(split.part_count)
         ]
         result = problem.combine(split.shared, parts, control.without_progress())
-        return _answer(dataclasses.replace(result, solve_seconds=time.perf_counter() - started))
+        return _answer(
+            stored, dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
+        )
 
     def _solve_part(self, claim: Claim, control: Control) -> _PartOutput:
-        problem, shared = self._study(claim)
+        problem, _, shared = self._study(claim)
         try:
             control.check()
             return _PartOutput(problem.solve_part(shared, int(claim.lease.step), control))
@@ -124,15 +153,15 @@ class Runner:
     def _combine(self, claim: Claim, control: Control) -> _Outcome:
         started = time.perf_counter()
         job_id = claim.lease.job_id
-        problem, shared = self._study(claim)
+        problem, stored, shared = self._study(claim)
         del self._studies[job_id]
         if (parts := self._patiently(lambda: self._steps.part_outputs(job_id))) is None:
             raise Cancelled
         result = problem.combine(shared, parts, control)
         seconds = claim.spent_seconds + time.perf_counter() - started
-        return _answer(dataclasses.replace(result, solve_seconds=seconds))
+        return _answer(stored, dataclasses.replace(result, solve_seconds=seconds))
 
-    def _study(self, claim: Claim) -> tuple[SplitProblem[Any], bytes]:
+    def _study(self, claim: Claim) -> _Study:
         """A split job's problem and what its parts share. The last two are kept loaded."""
         job_id = claim.lease.job_id
         if job_id not in self._studies:
@@ -140,13 +169,19 @@ class Runner:
                 raise Cancelled
             problem = _load(inputs[0], claim.release)
             assert isinstance(problem, SplitProblem)
-            self._studies = dict([*self._studies.items()][-1:]) | {job_id: (problem, inputs[1])}
+            self._studies = dict([*self._studies.items()][-1:]) | {job_id: _Study(problem, *inputs)}
         return self._studies[job_id]
 
     def _store(self, lease: Lease, outcome: _Outcome) -> None:
+        try:
+            self._store_if_room(lease, outcome)
+        except NoRoom:
+            self._store_if_room(lease, errors.NO_ROOM)
+
+    def _store_if_room(self, lease: Lease, outcome: _Outcome) -> None:
         about = {"job_id": lease.job_id}
         match outcome:
-            case _Answer(result) if self._steps.succeed(lease, result):
+            case _Answer(result, headline) if self._steps.succeed(lease, result, headline):
                 logger.info("job succeeded", extra=about)
             case JobError(code) if self._steps.fail(lease, outcome):
                 logger.warning("job failed", extra={**about, "error": code})
@@ -174,6 +209,7 @@ def _load(stored: bytes, release: str) -> Problem[Any]:
     return restore_problem(orjson.loads(stored))
 
 
-def _answer(result: Result) -> _Answer | JobError:
-    text = to_json(dump(result))
-    return _Answer(text) if len(text) <= errors.MOST_RESULT_BYTES else errors.RESULT_TOO_LARGE
+def _answer(problem: bytes, result: Result) -> _Answer | JobError:
+    if len(text := to_json(data := dump(result))) > errors.MOST_RESULT_BYTES:
+        return errors.RESULT_TOO_LARGE
+    return _Answer(text, headline_of(problem, data))

@@ -35,6 +35,7 @@ class Settings:
     api_processes: int = 2
     submissions_per_minute: int = 60_000
     max_unfinished_jobs: int = 50_000
+    max_stored_mb: float | None = None
     retention_days: float = 30.0
     job_memory_mb: int = 2048
     shutdown_grace_seconds: float = 5.0
@@ -152,6 +153,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "api_processes": _count,
     "submissions_per_minute": _count,
     "max_unfinished_jobs": _count,
+    "max_stored_mb": _amount,
     "retention_days": _amount,
     "job_memory_mb": _count,
     "shutdown_grace_seconds": _amount,

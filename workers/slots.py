@@ -11,6 +11,8 @@ import os
 import time
 from collections.abc import Sequence
 
+import orjson
+
 from workers.store.steps import Lease
 
 
@@ -21,10 +23,14 @@ class Slot(ctypes.Structure):
         ("pid", ctypes.c_int64),
         ("_number", ctypes.c_int64),
         ("_stopped_number", ctypes.c_int64),
+        ("_finishing_number", ctypes.c_int64),
+        ("is_closing", ctypes.c_bool),
         ("_job_id", ctypes.c_char * 32),
         ("_step", ctypes.c_char * 16),
         ("deadline", ctypes.c_double),
-        ("progress", ctypes.c_double),
+        ("_started", ctypes.c_double),
+        ("_reported", ctypes.c_double),
+        ("_best", ctypes.c_double * 3),
     )
 
     def occupy(self, lease: Lease, seconds: float) -> None:
@@ -32,8 +38,9 @@ class Slot(ctypes.Structure):
         self.pid = os.getpid()
         self._job_id = lease.job_id.encode()
         self._step = lease.step.encode()
-        self.deadline = time.monotonic() + seconds
-        self.progress = 0.0
+        self._started = time.monotonic()
+        self.deadline = self._started + seconds
+        self._reported, self._best[0] = 0.0, math.nan
         # Written last, so that a reader never pairs it with the previous step.
         self._number = lease.number
 
@@ -56,8 +63,29 @@ class Slot(ctypes.Structure):
     def asked_to_stop(self) -> bool:
         return bool(self._stopped_number == self._number)
 
+    def ask_to_finish(self, lease: Lease) -> None:
+        self._finishing_number = lease.number
+
+    def asked_to_finish(self) -> bool:
+        return bool(self._finishing_number == self._number)
+
     def report(self, progress: float) -> None:
-        self.progress = progress
+        self._reported = progress
+
+    @property
+    def progress(self) -> float:
+        """A search that cannot tell how far it is still ends at its time limit."""
+        spent = (time.monotonic() - self._started) / max(self.deadline - self._started, 1e-3)
+        return float(max(self._reported, min(spent, 0.99)))
+
+    def report_best(self, objective: float, bound: float | None, gap: float | None) -> None:
+        self._best[1:] = [math.nan if figure is None else figure for figure in (bound, gap)]
+        self._best[0] = objective
+
+    @property
+    def best(self) -> bytes:
+        """As JSON, in which a NaN is null; or empty."""
+        return b"" if math.isnan(self._best[0]) else orjson.dumps(list(self._best))
 
 
 def shared_slots(count: int) -> Sequence[Slot]:

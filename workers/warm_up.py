@@ -18,7 +18,7 @@ _LIBRARIES = (
     "scipy.sparse.csgraph",
     "scipy.special",
 )
-_NOT_FOR_SOLVING = ("kofn.reports.", "kofn.formats.parts_lists.")
+_NOT_FOR_SOLVING = ("kofn.formats.parts_lists.", "kofn.reports.page", "kofn.reports.terminal")
 
 logger = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from schemas.job_documents import JobError
 from workers import errors
 from workers.broker import Broker
 from workers.slots import Slot
-from workers.store.steps import Lease, Steps
+from workers.store.steps import Lease, Renewal, Steps
 
 INTERVAL_SECONDS = 0.2
 # A solver that is asked to stop gets this long to do so, which keeps a cancel under two seconds.
@@ -50,6 +50,8 @@ class Watchdog:
     def shut_down_within(self, seconds: float) -> None:
         """Hand back whatever is still running after this long."""
         self._hand_back_at = min(self._hand_back_at, time.monotonic() + seconds)
+        for slot in self._slots:
+            slot.is_closing = True
 
     def patrol(self) -> None:
         """Look once at every running step: enforce its limits, then tell the store how it is."""
@@ -99,8 +101,10 @@ class Watchdog:
             self._ask_to_stop(watch)
         elif watch.dead:
             self._requeue(self._steps.lose, lease, "a solver's process died")
-        elif not self._steps.renew(lease, watch.slot.progress):
+        elif not (renewal := self._steps.renew(lease, watch.slot.progress, watch.slot.best)):
             self._ask_to_stop(watch)
+        elif renewal is Renewal.FINISH:
+            watch.slot.ask_to_finish(lease)
 
     def _requeue(self, how: Callable[[Lease], bool], lease: Lease, message: str) -> None:
         if how(lease):

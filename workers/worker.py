@@ -23,6 +23,7 @@ from workers.store.health import Health
 from workers.store.jobs import Jobs
 from workers.store.outbox import Outbox
 from workers.store.steps import Steps
+from workers.store.upgrade import Upgrade
 from workers.webhooks.courier import Courier
 
 _ANNOUNCE_SECONDS = 2.0
@@ -38,7 +39,7 @@ class Worker:
         self._slots = shared_slots(concurrency)
         self._app = celery_app(redis_url)
         self._app.conf.update(
-            imports=["workers.tasks"], kofn_redis_url=redis_url, kofn_slots=self._slots
+            imports=["workers.tasks"], kofn_settings=settings, kofn_slots=self._slots
         )
         self._health = Health(redis)
         jobs, steps, broker = Jobs(redis), Steps(redis), Broker(self._app, redis)
@@ -51,6 +52,7 @@ class Worker:
             Periodic("watchdog", self._watchdog.patrol, watchdog.INTERVAL_SECONDS),
             Periodic("sweeper", sweep, sweeper.INTERVAL_SECONDS),
             Periodic("announcer", lambda: self._health.announce(self._name), _ANNOUNCE_SECONDS),
+            Periodic("upgrade", Upgrade(redis).carry_on, sweeper.INTERVAL_SECONDS),
             self._courier.rounds,
         ]
 

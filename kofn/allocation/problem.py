@@ -21,6 +21,11 @@ class Allocation(Problem[AllocationResult], AllocationSpec):
     def _faults(self) -> Iterable[Fault]:
         return allocation_faults(self)
 
+    def _doubts(self) -> Iterable[str]:
+        from kofn.allocation.solver import doubts
+
+        return doubts(self)
+
     def _solve(self, control: Control) -> AllocationResult:
         from kofn.allocation.solver import allocate
 

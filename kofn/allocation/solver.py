@@ -34,8 +34,17 @@ def allocate(problem: AllocationSpec, control: Control) -> AllocationResult:
     goal = goal_of(problem, allocator.resources)
     warnings = list(about_the_data(allocator))
     share = 0.3 if problem.frontier else 1.0
+
+    def show(found: Found) -> None:
+        fields = _design_fields(allocator, found, goal, control, [])
+        if control.on_best:
+            control.on_best(fields["objective"], fields["bound"], fields["gap"])
+
     try:
-        found = allocator.best(goal, control.phase(0, share), METHODS[problem.method])
+        if control.on_best and problem.method == "auto":
+            found = allocator.best_with_previews(goal, control.phase(0, share), show)
+        else:
+            found = allocator.best(goal, control.phase(0, share), METHODS[problem.method])
     except (TooLarge, OutOfTime) as stop:
         fields = _without_design("unknown", _WHY_STOPPED[type(stop)])
         return AllocationResult(**fields, method=problem.method, warnings=warnings)
@@ -54,6 +63,10 @@ def allocate(problem: AllocationSpec, control: Control) -> AllocationResult:
     if problem.explain:
         fields |= working_fields(allocator, goal, found, control.without_progress(), warnings)
     return AllocationResult(**fields, method=problem.method, warnings=warnings)
+
+
+def doubts(problem: AllocationSpec) -> list[str]:
+    return list(about_the_data(Allocator(with_count(problem), Control())))
 
 
 def _design_fields(

@@ -21,7 +21,8 @@ class TooLarge(Exception):
 class Control:
     """A time limit, a way to cancel and a progress callback, all optional.
 
-    Solvers call `cancelled` and `on_progress` often, so both should be cheap.
+    Once `stopped` is true, the solver ends as at its time limit. `on_best` gets a long
+    allocation's objective, bound and gap early. The others are called often, so should be cheap.
     """
 
     def __init__(
@@ -30,20 +31,27 @@ class Control:
         *,
         cancelled: Callable[[], bool] | None = None,
         on_progress: Callable[[float], None] | None = None,
+        stopped: Callable[[], bool] | None = None,
+        on_best: Callable[[float, float | None, float | None], None] | None = None,
     ) -> None:
         self._deadline = time.monotonic() + time_limit_seconds
         self._cancelled = cancelled
         self._on_progress = on_progress
+        self._stopped, self._deadline_if_stopped = stopped, -math.inf
+        self.on_best = on_best
 
     @property
     def remaining_seconds(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        deadline = self._deadline
+        if self._stopped is not None and self._stopped():
+            deadline = min(deadline, self._deadline_if_stopped)
+        return max(0.0, deadline - time.monotonic())
 
     def expired(self) -> bool:
         """Whether it is time to return the best answer so far. Raises `Cancelled`."""
         if self._cancelled is not None and self._cancelled():
             raise Cancelled
-        return time.monotonic() >= self._deadline
+        return not self.remaining_seconds
 
     def check(self) -> None:
         """Like `expired`, for work that is useless unless finished. Raises `OutOfTime`."""
@@ -72,5 +80,6 @@ class Control:
     def with_at_least(self, seconds: float) -> "Control":
         """The control for a step without which there would be no answer at all."""
         step = copy.copy(self)
-        step._deadline = max(self._deadline, time.monotonic() + seconds)
+        step._deadline_if_stopped = time.monotonic() + seconds
+        step._deadline = max(self._deadline, step._deadline_if_stopped)
         return step

@@ -121,6 +121,10 @@ class Problem(ABC, Generic[ResultT]):
     def _faults(self) -> Iterable[Fault]:
         """Faults between fields, each of which is within its own limits. Must be cheap."""
 
+    def _doubts(self) -> Iterable[str]:
+        """Those of a result's warnings that need no solving."""
+        return ()
+
     @abstractmethod
     def _solve(self, control: Control) -> ResultT: ...
 

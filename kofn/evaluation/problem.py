@@ -31,6 +31,11 @@ class Evaluation(Problem[EvaluationResult], EvaluationSpec):
     def _faults(self) -> Iterable[Fault]:
         return evaluation_faults(self)
 
+    def _doubts(self) -> Iterable[str]:
+        from kofn.evaluation.solver import doubts
+
+        return doubts(self)
+
     def _solve(self, control: Control) -> EvaluationResult:
         from kofn.evaluation.solver import solve
 

@@ -115,6 +115,10 @@ def _build(problem: EvaluationSpec, group: Subsystem, index: Index, control: Con
     return builds[lives.means.argmax()]
 
 
+def doubts(problem: EvaluationSpec) -> Iterator[str]:
+    return _left_out(problem, allowed_indices(problem))
+
+
 def _left_out(problem: EvaluationSpec, indices: list[Index]) -> Iterator[str]:
     """Why an index is missing that some of the data were clearly meant for."""
     units = [unit for group in problem.subsystems for unit in group.alternatives]

@@ -64,11 +64,14 @@ def _depth(value: Any) -> int:
     return 1 + max(map(_depth, value.values() if isinstance(value, dict) else value), default=0)
 
 
+WebhookUrl = Annotated[str, Length(1, 2000), Test(_url_flaw)]
+
+
 @dataclass(frozen=True, kw_only=True)
 class JobOptions:
     time_limit_seconds: Annotated[float, Range(0, LONGEST_JOB_SECONDS, open_low=True)] = 300.0
     """How long the solver may run. Time in the queue does not count."""
-    webhook_url: Annotated[str, Length(1, 2000), Test(_url_flaw)] | None = None
+    webhook_url: WebhookUrl | None = None
     """An http or https address that is sent the job when it ends."""
     metadata: Annotated[Mapping[str, Any], Test(_metadata_flaw)] | None = None
     """Any object of your own, up to 16 kB. It comes back unchanged."""

@@ -2,6 +2,7 @@
 
 from flask import current_app
 
+from schemas.job import JobSchema
 from service.api.bodies import BodyReader
 from service.api.side_process import SideProcess
 from service.api.waiting import Endings
@@ -9,8 +10,10 @@ from workers.broker import Broker, celery_app
 from workers.settings import Settings
 from workers.store.connection import connect
 from workers.store.health import Health
-from workers.store.jobs import Jobs, Quota
+from workers.store.jobs import Jobs
 from workers.store.outbox import Outbox
+from workers.store.room import Room
+from workers.store.submit import Intake, Quota
 
 
 class Backend:
@@ -20,7 +23,9 @@ class Backend:
         redis_url = settings.required_redis_url()
         redis = connect(redis_url)
         self.settings = settings
-        self.quota = Quota(settings.submissions_per_minute, settings.max_unfinished_jobs)
+        self.job_schema = JobSchema(settings.webhook_allow.refusal)
+        self.room = Room(redis, settings.redis_memory_mb << 20)
+        self.intake = Intake(redis, self.room)
         self.jobs = Jobs(redis)
         self.outbox = Outbox(redis)
         self.health = Health(redis)
@@ -29,6 +34,15 @@ class Backend:
         # Apart, because an upload keeps its turn while it waits for the side process.
         self.job_bodies, self.uploads = BodyReader(), BodyReader()
         self.side_process = SideProcess()
+
+    @property
+    def quota(self) -> Quota:
+        settings, stored = self.settings, 0
+        if settings.max_stored_mb:
+            stored = max(1, round(settings.max_stored_mb * 2**20))
+        elif len(set(settings.api_keys.values())) > 1:
+            stored = self.room.limit // 2
+        return Quota(settings.submissions_per_minute, settings.max_unfinished_jobs, stored)
 
 
 def backend() -> Backend:

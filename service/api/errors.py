@@ -81,8 +81,9 @@ def _broken_body(_: Exception) -> Response:
     return _answer(ApiError(400, "the body was cut short, or its chunks are malformed"))
 
 
-def _no_such_job(_: NoSuchJob) -> Response:
-    return _answer(ApiError(404, "there is no such job; it may have been deleted, or have expired"))
+def _no_such_job(what: NoSuchJob) -> Response:
+    detail = f"there is no such {what}; it may have been deleted, or have expired"
+    return _answer(ApiError(404, detail))
 
 
 def _store_unavailable(error: RedisError) -> Response:

@@ -45,15 +45,13 @@ def model(job_id: str) -> Response:
 
 @blueprint.get("/jobs/<job_id>/fault-tree.xml")
 def fault_tree(job_id: str) -> Response:
-    return _download(
-        _present(_fault_tree_of, job_id), "application/xml", f"fault-tree-{job_id}.xml"
-    )
+    return _download(_present(_fault_tree_of, job_id), "text/xml", f"fault-tree-{job_id}.xml")
 
 
 @blueprint.post("/imports")
 def import_parts_list() -> Response:
     """Read an uploaded parts list, or a fault tree, or both, into a system."""
-    current_owner()
+    owner = current_owner()
     options = dump(load_query(ReadOptions))
     charset = request.mimetype_params.get("charset", "").lower()
     # Clients declare UTF-8 without looking, and it is detected anyway.
@@ -64,22 +62,36 @@ def import_parts_list() -> Response:
     ):
         options["encoding"] = charset
     with _uploaded_files() as files:
-        return json_response(backend().side_process.run(_system_json, files, options))
+        return json_response(backend().side_process.run(owner, _system_json, files, options))
 
 
-def _download(text: str, media_type: str, name: str) -> Response:
+def _download(text: bytes, media_type: str, name: str) -> Response:
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(text, mimetype=media_type, headers=headers)
 
 
-def _present(render: Callable[[Any], str], job_id: str, needs_result: bool = True) -> str:
-    job = backend().jobs.get(job_id, current_owner())
-    if needs_result and job.summary.status != "succeeded":
-        raise ApiError(409, f"this job has no result to show: its status is {job.summary.status}")
+def _present(render: Callable[[Any], str], job_id: str, needs_result: bool = True) -> bytes:
+    status = backend().jobs.summary(job_id, current_owner()).status
+    if needs_result and status != "succeeded":
+        raise ApiError(409, f"this job has no result to show: its status is {status}")
     try:
-        return backend().side_process.run(_render_json, render, job.as_json())
+        return drawn_once(job_id, render.__name__, render)
     except InvalidProblem as refusal:
         raise ApiError(409, refusal.faults[0].detail) from None
+
+
+def drawn_once(job_id: str, name: str, render: Callable[[Any], str]) -> bytes:
+    """What `render` makes of a job that is known to be the caller's, and will not change."""
+    jobs, side_process, owner = backend().jobs, backend().side_process, current_owner()
+    if content := jobs.drawing(job_id, name):
+        return content
+    with side_process.turns.of(owner):
+        # It may have been drawn for a request that was ahead in the line.
+        if not (content := jobs.drawing(job_id, name)):
+            job = jobs.get(job_id, owner).as_json()
+            content = side_process.run_in_turn(_render_json, render, job)
+            jobs.keep_drawing(job_id, name, content, backend().room)
+    return content
 
 
 def _model_of(job: Any) -> str:
@@ -94,8 +106,8 @@ def _fault_tree_of(job: Any) -> str:
     return fault_tree_of(job)
 
 
-def _render_json(render: Callable[[Any], str], job: bytes) -> str:
-    return render(json.loads(job))
+def _render_json(render: Callable[[Any], str], job: bytes) -> bytes:
+    return render(json.loads(job)).encode()
 
 
 @contextmanager

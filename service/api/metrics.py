@@ -25,11 +25,14 @@ _GAUGES = [
     ("waiting_parts", "kofn_parts_queued", "Parts of split jobs waiting for a worker."),
     ("workers", "kofn_workers", "Workers that are alive."),
     ("pending_webhooks", "kofn_webhooks_pending", "Webhooks of ended jobs not yet delivered."),
+    ("stored", "kofn_stored_bytes", "What the jobs of all owners take, as quotas count it."),
     ("used_memory", "kofn_redis_used_bytes", "Memory that Redis uses."),
     ("max_memory", "kofn_redis_max_bytes", "Memory that Redis may use, or 0 for no limit."),
 ]
 _COUNTERS = [
     ("accepted", "kofn_jobs_accepted", "Jobs accepted."),
+    ("batches", "kofn_batches_accepted", "Batches accepted."),
+    ("stopped", "kofn_jobs_stopped", "Jobs asked to end with their best answer so far."),
     ("lost_attempts", "kofn_attempts_lost", "Attempts whose process died or fell silent."),
     ("webhook:delivered", "kofn_webhook_deliveries", "Webhook attempts that succeeded."),
     ("webhook:failed", "kofn_webhook_failures", "Webhook attempts that failed."),

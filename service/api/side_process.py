@@ -8,18 +8,17 @@ import pickle
 import select
 import subprocess
 import sys
-import threading
 import traceback
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from kofn.core.faults import InvalidProblem
 from service.api.errors import retry_later
+from service.api.turns import Turns
 
 T = TypeVar("T")
 
 _PATIENCE_SECONDS = 60
-_MOST_QUEUED = 32
 
 
 class SideProcess:
@@ -27,18 +26,15 @@ class SideProcess:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._turn = threading.Lock()
-        self._places = threading.Semaphore(_MOST_QUEUED)
+        self.turns = Turns()
 
-    def run(self, function: Callable[..., T], *arguments: Any, **options: Any) -> T:
+    def run(self, owner: str, function: Callable[..., T], *arguments: Any) -> T:
         """Call a module-level function there. Of its errors, `InvalidProblem` keeps its type."""
-        if not self._places.acquire(blocking=False):
-            raise retry_later(503, "too many reports and imports are in hand; try again shortly", 5)
-        try:
-            with self._turn:
-                succeeded, value = self._exchange((function, arguments, options))
-        finally:
-            self._places.release()
+        with self.turns.of(owner):
+            return self.run_in_turn(function, *arguments)
+
+    def run_in_turn(self, function: Callable[..., T], *arguments: Any) -> T:
+        succeeded, value = self._exchange((function, arguments))
         if not succeeded:
             raise value
         result: T = value
@@ -70,10 +66,10 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     while True:
-        function, arguments, options = pickle.load(sys.stdin.buffer)
+        function, arguments = pickle.load(sys.stdin.buffer)
         outcome: tuple[bool, Any]
         try:
-            outcome = True, function(*arguments, **options)
+            outcome = True, function(*arguments)
         except InvalidProblem as invalid:
             outcome = False, invalid
         except Exception:

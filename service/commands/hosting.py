@@ -1,8 +1,9 @@
 """What the commands that run or manage a service have in common."""
 
+import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +11,8 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
+    from redis import Redis
+
     from workers.settings import Settings
 
 host_option = click.option(
@@ -31,9 +34,15 @@ data_dir_option = click.option(
 )
 
 
-def _core_count() -> int:
+def _core_count(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
+    """Within a container's limit, as either version of control groups gives it."""
     usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1
+    cores = len(usable(0)) if usable else os.cpu_count() or 1
+    for names in ["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]:
+        with suppress(OSError, ValueError):
+            quota, period = map(int, " ".join((cgroup / one).read_text() for one in names).split())
+            return min(cores, math.ceil(quota / period)) if quota > 0 else cores
+    return cores
 
 
 concurrency_option = partial(
@@ -59,3 +68,25 @@ def configured() -> Iterator["Settings"]:
         yield settings
     except SetupError as error:
         raise click.ClickException(str(error)) from None
+
+
+@contextmanager
+def opened_store(settings: "Settings", data_dir: Path) -> Iterator["Redis"]:
+    """The service's Redis. An embedded one is started for the while if it is not running."""
+    from redis import RedisError
+
+    from service.launcher.embedded_redis import DataDirInUse, embedded_redis, running_url
+    from workers.store.connection import connect
+
+    if settings.redis_url is None and not data_dir.is_dir():
+        raise click.ClickException(f"{data_dir} does not exist; give the service's --data-dir")
+    with ExitStack() as stack:
+        try:
+            embedded = embedded_redis(data_dir, settings.redis_memory_mb)
+            url = settings.redis_url or stack.enter_context(embedded).url
+        except DataDirInUse:
+            url = running_url(data_dir)
+        try:
+            yield connect(url)
+        except RedisError as error:
+            raise click.ClickException(f"Redis is unavailable: {error}") from None

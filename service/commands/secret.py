@@ -1,12 +1,10 @@
 """`kofn secret`."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import click
 
-from service.commands.hosting import configured, data_dir_option
+from service.commands.hosting import configured, data_dir_option, opened_store
 
 
 @click.command()
@@ -17,10 +15,7 @@ def secret(owner: str | None, data_dir: Path) -> None:
 
     Run it with the service's own settings and data directory. The service need not be running.
     """
-    from redis import RedisError
-
     from workers.settings import ANONYMOUS
-    from workers.store.connection import connect
     from workers.store.outbox import Outbox
 
     with configured() as settings:
@@ -32,22 +27,5 @@ def secret(owner: str | None, data_dir: Path) -> None:
         if owner is None and settings.webhook_secret:
             click.echo(settings.webhook_secret)
             return
-        try:
-            with _redis_url(settings.redis_url, data_dir, settings.redis_memory_mb) as url:
-                click.echo(Outbox(connect(url)).secret(owner or ANONYMOUS))
-        except RedisError as error:
-            raise click.ClickException(f"Redis is unavailable: {error}") from None
-
-
-@contextmanager
-def _redis_url(given: str | None, data_dir: Path, memory_mb: int) -> Iterator[str]:
-    from service.launcher.embedded_redis import DataDirInUse, embedded_redis, running_url
-
-    if given is None and not data_dir.is_dir():
-        raise click.ClickException(f"{data_dir} does not exist; give the service's --data-dir")
-    with ExitStack() as stack:
-        try:
-            url = given or stack.enter_context(embedded_redis(data_dir, memory_mb)).url
-        except DataDirInUse:
-            url = running_url(data_dir)
-        yield url
+        with opened_store(settings, data_dir) as redis:
+            click.echo(Outbox(redis).secret(owner or ANONYMOUS))

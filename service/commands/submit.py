@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import uuid
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,12 +12,11 @@ from service.commands.job_options import EXIT_CODES, TypedOptions, job_options
 from service.commands.job_progress import showing_progress
 
 if TYPE_CHECKING:
+    from kofn.client import Connection, ServiceError
     from kofn.reports.pieces.summary import Json
-    from service.commands.job_client import JobClient
 
 # An accepted job outlives a restart of the service, so it is worth waiting for one.
 _LONGEST_OUTAGE_SECONDS = 120
-_RETRY_SECONDS = 1
 
 
 @click.command(epilog=EXIT_CODES)
@@ -44,53 +43,69 @@ def submit(url: str, api_key: str | None, **typed: Any) -> None:
       kofn submit parts.xlsx --budget cost=105 --url https://kofn.example.com
     """
     with plain_endings():
-        from service.commands.job_client import JobClient, Rejected
+        from kofn.client import Connection, JobFailed, ServiceError, result_of
+        from kofn.core.faults import InvalidProblem
         from service.commands.job_input import read_job
         from service.commands.job_output import deliver
 
         options = TypedOptions(**typed)
         read = read_job(options)
-        client = JobClient(url, api_key)
-        job = None
         try:
-            job = client.submit(read.job)
-            job = _await_end(client, job)
-        except Rejected as rejected:
-            raise read.refusal(rejected.faults) from None
-        except KeyboardInterrupt:
-            try:
-                # If the reply to the submission was cut off, sending it again gives the job's id.
-                client.cancel((job or client.submit(read.job))["id"])
-            except (Stop, Rejected):
-                tell("The service did not confirm the cancellation.")
-            raise
-        _require_success(job)
+            job = _run(Connection(url, api_key, patience_seconds=0), read.job)
+            result_of(job)
+        except InvalidProblem as invalid:
+            raise read.refusal([(one.pointer, one.detail) for one in invalid.faults]) from None
+        except ValueError as error:
+            raise Stop(Exit.BAD_INPUT, str(error).replace("the url", "--url")) from None
+        except ServiceError as error:
+            raise _explained(error, url, api_key) from None
+        except JobFailed as failed:
+            codes = {"cancelled": Exit.CANCELLED, "time_limit": Exit.OUT_OF_TIME}
+            raise Stop(codes.get(failed.code, Exit.FAILED), str(failed)) from None
         deliver(job, options)
 
 
-def _await_end(client: JobClient, job: Json) -> Json:
-    from service.commands.job_client import Outage
+def _run(connection: Connection, request: Json) -> Json:
+    from kofn.client import ServiceError
+    from kofn.core.faults import InvalidProblem
 
-    last_heard = time.monotonic()
+    key, job = str(uuid.uuid4()), None
+    try:
+        job = connection.submit("jobs", request, key)
+        return _await_end(connection, job)
+    except KeyboardInterrupt:
+        connection.patience_seconds = 0
+        try:
+            # If the reply to the submission was cut off, sending it again gives the job's id.
+            job = job or connection.submit("jobs", request, key)
+            connection.call("POST", f"jobs/{job['id']}/cancel")
+        except (ServiceError, InvalidProblem):
+            tell("The service did not confirm the cancellation.")
+        raise
+
+
+def _await_end(connection: Connection, job: Json) -> Json:
+    from kofn.client import ServiceUnavailable
+
+    connection.patience_seconds = _LONGEST_OUTAGE_SECONDS
     with showing_progress("Queued") as progress:
-        while job["status"] in ("queued", "running"):
-            try:
-                job = client.poll(job["id"])
-            except Outage:
-                if time.monotonic() - last_heard > _LONGEST_OUTAGE_SECONDS:
-                    tell(f"The job goes on as {client.url}/v1/jobs/{job['id']}")
-                    raise
-                progress.activity = "Waiting for the service"
-                time.sleep(_RETRY_SECONDS)
-                continue
-            last_heard = time.monotonic()
-            progress.activity, progress.fraction = job["status"].capitalize(), job["progress"]
-    return job
+
+        def show(latest: Json | None) -> None:
+            progress.activity = (
+                latest["status"].capitalize() if latest else "Waiting for the service"
+            )
+            progress.fraction = latest["progress"] if latest else progress.fraction
+
+        try:
+            return connection.await_end("jobs", job, show)
+        except ServiceUnavailable:
+            tell(f"The job goes on as {connection.url}/v1/jobs/{job['id']}")
+            raise
 
 
-def _require_success(job: Json) -> None:
-    if job["status"] == "cancelled":
-        raise Stop(Exit.CANCELLED, f"the job {job['id']} was cancelled")
-    if job["status"] == "failed":
-        code = Exit.OUT_OF_TIME if job["error"]["code"] == "time_limit" else Exit.FAILED
-        raise Stop(code, f"the job {job['id']} failed: {job['error']['detail']}")
+def _explained(error: ServiceError, url: str, api_key: str | None) -> Stop:
+    if error.status == 401:
+        trouble = "does not know this API key" if api_key else "needs an API key"
+        return Stop(Exit.UNAVAILABLE, f"{url} {trouble}; set KOFN_API_KEY")
+    remedy = "" if error.status else "; start kofn serve, or give --url"
+    return Stop(Exit.BAD_INPUT if error.status == 413 else Exit.UNAVAILABLE, f"{error}{remedy}")

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import re
+import shutil
 import tempfile
 import time
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ from workers.store.connection import connect
 _USABLE_SOCKET = re.compile(r"[\w./-]{1,100}", re.ASCII)
 _LOCK_SECONDS = 1.0
 _SAVE_SECONDS = 30.0
+_LEAST_FREE_BYTES = 1 << 20
 
 DURABLE = ("--appendonly", "yes", "--appendfsync", "always", "--maxmemory-policy", "noeviction")
 
@@ -49,6 +51,8 @@ def embedded_redis(data_dir: Path, memory_mb: int) -> Iterator[EmbeddedRedis]:
             socket_path = stack.enter_context(_socket_path(data_dir))
         except OSError as error:
             raise SetupError(f"cannot use {data_dir} as the data directory: {error}") from None
+        if fault := disk_fault(data_dir):
+            raise SetupError(fault)
         command = [
             server_binary(),
             *("--port", "0", "--unixsocket", str(socket_path), "--unixsocketperm", "600"),
@@ -64,6 +68,13 @@ def embedded_redis(data_dir: Path, memory_mb: int) -> Iterator[EmbeddedRedis]:
         stack.callback(server.child.ask_to_stop)
         _await_answer(server, data_dir)
         yield server
+
+
+def disk_fault(data_dir: Path) -> str | None:
+    """The server stops rather than lose a write, and would stop again at each start."""
+    if shutil.disk_usage(data_dir).free >= _LEAST_FREE_BYTES:
+        return None
+    return f"the disk that holds {data_dir} is full; free some space, and no accepted job is lost"
 
 
 def server_binary() -> str:

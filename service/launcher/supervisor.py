@@ -1,6 +1,7 @@
 """Starts the parts, restarts those that die, and stops them in order."""
 
 import http.client
+import logging
 import signal
 import socket
 import sys
@@ -11,13 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from service.launcher.children import Child
-from service.launcher.embedded_redis import embedded_redis
+from service.launcher.embedded_redis import disk_fault, embedded_redis
 from service.listener import local_address
 from workers.settings import Settings, SetupError
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _PATROL_SECONDS = 0.2
 _STOP_SECONDS = 10.0
+
+logger = logging.getLogger(__name__)
 
 
 class _Stop(BaseException):
@@ -47,6 +50,8 @@ def supervise(
             _await_readiness(listener, [*children, *tiers])
             on_ready()
             while True:
+                if not all(child.running for child in children):
+                    _await_disk_space(data_dir)
                 for child in [*children, *tiers]:
                     child.restart_if_dead()
                 time.sleep(_PATROL_SECONDS)
@@ -55,6 +60,13 @@ def supervise(
         finally:
             _on_stop_signals(signal.SIG_IGN)
             listener.close()
+
+
+def _await_disk_space(data_dir: Path) -> None:
+    if fault := disk_fault(data_dir):
+        logger.error(fault)
+    while disk_fault(data_dir):
+        time.sleep(_PATROL_SECONDS)
 
 
 def _on_stop_signals(handler: Any) -> None:

@@ -1,6 +1,7 @@
 """The workbench's page, and the few routes that only it uses. They are no part of the API."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from schemas.job_documents import to_json
 from service.api.access import current_owner
 from service.api.backend import backend
 from service.api.errors import ApiError
+from service.api.files import drawn_once
 from service.api.jobs import json_response
 from service.workbench.documents import part_fields, plot_document, summary_document
 
@@ -57,10 +59,15 @@ def summary(job_id: str) -> Response:
 
 @blueprint.get("/workbench/jobs/<job_id>/plots/<int:place>")
 def plot(job_id: str, place: int) -> Response:
-    document = backend().side_process.run(plot_document, _callers_job(job_id), place)
-    if document is None:
-        raise ApiError(404, "the job has no such plot")
-    return json_response(to_json(document))
+    if backend().jobs.summary(job_id, current_owner()).status == "succeeded":
+        document = drawn_once(job_id, f"plot {place}", partial(_plot_json, place))
+        if document != b"null":
+            return json_response(document)
+    raise ApiError(404, "the job has no such plot")
+
+
+def _plot_json(place: int, job: Any) -> str:
+    return to_json(plot_document(job, place)).decode()
 
 
 def _callers_job(job_id: str) -> Any:

@@ -1,14 +1,36 @@
 """Shortcuts for tests of the job store."""
 
-from workers.store.jobs import Quota, Submission
+import json
+
+from schemas.job import JobQuery
+from workers.store.room import Room
+from workers.store.submit import Intake, Quota, Sender, Submission
 
 GENEROUS = Quota(per_minute=10**6, unfinished=10**6)
+UNSOLVED = {"kind": "allocation", "problem": b"{}", "time_limit_seconds": 60}
 
 
-def submit(jobs, owner="ann", quota=GENEROUS, **fields):
+def intake_of(jobs):
+    return Intake(jobs._redis, Room(jobs._redis))
+
+
+def submit(jobs, owner="ann", quota=GENEROUS, idempotency_key="", **fields):
     """The id of a job that nobody will try to solve."""
-    given = {"kind": "allocation", "problem": b"{}", "time_limit_seconds": 60, **fields}
-    return jobs.submit(Submission(owner=owner, **given), quota)[0].id
+    return intake_of(jobs).job(
+        Sender(owner, idempotency_key), Submission(**UNSOLVED | fields), quota
+    )[0]
+
+
+def submit_batch(jobs, count, owner="ann", quota=GENEROUS, webhook_url=None):
+    return intake_of(jobs).batch(
+        Sender(owner), [Submission(**UNSOLVED)] * count, quota, webhook_url
+    )[0]
+
+
+def listed(jobs, owner="ann", **query):
+    """The summaries on a page."""
+    page = json.loads(jobs.page(owner, JobQuery(limit=1000, **query)))
+    return [jobs.summary(row["id"], owner) for row in page["jobs"]]
 
 
 def let_leases_lapse(redis):

@@ -1,5 +1,6 @@
 """Kinds of problem that are slow, or misbehave, on request. Only services under test know them."""
 
+import base64
 import ctypes
 import os
 import signal
@@ -43,7 +44,7 @@ class Trial(Problem[TrialResult]):
     """A file that gets the solver's process id at each start."""
     then: Literal["answer", "die", "raise", "hang", "swell"] = "answer"
     padding: int = 0
-    """The size of the result."""
+    """The size of the result, which hardly compresses."""
     ballast: str = ""
     """Makes the problem large."""
 
@@ -63,7 +64,10 @@ class Trial(Problem[TrialResult]):
         while self.then == "swell" and len(hoard) < 100:
             hoard.append(b"x" * 10_000_000)
             time.sleep(0.02)
-        return TrialResult(pid=os.getpid(), padding="x" * self.padding)
+        return TrialResult(
+            pid=os.getpid(),
+            padding=base64.b64encode(os.urandom(self.padding)).decode()[: self.padding],
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

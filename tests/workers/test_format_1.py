@@ -5,7 +5,7 @@ from pathlib import Path
 
 from standardwebhooks import Webhook
 
-from tests.support.client import Client
+from tests.support.client import Client, eventually
 from tests.support.processes import Tiers
 
 STORED = Path(__file__).with_name("format_1.json").read_text()
@@ -51,6 +51,7 @@ def test_results_are_there_and_unfinished_work_goes_on(tmp_path, receiver):
         for job in (queued, running):
             result = client.finished(job["id"])["result"]
             assert [group["units"] for group in result["design"]] == [1, 2, 2]
+        eventually(lambda: "0.648" in (client.get("/v1/jobs").json["jobs"][-1]["headline"] or ""))
         (webhook,) = receiver.await_webhooks(cancelled["id"])
         secret = keys["hashes"]["kofn:secrets"]["ann"]
         assert Webhook(secret).verify(webhook.body, webhook.headers)["type"] == "job.cancelled"

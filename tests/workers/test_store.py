@@ -7,11 +7,12 @@ import pytest
 from redis import ResponseError
 
 from schemas.job_documents import JobError, WebhookAttempt
-from tests.support.store import let_leases_lapse, submit
+from tests.support.store import let_leases_lapse, listed, submit, submit_batch
 from workers.settings import SetupError
 from workers.store.health import Health
-from workers.store.jobs import NoSuchJob, Quota, Refused
+from workers.store.jobs import NoSuchJob
 from workers.store.steps import COMBINE, SOLVE
+from workers.store.submit import Quota, Refused
 
 URL = "https://receiver.test/hook"
 ATTEMPT = WebhookAttempt(attempted_at="", status_code=200, error=None, seconds=0)
@@ -65,7 +66,7 @@ def test_jobs_go_before_parts_but_cannot_starve_them(redis, jobs, steps):
     for _ in range(3):
         submit(jobs)
     assert steps.claim().lease.step == SOLVE
-    redis.decrby("kofn:last_part_at", 11_000)
+    redis.hincrby("kofn:last_parts", "ann", -11_000)
     assert [steps.claim().lease.step for _ in range(4)] == ["0", SOLVE, SOLVE, "1"]
 
 
@@ -109,7 +110,7 @@ def test_only_ended_jobs_that_owe_no_webhook_expire(jobs, steps, outbox):
 
     outbox.record(owing, ATTEMPT, "delivered", 0)
     assert jobs.expire(0.001) == 1
-    assert [job.id for job in jobs.page("ann", None, 10, None).jobs] == [queued, running]
+    assert [job.id for job in listed(jobs)] == [queued, running]
     assert submit(jobs, idempotency_key="k") != ended
 
 
@@ -144,7 +145,7 @@ def test_any_history_ends_each_job_once_and_deleting_leaves_nothing(redis, jobs,
     ]
     for _ in range(600):
         chance.choice(moves)()
-        for job in jobs.page("ann", None, 1000, None).jobs:
+        for job in listed(jobs):
             if job.ended or job.id in first_endings:
                 assert first_endings.setdefault(job.id, job) == job
     assert {job.status for job in first_endings.values()} == {"succeeded", "failed", "cancelled"}
@@ -154,15 +155,17 @@ def test_any_history_ends_each_job_once_and_deleting_leaves_nothing(redis, jobs,
     assert figures["pending_webhooks"] == len(first_endings.keys() - ids[:1])
     for job_id in ids:
         jobs.delete(job_id, "ann")
+    assert steps.claim() is None
+    assert Health(redis).figures()["stored"] == 0
     left = {key.decode().removeprefix("kofn:") for key in redis.scan_iter()}
-    assert left == {"format", "sequence", "counters", "last_part_at", "rate:ann"}
+    assert left == {"format", "sequence", "counters", "last_parts", "last_turns", "rate:ann"}
 
 
 def test_a_later_format_is_left_alone(redis, jobs):
-    redis.set("kofn:format", 2)
-    with pytest.raises(SetupError, match="format 2"):
+    redis.set("kofn:format", 3)
+    with pytest.raises(SetupError, match="format 3"):
         Health(redis).check_at_start()
-    with pytest.raises(ResponseError, match="format 2"):
+    with pytest.raises(ResponseError, match="format 3"):
         submit(jobs)
 
 
@@ -173,3 +176,34 @@ def test_a_redis_that_can_lose_jobs_draws_a_warning(redis, caplog):
     finally:
         redis.config_set("maxmemory-policy", "noeviction")
     assert "noeviction" in caplog.text
+
+
+def test_owners_take_turns_and_keep_their_own_order(jobs, steps):
+    anns = [submit(jobs) for _ in range(4)]
+    assert steps.claim().lease.job_id == anns[0]
+    bobs = [submit(jobs, "bob") for _ in range(2)]
+    order = [steps.claim().lease.job_id for _ in range(5)]
+    assert order == [bobs[0], anns[1], bobs[1], anns[2], anns[3]]
+
+
+def test_a_batch_is_taken_whole_or_not_at_all_and_ends_with_its_last_job(jobs, steps, outbox):
+    with pytest.raises(Refused, match="too_many"):
+        submit_batch(jobs, 3, quota=Quota(9, 2))
+    assert listed(jobs) == []
+    batch = submit_batch(jobs, 3, webhook_url=URL)
+    steps.succeed(steps.claim().lease, b"{}")
+    steps.fail(steps.claim().lease, JobError("solver_error", "no"))
+    assert (jobs.batch(batch, "ann").status, outbox.claim(9, {})) == ("running", [])
+    steps.succeed(steps.claim().lease, b"{}")
+    assert jobs.batch(batch, "ann").status == "failed"
+    assert [delivery.job_id for delivery in outbox.claim(9, {})] == [batch]
+
+
+def test_what_an_owner_stores_is_limited_until_they_delete(jobs):
+    quota = Quota(99, 99, stored_bytes=2500)
+    first, _ = submit(jobs, quota=quota), submit(jobs, quota=quota)
+    with pytest.raises(Refused, match="over_quota"):
+        submit(jobs, quota=quota)
+    submit(jobs, "bob", quota=quota)
+    jobs.delete(first, "ann")
+    assert submit(jobs, quota=quota)

@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from tests.support.store import let_leases_lapse, submit
+from tests.support.store import let_leases_lapse, listed, submit
 from workers import sweeper as sweeper_module
 from workers.broker import QUEUE, Broker, celery_app
 from workers.sweeper import Sweeper
@@ -48,4 +48,4 @@ def test_it_clears_expired_jobs(jobs, sweeper):
     jobs.cancel(submit(jobs), "ann")
     time.sleep(0.01)
     sweeper.sweep()
-    assert jobs.page("ann", None, 10, None).jobs == []
+    assert listed(jobs) == []

@@ -1,13 +1,18 @@
 """Whether the store is fit for use, who is working on it, and its running totals."""
 
 import logging
-from typing import Any
+import re
 
 from redis import Redis
-from redis.exceptions import AuthenticationError, RedisError, ResponseError
+from redis.exceptions import AuthenticationError, ReadOnlyError, RedisError, ResponseError
 
 from workers.settings import SetupError
 from workers.store.connection import load_script
+from workers.store.room import server_info
+
+ACL = "~kofn:* &kofn:* +@all -@dangerous +info"
+_OF_AN_ACL = re.compile("ACL|permission|can't (access|publish|run)")
+_LASTING = AuthenticationError, ResponseError
 
 logger = logging.getLogger(__name__)
 
@@ -31,26 +36,34 @@ class Health:
     def figures(self) -> dict[str, int]:
         """The counters that the scripts keep, and gauges. Times are in milliseconds."""
         flat = self._run("figures")
-        memory: Any = self._redis.info("memory")
+        memory = server_info(self._redis, "memory")
         return {
             **{
                 name.decode(): int(value) for name, value in zip(flat[::2], flat[1::2], strict=True)
             },
-            "used_memory": memory["used_memory"],
-            "max_memory": memory["maxmemory"],
+            "used_memory": memory.get("used_memory", 0),
+            "max_memory": memory.get("maxmemory", 0),
         }
 
     def check_at_start(self) -> None:
         """Raise `SetupError` for what waiting will not mend. A Redis that is down is waited for."""
         try:
-            info: Any = self._redis.info()
-            if int(str(info["redis_version"]).split(".")[0]) < 7:
+            info = server_info(self._redis)
+            if int(str(info.get("redis_version", 7)).split(".")[0]) < 7:
                 raise SetupError(f"Redis is version {info['redis_version']}, but kofn needs 7")
-            self.workers()
-        except (AuthenticationError, ResponseError) as error:
-            raise SetupError(f"the Redis at KOFN_REDIS_URL cannot be used: {error}") from None
+            self._run("probe")
         except RedisError as error:
+            if isinstance(error, _LASTING) and not isinstance(error, ReadOnlyError):
+                remedy = f"; its user needs the ACL {ACL}" * bool(_OF_AN_ACL.search(str(error)))
+                raise SetupError(
+                    f"the Redis at KOFN_REDIS_URL cannot be used: {error}{remedy}"
+                ) from None
             logger.warning("waiting for Redis", extra={"error": str(error)})
+            return
+        if not info:
+            logger.warning(
+                "Redis does not allow INFO, so KOFN_REDIS_MEMORY_MB is taken as its limit"
+            )
             return
         if not info.get("aof_enabled"):
             logger.warning("Redis will lose jobs if it stops; set appendonly yes")

@@ -1,86 +1,119 @@
--- What clients do to jobs, and what time does.
+-- What clients do to stored jobs and batches, and what time does.
 
--- The rest is kept for the results of the jobs already accepted.
-local FULL_AT = 0.8
+local DRAWING_SECONDS = 3600
 
-local function is_nearly_full(more_bytes)
-  local info = redis.call('INFO', 'memory')
-  local limit = tonumber(info:match('\nmaxmemory:(%d+)'))
-  local used = tonumber(info:match('\nused_memory:(%d+)'))
-  return limit > 0 and used + more_bytes > FULL_AT * limit
-end
+local function drawings_key(id) return 'kofn:drawn:' .. id end
 
-local function unfinished_count(owner)
-  return redis.call('ZCARD', index_key(owner, 'queued'))
-    + redis.call('ZCARD', index_key(owner, 'running'))
-end
-
--- The arguments after `most_unfinished` are the new record's fields and values.
-function operations.submit(id, owner, key, fingerprint, size, most_per_minute, most_unfinished, ...)
-  local earlier = key ~= '' and redis.call('HGET', idempotency_keys(owner), key)
-  if earlier then
-    return {read(earlier, 'fingerprint') == fingerprint and 'repeated' or 'key_reused', earlier}
-  end
-  local rate_key = 'kofn:rate:' .. owner
-  if (tonumber(redis.call('GET', rate_key)) or 0) >= tonumber(most_per_minute) then
-    return {'too_fast', redis.call('PTTL', rate_key)}
-  end
-  if unfinished_count(owner) >= tonumber(most_unfinished) then return {'too_many', 0} end
-  if is_nearly_full(tonumber(size)) then return {'full', 0} end
-
-  if not stored_format then redis.call('SET', 'kofn:format', FORMAT) end
-  if redis.call('INCR', rate_key) == 1 then redis.call('EXPIRE', rate_key, 60) end
-  local position = redis.call('INCR', 'kofn:sequence')
-  write(id, 'owner', owner, 'position', position, 'created_at', now, ...)
-  if key ~= '' then
-    write(id, 'idempotency_key', key, 'fingerprint', fingerprint)
-    redis.call('HSET', idempotency_keys(owner), key, id)
-  end
-  set_status(id, 'queued')
-  redis.call('ZADD', index_key(owner, 'all'), position, id)
-  redis.call('ZADD', WAITING_JOBS, position, id .. '/solve')
-  count('accepted')
-  return {'accepted', now}
+-- The ids that a record stands for, if it is this owner's and is a batch or not, as `what` says.
+local function jobs_of(id, owner, what)
+  local real_owner, jobs = read(id, 'owner', 'jobs')
+  if real_owner ~= owner or (jobs and 'batch' or 'job') ~= what then return nil end
+  return (jobs or id):gmatch('%S+')
 end
 
 -- The arguments after `limit` are the fields to read.
-function operations.list(owner, status, before, limit, ...)
+function operations.list(owner, status, before, after, limit, ...)
   local ids = redis.call(
-    'ZRANGE', index_key(owner, status), '(' .. before, '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, limit)
+    'ZRANGE', index_key(owner, status), '(' .. before, '(' .. after, 'BYSCORE', 'REV',
+    'LIMIT', 0, limit)
   local rows = {}
   for place, id in ipairs(ids) do rows[place] = {id, read(id, ...)} end
   return rows
 end
 
-function operations.cancel(id, owner)
-  local real_owner, status = read(id, 'owner', 'status')
-  if real_owner ~= owner or not is_unfinished(status) then return 0 end
-  end_job(id, 'cancelled')
+function operations.cancel(id, owner, what)
+  local cancelled = 0
+  for job in jobs_of(id, owner, what) or function() end do
+    if is_unfinished(read(job, 'status')) then
+      end_job(job, 'cancelled')
+      cancelled = cancelled + 1
+    end
+  end
+  return cancelled
+end
+
+function operations.stop(id, owner)
+  if not (jobs_of(id, owner, 'job') and is_unfinished(read(id, 'status'))) then return 0 end
+  count('stopped', redis.call('HSET', job_key(id), 'stop', 1))
   return 1
 end
 
 local function erase(id)
-  local owner, status, key = read(id, 'owner', 'status', 'idempotency_key')
+  local owner, status, key, size = read(id, 'owner', 'status', 'idempotency_key', 'size')
+  redis.call('ZREM', EXPIRABLE, id)
+  if not owner then return end
   redis.call('ZREM', index_key(owner, 'all'), id)
   redis.call('ZREM', index_key(owner, status), id)
   redis.call('ZREM', OUTBOX, id)
   if key then redis.call('HDEL', idempotency_keys(owner), key) end
-  redis.call('DEL', job_key(id))
+  if size then account(owner, -size) end
+  redis.call('DEL', job_key(id), drawings_key(id))
 end
 
-function operations.delete(id, owner)
-  if read(id, 'owner') ~= owner then return 0 end
-  operations.cancel(id, owner)
-  redis.call('ZREM', EXPIRABLE, id)
+function operations.delete(id, owner, what)
+  local jobs = jobs_of(id, owner, what)
+  if not jobs then return 0 end
+  operations.cancel(id, owner, what)
+  for job in jobs do erase(job) end
   erase(id)
   return 1
 end
 
 function operations.expire(age, limit)
   local ids = redis.call('ZRANGE', EXPIRABLE, '-inf', now - age, 'BYSCORE', 'LIMIT', 0, limit)
-  for _, id in ipairs(ids) do
-    redis.call('ZREM', EXPIRABLE, id)
-    if read(id, 'owner') then erase(id) end
-  end
+  for _, id in ipairs(ids) do erase(id) end
   return #ids
+end
+
+function operations.keep_drawing(id, name, content)
+  if not read(id, 'owner') then return 0 end
+  redis.call('HSET', drawings_key(id), name, content)
+  return redis.call('EXPIRE', drawings_key(id), DRAWING_SECONDS)
+end
+
+-- Gives a record of format 1 what format 2 adds.
+function operations.upgrade(id, headline)
+  if not read(id, 'owner') then return 0 end
+  if headline ~= '' then write(id, 'headline', headline) end
+  measure(id)
+  return 1
+end
+
+function operations.upgraded_to(cursor)
+  if cursor == '0' then return redis.call('DEL', 'kofn:upgrade_cursor') end
+  return redis.call('SET', 'kofn:upgrade_cursor', cursor, 'XX')
+end
+
+-- Stores a record from a backup, unless it is there. The arguments after `id` are its fields.
+function operations.restore(id, ...)
+  if read(id, 'owner') then return 0 end
+  redis.call('SET', 'kofn:format', FORMAT)
+  write(id, ...)
+  local owner, status, position, key, finished_at, webhook, jobs, batch = read(
+    id, 'owner', 'status', 'position', 'idempotency_key', 'finished_at', 'webhook_status', 'jobs',
+    'batch')
+  local lead = math.ceil(position) - (redis.call('GET', 'kofn:sequence') or 0)
+  if lead > 0 then redis.call('INCRBY', 'kofn:sequence', lead) end
+  if key and redis.call('HSETNX', idempotency_keys(owner), key, id) == 0 then
+    redis.call('HDEL', job_key(id), 'idempotency_key')
+  end
+  measure(id)
+  if webhook == 'pending' then
+    redis.call('ZADD', OUTBOX, now, id)
+  elseif finished_at then
+    redis.call('ZADD', EXPIRABLE, finished_at, id)
+  end
+  if jobs then
+    end_batch_if_done(id)
+    return 1
+  end
+  redis.call('HDEL', job_key(id), 'status')
+  set_status(id, status)
+  redis.call('ZADD', index_key(owner, 'all'), position, id)
+  if status == 'queued' then
+    -- A batch that has ended here has counted this job already.
+    if batch and read(batch, 'finished_at') then redis.call('HDEL', job_key(id), 'batch') end
+    enqueue(id, 'solve')
+  end
+  return 1
 end

@@ -16,24 +16,33 @@ local function end_lease(id, name)
   redis.call('HDEL', steps_key(id), 'lease:' .. name, 'claimed_at:' .. name)
 end
 
-local function enqueue(id, name)
-  if tonumber(name) then
-    -- Ranking parts by index lets several studies take turns.
-    redis.call('ZADD', WAITING_PARTS, name, id .. '/' .. name)
-  else
-    redis.call('ZADD', WAITING_JOBS, read(id, 'position'), id .. '/' .. name)
+local function pop_own_step(owner)
+  local order = {waiting_jobs(owner), waiting_parts(owner)}
+  if now - (redis.call('HGET', LAST_PARTS, owner) or 0) > LONGEST_PAUSE_OF_PARTS then
+    order = {order[2], order[1]}
   end
-end
-
-local function pop_step()
-  local last_part_at = tonumber(redis.call('GET', 'kofn:last_part_at')) or 0
-  local order = {WAITING_JOBS, WAITING_PARTS}
-  if now - last_part_at > LONGEST_PAUSE_OF_PARTS then order = {WAITING_PARTS, WAITING_JOBS} end
   for _, queue in ipairs(order) do
     local step = redis.call('ZPOPMIN', queue)[1]
     if step then
-      if queue == WAITING_PARTS then redis.call('SET', 'kofn:last_part_at', now) end
+      if queue == waiting_parts(owner) then redis.call('HSET', LAST_PARTS, owner, now) end
       return step
+    end
+  end
+end
+
+-- The next step of the owner whose last turn is longest ago, and the number of this turn.
+local function pop_step()
+  while true do
+    local owner = redis.call('ZPOPMIN', TURNS)[1]
+    if not owner then return end
+    local step = pop_own_step(owner)
+    if step then
+      local turn = redis.call('INCR', 'kofn:sequence')
+      redis.call('HSET', LAST_TURNS, owner, turn)
+      if redis.call('EXISTS', waiting_jobs(owner), waiting_parts(owner)) > 0 then
+        redis.call('ZADD', TURNS, turn, owner)
+      end
+      return step, turn
     end
   end
 end
@@ -48,12 +57,11 @@ local function charge(id, name)
 end
 
 function operations.claim()
-  local step = pop_step()
+  local step, lease = pop_step()
   if not step then return false end
   local id, name = step:match('(.+)/(.+)')
-  local time_limit, created_at, started_at, release =
-    read(id, 'time_limit', 'created_at', 'started_at', 'release')
-  local lease = redis.call('INCR', 'kofn:sequence')
+  local time_limit, created_at, started_at, release, stop =
+    read(id, 'time_limit', 'created_at', 'started_at', 'release', 'stop')
   write_steps(id, 'lease:' .. name, lease, 'claimed_at:' .. name, now)
   redis.call('ZADD', LEASES, now + LEASE_MILLISECONDS, step)
   if name == 'solve' then
@@ -65,25 +73,32 @@ function operations.claim()
     observe('wait', now - created_at)
   end
   local problem = name == 'solve' and read(id, 'problem')
-  return {id, name, lease, time_limit, read_steps(id, 'spent') or 0, release, problem}
+  return {id, name, lease, time_limit, read_steps(id, 'spent') or 0, release, problem, stop}
 end
 
 -- Writes only when there is news or the lease has aged, since every write waits for the disk.
-function operations.renew(id, name, lease, progress)
+function operations.renew(id, name, lease, progress, best)
   if not holds(id, name, lease) then return 0 end
   local step = id .. '/' .. name
   if redis.call('ZSCORE', LEASES, step) - now < LEASE_MILLISECONDS - 2000 then
     redis.call('ZADD', LEASES, now + LEASE_MILLISECONDS, step)
   end
-  if name == 'solve' and tonumber(progress) > (tonumber((read(id, 'progress'))) or 0) then
+  local known_progress, known_best, stop = read(id, 'progress', 'best_so_far', 'stop')
+  if name == 'solve' and tonumber(progress) > (tonumber(known_progress) or 0) then
     write(id, 'progress', progress)
   end
-  return 1
+  if best ~= '' and best ~= known_best then write(id, 'best_so_far', best) end
+  return stop and 2 or 1
 end
 
-function operations.succeed(id, name, lease, result)
+-- Returns -1 if there is no room. An owner who is past their quota has the lower ceiling.
+function operations.succeed(id, name, lease, result, headline, ceiling, lower_ceiling)
   if not holds(id, name, lease) then return 0 end
-  write(id, 'result', result, 'progress', 1)
+  local owner, quota = read(id, 'owner', 'quota')
+  if quota and quota ~= '0' and stored_by(owner) > tonumber(quota) then ceiling = lower_ceiling end
+  if stored_in_all() + #result > tonumber(ceiling) then return -1 end
+  write(id, 'result', result, 'headline', headline, 'progress', 1)
+  measure(id)
   end_job(id, 'succeeded')
   return 1
 end
@@ -102,7 +117,7 @@ function operations.split(id, name, lease, shared, parts)
   end_lease(id, name)
   write_steps(id, 'shared', shared, 'part_count', parts, 'parts_left', parts)
   for index = 0, parts - 1 do enqueue(id, index) end
-  redis.call('SET', 'kofn:last_part_at', now)
+  redis.call('HSET', LAST_PARTS, (read(id, 'owner')), now)
   return tonumber(parts)
 end
 
@@ -110,9 +125,10 @@ end
 function operations.finish_part(id, name, lease, output)
   if not holds(id, name, lease) then return 0 end
   local parts, settled = part_count(id), 1
-  if charge(id, name) >= read(id, 'time_limit') * 1000 then
+  local owner, time_limit, stop = read(id, 'owner', 'time_limit', 'stop')
+  if charge(id, name) >= time_limit * 1000 or stop then
     for index = 0, parts - 1 do
-      settled = settled + redis.call('ZREM', WAITING_PARTS, id .. '/' .. index)
+      settled = settled + redis.call('ZREM', waiting_parts(owner), id .. '/' .. index)
     end
   end
   end_lease(id, name)
@@ -161,5 +177,10 @@ function operations.reclaim()
 end
 
 function operations.waiting()
-  return redis.call('ZCARD', WAITING_JOBS) + redis.call('ZCARD', WAITING_PARTS)
+  local steps = 0
+  for _, owner in ipairs(redis.call('ZRANGE', TURNS, 0, -1)) do
+    steps = steps + redis.call('ZCARD', waiting_jobs(owner))
+      + redis.call('ZCARD', waiting_parts(owner))
+  end
+  return steps
 end

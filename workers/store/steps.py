@@ -5,15 +5,29 @@ behind, and the last of those leaves `combine`.
 """
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 from redis import Redis
 
 from schemas.job_documents import JobError
 from workers.store.connection import load_script
+from workers.store.records import packed
+from workers.store.room import FOR_EXTRAS, FOR_RESULTS, Room
 
 SOLVE = "solve"
 COMBINE = "combine"
+
+
+class NoRoom(Exception):
+    """The store is too full for what a step has produced."""
+
+
+class Renewal(IntEnum):
+    VOID = 0
+    GO_ON = 1
+    FINISH = 2
+    """The owner wants the best answer so far."""
 
 
 class Lease(NamedTuple):
@@ -35,6 +49,7 @@ class Claim:
     """The version of kofn that validated the problem."""
     problem: bytes | None
     """Comes with `SOLVE` only."""
+    is_stopped: bool
 
     @property
     def remaining_seconds(self) -> float:
@@ -44,40 +59,47 @@ class Claim:
 class Steps:
     """Each method that takes a lease does nothing, and returns false or 0, if that is void."""
 
-    def __init__(self, redis: Redis) -> None:
-        self._redis = redis
+    def __init__(self, redis: Redis, room: Room | None = None) -> None:
+        self._redis, self._room = redis, room or Room(redis)
         self._run = load_script(redis, "steps")
 
     def claim(self) -> Claim | None:
         """Lease the step whose turn it is."""
         if (reply := self._run("claim")) is None:
             return None
-        job_id, step, number, time_limit, spent, release, problem = reply
+        job_id, step, number, time_limit, spent, release, problem, stop = reply
         return Claim(
             lease=Lease(job_id.decode(), step.decode(), number),
             time_limit_seconds=float(time_limit),
             spent_seconds=int(spent) / 1000,
             release=release.decode(),
             problem=problem,
+            is_stopped=bool(stop),
         )
 
-    def renew(self, lease: Lease, progress: float) -> bool:
-        """Extend the lease, and record the step's progress."""
-        return bool(self._run("renew", *lease, round(progress, 3)))
+    def renew(self, lease: Lease, progress: float, best: bytes = b"") -> Renewal:
+        """Extend the lease, and record the step's progress and its best so far."""
+        return Renewal(self._run("renew", *lease, round(progress, 3), best))
 
-    def succeed(self, lease: Lease, result: bytes) -> bool:
-        return bool(self._run("succeed", *lease, result))
+    def succeed(self, lease: Lease, result: bytes, headline: str = "") -> bool:
+        """Raises `NoRoom`, as do `split` and `finish_part`."""
+        stored = self._fitting(packed(result))
+        ceilings = map(self._room.ceiling, (FOR_RESULTS, FOR_EXTRAS))
+        if (outcome := self._run("succeed", *lease, stored, headline, *ceilings)) < 0:
+            raise NoRoom
+        return bool(outcome)
 
     def fail(self, lease: Lease, error: JobError) -> bool:
         return bool(self._run("fail", *lease, error.code, error.detail))
 
     def split(self, lease: Lease, shared: bytes, part_count: int) -> int:
         """Queue the parts of a job, and return how many steps that adds."""
-        return int(self._run("split", *lease, shared, part_count))
+        return int(self._run("split", *lease, self._fitting(shared), part_count))
 
     def finish_part(self, lease: Lease, output: bytes | None) -> int:
         """Keep a part's output, if there was time for one, and return how many steps that adds."""
-        return int(self._run("finish_part", *lease, *([] if output is None else [output])))
+        outputs = [] if output is None else [self._fitting(output)]
+        return int(self._run("finish_part", *lease, *outputs))
 
     def hand_back(self, lease: Lease) -> bool:
         """Queue the step again, at no cost to it."""
@@ -109,3 +131,9 @@ class Steps:
         if not stored:
             return None
         return [stored.get(b"output:%d" % index) for index in range(int(stored[b"part_count"]))]
+
+    def _fitting(self, content: bytes) -> bytes:
+        """Even sending what has no room would take Redis's memory for a moment."""
+        if not self._room.has(len(content), FOR_RESULTS):
+            raise NoRoom
+        return content

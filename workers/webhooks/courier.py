@@ -14,7 +14,7 @@ from workers.addresses import AddressGuard
 from workers.periodic import Periodic
 from workers.store.jobs import Jobs, NoSuchJob
 from workers.store.outbox import Delivery, Outbox
-from workers.webhooks.sending import MOST_BODY_BYTES, event_body, send
+from workers.webhooks.sending import MOST_BODY_BYTES, batch_event_body, event_body, send
 
 _MINUTE, _HOUR = 60, 3600
 RETRY_SECONDS = (
@@ -75,19 +75,25 @@ class Courier:
             self.rounds.nudge()
 
     def _deliver(self, delivery: Delivery) -> None:
-        summary, result = self._jobs.outcome(delivery.job_id, delivery.owner, MOST_BODY_BYTES)
-        assert summary.webhook is not None
+        record_id, owner = delivery.job_id, delivery.owner
+        if self._jobs.is_batch(record_id, owner):
+            batch = self._jobs.batch(record_id, owner)
+            webhook, body = batch.webhook, batch_event_body(batch)
+        else:
+            summary, result = self._jobs.outcome(record_id, owner, MOST_BODY_BYTES)
+            webhook, body = summary.webhook, event_body(summary, result)
+        assert webhook is not None
         attempt = send(
-            summary.webhook.url,
-            event_body(summary, result),
-            message_id=f"msg_{summary.id}",
+            webhook.url,
+            body,
+            message_id=f"msg_{record_id}",
             secret=self._outbox.secret(delivery.owner),
             guard=self._guard,
         )
         status, retry_seconds = what_follows(attempt, delivery.failures)
-        self._outbox.record(summary.id, attempt, status, retry_seconds)
+        self._outbox.record(record_id, attempt, status, retry_seconds)
         if attempt.error:
-            about = {"job_id": summary.id, "error": attempt.error, "webhook_status": status}
+            about = {"job_id": record_id, "error": attempt.error, "webhook_status": status}
             logger.warning("webhook attempt failed", extra=about)
         else:
-            logger.info("webhook delivered", extra={"job_id": summary.id})
+            logger.info("webhook delivered", extra={"job_id": record_id})

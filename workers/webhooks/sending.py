@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
 from http.client import HTTPConnection, HTTPException
@@ -14,7 +15,7 @@ from urllib.parse import urlsplit, urlunsplit
 from standardwebhooks import Webhook
 
 from kofn.version import VERSION
-from schemas.job_documents import JobSummary, WebhookAttempt, job_json
+from schemas.job_documents import Batch, JobSummary, WebhookAttempt, job_json, to_json
 from workers.addresses import AddressGuard, Forbidden
 from workers.store.records import timestamp
 
@@ -32,6 +33,16 @@ def event_body(summary: JobSummary, result: bytes | None) -> bytes:
         if len(body) <= MOST_BODY_BYTES:
             return body
     return start + job_json(summary) + b"}"
+
+
+def batch_event_body(batch: Batch) -> bytes:
+    event = {"type": f"batch.{batch.status}", "timestamp": batch.finished_at}
+    body = to_json({**event, "data": batch})
+    return (
+        body
+        if len(body) <= MOST_BODY_BYTES
+        else to_json({**event, "data": replace(batch, jobs=[])})
+    )
 
 
 def send(

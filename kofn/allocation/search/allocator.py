@@ -1,6 +1,7 @@
 """Runs a method on menus that are lengthened until no unlisted group could do better."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -26,6 +27,7 @@ _CHEAP_SPARES = 32
 _MANY_UNITS = 500
 _UNDERFLOW = 1e-300
 # Even when time is up, building the first menus may take this long: a design needs them.
+_PREVIEW_SECONDS = (0.8, 5.0)
 _GRACE_SECONDS = 1.0
 
 
@@ -106,6 +108,34 @@ class Allocator:
             if found.outcome.proved or not earlier:
                 return found
             return _best_of([found, *earlier], found.outcome.bound, goal)
+
+    def best_with_previews(
+        self, goal: Goal, control: Control, show: Callable[[Found], None]
+    ) -> Found | None:
+        """As `best`, after short searches whose designs are shown. It is never worse than they."""
+        earlier: list[Found] = []
+        for seconds in (
+            *(one for one in _PREVIEW_SECONDS if 12 * one <= control.remaining_seconds),
+            None,
+        ):
+            try:
+                found = self.best(goal, control.without_progress(seconds) if seconds else control)
+            except (TooLarge, OutOfTime):
+                if not (seconds or earlier):
+                    raise
+                continue
+            if found is None or found.outcome.proved:
+                return found
+            earlier = [
+                _best_of(
+                    [found, *earlier], max(one.outcome.bound for one in (found, *earlier)), goal
+                )
+            ]
+            if control.expired():
+                break
+            if seconds and earlier[0].outcome.rows is not None:
+                show(earlier[0])
+        return earlier[0]
 
     def _with_room_for_a_good_design(
         self, listing: Listing, goal: Goal, control: Control

@@ -98,6 +98,10 @@ def summarize(problem: Json, result: Json) -> Summary:
     )
 
 
+def headline(problem: Json, result: Json) -> str:
+    return _answer(problem, result, _goal_index(problem, result))
+
+
 def _is_linear(problem: Json, index: str) -> bool:
     curved = problem.keys() & {"structure", "performance", "failure_loss"} or by_life_cycle(problem)
     return index in COMPLEMENTS and not curved

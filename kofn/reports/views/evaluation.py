@@ -30,7 +30,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         plots.append(Plot("Reliability over time", partial(draw_survival, _curve(problem, result))))
     return Summary(
         title="Evaluation of a design",
-        answer=_answer(problem, result),
+        answer=headline(problem, result),
         proof=_proof(result),
         facts=[
             *outage_facts(result),
@@ -54,7 +54,7 @@ def summarize(problem: Json, result: Json) -> Summary:
     )
 
 
-def _answer(problem: Json, result: Json) -> str:
+def headline(problem: Json, result: Json) -> str:
     indices = series(
         f"{term(index)} {cell_text(figure_cell(result, index))}"
         + " without repair" * ("availability" in result and index in ("reliability", "mttf"))

@@ -14,6 +14,7 @@ async function fetchPage(fromStart) {
   const wanted = {
     limit: PAGE_JOBS,
     status: byId("jobs-status").value,
+    search: byId("jobs-search").value.trim().slice(0, 200),
     cursor: !fromStart && cursor,
   };
   try {
@@ -30,22 +31,14 @@ async function fetchPage(fromStart) {
 }
 
 function render() {
-  const sought = byId("jobs-search").value.trim().toLowerCase();
-  const matches = (job) =>
-    [job.id, label(job.kind), JSON.stringify(job.metadata)].join().toLowerCase().includes(sought);
-  const found = jobs.filter(matches);
-  fill(byId("jobs-rows"), found.map(row));
-  byId("jobs-note").textContent = found.length
-    ? ""
-    : jobs.length
-      ? "None of these match."
-      : "There are no jobs.";
+  fill(byId("jobs-rows"), jobs.map(row));
+  const none = byId("jobs-search").value.trim() ? "No title matches." : "There are no jobs.";
+  byId("jobs-note").textContent = jobs.length ? "" : none;
   byId("jobs-more").hidden = !cursor;
 }
 
 function row(job) {
-  const title =
-    typeof job.metadata.title === "string" && job.metadata.title ? job.metadata.title : job.id;
+  const title = job.title || job.id;
   const open = () => {
     byId("jobs-dialog").close();
     openJob(job.id);
@@ -54,10 +47,11 @@ function row(job) {
     dateStyle: "medium",
     timeStyle: "short",
   });
+  const headline = job.headline && element("p", { class: "note" }, job.headline);
   return element(
     "tr",
     {},
-    element("td", { class: "long" }, button(title, open, { class: "link" })),
+    element("td", { class: "long" }, button(title, open, { class: "link" }), headline),
     [label(job.kind), when, label(job.status)].map((text) =>
       element("td", { class: "brief" }, text),
     ),
@@ -90,4 +84,4 @@ byId("open-jobs").addEventListener("click", () => {
 });
 byId("jobs-status").addEventListener("change", () => fetchPage(true));
 byId("jobs-more").addEventListener("click", () => fetchPage(false));
-byId("jobs-search").addEventListener("input", render);
+byId("jobs-search").addEventListener("input", () => fetchPage(true));

@@ -54,7 +54,7 @@ async function watch(first) {
     while (["queued", "running"].includes(job.status)) {
       try {
         job = await requestJson(jobPath(job.id), { headers: WAIT, signal });
-        update(label(job.status), job.progress);
+        update(label(job.status), job.progress, job.best_so_far);
       } catch (error) {
         if (!error.passing) throw error;
         update("Waiting for the service. The job is safe.", job.progress);
@@ -72,21 +72,27 @@ function showProgress(job) {
   const status = element("p", { class: "answer" }, label(job.status));
   const bar = element("progress", { max: 1, "aria-label": "Progress" });
   const note = element("p", { class: "note" });
-  const cancel = () =>
-    requestJson(`${jobPath(job.id)}/cancel`, { method: "POST" }).catch((error) => {
-      note.textContent = `Not cancelled: ${error.message}`;
+  const ask = (action) => () =>
+    requestJson(`${jobPath(job.id)}/${action}`, { method: "POST" }).catch((error) => {
+      note.textContent = `Could not ${action}: ${error.message}`;
     });
+  const stop = button("Stop here, and show this design", ask("stop"), { hidden: true });
   fill(
     byId("result"),
     status,
     bar,
-    element("div", { class: "actions" }, button("Cancel", cancel)),
+    element("div", { class: "actions" }, stop, button("Cancel", ask("cancel"))),
     note,
   );
   // On a narrow screen the result is below the form.
   byId("result").scrollIntoView({ block: "nearest" });
   announce(label(job.status));
-  return (text, progress) => {
+  return (text, progress, best) => {
+    if (best) {
+      const gap = best.gap == null ? "" : `, with a gap of ${+(100 * best.gap).toPrecision(3)}%`;
+      note.textContent = `The best design so far reaches ${+best.objective.toPrecision(9)}${gap}.`;
+      stop.hidden = false;
+    }
     status.textContent = progress > 0 ? `${text}: ${Math.floor(100 * progress)}%` : text;
     if (progress > 0) bar.value = progress;
   };

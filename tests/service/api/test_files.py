@@ -79,5 +79,5 @@ def test_a_fault_tree_with_its_prices_and_back(live_service, api):
     goal = {"kind": "allocation", "maximize": "reliability", "budgets": {"cost": 7000}}
     job = live_service.client.solve(goal | system)
     written = live_service.client.get(f"/v1/jobs/{job['id']}/fault-tree.xml")
-    assert written.headers["Content-Type"].startswith("application/xml")
+    assert written.headers["Content-Type"].startswith("text/xml")
     assert len(api.post("/v1/imports", data=written.body).json["subsystems"]) == 16

@@ -5,10 +5,8 @@ import subprocess
 import pytest
 from click.testing import CliRunner
 
+from kofn.client import Connection, ServiceUnavailable
 from service.cli import main
-from service.commands import submit as submit_module
-from service.commands.job_client import JobClient, Outage
-from service.commands.job_exits import Exit
 from tests.kofn.reports.jobs import three_devices
 from tests.support.client import Client
 from tests.support.processes import KOFN, TRIAL, Service, environment, free_port
@@ -78,28 +76,27 @@ def test_an_address_with_no_service_gets_one_line(service):
 
 
 def test_an_outage_while_waiting_is_ridden_out(service, monkeypatch):
-    poll, outages = JobClient.poll, [Outage(Exit.UNAVAILABLE, "away")] * 2
+    call, outages = Connection._call_once, [ServiceUnavailable("away")] * 2
 
-    def flaky(client, job_id):
-        if outages:
+    def flaky(connection, method, *rest):
+        if method == "GET" and outages:
             raise outages.pop()
-        return poll(client, job_id)
+        return call(connection, method, *rest)
 
-    monkeypatch.setattr(JobClient, "poll", flaky)
-    monkeypatch.setattr(submit_module, "_RETRY_SECONDS", 0)
+    monkeypatch.setattr(Connection, "_call_once", flaky)
     assert (submit(service.url, three_devices()).exit_code, outages) == (0, [])
 
 
 def test_ctrl_c_before_the_reply_to_the_submission_leaves_no_job_running(service, monkeypatch):
-    send, accepted = JobClient.submit, []
+    send, accepted = Connection.submit, []
 
-    def interrupted_once(client, job):
-        accepted.append(send(client, job))
+    def interrupted_once(*arguments):
+        accepted.append(send(*arguments))
         if len(accepted) == 1:
             raise KeyboardInterrupt
         return accepted[-1]
 
-    monkeypatch.setattr(JobClient, "submit", interrupted_once)
+    monkeypatch.setattr(Connection, "submit", interrupted_once)
     assert submit(service.url, {"kind": "trial", "seconds": 100}).exit_code == 130
     assert Client(service.url, TOKEN).job(accepted[0]["id"])["status"] == "cancelled"
 

@@ -1,0 +1,184 @@
+"""What a platform needs: validation, batches, lists, stopping, and the client."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+
+import kofn
+from benchmarks.seeded_structures import grid
+from kofn.formats.examples import example_jobs
+from kofn.kinds import KINDS
+from service.api.turns import Turns
+from tests.support.client import Client, eventually
+from tests.support.processes import ROOT, TRIAL, Service, free_port
+from tests.support.trial_jobs import trial
+
+SMALL = example_jobs()["three-devices"]["problem"]
+WAIT = {"Prefer": "wait=60"}
+SETTINGS = {"KOFN_API_KEYS": "ann:a,bob:b", "KOFN_WEBHOOK_ALLOW": "127.0.0.1", **TRIAL}
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("platforms"), workers=1, **SETTINGS) as running:
+        yield running
+
+
+@pytest.fixture
+def ann(service):
+    return Client(service.url, "a")
+
+
+@pytest.fixture
+def bob(service):
+    return Client(service.url, "b")
+
+
+def test_validating_stores_nothing(ann):
+    before = ann.metrics()["kofn_jobs_accepted_total"]
+    fixed = {**SMALL, "subsystems": [{**one, "units": 1} for one in SMALL["subsystems"]]}
+    assert ann.post("/v1/validations", {"problem": SMALL}).json == {"warnings": []}
+    assert (
+        "nothing to choose" in ann.post("/v1/validations", {"problem": fixed}).json["warnings"][0]
+    )
+    wrong = {"problem": {**SMALL, "maximize": "joy"}}
+    assert ann.post("/v1/validations", wrong).json == ann.post("/v1/jobs", wrong).json
+    assert ann.metrics()["kofn_jobs_accepted_total"] == before
+
+
+def test_a_batch_from_submission_to_deletion(ann, bob, receiver):
+    jobs = [{"problem": SMALL, "metadata": {"title": f"Größe {n}"}} for n in range(12)]
+    refused = ann.post("/v1/batches", {"jobs": [*jobs, {"problem": SMALL, "x": 1}]})
+    assert refused.pointers == ["/jobs/12/x"]
+    body, headers = {"jobs": jobs, "webhook_url": receiver.url}, {**WAIT, "Idempotency-Key": "k"}
+    batch = ann.post("/v1/batches", body, headers).json
+    assert (batch["status"], batch["counts"]["succeeded"]) == ("succeeded", 12)
+    assert ann.post("/v1/batches", body, headers).json["id"] == batch["id"]
+    assert receiver.await_webhooks(batch["id"])[0].event["type"] == "batch.succeeded"
+
+    query = f"/v1/jobs?batch={batch['id']}"
+    rows = ann.get(f"{query}&include=result&kind=allocation").json["jobs"]
+    assert [row["id"] for row in rows] == batch["jobs"][::-1]
+    assert rows[0]["result"]["reliability"] == pytest.approx(0.648)
+    assert "reliability 0.648" in rows[0]["headline"]
+    page = ann.get("/v1/jobs?search=GR%C3%96SSE+1&limit=2").json
+    rest = ann.get(f"/v1/jobs?search=GR%C3%96SSE+1&cursor={page['next']}").json
+    assert [row["title"][6:] for row in page["jobs"] + rest["jobs"]] == ["11", "10", "1"]
+
+    path = f"/v1/batches/{batch['id']}"
+    strangers = [bob.get(path), bob.post(f"{path}/cancel"), bob.request("DELETE", path)]
+    strangers += [ann.get(f"/v1/jobs/{batch['id']}"), bob.post(f"/v1/jobs/{rows[0]['id']}/stop")]
+    assert {reply.status for reply in strangers} == {404}
+    assert bob.get(query).json["jobs"] == []
+    assert ann.request("DELETE", path).status == 204
+    assert ann.get(f"/v1/jobs/{rows[0]['id']}").status == 404
+
+
+def test_a_small_job_passes_another_owners_backlog(ann, bob):
+    batch = ann.post("/v1/batches", {"jobs": [{"problem": trial(seconds=0.5)}] * 200}).json
+    assert bob.solve(SMALL)["status"] == "succeeded"
+    ended = ann.post(f"/v1/batches/{batch['id']}/cancel").json
+    assert (ended["status"], ended["counts"]["cancelled"] > 190) == ("cancelled", True)
+
+
+def test_a_long_search_shows_its_best_and_can_be_stopped_there(ann):
+    mesh = kofn.Allocation(
+        subsystems=[
+            kofn.Subsystem(name=f"S{n}", reliability=0.7 + n / 400, resources={"cost": 3 + n % 7})
+            for n in range(60)
+        ],
+        structure=grid(6, 6).structure,
+        maximize="reliability",
+        budgets={"cost": 600},
+    )
+    job_id = ann.submit(mesh.to_dict(), time_limit_seconds=200)
+    running = ann.job_when(job_id, lambda job: job["best_so_far"])
+    best = running["best_so_far"]
+    assert best["objective"] <= best["bound"] and best["gap"] > 0 and running["progress"] > 0
+    result = ann.post(f"/v1/jobs/{job_id}/stop", headers=WAIT).json["result"]
+    assert result["status"] == "feasible"
+    assert result["objective"] >= best["objective"]
+
+
+def test_a_stopped_study_keeps_the_parts_that_are_done(ann):
+    job_id = ann.submit(trial("split_trial", parts=500, seconds=0.2))
+    ann.job_when(job_id, lambda job: job["progress"] > 0.003)
+    outputs = ann.post(f"/v1/jobs/{job_id}/stop", headers=WAIT).json["result"]["outputs"]
+    assert (outputs[0], outputs[-1]) == ("part 0", None)
+
+
+def test_a_body_of_empty_objects_is_refused_unparsed(ann):
+    body = b"[" + b"{}," * 5_000_000 + b"{}]"
+    assert ann.post("/v1/jobs", body, {"Content-Type": "application/json"}).status == 413
+
+
+def test_owners_take_turns_at_drawing():
+    turns, order = Turns(), []
+
+    def draw(owner):
+        with turns.of(owner):
+            order.append(owner)
+
+    threads = [threading.Thread(target=draw, args=[owner]) for owner in ("ann", "ann", "bob")]
+    with turns.of("ann"):
+        for waiting, thread in enumerate(threads, start=1):
+            thread.start()
+            eventually(lambda waiting=waiting: len(turns._waiting) == waiting)
+    for thread in threads:
+        thread.join()
+    assert order == ["bob", "ann", "ann"]
+
+
+def test_a_report_is_drawn_once_and_only_for_its_owner(service, ann, bob):
+    job_id = ann.solve(SMALL)["id"]
+    first = ann.get(path := f"/v1/jobs/{job_id}/report.html").body
+    for process in service.family():
+        if "service.api.side_process" in process.cmdline():
+            process.kill()
+    assert (ann.get(path).body, bob.get(path).status) == (first, 404)
+    assert not any(
+        "service.api.side_process" in one.cmdline()
+        for one in service.family()
+        if one.status() != "zombie"
+    )
+
+
+def test_the_client_gives_the_results_of_a_local_solve(service):
+    problems = [kofn.load(example_jobs()[kind.example_name]) for kind in KINDS.values()]
+    client = kofn.Client(service.url, "a")
+    for problem, remote in zip(problems, client.solve_many(problems), strict=True):
+        local = problem.solve()
+        assert (type(remote), str(remote)) == (type(local), str(local))
+    assert client.solve(problems[0]).design == problems[0].solve().design
+    assert client.solve_many([]) == []
+
+
+def test_the_client_has_typed_errors(service):
+    problem = kofn.load(SMALL)
+    with pytest.raises(kofn.ServiceError) as refusal:
+        kofn.Client(service.url, "wrong").solve(problem)
+    assert refusal.value.status == 401
+    with pytest.raises(kofn.InvalidProblem, match="time_limit_seconds"):
+        kofn.Client(service.url, "a").solve(problem, time_limit_seconds=-1)
+    with pytest.raises(kofn.ServiceUnavailable):
+        kofn.Client(f"127.0.0.1:{free_port()}", patience_seconds=0.5).solve(problem)
+
+
+def test_the_client_outlasts_an_outage(service, ann):
+    (redis,) = (one for one in service.family() if "valkey" in one.name())
+    before = ann.metrics()["kofn_jobs_accepted_total"]
+    redis.kill()
+    time.sleep(0.01)
+    assert kofn.Client(service.url, "a").solve(kofn.load(SMALL)).status == "optimal"
+    assert ann.metrics()["kofn_jobs_accepted_total"] == before + 1
+
+
+def test_the_sweep_of_a_budget(service, tmp_path):
+    command = [sys.executable, ROOT / "examples/sweep_budget.py", service.url, tmp_path / "a.png"]
+    said = subprocess.check_output(command, env=os.environ | {"KOFN_API_KEY": "b"}, text=True)
+    assert said.startswith("1,000 optima")
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
