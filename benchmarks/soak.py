@@ -2,8 +2,9 @@
 
 Redis, the API and two workers run as separate processes, on default settings. While clients submit
 jobs, one victim every two seconds or so gets SIGKILL: a pool process, a whole worker, an API
-process, the whole API, or Redis. What was killed outright is started again. Clients retry under
-an idempotency key until they get a 202.
+process, the whole API, or Redis. What was killed outright is started again. Two owners
+submit: one single jobs, and the other batches of 50. They retry under an idempotency key until they
+get a 202. A batch must be wholly there, once.
 
 A job is lost unless it reaches a final state, a webhook for it arrives, every such webhook gives
 that same state and time, and any result is the right one.
@@ -24,6 +25,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +37,7 @@ from service.launcher.embedded_redis import embedded_redis
 
 JOBS = 5000
 CLIENTS = 4
+BATCH = 50
 # Spreads the jobs over enough time for a few dozen kills.
 JOBS_PER_SECOND = 70
 PATIENCE_SECONDS = 120
@@ -57,7 +60,11 @@ class Deployment:
 
     def _start(self, name: str) -> psutil.Popen:
         role = f"api --port {self.port}" if name == "api" else "worker --concurrency 2"
-        settings = {"KOFN_REDIS_URL": self.redis.url, "KOFN_WEBHOOK_ALLOW": "127.0.0.1"}
+        settings = {
+            "KOFN_REDIS_URL": self.redis.url,
+            "KOFN_WEBHOOK_ALLOW": "127.0.0.1",
+            "KOFN_API_KEYS": "singles:singles,batches:batches",
+        }
         command = [sys.executable, "-m", "service", *role.split()]
         return psutil.Popen(
             command, env=os.environ | settings, stderr=self.log, stdout=subprocess.DEVNULL
@@ -89,9 +96,13 @@ class Deployment:
             return f"One process of {tier}"
         return None
 
-    def insist(self, path: str, body: Any = None, key: str = "") -> Any:
+    def insist(self, path: str, body: Any = None, key: str = "", owner: str = "singles") -> Any:
         """Repeat a request until it is answered with anything but a 503."""
-        headers = {"Content-Type": "application/json", "Idempotency-Key": key}
+        headers = {
+            "Content-Type": "application/json",
+            "Idempotency-Key": key,
+            "Authorization": f"Bearer {owner}",
+        }
         while True:
             link = http.client.HTTPConnection("127.0.0.1", self.port, timeout=30)
             with closing(link), suppress(OSError, http.client.HTTPException):
@@ -135,21 +146,28 @@ def main() -> None:
         deployment.insist("/readyz")
         started = time.monotonic()
 
-        def submit(number: int) -> str:
-            time.sleep(max(0.0, started + number / JOBS_PER_SECOND - time.monotonic()))
-            return str(deployment.insist("/v1/jobs", request, str(number))["id"])
+        def submit(number: int) -> dict[str, str]:
+            """The owner of each job."""
+            time.sleep(max(0.0, started + 2 * number / JOBS_PER_SECOND - time.monotonic()))
+            owners = {deployment.insist("/v1/jobs", request, str(number))["id"]: "singles"}
+            if number % BATCH == 0:
+                batch = deployment.insist(
+                    "/v1/batches", {"jobs": [request] * BATCH}, str(number), "batches"
+                )
+                owners |= dict.fromkeys(batch["jobs"], "batches")
+            return owners
 
         with ThreadPoolExecutor(CLIENTS) as pool:
-            submissions = [pool.submit(submit, number) for number in range(JOBS)]
+            submissions = [pool.submit(submit, number) for number in range(JOBS // 2)]
             while not submissions[-1].done():
                 time.sleep(chance.uniform(0.5, 3))
                 kills[deployment.kill_something(chance)] += 1
-        ids = [submission.result() for submission in submissions]
+        ids = dict(chain.from_iterable(one.result().items() for one in submissions))
         calm = time.monotonic()
         while not all(map(endings.get, ids)) and time.monotonic() < calm + PATIENCE_SECONDS:
             time.sleep(0.2)
         drained = time.monotonic() - calm
-        jobs = [deployment.insist(f"/v1/jobs/{job_id}") for job_id in ids]
+        jobs = [deployment.insist(f"/v1/jobs/{job_id}", owner=ids[job_id]) for job_id in ids]
 
     lost = sum(is_lost(job, endings[job_id]) for job_id, job in zip(ids, jobs, strict=True))
     print_table(["Killed", "Times"], sorted((name, n) for name, n in kills.items() if name))

@@ -11,7 +11,7 @@ _ERRORS = {
     403: "The service has no API keys, and another site's page sent this request.",
     404: "There is no such job or batch, or it is another owner's.",
     409: "The job, or its state, does not allow this.",
-    413: "The body is over 16 MB, or has over a million objects and lists.",
+    413: "The body is over 16 MB.",
     414: "The path and query are over 8,000 bytes.",
     415: "The body is not declared as JSON.",
     422: "The request has faults. `errors` lists them, each with its place.",

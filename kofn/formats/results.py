@@ -22,9 +22,10 @@ def _built(hint: Any, value: Any) -> Any:
     if get_origin(hint) in (Union, UnionType):
         hint = max(get_args(hint), key=lambda option: _likeness(option, value))
     if isinstance(hint, type) and is_dataclass(hint) and isinstance(value, dict):
-        hints = _hints(hint)
+        # A name that Python reserves, such as `from`, gains an underscore.
+        fields = ((name, value.get(name.rstrip("_"), ...)) for name in _hints(hint))
         return assemble(
-            hint, {name: _built(hints[name], value[name]) for name in value if name in hints}
+            hint, {name: _built(_hints(hint)[name], one) for name, one in fields if one is not ...}
         )
     inner = get_args(hint)[-1] if get_args(hint) else Any
     if isinstance(value, dict):

@@ -34,9 +34,8 @@ def json_body() -> Iterator[tuple[Sender, Any]]:
         raise ApiError(400, "Idempotency-Key must have 1 to 255 characters")
     with backend().job_bodies.read(request.stream, request.content_length) as body:
         if body.count(b"{") + body.count(b"[") > _MOST_CONTAINERS:
-            raise ApiError(
-                413, f"the body has over {_MOST_CONTAINERS:,} objects and lists; send less"
-            )
+            detail = f"the body has over {_MOST_CONTAINERS:,} objects and lists; send less"
+            raise InvalidProblem([Fault((), detail)])
         data = parse_json(body)
         fingerprint = hashlib.sha256(to_json(data, sort_keys=True)).hexdigest() if key else ""
         yield Sender(owner, key or "", fingerprint), data

@@ -9,10 +9,10 @@ import time
 import pytest
 
 import kofn
-from benchmarks.seeded_structures import grid
 from kofn.formats.examples import example_jobs
 from kofn.kinds import KINDS
 from service.api.turns import Turns
+from tests.kofn.systems.structures.systems import grid
 from tests.support.client import Client, eventually
 from tests.support.processes import ROOT, TRIAL, Service, free_port
 from tests.support.trial_jobs import trial
@@ -113,7 +113,8 @@ def test_a_stopped_study_keeps_the_parts_that_are_done(ann):
 
 def test_a_body_of_empty_objects_is_refused_unparsed(ann):
     body = b"[" + b"{}," * 5_000_000 + b"{}]"
-    assert ann.post("/v1/jobs", body, {"Content-Type": "application/json"}).status == 413
+    reply = ann.post("/v1/jobs", body, {"Content-Type": "application/json"})
+    assert (reply.status, "1,000,000 objects" in reply.json["detail"]) == (422, True)
 
 
 def test_owners_take_turns_at_drawing():

@@ -81,6 +81,7 @@ def test_a_completely_full_redis_still_takes_results_and_stops_no_worker(tiers, 
     try:
         # A reconnecting Celery worker writes to Redis, which is refused now.
         tiers.redis.client.client_kill_filter(_type="normal", skipme=True)
+        time.sleep(0.6)  # Until the API asks again how much room there is.
         assert_unavailable(tiers.client.post("/v1/jobs", {"problem": trial()}))
         eventually(lambda: tiers.client.status_of(f"/v1/jobs/{job.id}") == 200)
         job.assert_ends_once(attempts=1)

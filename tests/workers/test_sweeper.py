@@ -25,7 +25,7 @@ def test_lost_messages_are_replaced_and_a_long_queue_is_not_flooded(redis, jobs,
         submit(jobs)
     for _ in range(3):
         sweeper.sweep()
-        assert redis.llen(QUEUE) == 256
+        assert redis.llen(QUEUE) == 64
 
 
 def test_after_an_outage_holders_get_time_to_renew(monkeypatch, redis, jobs, steps, sweeper):

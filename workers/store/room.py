@@ -16,7 +16,7 @@ FOR_JOBS = 0.8
 FOR_RESULTS = 0.95
 
 _FRESH_SECONDS = 0.5
-_NO_CEILING = 2**52
+NO_CEILING = 2**52
 
 
 class _Reading(NamedTuple):
@@ -48,7 +48,7 @@ class Room:
 
     def ceiling(self, share: float) -> int:
         _, limit, used, stored = self._reading()
-        return stored + round(share * limit) - used if limit else _NO_CEILING
+        return stored + round(share * limit) - used if limit else NO_CEILING
 
     def has(self, size: int, share: float) -> bool:
         return self._reading().stored + size <= self.ceiling(share)

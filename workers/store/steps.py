@@ -13,10 +13,12 @@ from redis import Redis
 from schemas.job_documents import JobError
 from workers.store.connection import load_script
 from workers.store.records import packed
-from workers.store.room import FOR_EXTRAS, FOR_RESULTS, Room
+from workers.store.room import FOR_EXTRAS, FOR_RESULTS, NO_CEILING, Room
 
 SOLVE = "solve"
 COMBINE = "combine"
+# A result this small takes no more room than the error that would replace it.
+_ERROR_BYTES = 200
 
 
 class NoRoom(Exception):
@@ -83,8 +85,10 @@ class Steps:
 
     def succeed(self, lease: Lease, result: bytes, headline: str = "") -> bool:
         """Raises `NoRoom`, as do `split` and `finish_part`."""
-        stored = self._fitting(packed(result))
-        ceilings = map(self._room.ceiling, (FOR_RESULTS, FOR_EXTRAS))
+        stored, ceilings = packed(result), [NO_CEILING] * 2
+        if len(stored) > _ERROR_BYTES:
+            self._fitting(stored)
+            ceilings = [self._room.ceiling(FOR_RESULTS), self._room.ceiling(FOR_EXTRAS)]
         if (outcome := self._run("succeed", *lease, stored, headline, *ceilings)) < 0:
             raise NoRoom
         return bool(outcome)

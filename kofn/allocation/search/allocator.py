@@ -28,6 +28,7 @@ _MANY_UNITS = 500
 _UNDERFLOW = 1e-300
 # Even when time is up, building the first menus may take this long: a design needs them.
 _PREVIEW_SECONDS = (0.8, 5.0)
+_PREVIEW_RATIO = 12
 _GRACE_SECONDS = 1.0
 
 
@@ -114,10 +115,10 @@ class Allocator:
     ) -> Found | None:
         """As `best`, after short searches whose designs are shown. It is never worse than they."""
         earlier: list[Found] = []
-        for seconds in (
-            *(one for one in _PREVIEW_SECONDS if 12 * one <= control.remaining_seconds),
-            None,
-        ):
+        previews = [
+            one for one in _PREVIEW_SECONDS if _PREVIEW_RATIO * one <= control.remaining_seconds
+        ]
+        for seconds in [*previews, None]:
             try:
                 found = self.best(goal, control.without_progress(seconds) if seconds else control)
             except (TooLarge, OutOfTime):
@@ -126,11 +127,7 @@ class Allocator:
                 continue
             if found is None or found.outcome.proved:
                 return found
-            earlier = [
-                _best_of(
-                    [found, *earlier], max(one.outcome.bound for one in (found, *earlier)), goal
-                )
-            ]
+            earlier = [_best_of([found, *earlier], found.outcome.bound, goal)]
             if control.expired():
                 break
             if seconds and earlier[0].outcome.rows is not None:
@@ -240,6 +237,6 @@ def _best_of(candidates: list[Found], bound: float, goal: Goal) -> Found:
         return float(goal.objective(usage, hazard)) if goal.allows(usage, hazard) else math.inf
 
     best = min(candidates, key=objective)
-    bound = max(bound, *(one.outcome.bound for one in candidates[1:]))
+    bound = max([bound, *(one.outcome.bound for one in candidates[1:])])
     proved = math.isclose(objective(best), bound, rel_tol=TIE) and best.outcome.rows is not None
     return best._replace(outcome=Outcome(best.outcome.rows, bound, proved))

@@ -52,13 +52,13 @@ def test_a_report_and_a_table(live_service):
 
 def test_the_side_process_is_kept_and_is_replaced_when_it_dies():
     side = SideProcess()
-    first = side.run(os.getpid)
+    first = side.run("ann", os.getpid)
     with pytest.raises(RuntimeError, match="ValueError"):
-        side.run(int, "x")
-    assert side.run(os.getpid) == first != os.getpid()
+        side.run("ann", int, "x")
+    assert side.run("ann", os.getpid) == first != os.getpid()
     with pytest.raises(ApiError):
-        side.run(os.kill, first, signal.SIGKILL)
-    assert side.run(os.getpid) != first
+        side.run("ann", os.kill, first, signal.SIGKILL)
+    assert side.run("ann", os.getpid) != first
 
 
 def test_a_model_needs_no_result_and_a_409_says_why_there_is_none(api):

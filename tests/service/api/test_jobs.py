@@ -37,6 +37,8 @@ def test_a_job_is_queued_and_read_back_as_it_was_given(api):
         "status": "queued",
         "attempts": 0,
         "progress": 0,
+        "batch": None,
+        "best_so_far": None,
         "time_limit_seconds": 300,
         "metadata": metadata,
         "problem": JOB["problem"],
@@ -168,7 +170,7 @@ def test_openapi_describes_every_route(api):
         for method in operations
     }
     served = {
-        (method, rule.rule.replace("<job_id>", "{id}"))
+        (method, rule.rule.replace("<job_id>", "{id}").replace("<batch_id>", "{id}"))
         for rule in api.application.url_map.iter_rules()
         for method in rule.methods - {"HEAD", "OPTIONS"}
         if not rule.endpoint.startswith(("workbench.", "swagger_ui.", "status.openapi"))
