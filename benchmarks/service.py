@@ -151,7 +151,8 @@ def small_jobs() -> list[Target]:
     slower, share = waits[1] / waits[0], rates[1] / rates[0]
     return [
         ("At least 0.8 of the bare throughput", times(share), share >= 0.8),
-        ("Batches give 3× the throughput", times(batched / rates[1]), batched >= 3 * rates[1]),
+        ("Batches give 3× one client", times(batched * waits[1]), batched * waits[1] >= 3),
+        ("Batches give 3× eight clients", times(batched / rates[1]), batched >= 3 * rates[1]),
         ("At most 2.5× the bare latency", times(slower), slower <= 2.5),
     ]
 

@@ -5,7 +5,6 @@ import json
 import logging
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
@@ -58,30 +57,33 @@ class Runner:
     def __init__(self, steps: Steps, broker: Broker, slot: Slot) -> None:
         self._steps = steps
         self._broker = broker
-        self._slot = slot
+        self._slot, self._spell_ends_at = slot, 0.0
         self._studies: dict[str, _Study] = {}
 
     def run_steps(self) -> None:
         """Run the steps that wait, for a short spell. A wake-up costs more than a small job."""
-        ends_at = time.monotonic() + _SPELL_SECONDS
-        while not self._slot.is_closing and self._run_next_step():
-            if time.monotonic() > ends_at:
-                with suppress(RedisError):
-                    self._broker.top_up(min(1, self._steps.waiting()))
-                return
-
-    def _run_next_step(self) -> bool:
-        """Claim a step, run it and store its outcome. False if there is none."""
+        self._spell_ends_at = time.monotonic() + _SPELL_SECONDS
         try:
             # This process may have replaced a dead one before the watchdog noticed.
             if (orphan := self._slot.lease()) and self._steps.lose(orphan):
                 self._broker.wake()
-            claim = self._steps.claim()
+            claim = self._next_claim()
+            while claim:
+                claim = self._run(claim)
+            if not self._goes_on:
+                self._broker.top_up(min(1, self._steps.waiting()))
         except RedisError as error:
             logger.warning("could not claim a job", extra={"error": str(error)})
-            return False
-        if claim is None:
-            return False
+
+    @property
+    def _goes_on(self) -> bool:
+        return not self._slot.is_closing and time.monotonic() < self._spell_ends_at
+
+    def _next_claim(self) -> Claim | None:
+        return self._steps.claim() if self._goes_on else None
+
+    def _run(self, claim: Claim) -> Claim | None:
+        """Run a step, store its outcome, and give the next one."""
         lease = claim.lease
         self._slot.occupy(lease, claim.remaining_seconds)
         if claim.is_stopped:
@@ -91,12 +93,12 @@ class Runner:
         try:
             outcome = self._outcome(claim)
             self._slot.lift_deadline()
-            self._patiently(lambda: self._store(lease, outcome))
+            return self._patiently(lambda: self._store(lease, outcome))
         except Cancelled:
             logger.info("solver stopped", extra={"job_id": lease.job_id})
         finally:
             self._slot.vacate()
-        return True
+        return self._next_claim()
 
     def _outcome(self, claim: Claim) -> _Outcome:
         control = Control(
@@ -172,13 +174,22 @@ class Runner:
             self._studies = dict([*self._studies.items()][-1:]) | {job_id: _Study(problem, *inputs)}
         return self._studies[job_id]
 
-    def _store(self, lease: Lease, outcome: _Outcome) -> None:
+    def _store(self, lease: Lease, outcome: _Outcome) -> Claim | None:
+        """Gives the next claim."""
         try:
-            self._store_if_room(lease, outcome)
+            if isinstance(outcome, _Answer) and self._goes_on:
+                stored, claim = self._steps.succeed_and_claim(
+                    lease, outcome.result, outcome.headline
+                )
+                if stored:
+                    logger.info("job succeeded", extra={"job_id": lease.job_id})
+                return claim
+            self._store_alone(lease, outcome)
         except NoRoom:
-            self._store_if_room(lease, errors.NO_ROOM)
+            self._store_alone(lease, errors.NO_ROOM)
+        return self._next_claim()
 
-    def _store_if_room(self, lease: Lease, outcome: _Outcome) -> None:
+    def _store_alone(self, lease: Lease, outcome: _Outcome) -> None:
         about = {"job_id": lease.job_id}
         match outcome:
             case _Answer(result, headline) if self._steps.succeed(lease, result, headline):

@@ -53,6 +53,10 @@ class Room:
     def has(self, size: int, share: float) -> bool:
         return self._reading().stored + size <= self.ceiling(share)
 
+    def forget(self) -> None:
+        """After a refusal, so that the next request sees at once any room that is made."""
+        self._last = self._last._replace(taken_at=-math.inf)
+
     def _reading(self) -> _Reading:
         if time.monotonic() > self._last.taken_at + _FRESH_SECONDS:
             counted: Any = self._redis.hget("kofn:counters", "stored")

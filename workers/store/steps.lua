@@ -103,6 +103,12 @@ function operations.succeed(id, name, lease, result, headline, ceiling, lower_ce
   return 1
 end
 
+-- Both for the price of one write to the disk.
+function operations.succeed_and_claim(...)
+  local outcome = operations.succeed(...)
+  return {outcome, outcome >= 0 and operations.claim()}
+end
+
 function operations.fail(id, name, lease, code, detail)
   if not holds(id, name, lease) then return 0 end
   write(id, 'error_code', code, 'error_detail', detail)

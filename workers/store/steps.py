@@ -67,17 +67,7 @@ class Steps:
 
     def claim(self) -> Claim | None:
         """Lease the step whose turn it is."""
-        if (reply := self._run("claim")) is None:
-            return None
-        job_id, step, number, time_limit, spent, release, problem, stop = reply
-        return Claim(
-            lease=Lease(job_id.decode(), step.decode(), number),
-            time_limit_seconds=float(time_limit),
-            spent_seconds=int(spent) / 1000,
-            release=release.decode(),
-            problem=problem,
-            is_stopped=bool(stop),
-        )
+        return _claim_in(self._run("claim"))
 
     def renew(self, lease: Lease, progress: float, best: bytes = b"") -> Renewal:
         """Extend the lease, and record the step's progress and its best so far."""
@@ -85,13 +75,13 @@ class Steps:
 
     def succeed(self, lease: Lease, result: bytes, headline: str = "") -> bool:
         """Raises `NoRoom`, as do `split` and `finish_part`."""
-        stored, ceilings = packed(result), [NO_CEILING] * 2
-        if len(stored) > _ERROR_BYTES:
-            self._fitting(stored)
-            ceilings = [self._room.ceiling(FOR_RESULTS), self._room.ceiling(FOR_EXTRAS)]
-        if (outcome := self._run("succeed", *lease, stored, headline, *ceilings)) < 0:
-            raise NoRoom
-        return bool(outcome)
+        return _stored(self._run("succeed", *lease, *self._to_store(result, headline)))
+
+    def succeed_and_claim(
+        self, lease: Lease, result: bytes, headline: str
+    ) -> tuple[bool, Claim | None]:
+        outcome, reply = self._run("succeed_and_claim", *lease, *self._to_store(result, headline))
+        return _stored(outcome), _claim_in(reply)
 
     def fail(self, lease: Lease, error: JobError) -> bool:
         return bool(self._run("fail", *lease, error.code, error.detail))
@@ -136,8 +126,35 @@ class Steps:
             return None
         return [stored.get(b"output:%d" % index) for index in range(int(stored[b"part_count"]))]
 
+    def _to_store(self, result: bytes, headline: str) -> tuple[bytes, str, int, int]:
+        """With the two ceilings that apply."""
+        if len(stored := packed(result)) <= _ERROR_BYTES:
+            return stored, headline, NO_CEILING, NO_CEILING
+        ceilings = self._room.ceiling(FOR_RESULTS), self._room.ceiling(FOR_EXTRAS)
+        return self._fitting(stored), headline, *ceilings
+
     def _fitting(self, content: bytes) -> bytes:
         """Even sending what has no room would take Redis's memory for a moment."""
         if not self._room.has(len(content), FOR_RESULTS):
             raise NoRoom
         return content
+
+
+def _stored(outcome: int) -> bool:
+    if outcome < 0:
+        raise NoRoom
+    return bool(outcome)
+
+
+def _claim_in(reply: Any) -> Claim | None:
+    if reply is None:
+        return None
+    job_id, step, number, time_limit, spent, release, problem, stop = reply
+    return Claim(
+        lease=Lease(job_id.decode(), step.decode(), number),
+        time_limit_seconds=float(time_limit),
+        spent_seconds=int(spent) / 1000,
+        release=release.decode(),
+        problem=problem,
+        is_stopped=bool(stop),
+    )

@@ -101,4 +101,5 @@ class Intake:
             return batch or rows[0][0], detail
         if outcome == b"repeated":
             return detail.decode(), None
+        self._room.forget()
         raise Refused(outcome.decode(), detail)
