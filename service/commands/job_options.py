@@ -115,6 +115,14 @@ def _output(_: click.Context, __: click.Parameter, path: Path | None) -> Path | 
     return path
 
 
+def _report(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() in (".pdf", ".doc", ".docx", ".xlsx"):
+        raise click.BadParameter(
+            f"a report is a web page; name it {path.stem}.html, and print it to PDF from a browser"
+        )
+    return _output(context, option, path)
+
+
 def _option(name: str, metavar: str, help_text: str, **settings: Any) -> Any:
     return click.option(name, metavar=metavar, help=help_text, **settings)
 
@@ -125,7 +133,9 @@ _INDICES = click.Choice(["reliability", "availability", "mttf", "mean_performanc
 _PARAMETERS = [
     click.argument("files", nargs=-1, required=True, metavar="FILE..."),
     click.option("--json", "as_json", is_flag=True, help="Print the result alone, as JSON."),
-    _option("--report", "FILE", "Write a printable HTML report.", **_OUTPUT),
+    _option(
+        "--report", "FILE", "Write a printable HTML report.", **_OUTPUT | {"callback": _report}
+    ),
     _option("--csv", "FILE", "Write the design as a table.", **_OUTPUT),
     _option("--mps", "FILE", "Write the problem for another solver to prove.", **_OUTPUT),
     _option("--open-psa", "FILE", "Write the design as a fault tree.", **_OUTPUT),

@@ -44,3 +44,7 @@ export function label(field) {
     .replace(/\bmt(tf|bf|tr)\b/, (word) => word.toUpperCase());
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
+
+export function download(blob, name) {
+  element("a", { href: URL.createObjectURL(blob), download: name }).click();
+}

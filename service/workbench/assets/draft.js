@@ -4,8 +4,8 @@ const STORED = "kofn.draft";
 const MOST_STORED_CHARACTERS = 1_000_000;
 
 /**
- * Fires "load" for a whole new job, "edit" (with the pointer) for a changed value, and "reshape"
- * when the form must be drawn again.
+ * Fires "load" for a whole new job, "replace" before that if it is an unrelated one, "edit" (with
+ * the pointer) for a changed value, and "reshape" when the form must be drawn again.
  */
 export const draft = Object.assign(new EventTarget(), {
   job: { problem: {} },

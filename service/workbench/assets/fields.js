@@ -13,6 +13,30 @@ function readNumber(text) {
   return Number.isFinite(value) ? value : text;
 }
 
+const TIMES = ["mission_time", "mtbf", "mttr", "horizon", "overhaul_interval"];
+const HOURS_IN = [
+  [/^(h|hrs?|hours?|)$/, 1],
+  [/^(min|minutes?)$/, 1 / 60],
+  [/^(d|days?)$/, 24],
+  [/^(weeks?)$/, 168],
+  [/^(months?)$/, 730],
+  [/^(y|yrs?|years?)$/, 8760],
+];
+
+/** In hours. Nobody gives a time to three decimals, so 43,800 is in thousands. */
+function readTime(text) {
+  const [, amount, unit] = /^(.*?)\s*([a-z]*)$/is.exec(text.trim());
+  const grouped = /^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(amount);
+  const value = readNumber(grouped ? amount.replaceAll(",", "") : amount);
+  const hours = HOURS_IN.find(([names]) => names.test(unit.toLowerCase()))?.[1];
+  if (typeof value !== "number" || !hours) return text;
+  return hours === 1 ? value : +(value * hours).toPrecision(12);
+}
+
+/** How the text of a field becomes its value. */
+export const readerOf = ({ path, type = "number" }) =>
+  type === "number" && TIMES.includes(path.at(-1)) ? readTime : TYPES[type].read;
+
 const plain = (value) => (typeof value === "object" ? JSON.stringify(value) : String(value));
 
 const TYPES = {
@@ -61,7 +85,7 @@ export function input(spec, attributes = {}) {
 }
 
 function textBox({ path, type = "number", fallback, keep, rows }, attributes) {
-  const { read, write } = TYPES[type];
+  const [read, { write }] = [readerOf({ path, type }), TYPES[type]];
   const pointer = pointerTo(path);
   const box = element(rows ? "textarea" : "input", {
     class: rows ? "code" : type,

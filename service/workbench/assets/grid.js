@@ -1,7 +1,7 @@
 // An editable table of objects in the draft.
-import { button, element, label } from "./dom.js";
+import { announce, button, element, label } from "./dom.js";
 import { draft, listAt, pointerTo, reshape, set, within } from "./draft.js";
-import { input, unitNote } from "./fields.js";
+import { input, readerOf, unitNote } from "./fields.js";
 
 const PAGE_ROWS = 50;
 
@@ -16,7 +16,7 @@ export function grid(path, columns, rows, ...actions) {
   const shown = rows.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS);
   const table = element(
     "table",
-    { onkeydown: moveBetweenRows },
+    { onkeydown: moveBetweenRows, onpaste: (event) => fillColumn(event, columns, rows) },
     element(
       "thead",
       {},
@@ -100,6 +100,26 @@ function moveBetweenRows(event) {
   event.preventDefault();
   next?.focus();
   next?.select();
+}
+
+/** A column that is pasted from a spreadsheet goes down from the cell, over any page's end. */
+function fillColumn(event, columns, rows) {
+  const texts = event.clipboardData.getData("text/plain").replace(/\r?\n$/, "").split(/\r?\n/);
+  const column = columns[event.target.closest("td")?.cellIndex];
+  const isTyped = column && !column.options && !["flag", "json"].includes(column.type);
+  if (texts.length < 2 || texts.some((text) => text.includes("\t")) || !isTyped) return;
+  event.preventDefault();
+  const paths = rows.filter((row) => !row.skips?.(column)).map((row) => [...row.path, ...column.path]);
+  const below = paths.slice(paths.findIndex((path) => pointerTo(path) === event.target.dataset.pointer));
+  if (texts.length > below.length) {
+    event.target.setCustomValidity(`${texts.length} values do not fit in ${below.length} rows. Add rows first.`);
+    event.target.reportValidity();
+    event.target.addEventListener("input", () => event.target.setCustomValidity(""), { once: true });
+    return;
+  }
+  texts.forEach((text, at) => set(below[at], text.trim() ? readerOf(column)(text) : undefined));
+  reshape();
+  announce(`Filled ${texts.length} cells.`);
 }
 
 export function removeButton(name, onclick) {

@@ -73,7 +73,15 @@ async function openJob(file) {
   const encoding = BYTE_ORDER_MARKS[(bytes[0] << 8) | bytes[1]] ?? "utf-8";
   const data = JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes));
   if (!isObject(data)) throw new Error("it must hold a problem or a job");
-  replaceDraft("kind" in data ? { problem: data } : data, { message: `Opened ${file.name}.` });
+  if (!("kind" in data || "problem" in data)) {
+    const what = "solve_seconds" in data ? "a result without its problem" : "no problem";
+    throw new Error(`it holds ${what}; open the problem's file, or look in Earlier jobs`);
+  }
+  // A job as the API gives it has fields that a new one must not.
+  const { problem, metadata, time_limit_seconds: limit } = data;
+  const ended = "status" in data && problem && { problem, metadata, time_limit_seconds: limit };
+  const job = ended || ("kind" in data ? { problem: data } : data);
+  replaceDraft(job, { message: `Opened ${file.name}.`, edited: true });
 }
 
 /** The list, and the options that it was read with. */

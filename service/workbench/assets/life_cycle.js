@@ -7,7 +7,7 @@ export function lifeCycleSection(path, lost = "downtime_cost", title = "An hour 
   const at = (name) => [...path, "life_cycle", name];
   const isGoal = get([...path, "minimize"]) === "life_cycle_cost";
   const inputs = fields(
-    field({ path: at("horizon"), title: "Horizon (h)", fallback: "15 years is 131400" }),
+    field({ path: at("horizon"), title: "Horizon (h)", fallback: "such as 15 years" }),
     field({ path: at(lost), title, fallback: 0, unit: unitPath(path, get(at("resource"))) }),
     field({ path: at("discount_rate"), title: "Yearly discount rate", type: "percent", fallback: "0%" }),
   );

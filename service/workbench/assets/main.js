@@ -6,6 +6,7 @@ import { draft, get, load, restore, store } from "./draft.js";
 import { forms, loadForms } from "./editor.js";
 import "./history.js";
 import "./importer.js";
+import "./keeping.js";
 import { replaceDraft, showNotice } from "./notice.js";
 import { declareColumns } from "./part_columns.js";
 import { openJob, run } from "./runner.js";
@@ -14,13 +15,18 @@ const question = (kind) => forms.get(kind)?.question ?? label(kind);
 
 function offerQuestions({ kinds, examples }) {
   const select = byId("kinds");
+  // Each question as it was left, for as long as the parts are the same ones.
+  const asked = new Map();
+  draft.addEventListener("replace", () => asked.clear());
   fill(
     select,
     kinds.map(({ name }) => element("option", { value: name }, question(name))),
   );
   select.addEventListener("change", () => {
     const kind = kinds.find(({ name }) => name === select.value);
-    const adapted = forms.get(kind.name)?.adapt?.(get(["problem"]) ?? {});
+    const problem = get(["problem"]) ?? {};
+    const adapted = forms.get(kind.name)?.adapt?.(problem, asked.get(kind.name));
+    asked.set(problem.kind, problem);
     // The user's own parts carry over to another question; an example's need not.
     if (adapted && draft.edited) load({ ...draft.job, problem: adapted }, true);
     else replaceDraft(examples[kind.example]);

@@ -12,6 +12,7 @@ export function showNotice(children, tone = "") {
 /** Loads `job`, and offers to undo that if it displaces work. `message` is shown with it. */
 export function replaceDraft(job, { message, edited = false } = {}) {
   if (draft.edited) displaced = draft.job;
+  draft.dispatchEvent(new Event("replace"));
   load(job, edited);
   const undo = () => {
     const job = displaced;

@@ -2,7 +2,7 @@
 import { button, element } from "./dom.js";
 import { draft, get, keysAt, listAt, pointerTo, reshape, set } from "./draft.js";
 import { faultPointers } from "./faults.js";
-import { chooser, field, fields, foldable, hint, section, unitPath } from "./fields.js";
+import { chooser, section, unitPath } from "./fields.js";
 import { addRow, freshName, grid, removeButton, removeRow, titleOf } from "./grid.js";
 import { GROUP_COLUMNS, UNIT_COLUMNS } from "./part_columns.js";
 
@@ -186,23 +186,5 @@ function resourceAdder(rows) {
     { class: "joined" },
     box,
     button("Add", add, { "aria-label": "Add the resource" }),
-  );
-}
-
-export function structureSection(system) {
-  const json = (name, fallback) =>
-    field({ path: [...system, name], type: "json", rows: 4, size: "full", fallback });
-  const given = ["structure", "performance"].some((name) => get([...system, name]) != null);
-  return foldable(
-    "Structure",
-    given,
-    hint(
-      "By default every subsystem must work. Give a structure, or else how performance degrades.",
-    ),
-    fields(
-      json("structure", '{"series": ["Supply", {"parallel": ["Pump", "Bypass"]}]}'),
-      json("blocks", '{"Train": {"series": ["Pump", "Valve"]}}'),
-      json("performance", '{"demand": [{"level": 100, "weight": 3}, {"level": 60, "weight": 1}]}'),
-    ),
   );
 }

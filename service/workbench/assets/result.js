@@ -1,11 +1,12 @@
 // Shows a job that has ended.
 import { hasKey, jobPath, request, requestJson } from "./api.js";
-import { announce, button, byId, element, fill, list } from "./dom.js";
+import { announce, button, byId, download, element, fill, list } from "./dom.js";
 import { draft, layOut, reshape } from "./draft.js";
 import { forms } from "./editor.js";
 import { studyOf } from "./forms/sensitivity.js";
 import { replaceDraft } from "./notice.js";
 import { plotContent } from "./plot.js";
+import { showDesign } from "./structure.js";
 import { summaryTable, titledTable } from "./table.js";
 
 const stale = element(
@@ -25,6 +26,7 @@ export async function showResult(job, signal) {
   const pane = byId("result");
   const hadFocus = pane.contains(document.activeElement);
   stale.hidden = JSON.stringify(job.problem) === JSON.stringify(draft.job?.problem);
+  if (stale.hidden) showDesign(job.result?.design);
   trouble.textContent = "";
   fill(
     pane,
@@ -81,7 +83,7 @@ function actions(job, exports) {
     reshape("/problem/vary");
   };
   const saveJson = () =>
-    save(new Blob([layOut(job.result)], { type: "application/json" }), "result.json");
+    download(new Blob([layOut(job.result)], { type: "application/json" }), "result.json");
   return element(
     "div",
     { class: "actions" },
@@ -104,15 +106,11 @@ function fileLink(text, job, name, attributes) {
     try {
       const blob = await (await request(href)).blob();
       if (tab) tab.location = URL.createObjectURL(blob);
-      else save(blob, name);
+      else download(blob, name);
     } catch (error) {
       tab?.close();
       trouble.textContent = `${name} could not be fetched: ${error.message}`;
     }
   };
   return element("a", { href, onclick, ...attributes }, text);
-}
-
-function save(blob, download) {
-  element("a", { href: URL.createObjectURL(blob), download }).click();
 }

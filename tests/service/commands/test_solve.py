@@ -220,6 +220,7 @@ def test_no_answer_in_time_has_its_own_exit_code(folder):
         ("plant", "--target downtime=0.5", "at most 30 minutes a year is $98,800"),
         ("plant", "--horizon 1y", "The design is down 6.29 days a year"),
         ("plant", "--downtime-cost 900", "add --horizon"),
+        ("plant", "--report r.pdf", "name it r.html"),
         ("safety-devices", "--target sil=2", "in the SIL 2 band"),
         ("safety-devices", "--minimize pfd --budget cost=40000", "The safest design allowed"),
         ("safety-devices", "--target sil=5", "must be 1, 2, 3 or 4"),

@@ -378,3 +378,64 @@ def test_a_safety_function_from_a_table_of_devices(bench):
     assert bench.solve()["problem"]["subsystems"][1]["votes"] == ["1oo2", "2oo3"]
     expect(bench.answer).to_contain_text("in the SIL 2 band")
     expect(bench.result.get_by_role("img", name="Voting diagram")).to_be_visible()
+
+
+def test_work_is_pasted_undone_saved_and_opened_again(bench):
+    bench.open_file("plant.csv", b"Name,MTBF (h),MTTR (h),Cost\nA,100,5,3\nB,200,5,4\n")
+    bench.field("Budget for cost").fill("20")
+    first, second = bench.field("MTBF of A"), bench.field("MTBF of B")
+    first.evaluate(
+        """(cell) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", "43,800\\r\\n2 years\\r\\n");
+            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+        }"""
+    )
+    expect(first).to_have_value("43800")
+    expect(second).to_have_value("17520")
+    bench.button("Undo").click()
+    expect(second).to_have_value("200")
+    bench.button("Redo").click()
+    expect(second).to_have_value("17520")
+
+    bench.ask("evaluation")
+    bench.ask("allocation")
+    expect(bench.field("Budget for cost")).to_have_value("20")
+    sent = bench.solve()
+    with bench.page.expect_download() as saved:
+        bench.button("Save").click()
+    bench.open_file("result.json", b'{"solve_seconds": 1}')
+    expect(bench.page.locator("#notice")).to_contain_text("a result without its problem")
+    expect(second).to_have_value("17520")
+    second.fill("1")
+    bench.open_file("kept.json", saved.value.path().read_bytes())
+    expect(second).to_have_value("17520")
+    assert bench.solve() == sent
+    bench.page.screenshot(path="/tmp/w1.png")
+
+
+def test_two_feeds_with_a_shared_switch_are_drawn_and_solved(bench):
+    rows = "Feed 1,4000,8,900\nFeed 2,3000,12,700\nSwitch,90000,24,400\n"
+    bench.open_file("power.csv", f"Name,MTBF (h),MTTR (h),Cost\n{rows}".encode())
+    bench.field("Find").select_option(label="The cheapest design that meets a target")
+    bench.field("Target").select_option(label="Downtime hours per year")
+    bench.field("At most").fill("1")
+    bench.page.locator("summary", has_text="Structure").click()
+    bench.button("Draw another structure").click()
+    bench.button("Feed 1").click()
+    bench.button("Feed 2").press("Space")
+    bench.button("In parallel").press("Enter")
+    bench.button("Switch").click()
+    bench.button("Take out").click()
+    for feed in "Feed 1", "Feed 2":
+        bench.button(feed).click()
+        bench.field("Add a part").select_option(label="Switch")
+    bench.field("Subsystem of Switch").fill("<b>ATS")
+    bench.field("At most").focus()
+    branches = [{"series": [feed, "<b>ATS"]} for feed in ("Feed 1", "Feed 2")]
+    assert bench.solve()["problem"]["structure"] == {"parallel": branches}
+    expect(bench.answer).to_contain_text("at most 60 minutes a year is 2,400")
+    expect(bench.button("<b>ATS").first).to_contain_text("× 2")
+    expect(bench.result).to_contain_text("As it stands it is down 2.4 hours a year")
+    bench.page.locator(".diagram").scroll_into_view_if_needed()
+    bench.page.screenshot(path="/tmp/w2.png")

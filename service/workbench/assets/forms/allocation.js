@@ -1,7 +1,8 @@
 import { applyIf, get, keysAt, pointerTo, reshape, set } from "../draft.js";
 import { chooser, field, fields, labelled, moreOptions, section, unitPath } from "../fields.js";
 import { lifeCycleSection } from "../life_cycle.js";
-import { partsSection, resourceNames, structureSection, systemOf, unitPaths } from "../parts.js";
+import { partsSection, resourceNames, systemOf, unitPaths } from "../parts.js";
+import { structureSection } from "../structure.js";
 
 export const question = "How much redundancy, and where?";
 
@@ -23,11 +24,11 @@ const GOALS = [
   [LIFE_CYCLE, "The least life-cycle cost"],
 ];
 
-/** This question for the parts of another problem, if it has any. */
-export function adapt(problem) {
+/** This question for the parts of another problem, if it has any. It keeps an `earlier` goal. */
+export function adapt(problem, earlier = { maximize: "reliability" }) {
   if (problem.problem?.kind === "allocation") return problem.problem;
   const system = systemOf(problem);
-  return system && { kind: "allocation", maximize: "reliability", ...system };
+  return system && { ...earlier, kind: "allocation", ...system };
 }
 
 /** The inputs that a sensitivity study can vary. */

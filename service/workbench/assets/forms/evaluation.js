@@ -1,6 +1,7 @@
 import { field, fields, moreOptions, section } from "../fields.js";
 import { lifeCycleSection } from "../life_cycle.js";
-import { partsSection, structureSection, systemOf } from "../parts.js";
+import { partsSection, systemOf } from "../parts.js";
+import { structureSection } from "../structure.js";
 
 export const question = "How good is this design?";
 
