@@ -382,6 +382,7 @@ def test_a_safety_function_from_a_table_of_devices(bench):
 
 def test_work_is_pasted_undone_saved_and_opened_again(bench):
     bench.open_file("plant.csv", b"Name,MTBF (h),MTTR (h),Cost\nA,100,5,3\nB,200,5,4\n")
+    expect(bench.page.locator("#notice")).to_contain_text("Read 2 subsystems")
     bench.field("Budget for cost").fill("20")
     first, second = bench.field("MTBF of A"), bench.field("MTBF of B")
     first.evaluate(
@@ -417,6 +418,7 @@ def test_work_is_pasted_undone_saved_and_opened_again(bench):
 def test_two_feeds_with_a_shared_switch_are_drawn_and_solved(bench):
     rows = "Feed 1,4000,8,900\nFeed 2,3000,12,700\nSwitch,90000,24,400\n"
     bench.open_file("power.csv", f"Name,MTBF (h),MTTR (h),Cost\n{rows}".encode())
+    expect(bench.page.locator("#notice")).to_contain_text("Read 3 subsystems")
     bench.field("Find").select_option(label="The cheapest design that meets a target")
     bench.field("Target").select_option(label="Downtime hours per year")
     bench.field("At most").fill("1")

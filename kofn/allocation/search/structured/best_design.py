@@ -21,6 +21,8 @@ from kofn.numerics.arrays import Ints
 from kofn.systems.groups.chances import hazard_of
 
 _SHARE_FOR_BOUND = 0.8
+_SHARE_FOR_TABU = 0.25
+_LONG_PATIENCE = 200
 # A ceiling this near the best design saves too little to be worth a try of its own.
 _NEARLY = 0.85
 _FIRST_STEPS = 80
@@ -42,6 +44,9 @@ def best_design(
     _search(search, space, best, searching)
     bound = best.least
     if not search.finished:
+        if control.remaining_seconds < math.inf:
+            patience = control.without_progress(_SHARE_FOR_TABU * control.remaining_seconds)
+            tabu_search(space, best, _LONG_PATIENCE, np.random.default_rng(1), patience)
         patience = control.without_progress(0.3 * control.remaining_seconds)
         bound = max(plain_bound(space, objective), tangent_bound(space, best, patience))
         with suppress(OutOfTime):

@@ -21,7 +21,7 @@ from kofn.systems.structures.formulas import (
 )
 
 # Each round's cap on nodes, and how many orders take part: those that got furthest in the last.
-_ROUNDS = ((2**15, 5), (2**18, 5), (2**21, 2), (2**24, 2))
+_ROUNDS = ((2**15, 5), (2**18, 5), (2**21, 5), (2**24, 2))
 _SMALL_ENOUGH = 500
 # Past this many parts, a vote at the root is counted with whole arrays.
 _FEW_VOTERS = 30
