@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import kofn
 from kofn.formats.jobs import load_job
+from service.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
@@ -59,3 +61,13 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+@pytest.mark.parametrize(
+    "line", re.findall(r"^kofn (.*)", (ROOT / "docs/tutorial.md").read_text(), re.M)
+)
+def test_the_tutorials_commands_run(line, tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    ran = CliRunner().invoke(main, line.split())
+    assert (ran.exit_code, "down" in ran.stdout) == (0, True)

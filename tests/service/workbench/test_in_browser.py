@@ -412,7 +412,6 @@ def test_work_is_pasted_undone_saved_and_opened_again(bench):
     bench.open_file("kept.json", saved.value.path().read_bytes())
     expect(second).to_have_value("17520")
     assert bench.solve() == sent
-    bench.page.screenshot(path="/tmp/w1.png")
 
 
 def test_two_feeds_with_a_shared_switch_are_drawn_and_solved(bench):
@@ -438,6 +437,4 @@ def test_two_feeds_with_a_shared_switch_are_drawn_and_solved(bench):
     assert bench.solve()["problem"]["structure"] == {"parallel": branches}
     expect(bench.answer).to_contain_text("at most 60 minutes a year is 2,400")
     expect(bench.button("<b>ATS").first).to_contain_text("× 2")
-    expect(bench.result).to_contain_text("As it stands it is down 2.4 hours a year")
-    bench.page.locator(".diagram").scroll_into_view_if_needed()
-    bench.page.screenshot(path="/tmp/w2.png")
+    expect(bench.result).to_contain_text("As it stands it is down 2.41 hours a year")
