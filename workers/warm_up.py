@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 
 
 def import_solvers() -> None:
-    """Import all that a job may need, and nothing that only draws or reads spreadsheets."""
+    """Import all that a job may need, and nothing that only renders or reads spreadsheets."""
     modules = (module.name for module in pkgutil.walk_packages(kofn.__path__, "kofn."))
     for name in (*_LIBRARIES, *modules):
         if name.startswith(_NOT_FOR_SOLVING):
