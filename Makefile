@@ -1,20 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+NODE := node_modules/.package-lock.json
+ASSETS := service/workbench/assets
 
 .PHONY: run test lint bench lock
 
 run: .venv/runtime.stamp
 	@exec $(BIN)/kofn serve --demo $(ARGS)
 
-test: .venv/dev.stamp
+test: .venv/dev.stamp $(if $(shell command -v npm),$(NODE))
 	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
 
-lint: .venv/dev.stamp
+lint: .venv/dev.stamp $(NODE)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/eslint --max-warnings 0 $(ASSETS)
+	node_modules/.bin/prettier --check --log-level warn "$(ASSETS)/**/*.{js,css}"
 
 bench: .venv/peers.stamp
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -40,4 +44,8 @@ $(BIN)/python:
 
 .venv/peers.stamp: .venv/dev.stamp
 	$(PIP) --constraint requirements-dev.txt -e '.[peers]'
+	@touch $@
+
+$(NODE): package-lock.json
+	npm ci --silent --ignore-scripts --no-audit --no-fund
 	@touch $@

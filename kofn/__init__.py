@@ -36,7 +36,7 @@ from kofn.formats.parts_lists.library import read_parts_list
 from kofn.link_capacity.problem import LinkCapacity
 from kofn.link_capacity.result import LinkCapacityResult
 from kofn.link_capacity.spec import CapacityLink, TrafficDemand
-from kofn.reports.report import Report
+from kofn.reports.report import Comparison, Report
 from kofn.safety_function.problem import SafetyFunction
 from kofn.safety_function.result import SafetyFunctionResult
 from kofn.safety_function.spec import Device, SafetyLifeCycle, SafetyTarget, VotingGroup
@@ -89,6 +89,7 @@ __all__ = [
     "Cancelled",
     "CapacityLink",
     "Client",
+    "Comparison",
     "Control",
     "Demand",
     "DemandLevel",
@@ -150,8 +151,9 @@ def __getattr__(name: str) -> object:
 
 def _summary(problem: dict[str, object], result: dict[str, object]) -> str:
     from kofn.reports.terminal import summary_text
+    from kofn.reports.views.lookup import summarize
 
-    return summary_text(problem, result)
+    return summary_text(summarize(problem, result))
 
 
 _Result.summary_of = _summary

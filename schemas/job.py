@@ -1,4 +1,4 @@
-"""The schemas of what a client sends: a job, and which jobs to list."""
+"""The schemas of what a client sends: a job, and which jobs to list or compare."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -54,3 +54,10 @@ class JobQuery:
     """The most jobs on a page."""
     cursor: Annotated[str, Length(0, 15)] | None = None
     """The `next` of the page before; empty or absent for the first page."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparisonQuery:
+    job: Annotated[Sequence[Annotated[str, Length(1, 100)]], Length(1, 12)]
+    """A job's id, once for each job. Each is set against the first. One allocation alone is set
+    against the design as it stands."""

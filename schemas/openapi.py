@@ -10,7 +10,7 @@ from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import PartsList
 from kofn.kinds import KINDS
 from kofn.version import VERSION
-from schemas.job import BatchRequest, JobQuery
+from schemas.job import BatchRequest, ComparisonQuery, JobQuery
 from schemas.job_documents import (
     Batch,
     ErrorDocument,
@@ -53,6 +53,7 @@ def openapi_document() -> dict[str, Any]:
         },
         list_query=_query(components, JobQuery),
         import_query=_query(components, ReadOptions),
+        comparison_query=_query(components, ComparisonQuery),
     )
 
     spec = APISpec(

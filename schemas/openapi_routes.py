@@ -37,12 +37,23 @@ _IDEMPOTENCY_KEY = {
 
 
 def routes(
-    examples: JsonObject, list_query: Sequence[JsonObject], import_query: Sequence[JsonObject]
+    examples: JsonObject,
+    list_query: Sequence[JsonObject],
+    import_query: Sequence[JsonObject],
+    comparison_query: Sequence[JsonObject],
 ) -> dict[str, JsonObject]:
+    comparison = _operation(
+        "get_comparison",
+        "Read a report that sets succeeded jobs side by side",
+        {200: _text("One self-contained page.", "text/html")},
+        errors=(404, 409, 414, 422),
+        parameters=[parameter | {"required": True} for parameter in comparison_query],
+    )
     return {
         **_job_routes(examples, list_query),
         **_batch_routes(),
         **_file_routes(import_query),
+        "/v1/comparisons/report.html": {"get": comparison},
         **_status_routes(),
     }
 

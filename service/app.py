@@ -3,7 +3,7 @@
 from flask import Flask, Response, request
 from flask_swagger_ui import get_swaggerui_blueprint
 
-from service.api import batches, files, jobs, status, webhooks
+from service.api import batches, comparisons, files, jobs, status, webhooks
 from service.api.access import guard
 from service.api.backend import Backend
 from service.api.errors import MOST_BODY_BYTES, answer_errors
@@ -26,7 +26,7 @@ def create_app(settings: Settings) -> Flask:
         "/openapi.json",
         config={"app_name": "kofn API", "validatorUrl": None, "layout": "BaseLayout"},
     )
-    for routes in (jobs, batches, webhooks, files, status, workbench):
+    for routes in (jobs, batches, webhooks, files, comparisons, status, workbench):
         app.register_blueprint(routes.blueprint)
     app.register_blueprint(explorer)
     return app

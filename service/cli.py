@@ -8,7 +8,7 @@ from importlib import import_module
 
 import click
 
-_COMMANDS = ("serve", "solve", "submit", "api", "worker", "secret", "backup", "restore")
+_COMMANDS = ("serve", "solve", "compare", "submit", "api", "worker", "secret", "backup", "restore")
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 

@@ -10,6 +10,11 @@ from kofn.systems.spec.system import GroupDesign, Indices, LifeCycleCost, Outage
 Method = Literal["auto", "dp", "descent"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
+NOTHING_TO_CHOOSE = (
+    "Every subsystem is fixed, so there is nothing to choose and this is only an evaluation. "
+    "Give min_units in place of units to allow spares."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class DesignPoint(Indices):

@@ -6,7 +6,16 @@ from functools import cached_property
 from typing import Annotated, cast
 
 from kofn.allocation.result import Method
-from kofn.core.limits import Length, Name, NonNegative, Positive, Probability, Range
+from kofn.core.limits import (
+    Dimension,
+    Length,
+    Name,
+    NonNegative,
+    Positive,
+    Probability,
+    Range,
+    Time,
+)
 from kofn.core.years import HOURS_PER_YEAR
 from kofn.systems.checks import natural_index
 from kofn.systems.spec.system import LIFE_CYCLE_COST, Index, System
@@ -17,12 +26,21 @@ class Target:
     """How good the system must be. Give exactly one field."""
 
     reliability: Probability | None = None
+    """The least chance of surviving the mission, such as 0.999."""
     unreliability: Probability | None = None
+    """The greatest chance of failing during the mission, such as 1e-6."""
     availability: Probability | None = None
+    """The least share of time that it works, such as 0.9999."""
     unavailability: Probability | None = None
-    downtime_hours_per_year: Annotated[float, Range(0, HOURS_PER_YEAR)] | None = None
-    mttf: Positive | None = None
+    """The greatest share of time that it is down."""
+    downtime_hours_per_year: Annotated[float, Range(0, HOURS_PER_YEAR), Dimension.TIME] | None = (
+        None
+    )
+    """The most hours that it may be down in an average year."""
+    mttf: Time | None = None
+    """The shortest mean life without repair."""
     mean_performance: Positive | None = None
+    """The least expected capacity or level of performance."""
 
     @property
     def given(self) -> dict[str, float]:
@@ -42,6 +60,7 @@ class AllocationSpec(System):
     budgets: Annotated[Mapping[Name, NonNegative], Length(0, 8)] = field(default_factory=dict)
     """The limit on each resource. A design exactly on a limit fits."""
     target: Target | None = None
+    """Find the cheapest design that is at least this good."""
     failure_loss: NonNegative | None = None
     """Minimise the resource plus this loss times the chance that the system fails."""
     method: Method = "auto"

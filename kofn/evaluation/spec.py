@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
-from kofn.core.limits import Length, NonNegative, Range
+from kofn.core.limits import Length, Range, TimeOrZero
 from kofn.systems.spec.system import System
 
 
@@ -12,7 +12,7 @@ from kofn.systems.spec.system import System
 class EvaluationSpec(System):
     """The fields of `Evaluation`."""
 
-    times: Annotated[Sequence[NonNegative], Length(1, 1000)] | None = None
+    times: Annotated[Sequence[TimeOrZero], Length(1, 1000)] | None = None
     """Adds the reliability at each of these times."""
     cut_set_order: Annotated[int, Range(1, 8)] = 3
     """The size of the largest minimal cut sets to list, for a system that is not a plain series."""

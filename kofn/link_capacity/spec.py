@@ -13,7 +13,9 @@ class CapacityLink:
     """An undirected link. Several may join the same two nodes, and each fails alone."""
 
     from_: Name
+    """The node at one end."""
     to: Name
+    """The node at the other end."""
     cost: NonNegative = 1.0
     """Per unit of capacity."""
 
@@ -23,8 +25,11 @@ class TrafficDemand:
     """Undirected traffic. Demands between the same two nodes add up."""
 
     from_: Name
+    """The node at one end."""
     to: Name
+    """The node at the other end."""
     traffic: NonNegative
+    """How much must get through, in units of capacity."""
 
 
 @dataclass(frozen=True, kw_only=True)

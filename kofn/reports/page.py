@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import cache, partial
 from itertools import islice
@@ -13,8 +14,10 @@ import jinja2
 from kofn.reports.pieces.summary import Json, Summary, TableText, facts_text
 from kofn.reports.pieces.wording import number, printable
 from kofn.reports.table_fitting import split_to_fit
+from kofn.reports.views.comparison import compare_jobs
 from kofn.reports.views.lookup import summarize_job
 from kofn.systems.spec.system import MOST_SUBSYSTEMS
+from kofn.version import VERSION
 
 FOLDER = Path(__file__).parent
 
@@ -27,17 +30,36 @@ _MOST_METADATA_ENTRIES = 20
 
 def render_report(job: Json) -> str:
     """From the API's JSON for a job. Only `status`, `problem` and `result` are needed."""
-    summary = summarize_job(job)
     metadata = dict(job.get("metadata") or {})
     title = metadata.pop("title") if isinstance(metadata.get("title"), str) else ""
     notes = metadata.pop("notes") if isinstance(metadata.get("notes"), list) else []
+    summary = summarize_job(job)
+    return _page(summary, title, _record(job, metadata), notes, _placed_tables(summary))
+
+
+def render_comparison(jobs: Sequence[Json]) -> str:
+    """The page of `compare_jobs`. What changes is as much its point as the figures are."""
+    summary = compare_jobs(jobs)
+    tables = [table.text(_MOST_INPUT_ROWS) for table in (summary.design, *summary.tables) if table]
+    placed = {"design": tables, "inputs": [], "postponed": [], "others": []}
+    record = [("Job", job.get("id")) for job in jobs] + [("kofn", VERSION)]
+    return _page(summary, "", record, [], placed)
+
+
+def _page(
+    summary: Summary,
+    title: str,
+    record: Sequence[tuple[str, str | None]],
+    notes: Sequence[object],
+    tables: Mapping[str, list[TableText]],
+) -> str:
     return _template().render(
         summary=summary,
         heading=printable(title) or summary.title,
-        record=facts_text(_record(job, metadata)),
+        record=facts_text(record),
         notes=[printable(_text(note)) for note in notes],
         drawings=[(plot.title, plot.drawn()) for plot in summary.plots],
-        **_placed_tables(summary),
+        **tables,
         most_rows=_MOST_OTHER_ROWS,
         facts_text=facts_text,
         to_page_width=partial(split_to_fit, room=_CHARACTERS_ACROSS),

@@ -1,7 +1,9 @@
-"""The report of a result, for a notebook or a file."""
+"""The report of a result and the comparison of several, for a notebook or a file."""
 
 import html
 import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,14 +11,7 @@ from typing import Any
 from kofn.core.problem import Problem, Result
 
 
-class Report:
-    """The page that `kofn solve --report` writes. In a notebook it shows itself, plots and all."""
-
-    def __init__(self, problem: Problem[Any], result: Result) -> None:
-        if not isinstance(result, problem.result_type()):
-            raise TypeError(f"a {type(result).__name__} is no answer to a {type(problem).__name__}")
-        self._problem, self._result = problem, result
-
+class _Page(ABC):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it as one HTML file, with no script and nothing to load."""
         Path(path).write_bytes(self._page.encode())
@@ -30,7 +25,48 @@ class Report:
 
     @cached_property
     def _page(self) -> str:
+        return self._render()
+
+    @abstractmethod
+    def _render(self) -> str: ...
+
+
+class Report(_Page):
+    """The page that `kofn solve --report` writes. In a notebook it shows itself, plots and all."""
+
+    def __init__(self, problem: Problem[Any], result: Result) -> None:
+        self._job = _job(problem, result)
+
+    def _render(self) -> str:
         from kofn.reports.page import render_report
 
-        job = {"problem": self._problem.to_dict(), "result": self._result.to_dict()}
-        return render_report(job | {"status": "succeeded"})
+        return render_report(self._job)
+
+
+class Comparison(_Page):
+    """Results side by side, each under a name and with its problem. `print` gives it as text.
+
+    Each is set against the first. One allocation alone is set against the design as it stands.
+    """
+
+    def __init__(self, results: Mapping[str, tuple[Problem[Any], Result]]) -> None:
+        from kofn.reports.views.comparison import compare_jobs
+
+        self._jobs = [_job(*pair) | {"metadata": {"title": name}} for name, pair in results.items()]
+        self._summary = compare_jobs(self._jobs)
+
+    def __str__(self) -> str:
+        from kofn.reports.terminal import summary_text
+
+        return summary_text(self._summary)
+
+    def _render(self) -> str:
+        from kofn.reports.page import render_comparison
+
+        return render_comparison(self._jobs)
+
+
+def _job(problem: Problem[Any], result: Result) -> dict[str, Any]:
+    if not isinstance(result, problem.result_type()):
+        raise TypeError(f"a {type(result).__name__} is no answer to a {type(problem).__name__}")
+    return {"status": "succeeded", "problem": problem.to_dict(), "result": result.to_dict()}

@@ -8,9 +8,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from kofn.reports.pieces.summary import Json, TableText, facts_text
+from kofn.reports.pieces.summary import Summary, TableText, facts_text
 from kofn.reports.table_fitting import column_widths, span, split_to_fit
-from kofn.reports.views.lookup import summarize
 
 _MOST_DESIGN_ROWS = 500
 _MOST_OTHER_ROWS = 40
@@ -18,16 +17,17 @@ _COLOURS = {"good": "green", "caution": "yellow", "bad": "red"}
 # For streams that cannot carry the signs, such as a pipe on Windows.
 _ASCII = str.maketrans(
     {"−": "-", "×": "x", "≈": "~", "±": "+/-", "–": "-", "…": "...", "─": "-", "β": "beta"}
+    | dict.fromkeys("“”", '"')
 )
 
 
-def print_result(problem: Json, result: Json) -> None:
+def print_summary(summary: Summary) -> None:
     """Write the answer, its figures, the design, the proof status and any warnings to stdout."""
-    _write(_rendered(problem, result, Console(markup=False, emoji=False, highlight=False)))
+    _write(_rendered(summary, Console(markup=False, emoji=False, highlight=False)))
 
 
-def summary_text(problem: Json, result: Json) -> str:
-    """What `print_result` writes to a file or a pipe."""
+def summary_text(summary: Summary) -> str:
+    """What `print_summary` writes to a file or a pipe."""
     console = Console(
         file=io.StringIO(),
         force_terminal=False,
@@ -37,11 +37,10 @@ def summary_text(problem: Json, result: Json) -> str:
         emoji=False,
         highlight=False,
     )
-    return _rendered(problem, result, console).rstrip("\n")
+    return _rendered(summary, console).rstrip("\n")
 
 
-def _rendered(problem: Json, result: Json, console: Console) -> str:
-    summary = summarize(problem, result)
+def _rendered(summary: Summary, console: Console) -> str:
     with console.capture() as capture:
         console.print(summary.answer, style="bold", soft_wrap=not console.is_terminal)
         if facts := facts_text(summary.facts):

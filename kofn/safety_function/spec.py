@@ -36,6 +36,7 @@ class Device:
     """One channel. Rates are per hour, and times in hours."""
 
     name: Name
+    """Its own among the others in its list."""
     dangerous_undetected: DeviceRate | None = None
     """λDU: dangerous failures that only a proof test or an overhaul finds."""
     dangerous_detected: DeviceRate | None = None
@@ -111,7 +112,7 @@ class SafetyFunctionSpec:
     budgets: Annotated[Mapping[Name, NonNegative], Length(0, 8)] = field(default_factory=dict)
     """The limit on each resource."""
     max_spurious_trip_rate: NonNegative | None = None
-    """An hour."""
+    """The most needless trips that are allowed, for each hour of running."""
     life_cycle: SafetyLifeCycle | None = None
     """Makes the cost that of the whole life."""
     resource_units: ResourceUnits | None = None

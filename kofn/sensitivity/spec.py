@@ -21,6 +21,7 @@ class SensitivitySpec:
     """How far each input may be off, as a fraction: 0.2 is ±20%. A name is `failure_probability`,
     `failure_rate`, `mttr`, a resource, or a cost or loss such as `repair_cost`."""
     runs: Annotated[int, Range(1, MOST_RUNS)] = 1000
+    """How many times the inputs are drawn and the problem solved."""
     seed: Annotated[int, Range(0, 2**53)] = 0
     """The same seed gives the same figures, on any number of workers."""
     confidence: Annotated[float, Range(0, 1, open_low=True)] | None = None

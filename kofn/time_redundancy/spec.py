@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from kofn.core.limits import NonNegative, Positive, Probability
+from kofn.core.limits import NonNegative, Probability, Time, TimeOrZero
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,8 +11,9 @@ class WindowTarget:
     """How likely success must be. Give exactly one field."""
 
     reliability: Probability | None = None
+    """The least chance of success."""
     unreliability: Probability | None = None
-    """Keeps its precision when tiny."""
+    """The greatest chance of failure. Keeps its precision when tiny."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,17 +22,17 @@ class TimeRedundancySpec:
 
     scheme: Literal["uninterrupted", "cumulative", "tolerated_outage"]
     """A failure restarts the task at once; pauses it for a repair; or is harmless if brief."""
-    window: Positive | None = None
+    window: Time | None = None
     """The time available. All times and rates share one unit."""
     target: WindowTarget | None = None
     """In place of `window`: find the shortest. Not for `tolerated_outage`."""
     failure_rate: NonNegative | None = None
     """Failures per unit of working time."""
-    mtbf: Positive | None = None
-    """In place of `failure_rate`."""
-    task_time: Positive | None = None
+    mtbf: Time | None = None
+    """Mean time between failures, in place of `failure_rate`."""
+    task_time: Time | None = None
     """The working time that the task needs. For `uninterrupted` and `cumulative`."""
-    mttr: Positive | None = None
+    mttr: Time | None = None
     """The mean of an exponential repair time. For `cumulative` and `tolerated_outage`."""
-    max_outage: NonNegative | None = None
+    max_outage: TimeOrZero | None = None
     """The longest outage that does no harm. For `tolerated_outage`."""

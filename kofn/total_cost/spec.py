@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from kofn.core.limits import Length, Name, NonNegative, Positive, Probability, Range
+from kofn.core.limits import (
+    Length,
+    Name,
+    NonNegative,
+    Positive,
+    Probability,
+    Range,
+    Time,
+)
 from kofn.core.resource_units import ResourceUnits
 
 MOST_MODULES = 2_000
@@ -21,6 +29,7 @@ class LossStep:
     below: Annotated[float, Range(0, 1, open_low=True)]
     """A share of full output."""
     loss: NonNegative
+    """What is lost at such an output."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,12 +37,13 @@ class Supplier:
     """A source of modules: how often they fail, and what they cost at each size."""
 
     name: Name
+    """Its own among the suppliers."""
     reliability: Probability | None = None
     """p: the chance that a module survives the mission. Models 1 to 3."""
     failure_rate: NonNegative | None = None
     """λ: a module's failures per unit of time. Models 4 and 5."""
-    mtbf: Positive | None = None
-    """In place of `failure_rate`."""
+    mtbf: Time | None = None
+    """Mean time between failures, in place of `failure_rate`."""
     module_cost: NonNegative | None = None
     """c₄: the cost of one module, where `required` fixes its size."""
     full_size_cost: NonNegative | None = None
@@ -74,8 +84,8 @@ class TotalCostSpec:
     """c₂: the loss at the critical output, and in model 4 below it too. Models 3 to 5."""
     partial_loss: Annotated[Sequence[LossStep], Length(1, 200)] | None = None
     """Ascending steps, in place of a straight line from c₂ at v_c to 0 at full output."""
-    mission_time: Positive | None = None
-    """T₀. Models 4 and 5."""
+    mission_time: Time | None = None
+    """T₀: the length of the mission. Models 4 and 5."""
     time_weights: Annotated[Sequence[Annotated[float, Range(-1e6, 1e6)]], Length(1, 16)] = (1, -1)
     """A loss at time t is scaled by this polynomial in t/T₀, constant first. Models 4 and 5."""
     timing: Literal["published", "accrued"] = "published"

@@ -27,7 +27,10 @@ blueprint = Blueprint("files", __name__, url_prefix="/v1")
 
 @blueprint.get("/jobs/<job_id>/report.html")
 def report(job_id: str) -> Response:
-    page = _present(render_report, job_id)
+    return page_response(_present(render_report, job_id))
+
+
+def page_response(page: bytes) -> Response:
     policy = {"Content-Security-Policy": content_security_policy()}
     return Response(page, mimetype="text/html", headers=policy)
 

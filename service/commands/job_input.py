@@ -63,7 +63,7 @@ class JobInput:
 
 def read_job(options: TypedOptions) -> JobInput:
     """Raises `Stop` if the file cannot be read. The job itself is not yet validated."""
-    _refuse_overwriting_input(options)
+    refuse_overwriting_input(options)
     files = list(map(_file, options.files))
     source = " and ".join(file.name for file in files)
     if not any(
@@ -86,7 +86,7 @@ def read_job(options: TypedOptions) -> JobInput:
     return read
 
 
-def _refuse_overwriting_input(options: TypedOptions) -> None:
+def refuse_overwriting_input(options: TypedOptions) -> None:
     for path, file in product(options.outputs, options.files):
         if path.exists() and Path(file).exists() and path.samefile(file):
             raise Stop(Exit.BAD_INPUT, f"{path} is the input; write to another file")

@@ -1,4 +1,4 @@
-"""The argument and options that `kofn solve` and `kofn submit` share."""
+"""The argument and options that `kofn solve`, `kofn compare` and `kofn submit` share."""
 
 import math
 import string

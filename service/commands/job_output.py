@@ -21,17 +21,18 @@ def deliver(job: Json, options: TypedOptions) -> None:
     if options.as_json:
         click.echo(json.dumps(result, indent=2))
     else:
-        from kofn.reports.terminal import print_result
+        from kofn.reports.terminal import print_summary
+        from kofn.reports.views.lookup import summarize_job
 
-        print_result(job["problem"], result)
+        print_summary(summarize_job(job))
     if options.report:
         from kofn.reports.page import render_report
 
-        _write(options.report, render_report(job))
+        write_file(options.report, render_report(job))
     if options.csv:
         from kofn.reports.design_csv import design_csv
 
-        _write(options.csv, design_csv(job))
+        write_file(options.csv, design_csv(job))
     if options.mps:
         from kofn.formats.mps import to_mps
 
@@ -46,12 +47,12 @@ def deliver(job: Json, options: TypedOptions) -> None:
 
 def _export(path: Path, text: Callable[[], str]) -> None:
     try:
-        _write(path, text())
+        write_file(path, text())
     except InvalidProblem as refusal:
         raise Stop(Exit.FAILED, f"cannot write {path}: {refusal.faults[0].detail}") from None
 
 
-def _write(path: Path, text: str) -> None:
+def write_file(path: Path, text: str) -> None:
     try:
         path.write_bytes(text.encode())
     except OSError as error:

@@ -40,11 +40,14 @@ def solve(**typed: Any) -> None:
         from service.commands.job_output import deliver
 
         options = TypedOptions(**typed)
-        read = read_job(options)
-        result = _result(read)
-        now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-        job = {**read.job, "status": "succeeded", "finished_at": now, "result": result}
-        deliver(job, options)
+        deliver(solved(read_job(options)), options)
+
+
+def solved(read: "JobInput") -> dict[str, Any]:
+    """The job as the API would give it."""
+    result = _result(read)
+    now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return {**read.job, "status": "succeeded", "finished_at": now, "result": result}
 
 
 def _result(read: "JobInput") -> Any:

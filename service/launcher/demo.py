@@ -7,7 +7,8 @@ from contextlib import closing
 import click
 
 from kofn.formats.examples import example_jobs
-from kofn.reports.terminal import print_result
+from kofn.reports.terminal import print_summary
+from kofn.reports.views.lookup import summarize
 from workers.settings import Settings
 
 _EXAMPLE = "three-devices"
@@ -28,7 +29,7 @@ def run_demo(address: str, settings: Settings) -> None:
         answer = {"detail": str(error)}
     click.echo(f"\n{example['metadata']['title']}\nPOST http://{address}/v1/jobs\n")
     if answer.get("result"):
-        print_result(answer["problem"], answer["result"])
+        print_summary(summarize(answer["problem"], answer["result"]))
     else:
         reason = (answer.get("error") or answer).get("detail", "other jobs are ahead of it")
         click.echo(f"The example has no answer: {reason}")

@@ -11,13 +11,21 @@ from kofn.formats.examples import example_jobs
 from kofn.kinds import KINDS
 from kofn.reports.page import FOLDER as REPORTS
 from kofn.reports.page import stylesheet_hash
+from kofn.reports.views.lookup import summarize_job
 from schemas.job_documents import to_json
 from service.api.access import current_owner
 from service.api.backend import backend
+from service.api.comparisons import compared
 from service.api.errors import ApiError
 from service.api.files import drawn_once
 from service.api.jobs import json_response
-from service.workbench.documents import part_fields, plot_document, summary_document
+from service.workbench.documents import (
+    comparison_document,
+    part_fields,
+    plot_document,
+    summary_document,
+)
+from service.workbench.field_help import field_help
 
 blueprint = Blueprint("workbench", __name__)
 
@@ -49,12 +57,12 @@ def catalog() -> Response:
     ]
     needs_key = bool(backend().settings.api_keys)
     offered = {"kinds": kinds, "examples": example_jobs(), "part_fields": part_fields()}
-    return json_response(to_json(offered | {"needs_key": needs_key}))
+    return json_response(to_json(offered | {"help": field_help(), "needs_key": needs_key}))
 
 
 @blueprint.get("/workbench/jobs/<job_id>/summary")
 def summary(job_id: str) -> Response:
-    return json_response(to_json(summary_document(_callers_job(job_id))))
+    return json_response(to_json(summary_document(summarize_job(_callers_job(job_id)))))
 
 
 @blueprint.get("/workbench/jobs/<job_id>/plots/<int:place>")
@@ -64,6 +72,15 @@ def plot(job_id: str, place: int) -> Response:
         if document != b"null":
             return json_response(document)
     raise ApiError(404, "the job has no such plot")
+
+
+@blueprint.get("/workbench/comparison")
+def comparison() -> Response:
+    return json_response(compared(_comparison_json))
+
+
+def _comparison_json(jobs: Any) -> str:
+    return to_json(comparison_document(jobs)).decode()
 
 
 def _plot_json(place: int, job: Any) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kofn.allocation.result import DesignPoint
+from kofn.allocation.result import NOTHING_TO_CHOOSE, DesignPoint
 from kofn.allocation.search.allocator import Allocator
 from kofn.core.faults import listing, show
 from kofn.systems.groups import life
@@ -19,10 +19,7 @@ def about_the_data(allocator: Allocator) -> Iterator[str]:
         problem, [allocator.evaluators.basis_index, *["availability"] * allocator.is_repaired]
     )
     if _is_fixed(allocator):
-        yield (
-            "Every subsystem is fixed, so there is nothing to choose and this is only an "
-            "evaluation. Give min_units in place of units to allow spares."
-        )
+        yield NOTHING_TO_CHOOSE
     for column, resource in enumerate(allocator.resources):
         if resource == problem.minimize and problem.by_life_cycle and problem.life_cycle:
             resource = problem.life_cycle.resource

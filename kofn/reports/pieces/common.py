@@ -11,6 +11,7 @@ from kofn.reports.pieces.wording import (
     duration,
     headed,
     label,
+    mission_text,
     percent,
     series,
     term,
@@ -38,6 +39,22 @@ def figure_facts(record: Json) -> list[Fact]:
         Fact(label(field) + " without repair" * (field in unrepaired), figure_cell(record, field))
         for field in FIGURES
     ]
+
+
+def index_facts(record: Json) -> list[Fact]:
+    """The same to stand alone, where no heading can give the unit."""
+    return [
+        amount_fact(name, cell, "h" if name.startswith("MTTF") else None)
+        for name, cell in figure_facts(record)
+    ]
+
+
+def index_phrase(problem: Json, record: Json, index: str) -> str:
+    """Such as `MTTF 900 h`. A reliability means nothing without its mission."""
+    phrase = f"{term(index)} {cell_text(figure_cell(record, index))}"
+    if index == "reliability" and "mission_time" in problem:
+        return f"{phrase} over {mission_text(problem['mission_time'])}"
+    return f"{phrase} h" if index == "mttf" else phrase
 
 
 def units_of(problem: Json) -> Mapping[str, str]:
@@ -117,7 +134,10 @@ def target_text(target: Json) -> str:
     field, value = next(entry for entry in target.items() if entry[1] is not None)
     if field == "downtime_hours_per_year":
         return f"downtime of at most {duration(value)} a year"
-    return f"{term(field)} {'at most' if field.startswith('un') else 'at least'} {Given(value)}"
+    return (
+        f"{term(field)} {'at most' if field.startswith('un') else 'at least'} {Given(value)}"
+        + " h" * (field == "mttf")
+    )
 
 
 def ceiling_text(index: str, bound: float | None) -> str:

@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeGuard
 
+from kofn.reports.pieces.decimals import aligned
 from kofn.reports.pieces.wording import Chance, Given, number, printable
 
 Json = Mapping[str, Any]
@@ -57,6 +58,8 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     total: Sequence[Cell] | None = None
     note: str = ""
+    by_row: bool = False
+    """Whether it is each row, and not each column, that holds one measure."""
 
     @classmethod
     def of_columns(cls, title: str, columns: Iterable[Column], note: str = "") -> "Table":
@@ -85,15 +88,29 @@ class Table:
             note = f"The first {len(rows):,} of {len(self.rows):,} rows. {note}".strip()
         columns = len(self.headings)
         breadth: Breadth = "narrow" if columns < 5 else "medium" if columns < 8 else "wide"
+        lines = [*rows, *([] if self.total is None else [self.total])]
+        if self.by_row:
+            texts = list(map(_texts, lines))
+        else:
+            texts = list(map(list, zip(*map(_texts, zip(*lines, strict=True)), strict=True)))
         return TableText(
             printable(self.title),
             [printable(heading) for heading in self.headings],
             breadth,
             [_style(name, [row[at] for row in rows]) for at, name in enumerate(self.headings)],
-            [[cell_text(cell) for cell in row] for row in rows],
-            None if self.total is None else [cell_text(cell) for cell in self.total],
+            texts[: len(rows)],
+            None if self.total is None else texts[-1],
             printable(note),
         )
+
+
+def _is_figure(cell: Cell) -> TypeGuard[float | Chance | Given]:
+    return not isinstance(cell, str | bool | None)
+
+
+def _texts(cells: Sequence[Cell]) -> list[str]:
+    figures = iter(aligned(list(filter(_is_figure, cells))))
+    return [next(figures) if _is_figure(cell) else cell_text(cell) for cell in cells]
 
 
 def _style(heading: str, cells: Sequence[Cell]) -> ColumnStyle:
@@ -113,6 +130,8 @@ class Drawing:
     """What was worked out for the drawing and is worth reading too."""
     points: Sequence[Table] = ()
     """What stands behind each marker that can be picked, in the order drawn."""
+    shares: Mapping[str, float] | None = None
+    """Each subsystem's share of the system's failures, for the workbench's diagram."""
 
 
 @dataclass(frozen=True)
@@ -144,7 +163,7 @@ class Proof:
 class Summary:
     title: str
     answer: str
-    """One sentence."""
+    """A sentence or two."""
     proof: Proof
     facts: Sequence[Fact] = ()
     """The few figures that matter most."""

@@ -87,6 +87,8 @@ def design_table(title: str, system: Json, point: Json, note: str = "") -> Table
             columns.append(Column(heading, yearly, point[field] * factor))
     if "availability" in point and point.keys() & {"reliability", "mttf"}:
         note = f"{note} Reliability and MTTF are without repair.".strip()
+    if "mttf" in point:
+        note = f"{note} MTTF is in hours.".strip()
     return labelled_table(title, columns, [group.get("labels", {}) for group in design], note)
 
 

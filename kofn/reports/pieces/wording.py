@@ -49,7 +49,7 @@ class Given:
     value: float
 
     def __str__(self) -> str:
-        return _tidy_exponent(repr(self.value).removesuffix(".0"))
+        return tidy_exponent(repr(self.value).removesuffix(".0"))
 
 
 def number(value: float, digits: int = 6) -> str:
@@ -61,11 +61,11 @@ def number(value: float, digits: int = 6) -> str:
     if 1000 <= abs(value) < 1e12:
         decimals = 2 if digits >= 6 and abs(value) < 1e6 else 0
         return f"{value:,.{decimals}f}".removesuffix(".00")
-    return _tidy_exponent(f"{value + 0.0:.{digits}g}")
+    return tidy_exponent(f"{value + 0.0:.{digits}g}")
 
 
-def _tidy_exponent(text: str) -> str:
-    return re.sub(r"e\+?(-?)0*", r"e\1", text)
+def tidy_exponent(text: str) -> str:
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text)
 
 
 def percent(share: float) -> str:
@@ -89,6 +89,16 @@ def duration(hours: float) -> str:
     name = next((name for name, size in _HOURS_IN.items() if hours >= 2 * size), "second")
     amount = number(hours / _HOURS_IN[name], 3)
     return f"{amount} {name}{'s' * (amount != '1')}"
+
+
+def mission_text(hours: float) -> str:
+    """As it was given, and in years too where that is a round number.
+
+    >>> mission_text(2000), mission_text(43_800)
+    ('2,000 h', '43,800 h (5 years)')
+    """
+    years, rest = divmod(hours, HOURS_PER_YEAR)
+    return f"{number(hours)} h" + ("" if rest else f" ({count(int(years), 'year')})")
 
 
 def every(hours: float) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from kofn.allocation.result import NOTHING_TO_CHOOSE
 from kofn.allocation.spec import index_of_target
 from kofn.reports.pieces.common import (
     INDICES,
@@ -10,9 +11,10 @@ from kofn.reports.pieces.common import (
     by_life_cycle,
     ceiling_text,
     cost_unit,
-    figure_cell,
     figure_facts,
     given_facts,
+    index_facts,
+    index_phrase,
     search_proof,
     target_text,
     units_of,
@@ -23,7 +25,7 @@ from kofn.reports.pieces.plant import (
     outage_facts,
     outage_phrase,
 )
-from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
+from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table
 from kofn.reports.pieces.system_tables import (
     counts_units,
     design_table,
@@ -69,13 +71,13 @@ def summarize(problem: Json, result: Json) -> Summary:
             draw = partial(draw_life_cycle, problem, result)
             plots.insert(0, Plot("Life-cycle cost against redundancy", draw))
         if "structure" in problem or "life_cycle_cost" in result:
-            compare = partial(what_it_buys, problem, result, index)
+            compare = partial(what_it_buys, problem, result)
             plots.insert(0, Plot("What to add, and what it buys", compare))
         facts = [
             *outage_facts(result),
             *life_cycle_facts(problem, result),
             *saving_facts(problem, result),
-            *figure_facts(result),
+            *index_facts(result),
             *resource_facts(problem, result),
         ]
     if found and "failure_loss" in problem:
@@ -125,7 +127,7 @@ def _answer(problem: Json, result: Json, index: str) -> str:
         return sentence(result["reason"])
     design = units_phrase(result["design"])
     found = "" if result["status"] == "optimal" else " found"
-    achieved = f"{term(index)} {cell_text(figure_cell(result, index))}"
+    achieved = index_phrase(problem, result, index)
     if index == "availability" and (outages := outage_phrase(result)):
         achieved += f" ({outages})"
     spent = f" for {amounts(result['resources'], units_of(problem))}" if result["resources"] else ""
@@ -160,6 +162,8 @@ def _minimised(problem: Json) -> str:
 
 
 def _proof(problem: Json, result: Json, index: str) -> Proof:
+    if result["status"] == "optimal" and NOTHING_TO_CHOOSE in result["warnings"]:
+        return Proof("Nothing to choose", "caution", "The problem allows this design alone.")
     bound = result["bound"]
     if "maximize" in problem:
         return search_proof(result, f"has a higher {term(index)}", ceiling_text(index, bound))
@@ -182,7 +186,9 @@ def _settings(problem: Json) -> list[Fact]:
         Fact("Target", target_text(problem["target"]) if "target" in problem else None),
         Fact("Budgets", amounts(problem.get("budgets", {}), units_of(problem)) or None),
         *given_facts(
-            problem, ["failure_loss", "mission_time"], {"failure_loss": cost_unit(problem)}
+            problem,
+            ["failure_loss", "mission_time"],
+            {"failure_loss": cost_unit(problem), "mission_time": "h"},
         ),
         *performance_settings(problem),
         *life_cycle_settings(problem),

@@ -4,21 +4,28 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from kofn.reports.pieces.common import INDICES, figure_cell, figure_facts, given_facts, units_of
+from kofn.reports.pieces.common import (
+    INDICES,
+    amount_fact,
+    given_facts,
+    index_facts,
+    index_phrase,
+    units_of,
+)
 from kofn.reports.pieces.plant import (
     life_cycle_facts,
     life_cycle_settings,
     outage_facts,
     outage_phrase,
 )
-from kofn.reports.pieces.summary import Cell, Fact, Json, Plot, Proof, Summary, Table, cell_text
+from kofn.reports.pieces.summary import Cell, Fact, Json, Plot, Proof, Summary, Table
 from kofn.reports.pieces.system_tables import (
     design_table,
     parts_table,
     performance_settings,
     resource_facts,
 )
-from kofn.reports.pieces.wording import Chance, Given, amounts, number, series, term
+from kofn.reports.pieces.wording import Chance, Given, amounts, mission_text, number, series
 from kofn.reports.plots.curves import draw_survival
 from kofn.reports.views.system_assumptions import system_assumptions
 from kofn.reports.views.system_plots import cut_set_table, system_plots, tree_export
@@ -35,7 +42,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         facts=[
             *outage_facts(result),
             *life_cycle_facts(problem, result),
-            *figure_facts(result),
+            *index_facts(result),
             *_with_repair(result),
             Fact("Minimal cut sets", result.get("cut_set_count")),
             *resource_facts(problem, result),
@@ -44,7 +51,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         tables=list(_further_tables(problem, result)),
         plots=plots,
         settings=[
-            *given_facts(problem, ["mission_time"]),
+            *given_facts(problem, ["mission_time"], {"mission_time": "h"}),
             *performance_settings(problem),
             *life_cycle_settings(problem),
         ],
@@ -56,7 +63,7 @@ def summarize(problem: Json, result: Json) -> Summary:
 
 def headline(problem: Json, result: Json) -> str:
     indices = series(
-        f"{term(index)} {cell_text(figure_cell(result, index))}"
+        index_phrase(problem, result, index)
         + " without repair" * ("availability" in result and index in ("reliability", "mttf"))
         for index in INDICES
         if result.get(index) is not None
@@ -69,6 +76,8 @@ def headline(problem: Json, result: Json) -> str:
         and "unreliability" in result
     ):
         answer = f"The top event {top} {verb} probability {number(result['unreliability'])}"
+        if "mission_time" in problem:
+            answer += f" over {mission_text(problem['mission_time'])}"
     if outages := outage_phrase(result):
         answer = f"The design is {'estimated to be ' * (verb != 'has')}{outages}"
     if result["resources"]:
@@ -100,7 +109,7 @@ def _with_repair(result: Json) -> list[Fact]:
     chance = None if survives is None else Chance(survives, result.get("unreliability_with_repair"))
     return [
         Fact("Reliability with repair", chance),
-        Fact("MTTF with repair", result.get("mttf_with_repair")),
+        amount_fact("MTTF with repair", result.get("mttf_with_repair"), "h"),
     ]
 
 
@@ -122,8 +131,7 @@ def _importance_table(design: Sequence[Json]) -> Table:
     )
     note = (
         "Criticality is the share of the risk that goes if the subsystem is perfect. The worths "
-        "say "
-        "how many times the risk rises if it has failed, and falls if it is perfect."
+        "say how many times the risk rises if it has failed, and falls if it is perfect."
     )
     return Table.of("Importance", rows, note)
 
@@ -144,7 +152,7 @@ def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
     if "curve" in result:
         yield Table(
             "Reliability at each time",
-            ["Time", "Reliability", "Unreliability"],
+            ["Time (h)", "Reliability", "Unreliability"],
             [
                 [Given(at), Chance(works, fails), fails]
                 for at, works, fails in _curve(problem, result)

@@ -13,7 +13,7 @@ def summarize(problem: Json, result: Json) -> Summary:
     """The summary of a result. Its sentences are safe to print, whatever names they hold."""
     module = f"{__package__}.{problem['kind']}"
     view = import_module(module).summarize if find_spec(module) else _plain_summary
-    summary: Summary = view(_without_nulls(problem), result)
+    summary: Summary = view(without_nulls(problem), result)
     return dataclasses.replace(
         summary,
         answer=printable(summary.answer),
@@ -28,7 +28,7 @@ def headline(problem: Json, result: Json) -> str:
     module = f"{__package__}.{problem['kind']}"
     quick = find_spec(module) and getattr(import_module(module), "headline", None)
     return (
-        printable(quick(_without_nulls(problem), result))
+        printable(quick(without_nulls(problem), result))
         if quick
         else summarize(problem, result).answer
     )
@@ -50,13 +50,13 @@ def summarize_job(job: Json) -> Summary:
     return Summary(title=label(job["problem"]["kind"]), answer=answer, proof=proof)
 
 
-def _without_nulls(problem: Json) -> Json:
+def without_nulls(problem: Json) -> Json:
     """A null in a problem means the same as leaving the field out, so views see only the latter."""
 
     def strip(value: object) -> object:
         if isinstance(value, list):
             return [strip(item) for item in value]
-        return _without_nulls(value) if isinstance(value, dict) else value
+        return without_nulls(value) if isinstance(value, dict) else value
 
     return {name: strip(value) for name, value in problem.items() if value is not None}
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from kofn.reports.pieces.summary import Drawing, Fact, Json, Plot, Proof, Summary, Table
-from kofn.reports.pieces.wording import count, percent, series, term
+from kofn.reports.pieces.wording import count, percent
 from kofn.reports.plots.bars import ranked_bars
 from kofn.reports.plots.drivers import draw_drivers
 from kofn.reports.plots.polygons import draw_polygons
 from kofn.reports.views.lookup import summarize as summarize_any
+from kofn.reports.views.sensitivity_advice import RULE, advice, varied_text
 from kofn.reports.views.sensitivity_tables import (
     MOST_RIVALS,
     interval_text,
@@ -24,18 +25,17 @@ _LONGEST_BAR_NAME = 32
 
 def summarize(problem: Json, result: Json) -> Summary:
     nominal = summarize_any(problem["problem"], result["nominal"])
-    varied = series(f"{term(name)} ±{percent(share)}" for name, share in problem["vary"].items())
     confidence = problem.get("confidence")
     return Summary(
         title="Sensitivity study",
-        answer=_answer(result, varied),
+        answer=advice(problem, result),
         proof=_proof(problem, result, nominal.proof),
         facts=_facts(result),
         design=nominal.design and _retitled(nominal.design),
         tables=[table for table in study_tables(problem["problem"], result) if table.rows],
         plots=[*_plots(result), *nominal.plots],
         settings=[
-            Fact("Varied", varied),
+            Fact("Varied", varied_text(problem)),
             Fact("Runs", result["runs"]),
             Fact("Seed", str(problem.get("seed", 0))),
             Fact("Confidence", None if confidence is None else percent(confidence)),
@@ -47,6 +47,7 @@ def summarize(problem: Json, result: Json) -> Summary:
             "Each run scales every varied input by its own factor, drawn uniformly within the "
             "stated range, and solves again. All copies of a unit share one factor.",
             "Shares are of all finished runs, those with no feasible design included.",
+            RULE,
             *nominal.assumptions,
         ],
     )
@@ -54,25 +55,6 @@ def summarize(problem: Json, result: Json) -> Summary:
 
 def _retitled(design: Table) -> Table:
     return dataclasses.replace(design, title=f"{design.title}, for the data as given")
-
-
-def _answer(result: Json, varied: str) -> str:
-    lead, runs = f"With {varied},", count(result["runs"], "run")
-    optimal, feasible = result["nominal_optimal_share"], result["nominal_feasible_share"]
-    if not result["runs"]:
-        return "Time ran out before any run of the study finished."
-    if optimal is None:
-        found = result["unlisted_share"] + sum(rival["share"] for rival in result["designs"])
-        share = percent(min(1, found))
-        return f"The data as given have no design. {lead} {share} of {runs} have one."
-    answer = f"{lead} the nominal design stays optimal in {percent(optimal)} of {runs}"
-    if feasible is not None and feasible < 1:
-        answer += f" and meets the requirements in {percent(feasible)}"
-    if robust := result.get("robust"):
-        share = percent(robust["feasible_share"])
-        answer += f"; the robust design ({rated_text(robust, result)}) is feasible in {share}"
-        answer += "" if robust["validated"] else ", short of the confidence asked for"
-    return answer + "."
 
 
 def _proof(problem: Json, result: Json, nominal: Proof) -> Proof:
@@ -90,20 +72,19 @@ def _proof(problem: Json, result: Json, nominal: Proof) -> Proof:
 
 
 def _facts(result: Json) -> list[Fact]:
-    facts = [
-        Fact(
-            f"{name} ({interval_text(result[f'{field}_interval'])})",
-            share_text(result[f"{field}_share"]),
-        )
-        for name, field in [("Optimal", "nominal_optimal"), ("Feasible", "nominal_feasible")]
-    ]
+    def share(name: str, field: str) -> Fact:
+        ends = interval_text(result[f"{field}_interval"])
+        return Fact(f"{name} ({ends})", share_text(result[f"{field}_share"]))
+
     regret = result["relative_regret"]
     return [
-        *facts,
         Fact("Mean regret", share_text(regret and regret["mean"])),
+        Fact("Worst regret", share_text(regret and regret["max"])),
+        share("Meets the requirements", "nominal_feasible"),
+        share("Exactly the optimum", "nominal_optimal"),
         Fact("Distinct optima", result["distinct_designs"]),
-        Fact("Infeasible runs", result["infeasible_runs"]),
-        Fact("Clipped runs", result["clipped_runs"]),
+        Fact("Runs with no design", result["infeasible_runs"] or None),
+        Fact("Runs with a value clipped", result["clipped_runs"] or None),
     ]
 
 

@@ -1,6 +1,7 @@
 """The tables of a sensitivity study."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from kofn.reports.pieces.common import INDICES, by_life_cycle, cost_unit, figure_cell, units_of
 from kofn.reports.pieces.summary import Cell, Fact, Json, Table
@@ -99,7 +100,7 @@ def study_tables(problem: Json, result: Json) -> Iterator[Table]:
     )
     yield Table.of("What drives the change", drivers)
     yield _spread_table(result["subsystems"])
-    yield Table.of("Spread over the runs", _percentile_rows(problem, result))
+    yield replace(Table.of("Spread over the runs", _percentile_rows(problem, result)), by_row=True)
 
 
 def _robust_tables(problem: Json, robust: Json, result: Json) -> Iterator[Table]:

@@ -63,9 +63,9 @@ def _lives(system: Json, result: Json) -> Iterator[str]:
             "The purchase is paid at the start. Upkeep and downtime cost their long-run average "
             "each hour, discounted. Nothing is replaced for age, or sold at the end."
         )
-    if "downtime_hours_per_year" in result:
-        yield "Times are in hours, and a year has 8,760."
     if any(unit.get("resources") for unit in units):
         yield "Every unit counts toward the resources, not only the spares."
-    if "mission_time" in system or any("mtbf" in unit or "failure_rate" in unit for unit in units):
-        yield "All times and rates share one unit."
+    if "downtime_hours_per_year" in result:
+        yield "Times are in hours, and a year has 8,760."
+    elif "mission_time" in system or "mttf" in result:
+        yield "Times are taken to be hours. If all times and rates are in another unit, read h as it."

@@ -162,10 +162,12 @@ def _weak_spots(system: Json, point: Json, index: str) -> Drawing:
         return Drawing((), "No subsystem has a chance of failing that is large enough to show.")
     if "structure" not in system and "performance" not in system:
         hazards = -np.where(fails < 0.5, np.log1p(-fails.clip(max=0.5)), np.log(works.clip(1e-300)))
+        shares = hazards / hazards.sum()
         return Drawing(
-            [ranked_bars(names, hazards / hazards.sum(), percent, "Share", add_up_rest=True)],
+            [ranked_bars(names, shares, percent, "Share", add_up_rest=True)],
             f"Each subsystem's share of the system's {COMPLEMENTS[index]}, taken on −ln({index}) "
             "so that the shares add up to 100%.",
+            shares=dict(zip(names, shares.tolist(), strict=True)),
         )
     total = point.get(COMPLEMENTS[index])
     birnbaum: Floats | None = None
@@ -174,10 +176,12 @@ def _weak_spots(system: Json, point: Json, index: str) -> Drawing:
     elif _has_logic(system):
         birnbaum = follow_up(system, partial(_birnbaum, works, fails))
     if total and birnbaum is not None:
+        shares = np.minimum(birnbaum * fails / total, 1)
         return Drawing(
-            [ranked_bars(names, np.minimum(birnbaum * fails / total, 1), percent, "Criticality")],
+            [ranked_bars(names, shares, percent, "Criticality")],
             f"The share of the system's {COMPLEMENTS[index]} that would go if the subsystem were "
             "perfect. Subsystems that fail together overlap, so shares need not add up to 100%.",
+            shares=dict(zip(names, shares.tolist(), strict=True)),
         )
     return Drawing(
         [ranked_bars(names, fails, partial(number, digits=3), COMPLEMENTS[index].capitalize())],

@@ -21,6 +21,7 @@ class Lifetime:
     """A life that is not exponential."""
 
     distribution: Literal["weibull", "gamma", "lognormal"]
+    """The family of the distribution."""
     shape: Annotated[float, Range(0.1, 100)]
     """Above 1 the unit wears out; below 1 it fails early or lasts long. For a lognormal life, σ."""
     scale: Time
@@ -50,6 +51,7 @@ class Unit:
     """One part. It gives exactly one measure of how it fails."""
 
     name: Name
+    """Its own among the others in its list."""
     reliability: Probability | None = None
     """The chance of surviving the mission."""
     failure_probability: Probability | None = None
@@ -59,8 +61,9 @@ class Unit:
     failure_rate: Rate | None = None
     """Failures per unit of time, for an exponential life."""
     mtbf: Time | None = None
-    """The mean of an exponential life."""
+    """Mean time between failures of one unit. Its life is taken to be exponential."""
     lifetime: Lifetime | None = None
+    """A life with wear-out or early failures, in place of `failure_rate`."""
     mttr: Time | None = None
     """Mean time to repair. Goes with `failure_rate` or `mtbf`."""
     resources: Annotated[Mapping[Name, NonNegative], Length(0, MOST_RESOURCES)] = field(
@@ -109,7 +112,7 @@ class Subsystem(Unit):
     dormant_ratio: Probability = 0.0
     """The failure rate of a waiting spare over that of a running unit."""
     switch: Switch | None = None
-    """Perfect by default."""
+    """What brings a spare into service. It is perfect by default."""
     common_cause: Probability = 0.0
     """The β-factor of an active group: the share of failures that take out all its units."""
     repair_crews: UnitCount | None = None

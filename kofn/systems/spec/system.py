@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Annotated, Literal
 
-from kofn.core.limits import Length, Name, NonNegative, Positive, Probability, Time
+from kofn.core.limits import Length, Name, NonNegative, Probability, Time
 from kofn.core.resource_units import ResourceUnits
 from kofn.systems.spec.structure import (
     Branching,
@@ -44,8 +44,9 @@ class LifeCycle:
 @dataclass(frozen=True, kw_only=True)
 class System:
     subsystems: Annotated[Sequence[Subsystem], Length(1, MOST_SUBSYSTEMS)]
-    mission_time: Positive | None = None
-    """All times and rates share one unit, hours by convention."""
+    mission_time: Time | None = None
+    """How long it must work, which turns rates and lives into reliabilities. All times and rates
+    share one unit, hours by convention."""
     structure: Structure | None = None
     """Which subsystems must work; all of them by default."""
     blocks: Annotated[Mapping[Name, Structure], Length(0, MOST_BLOCKS)] | None = None

@@ -16,6 +16,14 @@ export function element(tag, attributes = {}, ...children) {
   return node;
 }
 
+/** An element of SVG. */
+export function shape(tag, attributes, children = []) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
 export function fill(node, ...children) {
   node.replaceChildren(...present(children));
 }

@@ -1,6 +1,7 @@
 // Shows what the service found wrong: in a list, and beside each field.
 import { button, byId, element, fill, list } from "./dom.js";
 import { draft, reshape, within } from "./draft.js";
+import { helpFor } from "./help.js";
 
 const MOST_LISTED = 100;
 
@@ -10,8 +11,18 @@ export const faultPointers = () => faults.map((fault) => fault.pointer);
 
 /** Each fault has a `pointer` into the job and a `detail`. The first gets the focus. */
 export function showFaults(found) {
-  faults = found;
+  faults = found.map(inFormsWords);
   reshape(faults[0]?.pointer);
+}
+
+/** In a form nobody typed quotes: the text was not understood. */
+function inFormsWords({ pointer, detail }) {
+  if (byId("editor").querySelector(".whole")) return { pointer, detail };
+  const path = pointer.split("/").filter((step) => !/^\d*$/.test(step));
+  const wanted = helpFor(path)?.is_time
+    ? "a time, such as 43,800 or 5 years"
+    : "a $1number, such as 1234, with nothing between its thousands";
+  return { pointer, detail: detail.replace(/a (whole )?number without quotes/, wanted) };
 }
 
 /** For trouble that belongs to no field. */
@@ -72,7 +83,7 @@ function markField({ pointer, detail }, at) {
   }
   control.setAttribute("aria-invalid", "true");
   control.setAttribute("aria-describedby", attributes.id);
-  control.closest("details")?.setAttribute("open", "");
+  for (const fold of document.querySelectorAll("details:has([aria-invalid])")) fold.open = true;
 }
 
 function link({ pointer, detail }) {

@@ -1,79 +1,21 @@
 // Inputs that are tied to a place in the draft.
 import { element, label } from "./dom.js";
-import { draft, get, layOut, pointerTo, reshape, set } from "./draft.js";
-
-const NUMBER = /^([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d+))?\s*(%?)$/i;
-// 1,234 could be near one or near a thousand, so it is left for the service to refuse.
-const DECIMAL_COMMA = /^(?![+-]?[1-9]\d{0,2},\d{3}\b)([+-]?\d+),(?=\d)/;
-
-/** What is not clearly a number stays text, and comes back as a fault beside its field. */
-function readNumber(text) {
-  const found = NUMBER.exec(text.trim().replace(DECIMAL_COMMA, "$1."));
-  const value = found && Number(`${found[1]}e${Number(found[2] ?? 0) - (found[3] ? 2 : 0)}`);
-  return Number.isFinite(value) ? value : text;
-}
-
-const TIMES = ["mission_time", "mtbf", "mttr", "horizon", "overhaul_interval"];
-const HOURS_IN = [
-  [/^(h|hrs?|hours?|)$/, 1],
-  [/^(min|minutes?)$/, 1 / 60],
-  [/^(d|days?)$/, 24],
-  [/^(weeks?)$/, 168],
-  [/^(months?)$/, 730],
-  [/^(y|yrs?|years?)$/, 8760],
-];
-
-/** In hours. Nobody gives a time to three decimals, so 43,800 is in thousands. */
-function readTime(text) {
-  const [, amount, unit] = /^(.*?)\s*([a-z]*)$/is.exec(text.trim());
-  const grouped = /^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(amount);
-  const value = readNumber(grouped ? amount.replaceAll(",", "") : amount);
-  const hours = HOURS_IN.find(([names]) => names.test(unit.toLowerCase()))?.[1];
-  if (typeof value !== "number" || !hours) return text;
-  return hours === 1 ? value : +(value * hours).toPrecision(12);
-}
-
-/** How the text of a field becomes its value. */
-export const readerOf = ({ path, type = "number" }) =>
-  type === "number" && TIMES.includes(path.at(-1)) ? readTime : TYPES[type].read;
-
-const plain = (value) => (typeof value === "object" ? JSON.stringify(value) : String(value));
-
-const TYPES = {
-  text: { read: (text) => text, write: plain },
-  number: {
-    read: readNumber,
-    // A rate would be clipped to its leading zeros.
-    write: (value) => (value > 0 && value < 1e-4 && value.toExponential?.()) || plain(value),
-  },
-  percent: {
-    read: (text) => readNumber(text.includes("%") ? text : `${text}%`),
-    write: (value) =>
-      typeof value === "number" ? `${+(100 * value).toPrecision(12)}%` : plain(value),
-  },
-  numbers: {
-    read: (text) =>
-      text
-        .split(/[\s,;]+/)
-        .filter(Boolean)
-        .map(readNumber),
-    write: (value) => (Array.isArray(value) ? value.join(", ") : plain(value)),
-  },
-  words: {
-    read: (text) => text.split(/[\s,;]+/).filter(Boolean),
-    write: (value) => (Array.isArray(value) ? value.join(", ") : plain(value)),
-  },
-  json: { read: JSON.parse, write: layOut },
-};
+import { draft, get, pointerTo, reshape, set } from "./draft.js";
+import { helpMark, helpText } from "./help.js";
+import { plain, typeOf } from "./typing.js";
 
 /**
  * A bare input. Of `spec`, all but `path` is optional:
- * `type` (a key of TYPES, or "flag"), `options` (for a select: values, or [value, text] pairs),
+ * `type` (one that typing.js knows, or "flag"), `options` (for a select: values, or [value, text] pairs),
  * `fallback` (what the service assumes), `keep` (empty means null, not absent), `rows`, and
  * `then` (runs after a change that alters the form).
  */
 export function input(spec, attributes = {}) {
-  const shared = { "data-pointer": pointerTo(spec.path), ...attributes };
+  const shared = {
+    "data-pointer": pointerTo(spec.path),
+    "aria-description": helpText(spec.path),
+    ...attributes,
+  };
   const control = (spec.options ? select : spec.type === "flag" ? checkbox : textBox)(spec, shared);
   if (spec.then) {
     control.addEventListener("change", () => {
@@ -85,7 +27,7 @@ export function input(spec, attributes = {}) {
 }
 
 function textBox({ path, type = "number", fallback, keep, rows }, attributes) {
-  const [read, { write }] = [readerOf({ path, type }), TYPES[type]];
+  const { read, write } = typeOf({ path, type });
   const pointer = pointerTo(path);
   const box = element(rows ? "textarea" : "input", {
     class: rows ? "code" : type,
@@ -133,6 +75,18 @@ export function chooser(options, current, choose, attributes = {}) {
   );
 }
 
+/** A select that does something with what is chosen. */
+export function menu(title, options, choose) {
+  // On a closed select an arrow key would choose whatever comes first.
+  const onkeydown = (event) => {
+    if (!event.key.startsWith("Arrow") || !event.target.showPicker) return;
+    event.preventDefault();
+    event.target.showPicker();
+  };
+  const attributes = { "aria-label": title, "data-key": title, onkeydown };
+  return chooser([[null, `${title}…`], ...options], null, choose, attributes);
+}
+
 function checkbox({ path, fallback = false }, attributes) {
   return element("input", {
     type: "checkbox",
@@ -170,7 +124,8 @@ export function field(spec) {
 export function labelled(title, control, style = "", unit = undefined) {
   // Without this, a select's options or a fault beside the field would join its name.
   control.setAttribute("aria-label", title);
-  const text = unit ? element("span", {}, title, unitNote(unit)) : title;
+  const mark = helpMark(control.getAttribute("aria-description"));
+  const text = element("span", {}, title, unitNote(unit), mark);
   const parts = style === "flag" ? [control, text] : [text, control];
   return element("label", { class: `field ${style}` }, parts);
 }

@@ -1,7 +1,9 @@
 // An editable table of objects in the draft.
 import { announce, button, element, label } from "./dom.js";
 import { draft, listAt, pointerTo, reshape, set, within } from "./draft.js";
-import { input, readerOf, unitNote } from "./fields.js";
+import { input, unitNote } from "./fields.js";
+import { helpMark, helpText } from "./help.js";
+import { typeOf } from "./typing.js";
 
 const PAGE_ROWS = 50;
 
@@ -20,7 +22,12 @@ export function grid(path, columns, rows, ...actions) {
     element(
       "thead",
       {},
-      element("tr", {}, columns.map(heading), element("th", { "aria-label": "Actions" })),
+      element(
+        "tr",
+        {},
+        columns.map((column) => heading(column, path)),
+        element("th", {}, element("span", { class: "unseen" }, "Actions")),
+      ),
     ),
     element(
       "tbody",
@@ -66,10 +73,16 @@ function pager(key, page, rows) {
 
 export const titleOf = (column) => column.title ?? label(column.path.join(" "));
 
-function heading(column) {
+function heading(column, path) {
   const title = titleOf(column);
   const remove = column.remove && removeButton(`Remove the column ${title}`, column.remove);
-  const name = element("span", { title }, title, !column.setsUnit && unitNote(column.unit));
+  const name = element(
+    "span",
+    {},
+    title,
+    !column.setsUnit && unitNote(column.unit),
+    helpMark(helpText([...path, ...column.path])),
+  );
   const unit =
     column.setsUnit &&
     input(
@@ -83,10 +96,18 @@ function tableRow(row, columns) {
   const cells = columns.map((column) => {
     if (row.skips?.(column)) return element("td", { class: "void" });
     const spec = { ...column, path: [...row.path, ...column.path] };
-    return element("td", {}, input(spec, { "aria-label": `${titleOf(column)} of ${row.name}` }));
+    const control = input(spec, { "aria-label": `${titleOf(column)} of ${row.name}` });
+    return element("td", {}, control.matches("input.text") ? wrapping(control) : control);
   });
   const attributes = { class: row.nested && "nested", "data-pointer": pointerTo(row.path) };
   return element("tr", attributes, cells, element("td", { class: "row-actions" }, row.actions));
+}
+
+/** An input has one line. The style sheet shows a wrapped copy of its text until it is edited. */
+function wrapping(box) {
+  const copy = element("span", { "aria-hidden": "true" }, box.value);
+  box.addEventListener("input", () => (copy.textContent = box.value));
+  return element("div", { class: "wrapping" }, copy, box);
 }
 
 function moveBetweenRows(event) {
@@ -104,20 +125,32 @@ function moveBetweenRows(event) {
 
 /** A column that is pasted from a spreadsheet goes down from the cell, over any page's end. */
 function fillColumn(event, columns, rows) {
-  const texts = event.clipboardData.getData("text/plain").replace(/\r?\n$/, "").split(/\r?\n/);
+  const texts = event.clipboardData
+    .getData("text/plain")
+    .replace(/\r?\n$/, "")
+    .split(/\r?\n/);
   const column = columns[event.target.closest("td")?.cellIndex];
   const isTyped = column && !column.options && !["flag", "json"].includes(column.type);
   if (texts.length < 2 || texts.some((text) => text.includes("\t")) || !isTyped) return;
   event.preventDefault();
-  const paths = rows.filter((row) => !row.skips?.(column)).map((row) => [...row.path, ...column.path]);
-  const below = paths.slice(paths.findIndex((path) => pointerTo(path) === event.target.dataset.pointer));
+  const paths = rows
+    .filter((row) => !row.skips?.(column))
+    .map((row) => [...row.path, ...column.path]);
+  const below = paths.slice(
+    paths.findIndex((path) => pointerTo(path) === event.target.dataset.pointer),
+  );
   if (texts.length > below.length) {
-    event.target.setCustomValidity(`${texts.length} values do not fit in ${below.length} rows. Add rows first.`);
+    event.target.setCustomValidity(
+      `${texts.length} values do not fit in ${below.length} rows. Add rows first.`,
+    );
     event.target.reportValidity();
-    event.target.addEventListener("input", () => event.target.setCustomValidity(""), { once: true });
+    event.target.addEventListener("input", () => event.target.setCustomValidity(""), {
+      once: true,
+    });
     return;
   }
-  texts.forEach((text, at) => set(below[at], text.trim() ? readerOf(column)(text) : undefined));
+  const { read } = typeOf({ ...column, path: below[0] });
+  texts.forEach((text, at) => set(below[at], text.trim() ? read(text) : undefined));
   reshape();
   announce(`Filled ${texts.length} cells.`);
 }

@@ -1,13 +1,16 @@
-// The list of earlier jobs.
+// The list of earlier jobs, from which one is opened or several are compared.
 import { jobPath, request, requestJson } from "./api.js";
+import { fetchComparison, showComparison } from "./comparison.js";
 import { button, byId, element, fill, label } from "./dom.js";
-import { openJob } from "./runner.js";
+import { openJob, stopWatching } from "./runner.js";
 
 const PAGE_JOBS = 50;
 
 let jobs = [];
 let cursor = null;
 let latestCall = 0;
+// In the order of ticking, and through any search.
+const ticked = new Set();
 
 async function fetchPage(fromStart) {
   const call = ++latestCall;
@@ -35,6 +38,25 @@ function render() {
   const none = byId("jobs-search").value.trim() ? "No title matches." : "There are no jobs.";
   byId("jobs-note").textContent = jobs.length ? "" : none;
   byId("jobs-more").hidden = !cursor;
+  offerComparison();
+}
+
+function offerComparison() {
+  byId("jobs-compare").disabled = ticked.size < 2;
+  byId("jobs-compare").textContent = ticked.size < 2 ? "Compare" : `Compare ${ticked.size} results`;
+}
+
+async function compare() {
+  const ids = [...ticked];
+  try {
+    const comparison = await fetchComparison(ids);
+    stopWatching();
+    showComparison(ids, comparison);
+    byId("jobs-dialog").close();
+    byId("result").focus();
+  } catch (error) {
+    byId("jobs-note").textContent = `Not compared: ${error.message}`;
+  }
 }
 
 function row(job) {
@@ -48,9 +70,20 @@ function row(job) {
     timeStyle: "short",
   });
   const headline = job.headline && element("p", { class: "note" }, job.headline);
+  const tick = element("input", {
+    type: "checkbox",
+    "aria-label": `Compare ${title}`,
+    checked: ticked.has(job.id),
+    disabled: job.status !== "succeeded",
+    onchange() {
+      if (!ticked.delete(job.id)) ticked.add(job.id);
+      offerComparison();
+    },
+  });
   return element(
     "tr",
     {},
+    element("td", {}, tick),
     element("td", { class: "long" }, button(title, open, { class: "link" }), headline),
     [label(job.kind), when, label(job.status)].map((text) =>
       element("td", { class: "brief" }, text),
@@ -70,6 +103,7 @@ async function remove(job, title) {
   if (!confirm(`Delete “${title}” and its result for good?`)) return;
   try {
     await request(jobPath(job.id), { method: "DELETE" });
+    ticked.delete(job.id);
     jobs = jobs.filter((other) => other !== job);
     render();
     byId("jobs-search").focus();
@@ -79,9 +113,11 @@ async function remove(job, title) {
 }
 
 byId("open-jobs").addEventListener("click", () => {
+  ticked.clear();
   byId("jobs-dialog").showModal();
   fetchPage(true);
 });
 byId("jobs-status").addEventListener("change", () => fetchPage(true));
 byId("jobs-more").addEventListener("click", () => fetchPage(false));
 byId("jobs-search").addEventListener("input", () => fetchPage(true));
+byId("jobs-compare").addEventListener("click", compare);

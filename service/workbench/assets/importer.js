@@ -111,7 +111,11 @@ function showPartsList(name, parts, kind, form) {
   const plain = { evaluation: { kind }, safety_function: { kind, target: { pfd: 0.01 } } };
   const goal = plain[kind] ?? goalFor(name, parts.subsystems);
   const { subsystems, structure, blocks, mission_time: time } = parts;
-  const problem = { ...goal, subsystems, ...(structure ? { structure, blocks } : keptLogic(parts)) };
+  const problem = {
+    ...goal,
+    subsystems,
+    ...(structure ? { structure, blocks } : keptLogic(parts)),
+  };
   if (time) problem.mission_time = time;
   if (Object.keys(parts.resource_units).length) problem.resource_units = parts.resource_units;
   const metadata = {

@@ -10,10 +10,18 @@ export function lifeCycleSection(path, lost = "downtime_cost", title = "An hour 
   const resources = resourceNames(path);
   const mayDiffer = lost === "downtime_cost" && resources.length && !resources.includes("cost");
   const inputs = fields(
-    Boolean(mayDiffer) && field({ path: at("resource"), title: "The purchase is", options: resources }),
+    Boolean(mayDiffer) &&
+      field({ path: at("resource"), title: "The purchase is", options: resources }),
     field({ path: at("horizon"), title: "Horizon (h)", fallback: "such as 15 years" }),
     field({ path: at(lost), title, fallback: 0, unit: unitPath(path, get(at("resource"))) }),
-    field({ path: at("discount_rate"), title: "Yearly discount rate", type: "percent", fallback: "0%" }),
+    field({
+      path: at("discount_rate"),
+      title: "Yearly discount rate",
+      type: "percent",
+      fallback: "0%",
+    }),
   );
-  return isGoal ? inputs : foldable("Life-cycle cost", get([...path, "life_cycle"]) != null, inputs);
+  return isGoal
+    ? inputs
+    : foldable("Life-cycle cost", get([...path, "life_cycle"]) != null, inputs);
 }

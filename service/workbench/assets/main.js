@@ -4,6 +4,7 @@ import { copyAsCurl } from "./curl.js";
 import { byId, element, fill, label } from "./dom.js";
 import { draft, get, load, restore, store } from "./draft.js";
 import { forms, loadForms } from "./editor.js";
+import { declareHelp } from "./help.js";
 import "./history.js";
 import "./importer.js";
 import "./keeping.js";
@@ -73,6 +74,7 @@ const linkedJob = () => new URLSearchParams(location.hash.slice(1)).get("job");
 
 async function start() {
   const catalog = await requestJson("workbench/catalog");
+  declareHelp(catalog.help);
   declareColumns(catalog.part_fields);
   await loadForms(catalog.kinds);
   offerQuestions(catalog);

@@ -3,7 +3,14 @@
 export const UNIT_COLUMNS = [];
 export const GROUP_COLUMNS = [];
 
-const TITLES = { required: "Required (k)", units: "Units (n)" };
+const TITLES = {
+  required: "Required (k)",
+  units: "Units (n)",
+  mtbf: "MTBF (h)",
+  mttr: "MTTR (h)",
+  failure_rate: "Failure rate (1/h)",
+  "lifetime.scale": "Lifetime scale (h)",
+};
 
 export function declareColumns(fields) {
   for (const { name, of_group: ofGroup, type, allowed, default: fallback } of fields) {

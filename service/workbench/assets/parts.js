@@ -1,8 +1,8 @@
 // The table of a system's subsystems and their choices, and the fields that go with it.
 import { button, element } from "./dom.js";
-import { draft, get, keysAt, listAt, pointerTo, reshape, set } from "./draft.js";
+import { draft, get, isObject, keysAt, listAt, pointerTo, reshape, set } from "./draft.js";
 import { faultPointers } from "./faults.js";
-import { chooser, section, unitPath } from "./fields.js";
+import { menu, section, unitPath } from "./fields.js";
 import { addRow, freshName, grid, removeButton, removeRow, titleOf } from "./grid.js";
 import { GROUP_COLUMNS, UNIT_COLUMNS } from "./part_columns.js";
 
@@ -12,6 +12,15 @@ export function systemOf(problem) {
   const names = ["subsystems", "mission_time", ...logic, "resource_units", "life_cycle"];
   if (problem.kind === "safety_function") return undefined;
   return problem.subsystems && Object.fromEntries(names.map((name) => [name, problem[name]]));
+}
+
+/** The system with `change` made to each subsystem that has no choices. */
+export function withEach(system, change) {
+  if (!Array.isArray(system?.subsystems)) return system;
+  const subsystems = system.subsystems.map((one) =>
+    isObject(one) && !one.choices ? change(one) : one,
+  );
+  return { ...system, subsystems };
 }
 
 /** The path of every unit: each choice, or the subsystem itself where it has none. */
@@ -43,7 +52,12 @@ export function resourceNames(system) {
  * `always` names the columns to show even while they are empty. `offered` are the columns of a unit
  * and of a group, and `fresh` is what a new row starts with.
  */
-export function partsSection(system, always = [], offered = [UNIT_COLUMNS, GROUP_COLUMNS], fresh = {}) {
+export function partsSection(
+  system,
+  always = [],
+  offered = [UNIT_COLUMNS, GROUP_COLUMNS],
+  fresh = {},
+) {
   const [ofUnit, ofGroup] = offered;
   const path = [...system, "subsystems"];
   const rows = listAt(path).flatMap((_, at) => subsystemRows([...path, at], ofUnit));
@@ -111,7 +125,10 @@ function subsystemRows(path, ofUnit) {
     name,
     skips: (spec) => choices.length && !isOwn(spec) && get([...path, ...spec.path]) == null,
     actions: [
-      button("+ choice", () => addChoice(path, ofUnit), { "aria-label": addTitle, title: addTitle }),
+      button("+ choice", () => addChoice(path, ofUnit), {
+        "aria-label": addTitle,
+        title: addTitle,
+      }),
       removeButton(`Remove ${name}`, () => removeRow(path)),
     ],
   };
@@ -149,22 +166,15 @@ function enterColumn(spec, rows) {
 }
 
 function columnAdder(hidden, rows) {
-  const options = [[null, "Add a column…"], ...hidden.map((spec) => [spec, titleOf(spec)])];
   const add = (spec) => {
     remembered("columns", [spec]);
     enterColumn(spec, rows);
   };
-  // On a closed select an arrow key would choose, and so add, whichever column comes first.
-  const onkeydown = (event) => {
-    if (!event.key.startsWith("Arrow") || !event.target.showPicker) return;
-    event.preventDefault();
-    event.target.showPicker();
-  };
-  return chooser(options, null, add, {
-    "aria-label": "Add a column",
-    "data-key": "add column",
-    onkeydown,
-  });
+  return menu(
+    "Add a column",
+    hidden.map((spec) => [spec, titleOf(spec)]),
+    add,
+  );
 }
 
 function resourceAdder(rows) {

@@ -1,8 +1,6 @@
 // Shows a plot that the service drew, and lets its points be picked.
-import { element, fill } from "./dom.js";
+import { element, fill, shape } from "./dom.js";
 import { titledTable } from "./table.js";
-
-const SVG = "http://www.w3.org/2000/svg";
 
 export function plotContent(title, { sheets, caption, table, points }) {
   const pictures = sheets.map(
@@ -26,14 +24,12 @@ function picker(picture, points) {
     x: Number(marker.getAttribute("x")),
     y: Number(marker.getAttribute("y")),
   }));
-  const ring = document.createElementNS(SVG, "circle");
-  ring.setAttribute("class", "picked");
-  ring.setAttribute("r", 9);
+  const ring = shape("circle", { class: "picked", r: 9 });
   const design = element("div");
   const slider = element("input", { type: "range", min: 0, max: points.length - 1, value: 0 });
   const pick = (at) => {
     slider.value = at;
-    slider.setAttribute("aria-valuetext", points[at].title);
+    slider.setAttribute("aria-valuetext", points[at][0].title);
     ring.setAttribute("cx", markers[at].x);
     ring.setAttribute("cy", markers[at].y);
     picture.append(ring);

@@ -44,6 +44,12 @@ export async function openJob(id, { keepDraft = false } = {}) {
   }
 }
 
+/** Gives the result pane up to something else. The job that it showed runs on. */
+export function stopWatching() {
+  watching.abort();
+  history.replaceState(null, "", location.pathname);
+}
+
 async function watch(first) {
   watching.abort();
   const { signal } = (watching = new AbortController());

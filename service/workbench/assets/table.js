@@ -3,7 +3,7 @@ import { element } from "./dom.js";
 
 const MOST_ROWS_UNSCROLLED = 14;
 
-export function summaryTable({ title, headings, breadth, styles, rows, total, note }) {
+function tablePart({ title, headings, breadth, styles, rows, total, note }) {
   const row = (cells, tag) =>
     element(
       "tr",
@@ -25,9 +25,13 @@ export function summaryTable({ title, headings, breadth, styles, rows, total, no
     class: rows.length > MOST_ROWS_UNSCROLLED ? "tall" : "scroll",
     role: "region",
     "aria-label": title,
+    tabindex: 0,
   };
   return [element("div", frame, table), note && element("p", { class: "note" }, note)];
 }
 
-export const titledTable = (table) =>
-  table && [element("h3", {}, table.title), summaryTable(table)];
+/** A table that is too wide for the pane comes in several parts. */
+export const summaryTable = (parts) => parts.map(tablePart);
+
+export const titledTable = (parts) =>
+  parts.length > 0 && [element("h3", {}, parts[0].title), summaryTable(parts)];

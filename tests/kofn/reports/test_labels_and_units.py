@@ -9,8 +9,8 @@ from kofn.formats.examples import example_jobs
 from kofn.reports.design_csv import design_csv
 from kofn.reports.page import render_report
 from kofn.reports.pieces.summary import facts_text
-from kofn.reports.terminal import print_result
-from kofn.reports.views.lookup import summarize_job
+from kofn.reports.terminal import print_summary
+from kofn.reports.views.lookup import summarize, summarize_job
 from tests.kofn.reports.jobs import HOSTILE, solved, three_devices
 from tests.kofn.reports.svg import texts_in
 
@@ -84,7 +84,7 @@ def test_labels_give_way_to_figures_in_a_narrow_terminal(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setenv("TERM", "xterm")
     problem = ALLOCATION | {"subsystems": [PUMP | {"labels": {"Description": "wordy " * 30}}]}
-    print_result(problem, solved(problem)["result"])
+    print_summary(summarize(problem, solved(problem)["result"]))
     rows = [line for line in capsys.readouterr().out.splitlines() if line.startswith("Pump")]
     assert rows[0].split() == ["Pump", "2", "1", "0.99", "0.01", "60", "38"]
     assert "wordy" in rows[1]

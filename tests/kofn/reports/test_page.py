@@ -7,8 +7,8 @@ import pytest
 from kofn.formats.examples import example_jobs
 from kofn.reports.design_csv import design_csv
 from kofn.reports.page import render_report
-from kofn.reports.terminal import print_result
-from kofn.reports.views.lookup import summarize_job
+from kofn.reports.terminal import print_summary
+from kofn.reports.views.lookup import summarize, summarize_job
 from tests.kofn.reports.jobs import HOSTILE, parts, series_of, solved, three_devices
 
 
@@ -41,7 +41,7 @@ def test_every_example_renders_as_text_report_and_csv(name, capsys):
     answer = summarize_job(job).answer
     assert "None" not in answer
 
-    print_result(job["problem"], job["result"])
+    print_summary(summarize(job["problem"], job["result"]))
     assert capsys.readouterr().out.startswith(answer)
 
     page = Page(job)

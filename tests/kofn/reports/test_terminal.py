@@ -1,11 +1,12 @@
 import io
 
-from kofn.reports.terminal import print_result
+from kofn.reports.terminal import print_summary
+from kofn.reports.views.lookup import summarize
 from tests.kofn.reports.jobs import HOSTILE, series_of, solved, three_devices
 
 
 def show(problem):
-    print_result(problem, solved(problem)["result"])
+    print_summary(summarize(problem, solved(problem)["result"]))
 
 
 def test_the_design_is_a_table_under_the_answer(capsys):

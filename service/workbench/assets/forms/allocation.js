@@ -1,8 +1,9 @@
 import { applyIf, get, keysAt, pointerTo, reshape, set } from "../draft.js";
 import { chooser, field, fields, labelled, moreOptions, section, unitPath } from "../fields.js";
+import { helpText } from "../help.js";
 import { lifeCycleSection } from "../life_cycle.js";
-import { partsSection, resourceNames, systemOf, unitPaths } from "../parts.js";
-import { structureSection } from "../structure.js";
+import { partsSection, resourceNames, systemOf, unitPaths, withEach } from "../parts.js";
+import { structureSection } from "../diagram/section.js";
 
 export const question = "How much redundancy, and where?";
 
@@ -27,7 +28,9 @@ const GOALS = [
 /** This question for the parts of another problem, if it has any. It keeps an `earlier` goal. */
 export function adapt(problem, earlier = { maximize: "reliability" }) {
   if (problem.problem?.kind === "allocation") return problem.problem;
-  const system = systemOf(problem);
+  // What is installed stays, and the question is what to add.
+  const freed = ({ units, ...rest }) => (units > 1 ? { ...rest, min_units: units } : rest);
+  const system = withEach(systemOf(problem), problem.kind === "evaluation" ? freed : (one) => one);
   return system && { ...earlier, kind: "allocation", ...system };
 }
 
@@ -67,6 +70,8 @@ export function render(path) {
     ]);
   const goals = chooser(GOALS, goal, (chosen) => changeGoal(path, chosen, resources), {
     "data-key": "goal",
+    "aria-description":
+      "Give a budget to get the most for it, or a target to meet it for the least. The other two goals weigh what a design costs against what its failures cost.",
   });
   return [
     section(
@@ -131,7 +136,10 @@ function frontierFields(path, resources) {
       set(path, chosen.length > 1 ? chosen : chosen[0]);
       reshape();
     };
-    const pointer = { "data-pointer": pointerTo(place ? [...path, place] : path) };
+    const pointer = {
+      "data-pointer": pointerTo(place ? [...path, place] : path),
+      "aria-description": helpText(path),
+    };
     return labelled(title, chooser([[undefined, none], ...others], axes[place], choose, pointer));
   };
   return [menu(0, "List the frontier by", "No list"), axes[0] && menu(1, "And by", "Nothing else")];
@@ -145,7 +153,10 @@ function targetFields(path) {
   };
   const bound = /^(un|downtime)/.test(index) ? "At most" : "At least";
   return [
-    labelled("Target", chooser(TARGETS, index, rename, { "data-key": "target" })),
+    labelled(
+      "Target",
+      chooser(TARGETS, index, rename, { "data-key": "target", "aria-description": helpText(path) }),
+    ),
     field({ path: [...path, index], title: bound, keep: true }),
   ];
 }

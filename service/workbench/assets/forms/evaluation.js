@@ -1,12 +1,16 @@
 import { field, fields, moreOptions, section } from "../fields.js";
 import { lifeCycleSection } from "../life_cycle.js";
-import { partsSection, systemOf } from "../parts.js";
-import { structureSection } from "../structure.js";
+import { partsSection, systemOf, withEach } from "../parts.js";
+import { structureSection } from "../diagram/section.js";
 
 export const question = "How good is this design?";
 
 export function adapt(problem) {
-  const system = systemOf(problem.problem ?? problem);
+  const installed = ({ min_units: least, ...rest }) => ({
+    ...rest,
+    units: rest.units ?? least ?? rest.required ?? 1,
+  });
+  const system = withEach(systemOf(problem.problem ?? problem), installed);
   return system && { kind: "evaluation", ...system };
 }
 

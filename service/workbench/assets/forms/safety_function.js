@@ -1,5 +1,15 @@
 import { get, keysAt, reshape, set } from "../draft.js";
-import { chooser, field, fields, hint, labelled, moreOptions, section, unitPath } from "../fields.js";
+import {
+  chooser,
+  field,
+  fields,
+  hint,
+  labelled,
+  moreOptions,
+  section,
+  unitPath,
+} from "../fields.js";
+import { helpText } from "../help.js";
 import { lifeCycleSection } from "../life_cycle.js";
 import { partsSection, resourceNames } from "../parts.js";
 
@@ -43,7 +53,16 @@ export function render(path) {
   return [
     section(
       "Goal",
-      fields(labelled("Find", chooser(GOALS, measure, changeGoal, { "data-key": "goal" }), "wide")),
+      fields(
+        labelled(
+          "Find",
+          chooser(GOALS, measure, changeGoal, {
+            "data-key": "goal",
+            "aria-description": helpText(at("target")),
+          }),
+          "wide",
+        ),
+      ),
       fields(
         measure && field({ path: at("target", measure), title: "At most", keep: true }),
         field({
@@ -61,7 +80,9 @@ export function render(path) {
         ),
       ),
       get(at("target")) &&
-        hint("SIL 1 to 4 need a PFD below 0.1, 0.01, 0.001 and 0.0001, or a PFH below 1e-5 to 1e-8."),
+        hint(
+          "SIL 1 to 4 need a PFD below 0.1, 0.01, 0.001 and 0.0001, or a PFH below 1e-5 to 1e-8.",
+        ),
     ),
     lifeCycleSection(path, "trip_cost", "A trip costs"),
     partsSection(path, ALWAYS, [OF_A_DEVICE, OF_A_GROUP], fresh),

@@ -1,0 +1,80 @@
+"""Numbers that are read together are written with one number of decimals."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+from kofn.reports.pieces.wording import Chance, Given, tidy_exponent
+
+_DIGITS = 4
+_MOST_DECIMALS = 7
+_MOST_FIGURES = 13
+
+
+def aligned(cells: Sequence[float | Chance | Given]) -> list[str]:
+    """As many decimals as the cell that needs most. Past seven, all get an exponent.
+
+    >>> aligned([30, 2.5, 1234.567]), aligned([0.25, 3.2e-9]), aligned([Given(0.9), Given(0.85)])
+    (['30.00', '2.50', '1,234.57'], ['2.500e-1', '3.200e-9'], ['0.90', '0.85'])
+    >>> aligned([Chance(0.9), Chance(0.99999, 1.234e-5), Chance(1.0, 2e-20)])
+    ['0.90000000', '0.99998766', '1 − 2e-20']
+    """
+    if numbers := [cell for cell in cells if isinstance(cell, int | float)]:
+        finite = [value for value in numbers if math.isfinite(value)]
+        form = _form(finite) if finite else ""
+        return [
+            _number(cell, form) if isinstance(cell, int | float) else str(cell) for cell in cells
+        ]
+    texts = list(map(str, cells))
+    if any("e" in text for cell, text in zip(cells, texts, strict=True) if type(cell) is Given):
+        return _with_exponents(cells, texts)
+    decimals = max((_decimals(text) for text in texts if _is_plain(text)), default=0)
+    return [
+        _padded(cell, decimals) if _is_plain(text) else text
+        for cell, text in zip(cells, texts, strict=True)
+    ]
+
+
+def _form(values: Sequence[float]) -> str:
+    decimals = max(map(_decimals_needed, values))
+    figures = decimals + len(f"{max(map(abs, values)):.0f}")
+    fits = decimals <= _MOST_DECIMALS and figures <= _MOST_FIGURES
+    return f",.{decimals}f" if fits else f".{_DIGITS - 1}e"
+
+
+def _decimals_needed(value: float) -> int:
+    """For four digits, or for cents, but not for zeros at the end."""
+    if not value:
+        return 0
+    for_digits = _DIGITS - 1 - math.floor(math.log10(abs(value)))
+    most = max(for_digits, 2 if abs(value) < 1e6 else 0)
+    return _decimals(f"{value:.{most}f}".rstrip("0") if most else "")
+
+
+def _number(value: float, form: str) -> str:
+    return tidy_exponent(f"{value + 0.0:{form}}") if value or "f" in form else "0"
+
+
+def _is_plain(text: str) -> bool:
+    return text.removeprefix("-").replace(".", "").isdigit()
+
+
+def _decimals(text: str) -> int:
+    return len(text.partition(".")[2])
+
+
+def _padded(cell: float | Chance | Given, decimals: int) -> str:
+    if isinstance(cell, Chance):
+        # The zeros must be true ones, so the digits come from the value and not from its text.
+        exact = 1 - Decimal(cell.complement) if cell.complement is not None else cell.value
+        return f"{cell.value if cell.value < 0.5 else exact:.{decimals}f}"
+    return f"{Decimal(str(cell)):,.{decimals}f}"
+
+
+def _with_exponents(cells: Sequence[float | Chance | Given], texts: Sequence[str]) -> list[str]:
+    """Inputs keep every digit."""
+    if not all(type(cell) is Given for cell in cells):
+        return list(texts)
+    values = [Decimal(text).normalize() for text in texts]
+    decimals = max(len(value.as_tuple().digits) for value in values) - 1
+    return [tidy_exponent(f"{value:.{decimals}e}") if value else "0" for value in values]
