@@ -97,7 +97,7 @@ def change_text(before: Measure | None, after: Measure | None) -> str | None:
 
 
 def change_phrase(before: Candidate, after: Candidate, lead: str | None = None) -> str:
-    """What changes, what it costs and what it buys. `lead` starts the name of the figure to give."""
+    """What changes, what it costs and what it buys. `lead` starts the leading figure's name."""
     old, new = measures(before), measures(after)
     changes = {name: text for name in new if (text := change_text(old.get(name), new[name]))}
     phrases = []

@@ -18,13 +18,11 @@ def aligned(cells: Sequence[float | Chance | Given]) -> list[str]:
     (['30.00', '2.50', '1,234.57'], ['2.500e-1', '3.200e-9'], ['0.90', '0.85'])
     >>> aligned([Chance(0.9), Chance(0.99999, 1.234e-5), Chance(1.0, 2e-20)])
     ['0.90000000', '0.99998766', '1 − 2e-20']
+    >>> aligned([0.1072, Chance(0.64)])
+    ['0.1072', '0.6400']
     """
-    if numbers := [cell for cell in cells if isinstance(cell, int | float)]:
-        finite = [value for value in numbers if math.isfinite(value)]
-        form = _form(finite) if finite else ""
-        return [
-            _number(cell, form) if isinstance(cell, int | float) else str(cell) for cell in cells
-        ]
+    if any(isinstance(cell, int | float) for cell in cells):
+        return _with_numbers(cells)
     texts = list(map(str, cells))
     if any("e" in text for cell, text in zip(cells, texts, strict=True) if type(cell) is Given):
         return _with_exponents(cells, texts)
@@ -35,11 +33,21 @@ def aligned(cells: Sequence[float | Chance | Given]) -> list[str]:
     ]
 
 
-def _form(values: Sequence[float]) -> str:
-    decimals = max(map(_decimals_needed, values))
-    figures = decimals + len(f"{max(map(abs, values)):.0f}")
+def _with_numbers(cells: Sequence[float | Chance | Given]) -> list[str]:
+    values = [cell for cell in cells if isinstance(cell, int | float) and math.isfinite(cell)]
+    others = [str(cell) for cell in cells if not isinstance(cell, int | float)]
+    needed = [*map(_decimals_needed, values), *map(_decimals, filter(_is_plain, others))]
+    decimals = max(needed, default=0)
+    figures = decimals + len(f"{max(map(abs, values), default=0):.0f}")
     fits = decimals <= _MOST_DECIMALS and figures <= _MOST_FIGURES
-    return f",.{decimals}f" if fits else f".{_DIGITS - 1}e"
+    form = f",.{decimals}f" if fits else f".{_DIGITS - 1}e"
+
+    def text(cell: float | Chance | Given) -> str:
+        if isinstance(cell, int | float):
+            return _number(cell, form)
+        return _padded(cell, decimals) if fits and _is_plain(str(cell)) else str(cell)
+
+    return list(map(text, cells))
 
 
 def _decimals_needed(value: float) -> int:

@@ -118,9 +118,13 @@ def _proof(candidates: Sequence[Candidate], summaries: Sequence[Summary]) -> Pro
 
 def _figures(candidates: Sequence[Candidate], summaries: Sequence[Summary]) -> Table:
     found = list(map(measures, candidates))
+    shares_a_merit = any(not measure.is_spent for measure in _in_common(found))
     rows: list[list[Cell]] = []
     for name, unit in dict.fromkeys((m.name, m.unit) for one in found for m in one.values()):
         first, *others = (m if (m := one.get(name)) and m.unit == unit else None for one in found)
+        given = [measure for measure in (first, *others) if measure]
+        if len(given) == 1 and not given[0].is_spent and shares_a_merit:
+            continue
         rows.append([headed(name, unit), _cell(first)])
         for other in others:
             rows[-1] += [_cell(other), change_text(first, other)]
@@ -137,14 +141,18 @@ def _cell(measure: Measure | None) -> Cell:
     return measure and (measure.value if measure.cell is None else measure.cell)
 
 
-def _plots(candidates: Sequence[Candidate]) -> Iterator[Plot]:
-    """Bars for the first merit and the first cost that all have."""
-    found = list(map(measures, candidates))
-    common = [
+def _in_common(found: Sequence[dict[str, Measure]]) -> list[Measure]:
+    return [
         measure
         for name, measure in found[0].items()
         if all(change_text(measure, one.get(name)) for one in found)
     ]
+
+
+def _plots(candidates: Sequence[Candidate]) -> Iterator[Plot]:
+    """Bars for the first merit and the first cost that all have."""
+    found = list(map(measures, candidates))
+    common = _in_common(found)
     for is_spent in False, True:
         for measure in [one for one in common if one.is_spent == is_spent][:1]:
             values = [one[measure.name].value for one in found]

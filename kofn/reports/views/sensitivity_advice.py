@@ -16,8 +16,9 @@ from kofn.systems.spec.system import COMPLEMENTS
 _USUAL_CONFIDENCE = 0.9
 _SMALL_REGRET = 0.1
 RULE = (
-    f"The advice is to keep the design if it meets the requirements in {percent(_USUAL_CONFIDENCE)} "
-    f"of runs, or in the share asked for, and its mean regret is {percent(_SMALL_REGRET)} at most."
+    "The advice is to keep the design if it meets the requirements in "
+    f"{percent(_USUAL_CONFIDENCE)} of runs, or in the share asked for, and its mean regret is "
+    f"{percent(_SMALL_REGRET)} at most."
 )
 
 
@@ -31,7 +32,8 @@ def advice(study: Json, result: Json) -> str:
     doubt, runs = f"With {varied_text(study)},", count(result["runs"], "run")
     if result["nominal_optimal_share"] is None:
         found = result["unlisted_share"] + sum(rival["share"] for rival in result["designs"])
-        return f"The data as given have no design. {doubt} {percent(min(1, found))} of {runs} have one."
+        share = percent(min(1, found))
+        return f"The data as given have no design. {doubt} {share} of {runs} have one."
     feasible = result["nominal_feasible_share"]
     holds = f"meets the requirements in {percent(feasible)} of {runs}"
     robust = result.get("robust")
@@ -60,7 +62,7 @@ def _cost_of_doubt(problem: Json, result: Json, runs: str) -> str:
     regret, relative = result["regret"], result["relative_regret"]
     if not regret or not regret["max"]:
         return f"no other design does better in any of {runs}"
-    index = problem.get("maximize")
+    index: str = problem.get("maximize", "")
     measure = term(COMPLEMENTS.get(index, index)) if index else "cost"
     if counts_units(problem, problem.get("minimize")) and not by_life_cycle(problem):
         measure = "number of units"

@@ -68,4 +68,4 @@ def _lives(system: Json, result: Json) -> Iterator[str]:
     if "downtime_hours_per_year" in result:
         yield "Times are in hours, and a year has 8,760."
     elif "mission_time" in system or "mttf" in result:
-        yield "Times are taken to be hours. If all times and rates are in another unit, read h as it."
+        yield "Times are in hours (h). If you gave all times and rates in another unit, h is that."

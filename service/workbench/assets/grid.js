@@ -10,7 +10,8 @@ const PAGE_ROWS = 50;
 /**
  * A column is a field's spec whose `path` starts at the row, with a `title` and optionally
  * `remove` and `unit`, a path, which is typed in the heading if the column `setsUnit`.
- * A row has `path`, `name` and `actions`, and optionally `nested` and `skips(column)`.
+ * A row has `path`, `name` and `actions`, and optionally `nested`, `skips(column)`, and
+ * `elsewhere(column)`, the path of a cell that is not stored in the row.
  */
 export function grid(path, columns, rows, ...actions) {
   const key = `page ${pointerTo(path)}`;
@@ -92,10 +93,12 @@ function heading(column, path) {
   return element("th", { scope: "col" }, element("div", {}, name, unit, remove));
 }
 
+export const cellPath = (row, column) => row.elsewhere?.(column) || [...row.path, ...column.path];
+
 function tableRow(row, columns) {
   const cells = columns.map((column) => {
     if (row.skips?.(column)) return element("td", { class: "void" });
-    const spec = { ...column, path: [...row.path, ...column.path] };
+    const spec = { ...column, path: cellPath(row, column) };
     const control = input(spec, { "aria-label": `${titleOf(column)} of ${row.name}` });
     return element("td", {}, control.matches("input.text") ? wrapping(control) : control);
   });
@@ -133,9 +136,7 @@ function fillColumn(event, columns, rows) {
   const isTyped = column && !column.options && !["flag", "json"].includes(column.type);
   if (texts.length < 2 || texts.some((text) => text.includes("\t")) || !isTyped) return;
   event.preventDefault();
-  const paths = rows
-    .filter((row) => !row.skips?.(column))
-    .map((row) => [...row.path, ...column.path]);
+  const paths = rows.filter((row) => !row.skips?.(column)).map((row) => cellPath(row, column));
   const below = paths.slice(
     paths.findIndex((path) => pointerTo(path) === event.target.dataset.pointer),
   );

@@ -3,7 +3,7 @@ import { button, element } from "./dom.js";
 import { draft, get, isObject, keysAt, listAt, pointerTo, reshape, set } from "./draft.js";
 import { faultPointers } from "./faults.js";
 import { menu, section, unitPath } from "./fields.js";
-import { addRow, freshName, grid, removeButton, removeRow, titleOf } from "./grid.js";
+import { addRow, cellPath, freshName, grid, removeButton, removeRow, titleOf } from "./grid.js";
 import { GROUP_COLUMNS, UNIT_COLUMNS } from "./part_columns.js";
 
 /** What carries over from one question about a system to another, if the problem has parts. */
@@ -14,12 +14,10 @@ export function systemOf(problem) {
   return problem.subsystems && Object.fromEntries(names.map((name) => [name, problem[name]]));
 }
 
-/** The system with `change` made to each subsystem that has no choices. */
+/** The system with `change` made to each subsystem. */
 export function withEach(system, change) {
   if (!Array.isArray(system?.subsystems)) return system;
-  const subsystems = system.subsystems.map((one) =>
-    isObject(one) && !one.choices ? change(one) : one,
-  );
+  const subsystems = system.subsystems.map((one) => (isObject(one) ? change(one) : one));
   return { ...system, subsystems };
 }
 
@@ -68,13 +66,13 @@ export function partsSection(
       (pointer) =>
         pointer.replace(/^.*?\/subsystems\/\d+(\/choices\/\d+)?/, "") === pointerTo(spec.path),
     ) ||
-    rows.some((row) => get([...row.path, ...spec.path]) != null);
+    rows.some((row) => get(cellPath(row, spec)) != null);
   const every = offered.flat();
   const shown = remembered("columns", every.filter(used));
   const removable = (spec, forget) => ({
     ...spec,
     remove() {
-      for (const row of rows) set([...row.path, ...spec.path], undefined);
+      for (const row of rows) set(cellPath(row, spec), undefined);
       forget();
       reshape(pointerTo(path));
     },
@@ -119,30 +117,50 @@ function subsystemRows(path, ofUnit) {
   const name = get([...path, "name"]) ?? `row ${path.at(-1) + 1}`;
   const choices = listAt([...path, "choices"]);
   const isOwn = (spec) => spec.ofGroup || ["name", "labels"].includes(spec.path[0]);
-  const addTitle = `Add an alternative part for ${name}`;
   const own = {
     path,
     name,
     skips: (spec) => choices.length && !isOwn(spec) && get([...path, ...spec.path]) == null,
     actions: [
       button("+ choice", () => addChoice(path, ofUnit), {
-        "aria-label": addTitle,
-        title: addTitle,
+        "aria-label": `+ choice for ${name}`,
+        title: `Add an alternative part for ${name}`,
       }),
       removeButton(`Remove ${name}`, () => removeRow(path)),
     ],
   };
-  const nested = choices.map((choice, at) => ({
-    path: [...path, "choices", at],
-    name: `${name}, ${choice?.name}`,
-    nested: true,
-    skips: (spec) => spec.ofGroup,
-    actions: removeButton(`Remove ${name}, ${choice?.name}`, () =>
-      removeRow([...path, "choices", at]),
-    ),
-  }));
+  const nested = choices.map((choice, at) => {
+    const units = [...path, "choice_units", String(choice?.name)];
+    const remove = () => {
+      set(units, undefined);
+      removeRow([...path, "choices", at]);
+    };
+    return {
+      path: [...path, "choices", at],
+      name: `${name}, ${choice?.name}`,
+      nested: true,
+      skips: (spec) => spec.ofGroup && spec.path[0] !== "units",
+      elsewhere: (spec) => spec.path[0] === "units" && units,
+      actions: removeButton(`Remove ${name}, ${choice?.name}`, remove),
+    };
+  });
   return [own, ...nested];
 }
+
+// A choice's units are stored under its name, so they follow when it is renamed.
+document.addEventListener("change", ({ target }) => {
+  const group = /^\/(.*)\/choices\/\d+\/name$/.exec(target.dataset.pointer ?? "")?.[1].split("/");
+  if (!group || !target.closest("tr").querySelector('[data-pointer*="/choice_units/"]')) return;
+  const names = listAt([...group, "choices"]).map((choice) => choice?.name);
+  const unitsOf = (name) => [...group, "choice_units", name];
+  const earlier = keysAt([...group, "choice_units"]).find((name) => !names.includes(name));
+  if (earlier !== undefined) {
+    set(unitsOf(target.value), get(unitsOf(earlier)));
+    set(unitsOf(earlier), undefined);
+  }
+  // Once the focus has moved on, so that it is kept.
+  setTimeout(reshape);
+});
 
 /** The subsystem's own unit becomes its first choice. */
 function addChoice(path, ofUnit) {

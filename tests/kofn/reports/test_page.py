@@ -13,10 +13,10 @@ from tests.kofn.reports.jobs import HOSTILE, parts, series_of, solved, three_dev
 
 
 class Page(HTMLParser):
-    def __init__(self, job):
+    def __init__(self, job, render=render_report):
         super().__init__()
         self.tags, self.attributes, self.texts = [], [], []
-        self.feed(render_report(job))
+        self.feed(render(job))
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)

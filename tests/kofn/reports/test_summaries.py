@@ -28,7 +28,7 @@ def test_an_allocation_reads_as_one_sentence_and_one_table():
     assert (summary.proof.verdict, summary.proof.tone) == ("Proved optimal", "good")
     assert ("Cost (budget 105)", "100") in facts_text(summary.facts)
     design = summary.design.text(10)
-    assert design.rows[1] == ["D2", "2", "1", "0.96", "0.04", "30"]
+    assert design.rows[1] == ["D2", "2", "1", "0.960", "0.040", "30"]
     assert design.total == ["System", "5", "", "0.648", "0.352", "100"]
 
 
@@ -90,7 +90,8 @@ def test_a_search_that_ends_with_nothing_says_so():
     ],
 )
 def test_what_was_asked_for_gets_a_table(options, title):
-    assert any("0.648" in row for row in table_of(summary_of(three_devices(**options)), title).rows)
+    rows = table_of(summary_of(three_devices(**options)), title).rows
+    assert "0.648" in [cell.rstrip("0") for row in rows for cell in row]
 
 
 def test_a_single_point_of_failure_is_called_out():
@@ -125,11 +126,43 @@ def test_suppliers_are_ranked():
     assert [row[0] for row in summary.design.rows] == ["Cheap", "Dear"]
 
 
-def test_a_study_leads_with_how_often_the_design_holds():
+def test_a_study_leads_with_what_to_do():
     study = {"kind": "sensitivity", "runs": 20, "vary": {"cost": 0.001}}
     summary = summary_of(study | {"problem": three_devices()})
-    assert summary.answer == "With cost ±0.1%, the nominal design stays optimal in 100% of 20 runs."
+    assert summary.answer == (
+        "Keep the design. With cost ±0.1%, no other design does better in any of 20 runs."
+    )
     assert table_of(summary, "The optima of the runs").rows[0][:2] == ["1 (nominal)", "100%"]
+
+
+def test_a_design_that_is_seldom_the_optimum_but_close_to_it_is_kept():
+    problem = series_of(f"Part {at}" for at in range(150))
+    study = {"kind": "sensitivity", "runs": 40, "vary": {"cost": 0.3}, "problem": problem}
+    job = solved(study)
+    answer = summarize_job(job).answer
+    assert job["result"]["nominal_optimal_share"] < 0.1
+    assert answer.startswith("Keep the design. With cost ±30%, its cost is on average 0.")
+    assert "optimal in" not in answer
+
+
+@pytest.mark.parametrize(
+    ("fields", "lead"), [({}, "Add a margin"), ({"confidence": 0.95}, "Build the robust design")]
+)
+def test_a_design_that_often_misses_its_target_is_not_kept(fields, lead):
+    study = {"kind": "sensitivity", "runs": 200, "vary": {"failure_probability": 0.5}, **fields}
+    problem = three_devices(**CHEAPEST, target={"reliability": 0.64})
+    assert summary_of(study | {"problem": problem}).answer.startswith(lead)
+
+
+def test_fixed_units_are_not_called_an_optimum():
+    problem = three_devices(subsystems=parts("AB", units=2))
+    assert summary_of(problem).proof.verdict == "Nothing to choose"
+
+
+def test_the_headline_names_the_mission_time():
+    pump = {"name": "Pump", "mtbf": 1e6, "units": 1}
+    summary = summary_of({"kind": "evaluation", "mission_time": 43800, "subsystems": [pump]})
+    assert "5 years" in summary.answer
 
 
 def test_a_study_of_an_impossible_problem_still_reads():

@@ -13,7 +13,7 @@ def test_the_design_is_a_table_under_the_answer(capsys):
     show(three_devices())
     lines = capsys.readouterr().out.splitlines()
     assert lines[0].startswith("The best design within budget")
-    assert ["D2", "2", "1", "0.96", "0.04", "30"] in [line.split() for line in lines]
+    assert ["D2", "2", "1", "0.960", "0.040", "30"] in [line.split() for line in lines]
     assert any(line.startswith("Proved optimal.") for line in lines)
 
 

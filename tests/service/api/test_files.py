@@ -50,6 +50,29 @@ def test_a_report_and_a_table(live_service):
     assert table.headers["Content-Disposition"].startswith("attachment")
 
 
+def test_jobs_are_compared(live_service):
+    client, problem = live_service.client, example_jobs()["three-devices"]["problem"]
+    first, second = (client.solve(problem | {"budgets": {"cost": at}})["id"] for at in (65, 105))
+    both = client.get(f"/v1/comparisons/report.html?job={first}&job={second}")
+    assert b"cost is 35 more" in both.body
+    assert "default-src 'none'" in both.headers["Content-Security-Policy"]
+    assert b"As it stands" in client.get(f"/v1/comparisons/report.html?job={second}").body
+
+
+def test_only_ones_own_results_are_compared(start_api):
+    api = start_api(KOFN_API_KEYS="ann:the-token-of-ann,bob:the-token-of-bob")
+    ann, bob = ({"Authorization": f"Bearer the-token-of-{name}"} for name in ("ann", "bob"))
+    job = api.post("/v1/jobs", json=example_jobs()["three-devices"], headers=ann).json["id"]
+    for route in "/v1/comparisons/report.html", "/workbench/comparison":
+        statuses = [
+            api.get(f"{route}?job={job}", headers=who).status_code for who in ({}, bob, ann)
+        ]
+        assert statuses == [401, 404, 409]
+        for jobs in 0, 13:
+            query = "&".join([f"job={job}"] * jobs)
+            assert api.get(f"{route}?{query}", headers=ann).status_code == 422
+
+
 def test_the_side_process_is_kept_and_is_replaced_when_it_dies():
     side = SideProcess()
     first = side.run("ann", os.getpid)

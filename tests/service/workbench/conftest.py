@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -16,12 +17,23 @@ FLAGS = [
 ]
 
 
+def give_up(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="module")
+def node_modules():
+    folder = Path(__file__).parents[3] / "node_modules"
+    if not folder.exists():
+        give_up("this test needs the packages of package.json: install npm, and run make test")
+    return folder
+
+
 @pytest.fixture(scope="module")
 def browser():
     """One window for all tests, as a new one is slow to open. Each tab has its own storage."""
     executable = next(filter(None, map(shutil.which, BROWSERS)), None)
     if executable is None:
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("the workbench's browser tests need chromium on PATH")
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:

@@ -55,7 +55,7 @@ def test_a_file_can_be_dropped_and_cells_pasted(bench):
         document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
     }"""
     bench.page.evaluate(paste, "Name\tMTBF\r\nFan\t5000\r\n")
-    expect(bench.field("MTBF of Fan")).to_have_value("5000")
+    expect(bench.field("MTBF (h) of Fan")).to_have_value("5000")
     bench.button("Back to what you had edited").click()
     expect(bench.field("Reliability of Valve")).to_have_value("0.8")
 
@@ -72,7 +72,7 @@ def test_a_list_is_put_right_from_the_menus_of_its_columns(bench):
     bench.open_file("fans.md", b"|Thing|Anzahl|Life|\n|---|---|---|\n|Fan|4|2|\n")
     expect(bench.page.locator("#notice")).to_contain_text("could not be read")
     bench.field("Read column C as").select_option("MTBF (years)")
-    expect(bench.field("MTBF of Fan")).to_have_value("17520")
+    expect(bench.field("MTBF (h) of Fan")).to_have_value("17520")
     expect(bench.field("Read column C as")).to_be_focused()
     bench.solve()
     expect(bench.answer).to_contain_text("4,380")
@@ -93,7 +93,7 @@ def test_the_table_and_the_goal_are_edited_by_keyboard(bench):
     keys.press("ArrowDown")
     expect(bench.field("__proto__ of D2")).to_be_focused()
     bench.button("Remove D3").press("Enter")
-    bench.button("Add an alternative part for D2").press("Enter")
+    bench.button("+ choice for D2").press("Enter")
     bench.field("Reliability of D2, Choice 2").fill("0.99")
     bench.field("cost of D2, Choice 2").fill("16")
     bench.field("Find").press("ArrowDown")
@@ -127,7 +127,7 @@ def test_labels_and_units_survive_edits_and_a_change_of_question(bench):
     expect(bench.page.get_by_text("Budget for cost ($)")).to_be_visible()
     bench.field("Unit of cost").fill("€")
     expect(bench.page.get_by_text("Budget for cost (€)")).to_be_visible()
-    bench.button("Add an alternative part for Pump").click()
+    bench.button("+ choice for Pump").click()
     expect(bench.field("Part no. of Pump, Choice 1")).to_have_value(HOSTILE[0])
     bench.button("Remove Pump, Choice 2").click()
     bench.field("Part no. of Pump").fill("007")
@@ -226,6 +226,22 @@ def test_edited_parts_carry_over_to_another_question(bench):
     bench.button("JSON").click()
     assert json.loads(bench.field("The job as JSON").input_value()) == bench.solve()
     expect(bench.answer).to_contain_text("reliability 0.2,")
+
+
+def test_the_units_of_each_choice_are_typed_on_its_row(bench):
+    bench.button("+ choice for D1").click()
+    bench.field("Reliability of D1, Choice 2").fill("0.5")
+    bench.ask("evaluation")
+    expect(bench.field("Units (n) of D1, Choice 1")).to_have_value("1")
+    bench.field("Units (n) of D1, Choice 2").fill("2")
+    bench.field("Subsystem of D1, Choice 2").fill("Cheap")
+    bench.page.keyboard.press("Tab")
+    expect(bench.field("Units (n) of D1, Cheap")).to_have_value("2")
+    bench.field("Add a column").select_option(label="Mixing")
+    bench.field("Mixing of D1").check()
+    first = bench.solve()["problem"]["subsystems"][0]
+    assert first["choice_units"] == {"Choice 1": 1, "Cheap": 2}
+    expect(bench.answer).to_contain_text("reliability 0.39,")
 
 
 def test_every_example_opens_in_its_form(bench):
@@ -352,7 +368,7 @@ def test_a_fault_tree_and_then_its_prices(bench):
     expect(bench.page.locator("#notice")).to_contain_text("stay as they are: 'Grid'")
     bench.field("Budget for cost").fill("7000")
     bench.solve()
-    expect(bench.result).to_contain_text("Unreliability goes from 0.00369 to 0.000524")
+    expect(bench.result).to_contain_text("unreliability goes from 0.00369 to 0.000524")
     expect(bench.result.get_by_role("img", name="Fault tree")).to_be_visible()
     expect(bench.page.get_by_role("link", name="Open-PSA")).to_be_visible()
 
@@ -384,7 +400,7 @@ def test_work_is_pasted_undone_saved_and_opened_again(bench):
     bench.open_file("plant.csv", b"Name,MTBF (h),MTTR (h),Cost\nA,100,5,3\nB,200,5,4\n")
     expect(bench.page.locator("#notice")).to_contain_text("Read 2 subsystems")
     bench.field("Budget for cost").fill("20")
-    first, second = bench.field("MTBF of A"), bench.field("MTBF of B")
+    first, second = bench.field("MTBF (h) of A"), bench.field("MTBF (h) of B")
     first.evaluate(
         """(cell) => {
             const clipboardData = new DataTransfer();
@@ -414,27 +430,39 @@ def test_work_is_pasted_undone_saved_and_opened_again(bench):
     assert bench.solve() == sent
 
 
-def test_two_feeds_with_a_shared_switch_are_drawn_and_solved(bench):
-    rows = "Feed 1,4000,8,900\nFeed 2,3000,12,700\nSwitch,90000,24,400\n"
-    bench.open_file("power.csv", f"Name,MTBF (h),MTTR (h),Cost\n{rows}".encode())
-    expect(bench.page.locator("#notice")).to_contain_text("Read 3 subsystems")
-    bench.field("Find").select_option(label="The cheapest design that meets a target")
-    bench.field("Target").select_option(label="Downtime hours per year")
-    bench.field("At most").fill("1")
-    bench.page.locator("summary", has_text="Structure").click()
-    bench.button("Draw another structure").click()
-    bench.button("Feed 1").click()
-    bench.button("Feed 2").press("Space")
-    bench.button("In parallel").press("Enter")
-    bench.button("Switch").click()
-    bench.button("Take out").click()
-    for feed in "Feed 1", "Feed 2":
-        bench.button(feed).click()
-        bench.field("Add a part").select_option(label="Switch")
-    bench.field("Subsystem of Switch").fill("<b>ATS")
-    bench.field("At most").focus()
-    branches = [{"series": [feed, "<b>ATS"]} for feed in ("Feed 1", "Feed 2")]
-    assert bench.solve()["problem"]["structure"] == {"parallel": branches}
-    expect(bench.answer).to_contain_text("at most 60 minutes a year is 2,400")
-    expect(bench.button("<b>ATS").first).to_contain_text("× 2")
-    expect(bench.result).to_contain_text("As it stands it is down 2.41 hours a year")
+def test_earlier_jobs_are_ticked_and_compared(bench, live_service):
+    mark = uuid.uuid4().hex[:8]
+    titles = {f"{mark} <i>small": 65, f"{mark} large": 105}
+    for title, cost in titles.items():
+        live_service.client.solve(three_devices(budgets={"cost": cost}), metadata={"title": title})
+    bench.button("Earlier jobs").click()
+    for title in titles:
+        bench.field(f"Compare {title}").check()
+    bench.button("Compare 2 results").click()
+    expect(bench.answer).to_contain_text(f"From “{mark} <i>small” to “{mark} large”")
+    expect(bench.result.get_by_role("cell", name="35 more")).to_be_visible()
+
+
+def test_a_time_is_understood_or_its_field_says_how_to_give_it(bench):
+    bench.ask("dynamic_redundancy")
+    mtbf = bench.field("MTBF (h)")
+    mtbf.fill("a while")
+    bench.submit()
+    expect(mtbf).to_have_accessible_description(re.compile("a time, such as 43,800 or 5 years"))
+    mtbf.fill("5 years")
+    bench.field("Their lengths (h)").fill("2 weeks, 1,000; 30 days")
+    problem = bench.solve()["problem"]
+    assert (problem["mtbf"], problem["periods"]) == (43800, [336, 1000, 720])
+
+
+def test_every_field_of_every_example_has_help(bench):
+    without = """() => [...document.querySelectorAll("#editor :is(input, textarea)[data-pointer]")]
+        .filter((field) => !field.closest(".diagram") && !field.getAttribute("aria-description"))
+        .map((field) => field.dataset.pointer)"""
+    examples = bench.page.locator("#examples")
+    for title in examples.locator("optgroup option").all_text_contents():
+        examples.select_option(label=title)
+        assert bench.page.evaluate(without) == [], title
+    bench.ask("allocation")
+    bench.field("Reliability of D1").press("F1")
+    expect(bench.page.locator("#help")).to_contain_text("mission")

@@ -31,13 +31,14 @@ export function drawNetwork(path) {
     return block;
   };
   const links = network.links.map(({ from, to, subsystem }, at) => {
-    const name = { "aria-label": `${subsystem}, from ${from} to ${to}` };
-    return placed(`link ${at}`, partBlock([...path, "links", at], String(subsystem), name));
+    const ends = `From ${from} to ${to}`;
+    return placed(`link ${at}`, partBlock([...path, "links", at], String(subsystem), ends));
   });
   const junctions = junctionsOf(network).map((name) => {
     const role = network.terminals.includes(name) ? "Terminal" : "Junction";
-    const attributes = { class: `junction ${role.toLowerCase()}`, "aria-label": `${role} ${name}` };
-    const block = selector([...path, "junctions", name], junctionText(network, name), attributes);
+    const text = junctionText(network, name);
+    const attributes = { class: `junction ${role.toLowerCase()}`, "aria-label": `${role} ${text}` };
+    const block = selector([...path, "junctions", name], text, attributes);
     return placed(`at ${name}`, block);
   });
   const { width, height } = graph.graph();

@@ -3,9 +3,10 @@ import { element } from "../dom.js";
 import { draft } from "../draft.js";
 import { selector } from "./selection.js";
 
-export function partBlock(path, name, attributes = {}) {
-  const content = [element("span", {}, name), element("small")];
-  const block = selector(path, content, { class: "block", "aria-label": name, ...attributes });
+/** `where` is said after the rest, to those who cannot see the wires. */
+export function partBlock(path, name, where) {
+  const content = [element("span", {}, name), " ", element("small")];
+  const block = selector(path, content, { class: "block", "aria-description": where });
   block.dataset.part = name;
   showOutcome(block);
   return block;
@@ -17,7 +18,6 @@ function showOutcome(block) {
   const size = share < 0.001 ? "<0.1" : +(100 * share).toPrecision(2);
   const text = [count && `× ${count}`, share >= 0 && `${size}% of failures`];
   block.lastChild.textContent = text.filter(Boolean).join(", ");
-  block.setAttribute("aria-description", block.lastChild.textContent);
   block.style.setProperty("--share", `${100 * (share ?? 0)}%`);
 }
 

@@ -29,7 +29,10 @@ const GOALS = [
 export function adapt(problem, earlier = { maximize: "reliability" }) {
   if (problem.problem?.kind === "allocation") return problem.problem;
   // What is installed stays, and the question is what to add.
-  const freed = ({ units, ...rest }) => (units > 1 ? { ...rest, min_units: units } : rest);
+  const freed = ({ units, choice_units: counts, ...rest }) => {
+    const least = units ?? Object.values(counts ?? {}).reduce((sum, count) => sum + count, 0);
+    return least > 1 ? { ...rest, min_units: least } : rest;
+  };
   const system = withEach(systemOf(problem), problem.kind === "evaluation" ? freed : (one) => one);
   return system && { ...earlier, kind: "allocation", ...system };
 }

@@ -12,14 +12,18 @@ export function render(path) {
   return [
     section(
       "Units",
-      fields(input("units"), input("mtbf"), input("failure_rate", { title: "or failure rate" })),
+      fields(
+        input("units"),
+        input("mtbf", { title: "MTBF (h)" }),
+        input("failure_rate", { title: "or failure rate (1/h)" }),
+      ),
     ),
     section(
       "Periods",
-      fields(input("periods", { title: "Their lengths", type: "numbers", size: "wide" })),
+      fields(input("periods", { title: "Their lengths (h)", type: "numbers", size: "wide" })),
       fields(
         input("period_count", { title: "or how many to choose" }),
-        input("mission_time", { title: "over a mission of" }),
+        input("mission_time", { title: "over a mission of (h)" }),
       ),
     ),
     section(

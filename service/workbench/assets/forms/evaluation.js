@@ -6,10 +6,15 @@ import { structureSection } from "../diagram/section.js";
 export const question = "How good is this design?";
 
 export function adapt(problem) {
-  const installed = ({ min_units: least, ...rest }) => ({
-    ...rest,
-    units: rest.units ?? least ?? rest.required ?? 1,
-  });
+  const installed = ({ min_units: least, units, ...rest }) => {
+    const count = units ?? least ?? rest.required ?? 1;
+    if (rest.choice_units) return rest;
+    const isChosen = rest.choices?.length > 1;
+    return {
+      ...rest,
+      ...(isChosen ? { choice_units: { [rest.choices[0]?.name]: count } } : { units: count }),
+    };
+  };
   const system = withEach(systemOf(problem.problem ?? problem), installed);
   return system && { kind: "evaluation", ...system };
 }

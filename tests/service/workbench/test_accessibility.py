@@ -1,0 +1,65 @@
+"""axe-core finds no serious fault on any screen."""
+
+import pytest
+from playwright.sync_api import expect
+
+from kofn.formats.examples import example_jobs
+from kofn.kinds import KINDS
+
+SERIOUS_FAULTS = """async () => (await axe.run({ resultTypes: ["violations"], preload: false }))
+    .violations
+    .filter(({ impact }) => ["serious", "critical"].includes(impact))
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`)"""
+
+
+@pytest.fixture
+def faults_on(node_modules):
+    axe = (node_modules / "axe-core/axe.min.js").read_text()
+
+    def faults(page):
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(axe)
+        return page.evaluate(SERIOUS_FAULTS)
+
+    return faults
+
+
+def test_each_form_and_its_result(bench, faults_on):
+    found = faults_on(bench.page)
+    for name in KINDS:
+        bench.ask(name)
+        bench.solve()
+        bench.await_plots()
+        found += faults_on(bench.page)
+    assert found == []
+
+
+def test_an_import_a_fault_and_the_dialogs(bench, faults_on):
+    bench.open_file("parts.csv", b"Name,Reliability,Cost\nPump,0.9,3\n")
+    expect(bench.page.locator("#notice")).to_contain_text("Read 1 subsystem")
+    assert bench.submit().status == 422
+    expect(bench.page.locator(".fault").first).to_be_visible()
+    found = faults_on(bench.page)
+    for opener in "Earlier jobs", "Copy as curl":
+        bench.button(opener).click()
+        found += faults_on(bench.page)
+        bench.page.keyboard.press("Escape")
+    assert found == []
+
+
+@pytest.mark.parametrize("example", ["bridge-budget", "shared-supply"])
+def test_a_diagram_its_comparison_and_their_reports(bench, faults_on, example):
+    bench.open_job(example_jobs()[example])
+    bench.solve()
+    bench.await_plots()
+    found = faults_on(bench.page)
+    for is_comparison in False, True:
+        if is_comparison:
+            bench.button("Compare with as it stands").click()
+            expect(bench.answer).to_contain_text("As it stands")
+            found += faults_on(bench.page)
+        with bench.page.expect_popup() as popup:
+            bench.page.get_by_role("link", name="Report").click()
+        expect(popup.value.get_by_role("heading", level=1)).to_be_visible()
+        found += faults_on(popup.value)
+    assert found == []
