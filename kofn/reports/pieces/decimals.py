@@ -38,7 +38,11 @@ def _with_numbers(cells: Sequence[float | Chance | Given]) -> list[str]:
     others = [str(cell) for cell in cells if not isinstance(cell, int | float)]
     needed = [*map(_decimals_needed, values), *map(_decimals, filter(_is_plain, others))]
     decimals = max(needed, default=0)
-    figures = decimals + len(f"{max(map(abs, values), default=0):.0f}")
+    largest = max(map(abs, values), default=0)
+    if largest >= 1 and decimals <= _MOST_DECIMALS + 2:
+        # Beside whole numbers, two digits of a small one read better than 2.186e0.
+        decimals = min(decimals, _MOST_DECIMALS)
+    figures = decimals + len(f"{largest:.0f}")
     fits = decimals <= _MOST_DECIMALS and figures <= _MOST_FIGURES
     form = f",.{decimals}f" if fits else f".{_DIGITS - 1}e"
 

@@ -1,6 +1,7 @@
 """Horizontal bars, ranked."""
 
 from collections.abc import Callable, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -21,11 +22,12 @@ def ranked_bars(
     measure: str,
     *,
     add_up_rest: bool = False,
-    smallest_first: bool = False,
+    first: Literal["largest", "smallest", "given"] = "largest",
 ) -> str:
     """The leading few by size, each labelled with its value."""
     sizes = np.asarray(values, dtype=float)
-    order = np.argsort(sizes if smallest_first else -np.abs(sizes), kind="stable")
+    ranks = {"largest": -np.abs(sizes), "smallest": sizes, "given": np.zeros_like(sizes)}
+    order = np.argsort(ranks[first], kind="stable")
     shown, rest = order[:MOST_BARS], order[MOST_BARS:]
     lengths = sizes[shown]
     if len(rest):

@@ -161,7 +161,8 @@ def _plots(candidates: Sequence[Candidate]) -> Iterator[Plot]:
 
 def _bars(candidates: Sequence[Candidate], values: Sequence[float], measure: Measure) -> Drawing:
     names, text = [one.name for one in candidates], partial(number, digits=3)
-    return Drawing([ranked_bars(names, values, text, headed(measure.name, measure.unit))], "")
+    axis = headed(measure.name, measure.unit)
+    return Drawing([ranked_bars(names, values, text, axis, first="given")], "")
 
 
 def _unlike(candidates: Sequence[Candidate]) -> Iterator[str]:

@@ -198,5 +198,5 @@ def _birnbaum(works: Floats, fails: Floats, system: Any, control: Control) -> Fl
 
 def _lives(design: Sequence[Json]) -> Drawing:
     names, lives = [group["name"] for group in design], [group["mttf"] for group in design]
-    bars = ranked_bars(names, lives, partial(number, digits=4), "MTTF", smallest_first=True)
+    bars = ranked_bars(names, lives, partial(number, digits=4), "MTTF", first="smallest")
     return Drawing([bars], "The mean life of each subsystem by itself, shortest first.")

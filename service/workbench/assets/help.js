@@ -23,7 +23,7 @@ export function helpFor(path) {
 export function helpText(path) {
   const help = helpFor(path);
   const text = help?.text.replace(/`([^`]+)`/g, (_, name) => `“${label(name)}”`);
-  return help?.is_time ? `${text} Type hours, as in 43,800, or a unit, as in 5 years.` : text;
+  return help?.is_time ? `${text} Type hours, or add a unit such as days or years.` : text;
 }
 
 export function helpMark(text) {

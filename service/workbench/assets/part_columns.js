@@ -9,6 +9,7 @@ const TITLES = {
   mtbf: "MTBF (h)",
   mttr: "MTTR (h)",
   failure_rate: "Failure rate (1/h)",
+  running_cost: "Running cost (per h)",
   "lifetime.scale": "Lifetime scale (h)",
 };
 

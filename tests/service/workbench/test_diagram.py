@@ -47,7 +47,7 @@ def test_two_feeds_with_a_shared_switch_are_drawn_solved_compared_and_kept(bench
     branches = [{"series": [feed, "<b>ATS"]} for feed in ("Feed 1", "Feed 2")]
     assert sent["problem"]["structure"] == {"parallel": branches}
     expect(bench.answer).to_contain_text("at most 60 minutes a year is 2,400")
-    outcome = re.compile("<b>ATS × 2, .*% of failures")
+    outcome = re.compile(r"<b>ATS ×\s2 in .*% of failures")
     expect(bench.page.get_by_role("button", name=outcome)).to_have_count(2)
     answer = bench.answer.text_content()
 

@@ -52,14 +52,14 @@ const junctionText = ({ nodes }, name) =>
 
 function laidOut(network) {
   const graph = new Graph({ multigraph: true });
-  graph.setGraph({ rankdir: "LR", nodesep: 12, ranksep: 26, marginx: 3, marginy: 3 });
+  graph.setGraph({ rankdir: "LR", nodesep: 12, ranksep: 20, marginx: 3, marginy: 3 });
   for (const name of junctionsOf(network))
     graph.setNode(`at ${name}`, sizeOf(junctionText(network, name), 36, 0));
   const depth = depths(network);
   network.links.forEach(({ from, to, subsystem, directed }, at) => {
     const runsBack = depth(from) > depth(to);
     const [left, right] = runsBack ? [to, from] : [from, to];
-    graph.setNode(`link ${at}`, sizeOf(String(subsystem), 134, 1));
+    graph.setNode(`link ${at}`, sizeOf(`${subsystem} × 10`, 124, 1));
     graph.setEdge(`at ${left}`, `link ${at}`, { arrow: directed && runsBack && "back" }, "left");
     graph.setEdge(`link ${at}`, `at ${right}`, { arrow: directed && !runsBack && "on" }, "right");
   });

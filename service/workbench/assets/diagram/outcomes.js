@@ -5,7 +5,7 @@ import { selector } from "./selection.js";
 
 /** `where` is said after the rest, to those who cannot see the wires. */
 export function partBlock(path, name, where) {
-  const content = [element("span", {}, name), " ", element("small")];
+  const content = [element("span"), " ", element("small")];
   const block = selector(path, content, { class: "block", "aria-description": where });
   block.dataset.part = name;
   showOutcome(block);
@@ -16,8 +16,10 @@ function showOutcome(block) {
   const { units, shares } = draft.memory.get("outcomes") ?? {};
   const [count, share] = [units, shares].map((byName) => byName?.get(block.dataset.part));
   const size = share < 0.001 ? "<0.1" : +(100 * share).toPrecision(2);
-  const text = [count && `× ${count}`, share >= 0 && `${size}% of failures`];
-  block.lastChild.textContent = text.filter(Boolean).join(", ");
+  block.firstChild.textContent = count
+    ? `${block.dataset.part} ×\u00a0${count}`
+    : block.dataset.part;
+  block.lastChild.textContent = share >= 0 ? `in ${size}% of failures` : "";
   block.style.setProperty("--share", `${100 * (share ?? 0)}%`);
 }
 

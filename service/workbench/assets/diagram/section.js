@@ -12,6 +12,7 @@ const HINT =
   "In a network, select two junctions and add the part that links them. " +
   "Arrow keys move, Space selects, and Escape clears.";
 const MOST_NAMED = 8;
+const ZOOMS = [1, 0.75, 0.5, 0.25];
 
 const namesIn = (system) => listAt([...system, "subsystems"]).map((one) => one?.name);
 
@@ -80,7 +81,18 @@ function diagram(system) {
   const scroll = draft.memory.get("scroll");
   if (scroll) queueMicrotask(() => canvas.scrollTo(...scroll));
   shown = { system, draw, names: namesIn(system) };
-  return [hint(HINT), blocks.length > 0 && blockChooser(blocks, named), canvas, bar, unused];
+  const view = fields(blocks.length > 0 && blockChooser(blocks, named), zoomChooser(canvas));
+  return [hint(HINT), view, canvas, bar, unused];
+}
+
+function zoomChooser(canvas) {
+  const zoom = (factor) => {
+    draft.memory.set("zoom", factor);
+    canvas.style.setProperty("--zoom", factor);
+  };
+  zoom(draft.memory.get("zoom") ?? 1);
+  const options = ZOOMS.map((factor) => [factor, `${100 * factor}%`]);
+  return labelled("Zoom", chooser(options, draft.memory.get("zoom"), zoom));
 }
 
 function blockChooser(blocks, named) {
@@ -90,7 +102,7 @@ function blockChooser(blocks, named) {
     reshape();
   };
   const options = [[undefined, "The whole system"], ...blocks.map((name) => [name, name])];
-  return fields(labelled("Show", chooser(options, named, show, { "data-key": "block" }), "wide"));
+  return labelled("Show", chooser(options, named, show, { "data-key": "block" }));
 }
 
 /** The paths of the structure and of each named block. */

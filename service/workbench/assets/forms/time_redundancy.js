@@ -1,3 +1,4 @@
+import { label } from "../dom.js";
 import { applyIf, get } from "../draft.js";
 import { field, fields, hint, moreOptions, section } from "../fields.js";
 
@@ -18,6 +19,7 @@ const BELONGS = {
 
 export function render(path) {
   const at = (...steps) => [...path, ...steps];
+  const time = (name) => field({ path: at(name), title: `${label(name)} (h)` });
   const applies = (name) => BELONGS[name].includes(get(at("scheme"))) || get(at(name)) != null;
   const changeScheme = (scheme) => {
     for (const [name, schemes] of Object.entries(BELONGS))
@@ -29,8 +31,8 @@ export function render(path) {
       "Task",
       fields(field({ path: at("scheme"), options: SCHEMES, size: "wide", then: changeScheme })),
       fields(
-        ["task_time", "max_outage"].filter(applies).map((name) => field({ path: at(name) })),
-        field({ path: at("window") }),
+        ["task_time", "max_outage"].filter(applies).map((name) => time(name)),
+        time("window"),
         applies("target") && field({ path: at("target", index), title: `or a target ${index}` }),
       ),
       applies("target") &&
@@ -39,9 +41,9 @@ export function render(path) {
     section(
       "Failures",
       fields(
-        field({ path: at("mtbf") }),
-        field({ path: at("failure_rate"), title: "or failure rate" }),
-        applies("mttr") && field({ path: at("mttr") }),
+        time("mtbf"),
+        field({ path: at("failure_rate"), title: "or failure rate (1/h)" }),
+        applies("mttr") && time("mttr"),
       ),
     ),
     moreOptions(),
