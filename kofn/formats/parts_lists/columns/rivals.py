@@ -61,7 +61,7 @@ def _pass_over_bad_cells(rivals: list[SheetColumn]) -> None:
         rows = [row for row in column.faults if any(row in one.values for one in rivals)]
         if rows and not column.header.is_chosen:
             column.drop_rows(rows)
-            column.warn(f"holds no value in {name_rows(rows)}, and another column was read there")
+            column.warn(f"cannot be read in {name_rows(rows)}, so another column was read there")
 
 
 def _rank(column: SheetColumn) -> int:

@@ -122,6 +122,8 @@ def _assign_resource(column: SheetColumn, uses: Uses) -> None:
         why_not = "it holds identifiers"
     elif not header.is_usual_resource and column.numeric_share < 0.5:
         why_not = "it holds text"
+    elif not why_not and _holds_chances(column):
+        why_not = "its figures are just under 1 or 100%, like an availability, and do not add up"
     if why_not and not uses(header.label):
         column.leave_out(why_not)
         return
@@ -155,6 +157,19 @@ def _holds_schemes(column: SheetColumn) -> bool:
     header = column.header
     is_other = header.is_prose or header.is_identifier or _OF_A_DOCUMENT.search(header.key)
     return is_telling and not is_other and 2 * known > len(texts)
+
+
+def _holds_chances(column: SheetColumn) -> bool:
+    """Under any header that names no amount, such as Uptime, SLA or a bare symbol."""
+    header = column.header
+    if header.is_usual_resource or vocabulary.COST.fullmatch(header.label):
+        return False
+    numbers = [one for one in column.numbers.values() if one]
+    units = {one.unit or header.unit for one in numbers}
+    wholes = [100 if (one.unit or header.unit) == "%" else 1 for one in numbers]
+    shares = [one.readings[0] / whole for one, whole in zip(numbers, wholes, strict=True)]
+    has_nines = any(0.98 < share < 1 for share in shares)
+    return has_nines and units <= {"", "%", "fraction"} and 0.9 <= min(shares) <= max(shares) <= 1
 
 
 def _holds_dates(column: SheetColumn) -> bool:

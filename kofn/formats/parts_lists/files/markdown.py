@@ -22,6 +22,8 @@ _FENCE = re.compile(r"[ \t>]*(?:```|~~~)")
 _RULE = re.compile(r"[-+=:|\s─-╿]*")
 _DRAWN = re.compile(r"[-=] ?:? ?[|+]|[|+] ?:? ?[-=]|[─━═][┬┼┳╇╋╪╤╦╬]")
 _BAR = re.compile(r"(?<!\\)\||[│┃║]")
+# Two prices in a cell also stand between dollar signs.
+_FORMULA = re.compile(r"\$(?=[^$]*[\\^]|[A-Za-z][\w{}()]*\$)([^$]+)\$")
 _LATEX = {
     r"\\(?:text|mathrm|mathbf)|[{}]|\\[,;! ]": "",
     r"\\lambda": "λ",
@@ -128,7 +130,7 @@ def _shown(field: str) -> str:
     text = field.strip()
     if len(text) > _LONGEST_MARKED_UP or not re.search(r"[*_`<\[&\\$~]", text):
         return tidy(text)
-    text = re.sub(r"\$(?=[^$]*[\\^])([^$]+)\$", lambda formula: _formula(formula[1]), text)
+    text = _FORMULA.sub(lambda formula: _formula(formula[1]), text)
     text = re.sub(r"(?<=\d) ?<br ?/?> ?(?=\d)", "; ", text)
     text = re.sub(r"<br ?/?>", " ", re.sub(r"<sup>(?=[-−]?\d)", "^", text))
     text = re.sub(r"</?(?:b|i|u|em|strong|su[bp]|code|span|small)\b[^<>]*>", "", text)

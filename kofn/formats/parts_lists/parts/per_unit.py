@@ -11,6 +11,7 @@ from kofn.formats.parts_lists.parts.part import Part
 from kofn.formats.parts_lists.sheet import Row
 
 _OF_THE_LINE = re.compile(r"\b(?:(?:sub)?total|ext|extended|line|gesamt\w*)\b(?! cost of owner)")
+_EACH = re.compile(r"(\d+(?:\.\d+)?(?:e-?\d+)?) ?[a-z/]* (?:each|ea|apiece|per (?:unit|piece))\b")
 
 
 def per_unit(parts: list[Part], columns: list[SheetColumn], totals: list[Row]) -> None:
@@ -20,8 +21,10 @@ def per_unit(parts: list[Part], columns: list[SheetColumn], totals: list[Row]) -
         for column in measures:
             if column.header.is_total:
                 _divide_failures(parts, column)
-            elif totals and not column.header.is_chosen:
-                _doubt_by_total(parts, column, totals[-1])
+            elif not column.header.is_chosen:
+                _doubt_by_remarks(parts, column, columns)
+                if totals:
+                    _doubt_by_total(parts, column, totals[-1])
         resources = [column for column in columns if column.role == "resource"]
         for column in [one for one in resources if _is_line_total(one, resources, parts)]:
             _divide_resource(parts, column)
@@ -57,6 +60,27 @@ def _doubt_by_total(parts: list[Part], column: SheetColumn, total: Row) -> None:
             f"was read as each unit's rate, but row {total.number} adds it up without the counts; "
             "if each figure is the whole line's, give the option column "
             + column.heading.option(column.header._replace(is_total=True).standard)
+        )
+
+
+def _doubt_by_remarks(parts: list[Part], column: SheetColumn, columns: list[SheetColumn]) -> None:
+    """A remark such as "2 FIT each" gives away a single line's total among unit rates."""
+
+    def is_line_total(part: Part) -> bool:
+        written = column.numbers.get(part.row)
+        remarks = (_EACH.search(one.text(part.row)[:200].lower()) for one in texts)
+        return any(
+            math.isclose(float(remark[1]) * part.count, written.readings[0], rel_tol=0.01)
+            for remark in remarks
+            if remark and written
+        )
+
+    texts = [one for one in columns if one.role in ("left_out", "name")]
+    rows = [part.row for part in parts if part.count > 1 and is_line_total(part)]
+    if rows and column.fills("failure_rate"):
+        column.warn(
+            f"was read as each unit's rate, but a remark makes it the whole line's in "
+            f"{name_rows(rows)}; if so, make the count 1 there"
         )
 
 

@@ -31,6 +31,11 @@ _AVERAGES = frozenset({"average", "avg", "mean", "median"})
 BEGINS_AS_TOTAL = re.compile(rf"(?:{_TOTAL})\b")
 WHOLE_SYSTEM = re.compile(rf"(?:(?:{_SYSTEM}|in) ?)+")
 _NOTE = re.compile(r"[#*]|//|notes?\b|end of|page \d|.*[:=]( |$)|(\S+ ){5}")
+# The date beside a signature may stand under the failure data.
+_SIGNATURE = re.compile(
+    r"(?:prepared|compiled|checked|reviewed|verified|approved|issued|signed) (?:by|on)\b"
+    r"|(?:date|author|revision|rev\.?|version):?$"
+)
 # Rows that follow a total, and are about the system that it sums up.
 _OF_THE_SYSTEM = re.compile(
     rf"(?:(?:design|safety|system|{_MEASURE}) )*"
@@ -135,6 +140,8 @@ class _RowSorter:
         first = next(iter(row.cells.values())).text
         if first.startswith("# ") or _RULE.fullmatch(first):
             return not self.has_failure_data(row)
+        if _SIGNATURE.match(first[:200].lower()):
+            return True
         if self._names and self.has_failure_data(row) and len(row.cells) > 1:
             return False
         if any(at in row.cells for at in self._data if at != min(row.cells)):
