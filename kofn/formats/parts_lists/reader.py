@@ -172,7 +172,9 @@ class _Reading:
         if self._needs_failures:
             require_failure_data(columns, table.top.number)
         check_stray_cells(table, self._rows, self._findings)
-        marks = DecimalMarks(filter(is_numeric, columns), self._asked.decimal_mark, table.separator)
+        # Percentages show the decimal mark even where they are left out.
+        numeric = (one for one in columns if is_numeric(one) or one.holds_percentages)
+        marks = DecimalMarks(numeric, self._asked.decimal_mark, table.separator)
         for column in columns:
             read_values(column, table.top.number, marks)
         read_price_tables(columns, self._asked.decimal_mark)

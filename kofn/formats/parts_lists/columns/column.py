@@ -63,6 +63,11 @@ class SheetColumn:
         return numbers / max(1, len(cells))
 
     @property
+    def holds_percentages(self) -> bool:
+        in_percent = self.header.unit == "%" or all(one.text.endswith("%") for one in self.sample)
+        return in_percent and self.numeric_share == 1
+
+    @property
     def sample(self) -> list[SheetCell]:
         return list(self.cells.values())[:: len(self.cells) // _SAMPLED_CELLS + 1]
 

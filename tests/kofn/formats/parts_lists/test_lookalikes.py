@@ -75,3 +75,9 @@ def test_a_signature_is_no_part(footer):
 def test_a_remark_gives_away_a_total_among_unit_rates():
     parts = read("Name,Qty,FIT,Source", "Relay,2,7,7 FIT each", "Plug,6,18,Handbook (3 FIT each)")
     assert "a remark makes it the whole line's in row 3;" in " ".join(parts.warnings)
+
+
+@pytest.mark.parametrize(("uptime", "mtbf"), [("99.8%", 2400), ("99,8%", 2.4)])
+def test_percentages_that_are_left_out_still_show_the_decimal_mark(uptime, mtbf):
+    parts = read("Name;MTBF (h);Uptime", f"Fan;2,400;{uptime}")
+    assert parts.subsystems[0]["mtbf"] == mtbf
