@@ -38,11 +38,15 @@ def render_report(job: Json) -> str:
 
 
 def render_comparison(jobs: Sequence[Json]) -> str:
+    """From the API's JSON for jobs that succeeded."""
+    return comparison_page(compare_jobs(jobs), [job.get("id") for job in jobs])
+
+
+def comparison_page(summary: Summary, job_ids: Sequence[str | None] = ()) -> str:
     """The page of `compare_jobs`. What changes is as much its point as the figures are."""
-    summary = compare_jobs(jobs)
     tables = [table.text(_MOST_INPUT_ROWS) for table in (summary.design, *summary.tables) if table]
     placed = {"design": tables, "inputs": [], "postponed": [], "others": []}
-    record = [("Job", job.get("id")) for job in jobs] + [("kofn", VERSION)]
+    record = [("Job", job_id) for job_id in job_ids] + [("kofn", VERSION)]
     return _page(summary, "", record, [], placed)
 
 

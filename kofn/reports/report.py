@@ -52,8 +52,8 @@ class Comparison(_Page):
     def __init__(self, results: Mapping[str, tuple[Problem[Any], Result]]) -> None:
         from kofn.reports.views.comparison import compare_jobs
 
-        self._jobs = [_job(*pair) | {"metadata": {"title": name}} for name, pair in results.items()]
-        self._summary = compare_jobs(self._jobs)
+        jobs = [_job(*pair) | {"metadata": {"title": name}} for name, pair in results.items()]
+        self._summary = compare_jobs(jobs)
 
     def __str__(self) -> str:
         from kofn.reports.terminal import summary_text
@@ -61,9 +61,9 @@ class Comparison(_Page):
         return summary_text(self._summary)
 
     def _render(self) -> str:
-        from kofn.reports.page import render_comparison
+        from kofn.reports.page import comparison_page
 
-        return render_comparison(self._jobs)
+        return comparison_page(self._summary)
 
 
 def _job(problem: Problem[Any], result: Result) -> dict[str, Any]:

@@ -4,15 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from kofn.core.limits import (
-    Length,
-    Name,
-    NonNegative,
-    Positive,
-    Probability,
-    Range,
-    Time,
-)
+from kofn.core.limits import Length, Name, NonNegative, Positive, Probability, Range, Time
 from kofn.core.resource_units import ResourceUnits
 
 MOST_MODULES = 2_000

@@ -29,7 +29,7 @@ def compare(**typed: Any) -> None:
     """
     with plain_endings():
         from kofn.core.faults import InvalidProblem
-        from kofn.reports.page import render_comparison
+        from kofn.reports.page import comparison_page
         from kofn.reports.terminal import print_summary
         from kofn.reports.views.comparison import compare_jobs
         from service.commands.job_input import read_job, refuse_overwriting_input
@@ -41,11 +41,12 @@ def compare(**typed: Any) -> None:
         read = [read_job(replace(options, files=files)) for files in problems]
         jobs = [_titled(solved(one), files[-1]) for one, files in zip(read, problems, strict=True)]
         try:
-            print_summary(compare_jobs(jobs))
+            summary = compare_jobs(jobs)
         except InvalidProblem as refusal:
             raise Stop(Exit.BAD_INPUT, refusal.faults[0].detail) from None
+        print_summary(summary)
         if options.report:
-            write_file(options.report, render_comparison(jobs))
+            write_file(options.report, comparison_page(summary))
 
 
 compare.params = [option for option in compare.params if option.name not in _OF_ONE_RESULT]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from kofn.core.years import HOURS_PER_YEAR
 from kofn.reports.pieces.common import cost_unit, figure_cell, purchase_unit, units_of
 from kofn.reports.pieces.summary import Cell, Json, Table
+from kofn.reports.pieces.system_tables import choices_text
 from kofn.reports.pieces.wording import count, duration, every, number, percent, quantity, series
 
 _ROUNDING = 1e-9
@@ -143,8 +144,7 @@ def _build(group: Json) -> str:
     if "vote" in group:
         device = f" {group['choice']}" if group.get("choice") else ""
         return f"{group['vote']}{device}, tested {every(group['test_interval'])}"
-    choices = (group.get("choice_units") or {}).items()
-    built = " + ".join(f"{units} × {name}" for name, units in choices) or str(group["units"])
+    built = choices_text(group) or str(group["units"])
     if group["redundancy"] == "active" or group["units"] == 1:
         return built
     running = group.get("active_units")

@@ -51,10 +51,10 @@ def _group_phrase(group: Json) -> str:
             return phrase
         case [only]:
             return f"{phrase} ({only})"
-    return f"{phrase} ({_choices_text(group)})"
+    return f"{phrase} ({choices_text(group)})"
 
 
-def _choices_text(group: Json) -> str | None:
+def choices_text(group: Json) -> str | None:
     choices = group.get("choice_units") or {}
     return " + ".join(f"{units} × {name}" for name, units in choices.items()) or None
 
@@ -70,7 +70,7 @@ def design_table(title: str, system: Json, point: Json, note: str = "") -> Table
     # Under a demand curve it is capacity that decides how many must work.
     if "demand" not in system.get("performance", ()):
         columns.append(Column("Required", [one.get("required", 1) for one in subsystems]))
-    columns.append(Column("Choice", [_choices_text(group) for group in design]))
+    columns.append(Column("Choice", [choices_text(group) for group in design]))
     if any(group["redundancy"] != "active" for group in design):
         columns.append(Column("Redundancy", [_redundancy_text(group) for group in design]))
     for field in FIGURES:
@@ -178,7 +178,7 @@ def parts_table(system: Json) -> Table:
         ),
         *given_columns(groups, _GROUP_FIELDS),
         Column("Options", [given(chosen) for chosen in options]),
-        Column("Fixed choice", [_choices_text(group) for group in groups]),
+        Column("Fixed choice", [choices_text(group) for group in groups]),
     ]
     labels = [
         joined_labels(one.get("labels", {}) for one in (group, unit)) for _, unit, group in rows

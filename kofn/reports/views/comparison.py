@@ -24,7 +24,6 @@ MOST_COMPARED = 12
 
 _MOST_SPELLED_OUT = 3
 _LONGEST_NAME = 60
-_TONES = ("good", "caution", "bad")
 
 
 def compare_jobs(jobs: Sequence[Json]) -> Summary:
@@ -32,7 +31,7 @@ def compare_jobs(jobs: Sequence[Json]) -> Summary:
     if not 1 <= len(jobs) <= MOST_COMPARED:
         raise _refusal(f"{len(jobs)} results were given; compare from 1 to {MOST_COMPARED}")
     candidates = list(map(_candidate, _names(jobs), jobs))
-    tables = [input_differences(candidates)]
+    inputs = input_differences(candidates)
     assumptions = []
     if len(candidates) == 1:
         candidates = [_standing(candidates[0]), candidates[0]._replace(name="Chosen")]
@@ -44,7 +43,7 @@ def compare_jobs(jobs: Sequence[Json]) -> Summary:
         answer=printable(_answer(candidates)),
         proof=_proof(candidates, summaries),
         design=_figures(candidates, summaries),
-        tables=[table for table in (changes, *tables) if table.rows],
+        tables=[table for table in (changes, inputs) if table.rows],
         plots=list(_plots(candidates)),
         assumptions=assumptions + _gathered(candidates, [one.assumptions for one in summaries]),
         warnings=[
@@ -105,14 +104,13 @@ def _answer(candidates: Sequence[Candidate]) -> str:
 
 def _proof(candidates: Sequence[Candidate], summaries: Sequence[Summary]) -> Proof:
     """A comparison is as sure as the least sure of its results."""
-    weakest = max((one.proof for one in summaries), key=lambda proof: _TONES.index(proof.tone))
-    if weakest.tone == "good":
-        return Proof("Exact", "good", "No figure is an estimate, and every optimum is proved.")
     doubts = [
         f"“{candidate.name}”: {summary.proof.verdict.lower()}."
         for candidate, summary in zip(candidates, summaries, strict=True)
         if summary.proof.tone != "good"
     ]
+    if not doubts:
+        return Proof("Exact", "good", "No figure is an estimate, and every optimum is proved.")
     return Proof("Read with care", "caution", " ".join(doubts))
 
 

@@ -21,7 +21,7 @@ def per_unit(parts: list[Part], columns: list[SheetColumn], totals: list[Row]) -
         for column in measures:
             if column.header.is_total:
                 _divide_failures(parts, column)
-            elif not column.header.is_chosen:
+            elif column.fills("failure_rate") and not column.header.is_chosen:
                 _doubt_by_remarks(parts, column, columns)
                 if totals:
                     _doubt_by_total(parts, column, totals[-1])
@@ -46,7 +46,7 @@ def _divide_failures(parts: list[Part], column: SheetColumn) -> None:
 def _doubt_by_total(parts: list[Part], column: SheetColumn, total: Row) -> None:
     """People add up a column of unit rates too, so this proves nothing."""
     cell = total.cells.get(column.heading.position)
-    if not (column.fills("failure_rate") and cell and (stated := read_number(cell))):
+    if not (cell and (stated := read_number(cell))):
         return
     lines = [
         (one.readings[0], part.count) for part in parts if (one := column.numbers.get(part.row))
@@ -77,7 +77,7 @@ def _doubt_by_remarks(parts: list[Part], column: SheetColumn, columns: list[Shee
 
     texts = [one for one in columns if one.role in ("left_out", "name")]
     rows = [part.row for part in parts if part.count > 1 and is_line_total(part)]
-    if rows and column.fills("failure_rate"):
+    if rows:
         column.warn(
             f"was read as each unit's rate, but a remark makes it the whole line's in "
             f"{name_rows(rows)}; if so, make the count 1 there"

@@ -32,7 +32,10 @@ export function ungroup(places) {
 export function tidied(node) {
   if (Array.isArray(node)) return tidied(inSeries(node));
   if (isNetwork(node)) return node.network.links.length ? node : GONE;
-  if (node?.not) return tidied(node.not) === GONE ? GONE : { not: tidied(node.not) };
+  if (node?.not) {
+    const inner = tidied(node.not);
+    return inner === GONE ? GONE : { not: inner };
+  }
   const key = joinOf(node);
   if (!key) return node;
   const parts = node[key]

@@ -31,7 +31,7 @@ export function render(path) {
       "Task",
       fields(field({ path: at("scheme"), options: SCHEMES, size: "wide", then: changeScheme })),
       fields(
-        ["task_time", "max_outage"].filter(applies).map((name) => time(name)),
+        ["task_time", "max_outage"].filter(applies).map(time),
         time("window"),
         applies("target") && field({ path: at("target", index), title: `or a target ${index}` }),
       ),
