@@ -4,14 +4,12 @@ import dataclasses
 import types
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from kofn.core.limits import Dimension, Length, Range, Test
 from kofn.core.record_rules import Field, OneOf, Record
-from kofn.core.records import default_of, kind_of
+from kofn.core.records import RecordT, default_of, kind_of
 from kofn.core.rules import Choice, Entries, Flag, Items, Nullable, Number, Rule, Tested, Text
-
-RecordT = TypeVar("RecordT")
 
 
 @cache

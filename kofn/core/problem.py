@@ -99,18 +99,15 @@ class Problem(ABC, Generic[ResultT]):
         cls.__eq__ = Problem.__eq__  # type: ignore[method-assign]
 
     def __post_init__(self) -> None:
+        # The kind itself, since a user's subclass may add fields of any type.
+        declaring_type = next(base for base in type(self).__mro__ if "kind" in vars(base))
         try:
-            vars(self).update(vars(rule_of(self._declaring_type()).read_instance(self)))
+            vars(self).update(vars(rule_of(declaring_type).read_instance(self)))
         except Refusal as refusal:
             raise InvalidProblem(refusal.faults[:MOST_FAULTS]) from None
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and dump(other) == dump(self)
-
-    @classmethod
-    def _declaring_type(cls) -> type:
-        """The kind itself, since a user's subclass may add fields of any type."""
-        return next(base for base in cls.__mro__ if "kind" in vars(base))
 
     @classmethod
     def result_type(cls) -> type[Result]:

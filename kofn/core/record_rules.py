@@ -59,7 +59,7 @@ class Record(Rule):
                 return value if self.kind else self.read_instance(value)
             if not isinstance(value, Mapping):
                 raise self.wrong(value, name, "an object")
-        return self._unwrap(value) if self.wrapper else self._read_fields(value, as_given=False)
+        return self._unwrap(value) if self.wrapper else self._read_fields(value)
 
     def read_instance(self, record: Any) -> Any:
         """The record itself, or a copy where a value had to be converted."""
@@ -69,7 +69,9 @@ class Record(Rule):
             for attribute, name, default in self._defaults
             if own.get(attribute, default) is not default
         }
-        return self._read_fields(given | self._kind_field, as_given=True, original=record)
+        if self.kind:
+            given["kind"] = self.kind
+        return self._read_fields(given, original=record)
 
     def unknown(self, key: object) -> str:
         return f"{show(key)} is not a field here; {suggest(str(key), self.fields)}"
@@ -83,10 +85,6 @@ class Record(Rule):
         return [(field.attribute, name, field.default) for name, field in self.fields.items()]
 
     @cached_property
-    def _kind_field(self) -> dict[str, str]:
-        return {"kind": self.kind} if self.kind else {}
-
-    @cached_property
     def _required(self) -> list[Field]:
         return [field for field in self.fields.values() if field.is_required]
 
@@ -98,16 +96,17 @@ class Record(Rule):
         try:
             if not isinstance(value[wrapper], Mapping):
                 raise self.wrong(value[wrapper], wrapper, "an object")
-            return self._read_fields(value[wrapper], as_given=False)
+            return self._read_fields(value[wrapper])
         except Refusal as refusal:
             raise Refusal(refusal.under(wrapper)) from None
 
-    def _read_fields(self, data: Mapping[str, Any], as_given: bool, original: Any = None) -> Any:
+    def _read_fields(self, data: Mapping[str, Any], original: Any = None) -> Any:
         # Only what is given is visited. A subsystem declares two dozen fields and gives about
         # four, and a job may have 20,000 subsystems.
         values: dict[str, Any] = {}
         faults: list[Fault] = []
-        fields, is_usable, is_changed = self.fields, True, original is None
+        as_given = original is not None
+        fields, is_usable, is_changed = self.fields, True, not as_given
         for key, value in data.items():
             if (field := fields.get(key)) is None:
                 faults += [Fault((key,), self.unknown(key))] if len(faults) < MOST_FAULTS else []
