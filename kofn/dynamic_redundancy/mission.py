@@ -37,8 +37,6 @@ class Period(NamedTuple):
 
     exposure: float
     """Its length times the failure rate."""
-    fails: Floats
-    """The chance that none lasts the period."""
     onward: Floats
     """The chance of lasting, by how many units are carried into the next period."""
     loss: Floats
@@ -90,12 +88,12 @@ class SparesMission:
         else:
             onward = lasts[:, None]
         if self.aim is Aim.FAILURE:
-            return Period(exposure, fails, onward, fails)
+            return Period(exposure, onward, fails)
         if self.aim is Aim.SUCCESS:
-            return Period(exposure, fails, onward, -lasts * last)
+            return Period(exposure, onward, -lasts * last)
         # With chance q of failing, m units live Σ qʲ/j over j ≤ m. The last period has no end.
         lives = (1 if last else fails[1:]) / running[1:]
-        return Period(exposure, fails, onward, np.append(0.0, -lives.cumsum()))
+        return Period(exposure, onward, np.append(0.0, -lives.cumsum()))
 
 
 def improves(loss: float, best: float) -> bool:
