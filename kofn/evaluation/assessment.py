@@ -39,19 +39,19 @@ class Assessment:
         logic: Logic | None = None,
     ) -> None:
         """`logic` saves compiling it again."""
-        self._system, self._builds, self._control, self._seed = system, builds, control, seed
+        self.system, self.builds, self.control, self._seed = system, builds, control, seed
         self._logics: dict[bool, Logic] = {False: logic} if logic else {}
         self.figures: dict[str, Any] = {}
         self.group_figures: dict[str, Floats] = {}
         self.warnings: list[str] = []
 
     def logic(self, *, mean_performance: bool = False) -> Logic:
-        system = self._system
+        system = self.system
         if system.is_series or system.demand:
             return SeriesLogic()
         if mean_performance not in self._logics:
             logic = SampledLogic(
-                system, self._seed, self._control, mean_performance=mean_performance
+                system, self._seed, self.control, mean_performance=mean_performance
             )
             self._logics[mean_performance] = logic
             if not logic.is_exact:
@@ -59,29 +59,27 @@ class Assessment:
         return self._logics[mean_performance]
 
     def add_probability(self, index: Index) -> None:
-        basis = basis_of(self._system, index, self._control)
-        evaluator = probability_evaluator(self._system, index, basis, self.logic())
+        basis = basis_of(self.system, index, self.control)
+        evaluator = probability_evaluator(self.system, index, basis, self.logic())
         self.group_figures |= group_probabilities(index, self._add(evaluator), evaluator.weights)
 
     def add_plant_figures(self) -> None:
         """Outages and life-cycle cost, once the availability is among the figures."""
-        system, names = self._system, ("availability", "unavailability")
+        system, names = self.system, ("availability", "unavailability")
         whole = Chances(*(np.array(self.figures[name]) for name in names))
-        if has_outages(system, self._builds):
+        if has_outages(system, self.builds):
             groups = Chances(*(self.group_figures[name][:, None] for name in names))
-            own, by_group = outages(
-                system, self._builds, self.logic(), groups, whole, self._control
-            )
+            own, by_group = outages(system, self.builds, self.logic(), groups, whole, self.control)
             self.figures |= own
             self.group_figures |= by_group
-        self.figures["life_cycle_cost"] = life_cycle_cost(system, self._builds, float(whole.fails))
+        self.figures["life_cycle_cost"] = life_cycle_cost(system, self.builds, float(whole.fails))
 
     def add_mean_performance(self, basis_index: Index) -> None:
-        basis = basis_of(self._system, basis_index, self._control)
-        units = [build.units for build in self._builds]
+        basis = basis_of(self.system, basis_index, self.control)
+        units = [build.units for build in self.builds]
         logic = self.logic(mean_performance=True)
         try:
-            evaluator = mean_performance_evaluator(self._system, basis, logic, units)
+            evaluator = mean_performance_evaluator(self.system, basis, logic, units)
             groups = self._add(evaluator)
         except TooLarge:
             self.warnings.append(
@@ -89,7 +87,7 @@ class Assessment:
                 "totals. Round them to fewer digits."
             )
             return
-        if self._system.demand is None:
+        if self.system.demand is None:
             self.group_figures |= group_probabilities(basis_index, groups, evaluator.weights)
 
     def add_mttf(self) -> None:
@@ -97,7 +95,7 @@ class Assessment:
         # An estimated curve is a staircase, on which a fine step would be wasted.
         tolerance = 0.05 if _is_sampled(logic) else 1e-6
         mttf, self.group_figures["mttf"] = mean_lives(
-            self._system, self._builds, logic, self._control, tolerance
+            self.system, self.builds, logic, self.control, tolerance
         )
         if mttf < math.inf:
             self.figures["mttf"] = mttf
@@ -105,25 +103,25 @@ class Assessment:
             self.warnings.append("mttf is left out: with these data the system need never fail.")
         if "birnbaum" not in self.group_figures:
             moment = np.array([min(mttf, 1e100)])
-            survival = Survival(self._system.mission_time, self._control, moment)
-            groups = survival.of_design(self._system.subsystems, self._builds)
-            self.group_figures["birnbaum"] = logic.birnbaum(*groups, self._control)[:, 0]
+            survival = Survival(self.system.mission_time, self.control, moment)
+            groups = survival.of_design(self.system.subsystems, self.builds)
+            self.group_figures["birnbaum"] = logic.birnbaum(*groups, self.control)[:, 0]
 
     def _add(self, evaluator: Evaluator) -> Chances:
-        groups = evaluator.measure.of_design(self._system.subsystems, self._builds)
+        groups = evaluator.measure.of_design(self.system.subsystems, self.builds)
         if _is_sampled(evaluator.logic):
             self._add_estimate(evaluator, evaluator.logic, groups)
             return groups
         self.figures |= evaluator.figures(groups)
         if "birnbaum" not in self.group_figures:
-            importance = evaluator.logic.birnbaum(*groups, self._control)
+            importance = evaluator.logic.birnbaum(*groups, self.control)
             self.group_figures["birnbaum"] = evaluator.logic.scale * (
                 importance @ evaluator.weights
             )
             if evaluator.is_probability:
                 fails = self.figures[COMPLEMENTS[evaluator.index]]
                 self.group_figures |= risk_measures(
-                    fails, importance, groups, evaluator, self._control
+                    fails, importance, groups, evaluator, self.control
                 )
         return groups
 

@@ -39,7 +39,7 @@ def allowed_indices(system: System) -> list[Index]:
             indices.remove("availability")
         else:
             indices.reverse()
-    if lacks_required_level(system) or (system.has_negation and not system.demand):
+    elif lacks_required_level(system) or system.has_negation:
         indices.remove("mttf")
     return [index for index in indices if data_allow(system, index)]
 

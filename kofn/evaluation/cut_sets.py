@@ -2,35 +2,32 @@
 
 import math
 
-from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.core.control import OutOfTime, TooLarge
 from kofn.core.faults import listing
 from kofn.evaluation.assessment import Assessment
 from kofn.evaluation.result import CutSet
-from kofn.evaluation.spec import EvaluationSpec
 from kofn.systems.spec.system import COMPLEMENTS, Index
 from kofn.systems.structures.cut_sets import minimal_cut_sets
 from kofn.systems.structures.logic import ModularLogic, compile_logic
 
 
-def add_cut_sets(
-    problem: EvaluationSpec, assessment: Assessment, index: Index, control: Control
-) -> None:
-    if problem.has_negation:
+def add_cut_sets(assessment: Assessment, index: Index, order: int) -> None:
+    system = assessment.system
+    if system.has_negation:
         assessment.warnings.append("There are no cut sets, since the structure has a negation.")
-    elif problem.demand is None and (problem.structure or not problem.is_series):
-        _add_all_cut_sets(problem, assessment, index, control)
-        if not problem.is_series:
-            _add_small_cut_sets(problem, assessment, control)
+    elif system.demand is None and (system.structure or not system.is_series):
+        _add_all_cut_sets(assessment, index)
+        if not system.is_series:
+            _add_small_cut_sets(assessment, order)
 
 
-def _add_all_cut_sets(
-    problem: EvaluationSpec, assessment: Assessment, index: Index, control: Control
-) -> None:
+def _add_all_cut_sets(assessment: Assessment, index: Index) -> None:
     from kofn.systems.structures.all_cut_sets import all_cuts
 
-    logic, names = assessment.logic(), [group.name for group in problem.subsystems]
+    system, control = assessment.system, assessment.control
+    logic, names = assessment.logic(), [group.name for group in system.subsystems]
     if not isinstance(logic, ModularLogic):
-        logic = compile_logic(problem, control)
+        logic = compile_logic(system, control)
     fails = assessment.group_figures.get(COMPLEMENTS.get(index, ""))
     patience = control.without_progress(seconds=control.remaining_seconds / 2)
     try:
@@ -51,11 +48,11 @@ def _add_all_cut_sets(
         ]
 
 
-def _add_small_cut_sets(problem: EvaluationSpec, assessment: Assessment, control: Control) -> None:
-    logic = assessment.logic()
+def _add_small_cut_sets(assessment: Assessment, order: int) -> None:
+    logic, groups = assessment.logic(), assessment.system.subsystems
     assert isinstance(logic, ModularLogic)
-    found = minimal_cut_sets(logic, problem.cut_set_order, control)
-    sets = [[problem.subsystems[member].name for member in members] for members in found.sets]
+    found = minimal_cut_sets(logic, order, assessment.control)
+    sets = [[groups[member].name for member in members] for members in found.sets]
     singles = [members[0] for members in sets if len(members) == 1]
     assessment.figures |= {"cut_sets": sets, "single_points_of_failure": singles}
     if singles:

@@ -8,7 +8,7 @@ from kofn.core.control import Control
 from kofn.core.faults import Fault
 from kofn.core.problem import Problem
 from kofn.core.records import changed
-from kofn.evaluation.checks import evaluation_faults
+from kofn.evaluation.checks import allowed_indices, evaluation_faults
 from kofn.evaluation.result import EvaluationResult
 from kofn.evaluation.spec import EvaluationSpec
 
@@ -32,9 +32,9 @@ class Evaluation(Problem[EvaluationResult], EvaluationSpec):
         return evaluation_faults(self)
 
     def _doubts(self) -> Iterable[str]:
-        from kofn.evaluation.solver import doubts
+        from kofn.evaluation.solver import left_out
 
-        return doubts(self)
+        return left_out(self, allowed_indices(self))
 
     def _solve(self, control: Control) -> EvaluationResult:
         from kofn.evaluation.solver import solve

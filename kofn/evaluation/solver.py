@@ -1,6 +1,6 @@
 """From an evaluation to its result: every index that the data allow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -39,9 +39,9 @@ def solve(
         )
         raise InvalidProblem([Fault(("structure",), detail)]) from None
     if not lacks_required_level(problem):
-        _add_indices(problem, assessment, builds, indices, control)
+        _add_indices(problem, assessment, indices)
         if with_cut_sets:
-            add_cut_sets(problem, assessment, indices[0], control)
+            add_cut_sets(assessment, indices[0], problem.cut_set_order)
     if problem.performance is not None and indices[0] != "mttf":
         assessment.add_mean_performance(indices[0])
     figures = assessment.figures
@@ -49,7 +49,7 @@ def solve(
     complement = figures.get(COMPLEMENTS.get(indices[0], ""))
     warnings = [
         *assessment.warnings,
-        *_left_out(problem, indices),
+        *left_out(problem, indices),
         *optimistic_assumptions(problem, design, complement),
     ]
     if figures.get("exact") is False:
@@ -64,13 +64,8 @@ def solve(
     )
 
 
-def _add_indices(
-    problem: EvaluationSpec,
-    assessment: Assessment,
-    builds: Sequence[Build],
-    indices: list[Index],
-    control: Control,
-) -> None:
+def _add_indices(problem: EvaluationSpec, assessment: Assessment, indices: list[Index]) -> None:
+    builds, control = assessment.builds, assessment.control
     for done, index in enumerate(indices):
         control.report(done / (len(indices) + 1))
         if index == "mttf":
@@ -115,11 +110,7 @@ def _build(problem: EvaluationSpec, group: Subsystem, index: Index, control: Con
     return builds[lives.means.argmax()]
 
 
-def doubts(problem: EvaluationSpec) -> Iterator[str]:
-    return _left_out(problem, allowed_indices(problem))
-
-
-def _left_out(problem: EvaluationSpec, indices: list[Index]) -> Iterator[str]:
+def left_out(problem: EvaluationSpec, indices: list[Index]) -> Iterator[str]:
     """Why an index is missing that some of the data were clearly meant for."""
     units = [unit for group in problem.subsystems for unit in group.alternatives]
     repaired = "availability" not in indices and any(unit.mttr is not None for unit in units)
