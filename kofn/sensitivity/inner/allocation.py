@@ -122,8 +122,8 @@ class InnerAllocation(InnerProblem):
 
     def assess(self, design: Design, factors: Floats, control: Control) -> RunFigures:
         builds = [build_of(pick) for pick in design]
-        counts = np.array([count for pick in design for count in pick.counts])
-        batch = max(1, _CELLS_AT_ONCE // (len(counts) + max(build.units for build in builds)))
+        cells_per_run = len(self.scaling.units) + max(build.units for build in builds)
+        batch = max(1, _CELLS_AT_ONCE // cells_per_run)
         hazards, usages = [], []
         for first in range(0, len(factors), batch):
             control.check()

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import repeat
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from kofn.systems.groups.build import Build, mixes_in_standby
 from kofn.systems.groups.chances import HOPELESS, hazard_of
 from kofn.systems.groups.measures import repairs_are_independent
 from kofn.systems.spec.subsystem import Subsystem
-from kofn.systems.spec.system import COMPLEMENTS, System
+from kofn.systems.spec.system import COMPLEMENTS
 from kofn.systems.structures.logic import Logic
 
 # Stands for an MTTF too long to integrate, so that sums of them stay finite.
@@ -76,13 +75,12 @@ class DesignHazards:
 
     def groups_in(self, scaled: Scaled, run: int) -> list[Subsystem]:
         """The subsystems with one run's data."""
-        groups = []
+        place_of, groups = self._scaling.place_of, []
         for group in self._groups:
             if group.choices is None:
-                groups.append(scaled.applied_to(group, run, self._scaling.place_of(group)))
+                groups.append(scaled.applied_to(group, run, place_of(group)))
             else:
-                places = map(self._scaling.place_of, group.choices)
-                choices = list(map(scaled.applied_to, group.choices, repeat(run), places))
+                choices = [scaled.applied_to(unit, run, place_of(unit)) for unit in group.choices]
                 groups.append(changed(group, choices=choices))
         return groups
 
@@ -91,13 +89,7 @@ class DesignHazards:
     ) -> float:
         control.check()
         problem = self._problem
-        system = System(
-            subsystems=self.groups_in(scaled, run),
-            mission_time=problem.mission_time,
-            structure=problem.structure,
-            blocks=problem.blocks,
-            performance=problem.performance,
-        )
+        system = changed(problem, subsystems=self.groups_in(scaled, run))
         if problem.index == "mttf":
             return _hazard_at(mean_lives(system, builds, logic, control)[0])
         basis = basis_of(

@@ -1,6 +1,5 @@
 """A `total_cost` problem as the inner problem. Its design is one group: a supplier, n and k."""
 
-import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -112,9 +111,7 @@ class InnerTotalCost(InnerProblem):
                     losses[one.name] = min(given * factor, LARGEST)
                 else:
                     loss = min(given[one.step].loss * factor, LARGEST)
-                    losses.setdefault(_STEPS, []).append(
-                        dataclasses.replace(given[one.step], loss=loss)
-                    )
+                    losses.setdefault(_STEPS, []).append(changed(given[one.step], loss=loss))
             yield changed(problem, suppliers=suppliers, **losses)
 
     def _design_of(self, best: CostedDesign) -> Design:
@@ -139,14 +136,10 @@ def _as_unit(supplier: Supplier) -> Unit:
 
 
 def _with_data_of(unit: Unit, supplier: Supplier) -> Supplier:
-    changes: dict[str, Any] = {
-        **unit.resources,
-        "failure_rate": unit.failure_rate,
-        "mtbf": unit.mtbf,
-    }
+    changes = {**unit.resources, "failure_rate": unit.failure_rate, "mtbf": unit.mtbf}
     if life.gives_mission_chance(unit):
         changes["reliability"] = life.mission_chances(unit, None)[0]
-    return dataclasses.replace(supplier, **changes)
+    return changed(supplier, **changes)
 
 
 def _priced(problem: TotalCost, design: Design) -> CostedDesign:
