@@ -50,12 +50,9 @@ class ProbabilityScaling:
         """`repaired` says that the index is a long-run one."""
         lives = [unit.lifetime for unit in units]
         self._has_states = np.array([unit.states is not None for unit in units], dtype=bool)
-        self._is_gamma = np.array(
-            [bool(one and one.distribution == "gamma") for one in lives], bool
-        )
-        self._is_lognormal = np.array(
-            [bool(one and one.distribution == "lognormal") for one in lives], bool
-        )
+        distributions = np.array([one.distribution if one else "" for one in lives])
+        self._is_gamma = distributions == "gamma"
+        self._is_lognormal = distributions == "lognormal"
         self._shapes = np.array([one.shape if one else 1.0 for one in lives])
         self._repaired = repaired
         chances = [_chances(unit, mission_time, repaired) for unit in units]

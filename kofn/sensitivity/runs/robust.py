@@ -90,9 +90,10 @@ class _Search:
     def explore(self, control: Control) -> None:
         self._challenge([self._runner.nominal], control)
         margin = self._least_margin(control)
-        count = _challengers(self._runner)
-        for block in _batches(count, self._runner.block_size):
-            control.report(0.3 + 0.7 * block.start / count)
+        count, size = _challengers(self._runner), self._runner.block_size
+        for first in range(0, count, size):
+            control.report(0.3 + 0.7 * first / count)
+            block = range(first, min(first + size, count))
             self._add(self._optima(self._draws.positions(block), control), control)
             self._add(self._optima(self._around(margin, block), control), control)
         self._challenge([], control)
@@ -206,7 +207,3 @@ def _challengers(runner: RunSolver) -> int:
     if runner.block_size > 1:
         return 2 * runner.block_size
     return max(4, min(100, 2000 // len(runner.inner.groups)))
-
-
-def _batches(count: int, size: int) -> Iterator[range]:
-    return (range(first, min(first + size, count)) for first in range(0, count, size))
