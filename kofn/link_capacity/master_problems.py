@@ -2,7 +2,6 @@
 
 import math
 import sys
-from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -22,16 +21,6 @@ _MOST_ROWS_PER_LINK = 4
 
 class SolverFailed(Exception):
     """HiGHS gave no answer to a program that has one."""
-
-
-class Proposal(NamedTuple):
-    """What a master problem suggests, and whether it had time to prove that its best."""
-
-    capacities: Floats
-    """In scaled traffic."""
-    bound: float
-    """On Σ cost × capacity."""
-    finished: bool
 
 
 class FractionalMaster:
@@ -106,12 +95,16 @@ class WholeMaster:
             self._held.update(missing)
         return bool(missing)
 
-    def propose(self, best: Floats, control: Control) -> Proposal:
-        """Tries to beat `best`. At the deadline it gives what it has."""
+    def propose(self, best: Floats, control: Control) -> tuple[Floats, float, bool]:
+        """Tries to beat `best`. At the deadline it gives what it has.
+
+        That is: capacities in scaled traffic, a bound on Σ cost × capacity, and whether it had
+        time to prove them its best.
+        """
         self._model.setSolution(len(best), self._columns, best * self._unit)
         finished = run(self._model, control)
         solution, bound = self._model.getSolution(), self._model.getInfo().mip_dual_bound
         if not solution.value_valid:
             raise SolverFailed
         bound = bound * self._scale / self._unit if math.isfinite(bound) else 0.0
-        return Proposal(np.round(solution.col_value) / self._unit, bound, finished)
+        return np.round(solution.col_value) / self._unit, bound, finished
