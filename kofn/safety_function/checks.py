@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
 
-from kofn.core.between_fields import exactly_one, is_set
+from kofn.core.between_fields import exactly_one
 from kofn.core.faults import Fault, show, suggest
 from kofn.safety_function.spec import (
     COST,
@@ -66,7 +66,7 @@ def group_faults(group: VotingGroup) -> Iterator[Fault]:
             if getattr(group, name) not in (None, {}):
                 yield Fault((name,), f"{name} does not go beside choices; give it for each choice")
     for place, device in enumerate(group.alternatives):
-        if not is_set(device, "dangerous_undetected"):
+        if device.dangerous_undetected is None:
             path = ("choices", place) if group.choices else ()
             detail = "dangerous_undetected is missing; give the device's λDU, per hour"
             yield Fault((*path, "dangerous_undetected"), detail)

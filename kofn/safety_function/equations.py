@@ -54,19 +54,13 @@ def hidden_time(group: VotingGroup, intervals: Floats) -> Floats:
     return group.test_coverage * intervals + missed * (group.overhaul_interval or 0)
 
 
-def detected_beta(group: VotingGroup) -> float:
-    given = group.common_cause_detected
-    return group.common_cause / 2 if given is None else given
-
-
 def figures(group: VotingGroup, channel: Channels, vote: Vote, intervals: Floats) -> Figures:
-    (needed, count), beta, beta_d = vote, group.common_cause, detected_beta(group)
+    (needed, count), beta = vote, group.common_cause
+    beta_d = beta / 2 if group.common_cause_detected is None else group.common_cause_detected
     undetected, detected, safe, mttr = channel[:4]
-    fatal, dangerous, hidden = (
-        count - needed + 1,
-        undetected + detected,
-        hidden_time(group, intervals),
-    )
+    fatal = count - needed + 1
+    dangerous = undetected + detected
+    hidden = hidden_time(group, intervals)
     unseen = undetected / np.where(dangerous > 0, dangerous, 1)
     down_times = [unseen * hidden / (j + 1) + mttr for j in range(1, fatal + 1)]
     if fatal == 1:
