@@ -36,9 +36,8 @@ class Ranked(NamedTuple):
         return self.surface.design(self.units, self.required)
 
 
-def cheapest(problem: TotalCostSpec, control: Control | None = None) -> CostedDesign:
+def cheapest(problem: TotalCostSpec, control: Control) -> CostedDesign:
     """The result's `best` alone, for callers that solve many problems. Raises `OutOfTime`."""
-    control = control or Control()
     leaders: list[Ranked] = []
     for index in range(len(problem.suppliers)):
         ceiling = min(leaders).total_cost if leaders else math.inf

@@ -52,7 +52,7 @@ def test_pruning_loses_nothing_from_the_ranking(seed):
     assert result.status == "optimal"
     ranked = [design.total_cost for design in (result.best, *result.alternatives)]
     assert ranked == approx(totals[: 1 + ALTERNATIVES], rel=1e-10)
-    assert cheapest(problem).total_cost == approx(totals[0], rel=1e-10)
+    assert cheapest(problem, Control()).total_cost == approx(totals[0], rel=1e-10)
     for best in result.suppliers:
         own = min(row.total_cost for row in result.table if row.supplier == best.supplier)
         assert best.total_cost == approx(own, rel=1e-10)
