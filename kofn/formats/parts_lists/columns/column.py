@@ -110,6 +110,10 @@ class SheetColumn:
     def fills(self, *fields: str) -> bool:
         return self.role == "field" and self.name in fields
 
+    def option(self, **changes: Any) -> str:
+        """The value of the option `column` that gives its standard header, with these changes."""
+        return self.heading.option(self.header._replace(**changes).standard)
+
     def read_as(self, field: str) -> None:
         """Fill this field, whatever the header says."""
         self.role, self.name, self.note = "field", field, ""

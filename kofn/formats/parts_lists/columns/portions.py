@@ -36,7 +36,7 @@ def _add_rates(measures: list[SheetColumn]) -> None:
         first.warn(
             f"was read with {listing(one.heading.text for one in others)} added, so that any of "
             "them counts as a failure; for one alone, give the option column, as in "
-            + others[-1].heading.option(others[-1].header.standard)
+            + others[-1].option()
         )
     else:
         first.warn("gives only a portion of the failures, and the answers count no others")

@@ -110,7 +110,7 @@ class _Contest:
         if competing:
             first, others = next(iter(competing.items()))
             every = sorted([first, *others], key=lambda column: column.heading.position)
-            options = " or ".join(one.heading.option(one.header.standard) for one in every[:4])
+            options = " or ".join(one.option() for one in every[:4])
             rows = self._shared_rows(first, others[0])
             findings.fault(
                 next((row for row in rows if not self._agree(first, others[0], row)), rows[0]),
@@ -145,7 +145,7 @@ class _Contest:
             is_doubtful |= derived is first and share > 0.5 and not first.header.is_chosen
         if _rank(first) == _rank(second) or is_doubtful:
             return False
-        option = second.heading.option(second.header.standard)
+        option = second.option()
         remedy = f"; to read this one, give the option column {option}" * bool(_rank(first))
         second.leave_out(f"it differs from {first.heading}, which was read{remedy}")
         return True

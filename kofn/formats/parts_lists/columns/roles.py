@@ -66,11 +66,8 @@ def require_failure_data(columns: list[SheetColumn], header_number: int) -> None
     alike = [one for one in numeric if one.header.resembled_field in FAILURE_MEASURES]
     remedy = "add one, and a header row if there is none"
     if alike:
-        read_as = alike[0].header._replace(field=alike[0].header.resembled_field).standard
-        remedy = (
-            f"is it {show(alike[0].heading.text)}? Then give the option column "
-            f"{alike[0].heading.option(read_as)}"
-        )
+        option = alike[0].option(field=alike[0].header.resembled_field)
+        remedy = f"is it {show(alike[0].heading.text)}? Then give the option column {option}"
     elif numeric:
         remedy = (
             f"if it is one of {listing(one.heading.text for one in numeric)}, say so with "
@@ -129,12 +126,9 @@ def _assign_resource(column: SheetColumn, uses: Uses) -> None:
         return
     column.role, column.name = "resource", header.label
     if field := header.resembled_field:
-        read_as = header._replace(field=field).standard
         meaning = "counts parts that are all needed" if field == "quantity" else f"is {field}"
-        column.warn(
-            f"was read as a resource; if it {meaning}, give the option column "
-            + column.heading.option(read_as)
-        )
+        option = column.option(field=field)
+        column.warn(f"was read as a resource; if it {meaning}, give the option column {option}")
 
 
 def _suits_its_field(column: SheetColumn) -> bool:

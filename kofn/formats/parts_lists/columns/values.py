@@ -146,7 +146,7 @@ def _probabilities(column: SheetColumn) -> _Convert:
     if scale != 1:
         column.note = f"divided by {float(1 / scale):,.12g}"
     is_near_one = column.name in ("reliability", "switch.reliability") or field == "availability"
-    option = column.heading.option(column.header._replace(unit="%").standard)
+    option = column.option(unit="%")
 
     def convert(value: Decimal, unit: str) -> Decimal:
         if unit not in ("", "%", "fraction"):
@@ -206,10 +206,10 @@ def _in_hours(
 ) -> _Convert:
     """Times or rates, whose unit is in the header, in the cell, or else taken to be hours."""
     header_factor = factor_of(header_unit) if header_unit else None
-    option = column.heading.option(column.header._replace(unit=examples[0]).standard)
+    option = column.option(unit=examples[0])
     if header_unit and header_factor is None:
         # A unit that is ready to paste would be a guess.
-        blank = column.heading.option(column.header._replace(unit="UNIT").standard)
+        blank = column.option(unit="UNIT")
         raise _Unreadable(
             f"the unit {show(header_unit)} cannot be converted to hours; give the option column "
             f"{blank}, with a unit such as {', '.join(examples)}"

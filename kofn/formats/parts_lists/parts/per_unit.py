@@ -4,6 +4,7 @@ import math
 import re
 
 from kofn.formats.parts_lists.columns.column import SheetColumn, filling, first_filling
+from kofn.formats.parts_lists.columns.hazards import LIVES
 from kofn.formats.parts_lists.findings import name_rows
 from kofn.formats.parts_lists.notation.numbers import read_number
 from kofn.formats.parts_lists.notation.vocabulary import FAILURE_MEASURES
@@ -35,12 +36,7 @@ def per_unit(parts: list[Part], columns: list[SheetColumn], totals: list[Row]) -
 def _divide_failures(parts: list[Part], column: SheetColumn) -> None:
     several = (part for part in parts if part.count > 1 and part.row in column.values)
     if sum(part.scale_failures(1 / part.count) for part in several):
-        column.note = "the line's total, divided by the count"
-        column.warn(
-            "was read as the line's total, and divided by the count; if it is one unit's, give "
-            "the option column "
-            + column.heading.option(column.header._replace(is_total=False).standard)
-        )
+        _note_division(column, column.option(is_total=False))
 
 
 def _doubt_by_total(parts: list[Part], column: SheetColumn, total: Row) -> None:
@@ -59,7 +55,7 @@ def _doubt_by_total(parts: list[Part], column: SheetColumn, total: Row) -> None:
         column.warn(
             f"was read as each unit's rate, but row {total.number} adds it up without the counts; "
             "if each figure is the whole line's, give the option column "
-            + column.heading.option(column.header._replace(is_total=True).standard)
+            + column.option(is_total=True)
         )
 
 
@@ -109,10 +105,14 @@ def _divide_resource(parts: list[Part], column: SheetColumn) -> None:
     for part in parts:
         if part.count > 1 and column.name in part.resources:
             part.resources[column.name] /= part.count
+    _note_division(column, column.heading.option("Resource"))
+
+
+def _note_division(column: SheetColumn, option: str) -> None:
     column.note = "the line's total, divided by the count"
     column.warn(
         "was read as the line's total, and divided by the count; if it is one unit's, give the "
-        f"option column {column.heading.option('Resource')}"
+        f"option column {option}"
     )
 
 
@@ -124,7 +124,7 @@ def _apply_duty_cycles(parts: list[Part], duties: SheetColumn) -> None:
             continue
         if part.measure == "lifetime.scale" and duty:
             part.fields["lifetime.scale"] /= duty
-        elif part.measure not in ("failure_rate", "mtbf") or not part.scale_failures(duty):
+        elif part.measure not in LIVES or not part.scale_failures(duty):
             unscaled.append(part.row)
     duties.note = "scales the failure rate"
     duties.warn("was read as a duty cycle, which scales each failure rate: idle parts do not fail")
