@@ -5,7 +5,7 @@ For a life that is its failure rate, and for a probability of working p it is âˆ
 
 import math
 
-from kofn.formats.parts_lists.columns.column import SheetColumn
+from kofn.formats.parts_lists.columns.column import SheetColumn, filling
 
 LIVES = ("failure_rate", "mtbf")
 MISSION_CHANCES = ("reliability", "failure_probability")
@@ -44,8 +44,7 @@ def numbers_in(columns: list[SheetColumn], *fields: str) -> dict[int, float]:
     return {
         row: value
         for field in reversed(fields)
-        for column in columns
-        if column.fills(field)
+        for column in filling(columns, field)
         for row, value in column.values.items()
         if isinstance(value, int | float)
     }

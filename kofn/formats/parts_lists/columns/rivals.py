@@ -1,11 +1,10 @@
 """Settles between columns that would fill the same field of the same row."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import combinations
-from statistics import median
+from statistics import fmean, median
 
 from kofn.core.faults import listing, show
 from kofn.formats.parts_lists.columns.column import SheetColumn, filling
@@ -103,12 +102,9 @@ class _Contest:
             for first, second in combinations(rivals, 2)
             if first.name and second.name and not self._settled(first, second)
         ]
-        competing: dict[SheetColumn, list[SheetColumn]] = defaultdict(list)
-        for first, second in open_pairs:
-            if first.name and second.name:
-                competing[first].append(second)
-        if competing:
-            first, others = next(iter(competing.items()))
+        if competing := [pair for pair in open_pairs if all(one.name for one in pair)]:
+            first = competing[0][0]
+            others = [second for one, second in competing if one is first]
             every = sorted([first, *others], key=lambda column: column.heading.position)
             options = " or ".join(one.option() for one in every[:4])
             rows = self._shared_rows(first, others[0])
@@ -116,8 +112,8 @@ class _Contest:
                 next((row for row in rows if not self._agree(first, others[0], row)), rows[0]),
                 others[0].heading,
                 f"{listing(one.heading.text for one in every)} compete, and cannot be shown to "
-                f"agree; choose one with the option column {options}, or leave one out with the "
-                f"option skip_columns {others[0].heading.letter}",
+                f"agree; choose one with the option column {options}, or leave one out with "
+                + others[0].heading.skipping,
             )
             for column in others:
                 column.faults.clear()
@@ -155,12 +151,10 @@ class _Contest:
 
     def _agree(self, first: SheetColumn, second: SheetColumn, row: int, factor: float = 1) -> bool:
         """Whether `second` follows from `first` when the rate of failure is times `factor`."""
+        if first.name == "mttr":
+            return math.isclose(first.values[row], second.values[row], rel_tol=_AGREEMENT)
         if first not in self._hazards:
-            values = first.values[row], second.values[row]
-            are_times = first.name == "mttr"
-            return (
-                math.isclose(*values, rel_tol=_AGREEMENT) if are_times else values[0] == values[1]
-            )
+            return bool(first.values[row] == second.values[row])
         own, other = (self._hazards[one].get(row, math.nan) for one in (first, second))
         names = {first.name, second.name}
         if len(names) == 1 or names in ({*LIVES}, {*MISSION_CHANCES}):
@@ -213,9 +207,7 @@ class _Contest:
     def _share_agreeing(
         self, basis: SheetColumn, derived: SheetColumn, factors: dict[int, float], rows: list[int]
     ) -> float:
-        return sum(self._agree(basis, derived, row, factors.get(row, 1)) for row in rows) / len(
-            rows
-        )
+        return fmean(self._agree(basis, derived, row, factors.get(row, 1)) for row in rows)
 
     def _in_proportion(self, life: SheetColumn, other: SheetColumn, rows: list[int]) -> str | None:
         own, others = self._hazards[life], self._hazards[other]

@@ -109,7 +109,7 @@ def _apply_quantity(part: Part, fixes_units: bool) -> _Remarks:
         remarks.append(("quantity", "fitted"))
     elif "required" not in fields and fields.get("units", 1) > 1:
         remarks.append(("units", "one_of_n"))
-    elif "required" not in fields and "units" not in fields and _COUNT_IN_A_NAME.search(part.name):
+    elif is_plain and _COUNT_IN_A_NAME.search(part.name):
         remarks.append(("name", "count_in_name"))
     return remarks
 

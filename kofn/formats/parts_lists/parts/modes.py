@@ -34,13 +34,16 @@ def join_modes(
         return parts
     if naming.modes:
         naming.modes.read_as("failure_mode")
-    are_alike = all(map(_has_one_rate, several))
-    if shares:
-        are_alike = _repeat_the_whole_rate(several, columns)
-    if shares and are_alike:
+    whole_share = None
+    if shares and _repeat_the_whole_rate(several, columns):
+        whole_share = whole
         how = f"{shares.heading} shows that each repeats the part's whole rate, which counts once"
+        totals = {group[0].name: _share_of(group) for group in groups}
+        if odd := [name for name, total in totals.items() if abs(total / whole - 1) > 0.02]:
+            shares.warn(f"does not add up to 100% for {listing(odd)}; check the names and shares")
     else:
         how = "their rates were added"
+        are_alike = not shares and all(map(_has_one_rate, several))
         if are_alike and any(len(_hazards(group)) > 1 for group in several):
             how += " although they are equal, as no column of shares shows that they only repeat"
     if sum(map(len, groups)) < len(parts):
@@ -50,28 +53,17 @@ def join_modes(
         f"{listing(group[0].name for group in (several or groups)[:3])}, and {how}; to read them "
         "otherwise, give the option repeats parts"
     )
-    if shares and are_alike:
-        totals = {
-            one[0].name: sum(part.fields.get("mode_share", 0) for part in one) for one in groups
-        }
-        if odd := [name for name, total in totals.items() if abs(total / whole - 1) > 0.02]:
-            shares.warn(f"does not add up to 100% for {listing(odd)}; check the names and shares")
-    return [
-        _joined(
-            group,
-            whole if shares and are_alike and _has_one_rate(group) else None,
-            columns,
-            findings,
-        )
-        for group in groups
-    ]
+    return [_joined(group, whole_share, columns, findings) for group in groups]
 
 
 def _split_by_rate(group: list[Part], whole: int) -> list[list[Part]]:
     """Two parts of one name show as two rates, the shares of each making a whole."""
     runs = [list(run) for _, run in groupby(group, key=lambda part: _hazards([part]))]
-    shares = (sum(part.fields.get("mode_share", 0) for part in run) for run in runs)
-    return runs if all(abs(share / whole - 1) <= 0.02 for share in shares) else [group]
+    return runs if all(abs(_share_of(run) / whole - 1) <= 0.02 for run in runs) else [group]
+
+
+def _share_of(group: list[Part]) -> float:
+    return float(sum(part.fields.get("mode_share", 0) for part in group))
 
 
 def _has_one_rate(group: list[Part]) -> bool:
@@ -100,7 +92,7 @@ def _hazards(group: Iterable[Part]) -> list[float]:
 def _joined(
     group: list[Part], whole_share: int | None, columns: list[SheetColumn], findings: Findings
 ) -> Part:
-    """`whole_share` is 1 or 100 where each row repeats the whole rate."""
+    """`whole_share` is 1 or 100 where rows with one rate each repeat the whole of it."""
     first = group[0]
     joined = Part(first.row, first.name, first.second_name)
     for part in group:
@@ -146,7 +138,7 @@ def _add_failures(
         cause = "the failure modes of this part cannot be added; give each as a rate or an MTBF"
         findings.fault(rated[0].row, source_of(measure, rated[0].row, columns).heading, cause)
         total = 1
-    elif whole_share:
+    elif whole_share and _has_one_rate(group):
         rated, total = group, weights[0]
         weights = [part.fields.get("mode_share", 0) / whole_share for part in group]
         # Shares that make two wholes are those of two parts with one name.

@@ -40,10 +40,7 @@ class _Sums:
 
     def __init__(self, values: dict[int, float], rows: list[int], counts: dict[int, float]) -> None:
         self.values = [values.get(row, 0.0) for row in rows]
-        in_lines = [
-            value * counts.get(row, 1) for value, row in zip(self.values, rows, strict=True)
-        ]
-        self._in_lines = in_lines
+        self._in_lines = in_lines = [values.get(row, 0.0) * counts.get(row, 1) for row in rows]
         self._running = [list(accumulate(one, initial=0.0)) for one in (self.values, in_lines)]
 
     def matches(self, place: int, runs: list[range], tolerance: float) -> bool:
@@ -183,10 +180,10 @@ class Summaries:
                 f"the sums of the others; if it is a total, give the option skip_rows {row}"
             )
 
-    def is_sum(self, place: int, places: list[int], tolerance: float = 0.02) -> bool:
+    def is_sum(self, place: int, places: list[int]) -> bool:
         """Whether the row at `place` fails as those at `places` do in series."""
         runs = [range(other, other + 1) for other in places]
-        return any(one.matches(place, runs, tolerance) for one in self._hazards)
+        return any(one.matches(place, runs, tolerance=0.02) for one in self._hazards)
 
     def _section_totals(self) -> list[int]:
         """Where the whole list falls into sections, each headed or each closed by its sum."""
