@@ -5,12 +5,11 @@ import re
 from kofn.core.faults import listing
 from kofn.formats.parts_lists.columns.column import SheetColumn, filling
 from kofn.formats.parts_lists.notation.units import (
-    PIECES,
     hours_in,
     is_currency,
+    is_of_a_resource,
     plain,
     rate_per_hour,
-    resource_unit,
 )
 from kofn.formats.parts_lists.notation.vocabulary import COST, Holds
 
@@ -24,7 +23,7 @@ def gives_units(column: SheetColumn) -> bool:
     # A value such as "1000 h" would pass for a unit too.
     units = [text for text in texts if rate_per_hour(text) or (hours_in(text) and text.isalpha())]
     if _UNIT_WORD.search(column.header.label):
-        return 2 * len(units) >= len(texts) > 0 or all(map(_is_of_a_resource, texts))
+        return 2 * len(units) >= len(texts) > 0 or all(map(is_of_a_resource, texts))
     return not column.header.field and len(units) == len(texts) and min(map(len, texts)) > 1
 
 
@@ -32,7 +31,7 @@ def apply_units(units: SheetColumn, columns: list[SheetColumn]) -> None:
     row_units = {row: cell.text for row, cell in units.cells.items() if row in units.numbers}
     named = set(map(plain, row_units.values()))
     free = [column for column in columns if not column.row_units]
-    if all(map(_is_of_a_resource, named)):
+    if all(map(is_of_a_resource, named)):
         takers = _resources_in(units, all(map(is_currency, named)), free)
     else:
         takers = _measures_in(units, any(map(rate_per_hour, named)), free)
@@ -44,10 +43,6 @@ def apply_units(units: SheetColumn, columns: list[SheetColumn]) -> None:
         units.note = f"the unit of {listing(column.heading.text for column in takers)}"
     else:
         units.leave_out("it holds units, but of no measure that lacks one")
-
-
-def _is_of_a_resource(text: str) -> bool:
-    return resource_unit(text) not in (None, "%", *PIECES)
 
 
 def _resources_in(

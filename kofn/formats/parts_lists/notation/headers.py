@@ -12,10 +12,9 @@ from kofn.formats.parts_lists.notation.header_units import (
     unit_among,
     unit_of,
 )
-from kofn.formats.parts_lists.notation.other_names import OTHER_NAMES
 from kofn.formats.parts_lists.notation.units import (
-    PIECES,
     hours_in,
+    is_of_a_resource,
     period_in,
     plain,
     resource_unit,
@@ -105,6 +104,10 @@ class Header(NamedTuple):
         return bool(vocabulary.USUAL_RESOURCE.fullmatch(self.label))
 
     @property
+    def is_known(self) -> bool:
+        return bool(self.field or self.gives_names or self.is_usual_resource)
+
+    @property
     def distribution(self) -> str:
         """A header such as "Weibull shape" names the distribution too."""
         return next((name for name in ("weibull", "gamma", "lognormal") if name in self.key), "")
@@ -163,7 +166,8 @@ def _qualified(typed: str) -> Header:
 
 def _read_header(typed: str) -> Header:
     label, unit = _label_and_unit(plain(typed).strip("#*:' ") or plain(typed))
-    spaced = " ".join(re.sub(r"_|(?<=[a-z])-(?=[a-z])", " ", _humps_apart(typed)).split())
+    humps_apart = plain(_CAMEL_HUMP.sub(" ", typed))
+    spaced = " ".join(re.sub(r"_|(?<=[a-z])-(?=[a-z])", " ", humps_apart).split())
     words = " ".join(BRACKETED.sub(" ", spaced).split()).strip("*: ")
     header = Header(label, unit, words or label, _FIELD_BY_KEY.get(_squeeze(label)))
     if header.field:
@@ -173,16 +177,12 @@ def _read_header(typed: str) -> Header:
             return header
     if measure := _as_measure(header, spaced):
         return measure
-    other_names = OTHER_NAMES.items()
+    other_names = vocabulary.OTHER_NAMES.items()
     field = next((field for field, names in other_names if names.fullmatch(words)), None)
-    if resource_unit(unit) not in (None, "%", *PIECES):
+    if is_of_a_resource(unit):
         # Installed (kW) is no count, and Duty (kW) no duty cycle.
         field = None
     return header._replace(field=header.field or field)
-
-
-def _humps_apart(typed: str) -> str:
-    return plain(_CAMEL_HUMP.sub(" ", typed))
 
 
 def _label_and_unit(text: str) -> tuple[str, str]:

@@ -92,6 +92,10 @@ def resource_unit(unit: str) -> str | None:
     return _SAME_AS.get(unit, unit) if _RESOURCE_UNIT.fullmatch(unit) else None
 
 
+def is_of_a_resource(unit: str) -> bool:
+    return resource_unit(unit) not in (None, "%", *PIECES)
+
+
 def is_currency(unit: str) -> bool:
     return bool(re.fullmatch(_CURRENCY, unit.rstrip(".")))
 

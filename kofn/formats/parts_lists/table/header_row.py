@@ -64,7 +64,7 @@ def _assess(row: Row, below: Sequence[Row], overrides: Overrides) -> HeaderRow:
         _heads_numbers(at, below) and 2 * len(worded) > len(headers) for at in measures
     )
     known = sum(
-        bool(header.field or header.gives_names or header.is_usual_resource)
+        header.is_known
         for at, header in worded.items()
         if at in row.cells and (len(row.cells) > 1 or header.is_exact)
     )

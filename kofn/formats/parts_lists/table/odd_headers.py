@@ -90,12 +90,7 @@ def heads_a_table(row: Row, follows_gap: bool) -> bool:
     if len(row.cells) < 2 or any(map(is_number, row.cells.values())):
         return False
     headers = [read_header(cell.text) for cell in row.cells.values()]
-    known = [
-        header
-        for header in headers
-        if header.field or header.gives_names or header.is_usual_resource
-        or _OF_A_BLOCK.fullmatch(header.words)
-    ]  # fmt: skip
+    known = [header for header in headers if header.is_known or _OF_A_BLOCK.fullmatch(header.words)]
     has_measure = any(header.gives_failures for header in headers[1:])
     return has_measure or len(known) > (0 if follows_gap else 1)
 
