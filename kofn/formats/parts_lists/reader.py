@@ -80,6 +80,8 @@ def read_parts_list(
         with decimal.localcontext(decimal.Context(prec=40)):
             is_safety = asked.kind == "safety_function"
             subsystems = reading.voting_groups() if is_safety else reading.subsystems()
+            reading.report_on_columns()
+            findings.raise_faults()
     except InvalidProblem as invalid:
         raise InvalidPartsList(invalid.faults, [one.reading for one in reading.columns]) from None
     resources = [column for column in reading.columns if column.role == "resource"]
@@ -137,10 +139,7 @@ class _Reading:
         if self._needs_failures:
             require_measures(parts, columns, findings)
         self.structure = links.structure(groups)
-        subsystems = build_subsystems(groups, columns, as_it_stands, findings)
-        self._report_on_columns()
-        findings.raise_faults()
-        return subsystems
+        return build_subsystems(groups, columns, as_it_stands, findings)
 
     def voting_groups(self) -> list[dict[str, Any]]:
         columns, findings = self.columns, self._findings
@@ -151,10 +150,7 @@ class _Reading:
         safety.settle_columns(columns, findings)
         parts = gather_parts([row.number for row in self._rows], columns, naming, findings)
         leave_out_unused(columns, parts, lambda name: name in DEVICE_DATA or self._uses(name))
-        groups = safety.voting_groups(parts, columns, naming, findings)
-        self._report_on_columns()
-        findings.raise_faults()
-        return groups
+        return safety.voting_groups(parts, columns, naming, findings)
 
     def _usually_used(self, name: str) -> bool:
         is_allocation = self._asked.kind != "evaluation"
@@ -209,7 +205,7 @@ class _Reading:
                 column.drop_rows(dropped)
         self._rows = rows
 
-    def _report_on_columns(self) -> None:
+    def report_on_columns(self) -> None:
         for column in self.columns:
             if column.role == "left_out":
                 column.note = column.note or "it holds text"
