@@ -15,17 +15,11 @@ from kofn.formats.open_psa.reader import FaultTree, read_open_psa
 from kofn.formats.parts_lists.columns.roles import Uses
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import PartsList
+from kofn.systems.groups.checks import FAILURE_FIELDS
 
 Json = dict[str, Any]
 
-_MEASURES = (
-    "reliability",
-    "failure_probability",
-    "availability",
-    "failure_rate",
-    "mtbf",
-    "lifetime",
-)
+_LIVES = ("failure_rate", "mtbf", "lifetime")
 _OF_A_TREE = ("top", "mission_time")
 
 
@@ -72,8 +66,9 @@ def read_files(files: Sequence[File], uses: Uses | None = None, **options: Any) 
 
 def _joined(tree: FaultTree, parts: PartsList, asked: ReadOptions) -> PartsList:
     rows, unmatched = _rows_by_event(tree, parts)
+    fixed = [event["name"] for event in tree.subsystems if event["name"] not in rows]
     if unmatched and not rows:
-        events = listing(event["name"] for event in tree.subsystems)
+        events = listing(fixed)
         detail = (
             f"no row of the parts list names a basic event: it has {listing(unmatched)}, and the "
             f'tree has {events}; give the option column "HEADER=Subsystem" for the events\' names'
@@ -86,24 +81,18 @@ def _joined(tree: FaultTree, parts: PartsList, asked: ReadOptions) -> PartsList:
         raise InvalidProblem(faults)
     warnings = [*tree.warnings, *parts.warnings]
     if unmatched:
-        close = likeliest(
-            unmatched[0], [event["name"] for event in tree.subsystems if event["name"] not in rows]
-        )
+        close = likeliest(unmatched[0], fixed)
         hint = f" Is {show(unmatched[0])} meant for {show(close)}?" if close else ""
         warnings.append(
             f"These rows name no basic event, and are left out: {listing(unmatched)}.{hint}"
         )
-    if rows and (
-        fixed := [event["name"] for event in tree.subsystems if event["name"] not in rows]
-    ):
+    if rows and fixed:
         warnings.append(f"These basic events have no row, and stay as they are: {listing(fixed)}.")
     if replaced := [
         name for name, row in rows.items() if _measure(row) and name not in tree.unmeasured
     ]:
         warnings.append(f"The list's failure data replace the tree's for {listing(replaced)}.")
-    has_lives = any(
-        _measure(unit).keys() & _MEASURES[3:] for one in subsystems for unit in _units(one)
-    )
+    has_lives = any(unit.keys() & _LIVES for one in subsystems for unit in _units(one))
     return replace(
         parts,
         subsystems=subsystems,
@@ -154,4 +143,4 @@ def _units(subsystem: Json) -> list[Json]:
 
 
 def _measure(unit: Json) -> Json:
-    return {name: unit[name] for name in _MEASURES if name in unit}
+    return {name: unit[name] for name in FAILURE_FIELDS if name in unit}

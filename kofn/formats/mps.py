@@ -34,7 +34,7 @@ _LARGEST = 1e13
 
 def to_mps(problem: Problem[Any]) -> str:
     """The model of a series allocation. Raises `InvalidProblem` to say why there is none."""
-    if reason := why_no_model(problem):
+    if reason := _why_no_model(problem):
         _refuse(reason)
     assert isinstance(problem, AllocationSpec)
     counted = with_count(problem)
@@ -51,7 +51,7 @@ def to_mps(problem: Problem[Any]) -> str:
     return "\n".join(_lines(options, goal, allocator.resources, problem.index)) + "\n"
 
 
-def why_no_model(problem: Problem[Any]) -> str | None:
+def _why_no_model(problem: Problem[Any]) -> str | None:
     if not isinstance(problem, AllocationSpec):
         return f"only an allocation has one, and this is of kind {problem.kind}"
     if not problem.is_series:

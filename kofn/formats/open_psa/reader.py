@@ -1,6 +1,6 @@
 """From Open-PSA files to the system whose failure is the top event."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,10 +54,8 @@ def read_open_psa(files: Sequence[File], top: str | None, mission_time: float | 
     time = mission_time or USUAL_MISSION_TIME
     expressions, subsystems, unmeasured = Expressions(definitions, time), [], {}
     # In the order of the file, and lastly the common causes.
-    for name in filter(
-        used.__contains__,
-        dict.fromkeys([*(one.name for one in definitions.basic_events), *gates.events]),
-    ):
+    names = dict.fromkeys([*(one.name for one in definitions.basic_events), *gates.events])
+    for name in filter(used.__contains__, names):
         event = gates.events[name]
         with definitions.collecting():
             subsystems.append(Events(expressions, time).subsystem(name, event))
@@ -115,34 +113,28 @@ def _names_below(top: str, blocks: dict[str, Logic]) -> dict[str, None]:
 
 def _left_out(definitions: Definitions, used: Collection[str], top: str) -> list[str]:
     kinds = {"gates": definitions.gates, "basic events": definitions.basic_events}
-    unused = {
-        kind: [one.name for one in every if one.name not in used] for kind, every in kinds.items()
-    }
     return [
         f"These {kind} have no bearing on {show(top)}, and are left out: {listing(names)}."
-        for kind, names in unused.items()
-        if names
+        for kind, every in kinds.items()
+        if (names := [one.name for one in every if one.name not in used])
     ]
 
 
-def _assumed(expressions: Expressions, mission_time: float | None) -> list[str]:
-    warnings = []
+def _assumed(expressions: Expressions, mission_time: float | None) -> Iterator[str]:
     if expressions.has_deviates:
-        warnings.append("Each random deviate is replaced by its mean.")
+        yield "Each random deviate is replaced by its mean."
     if expressions.has_imperfect_tests:
-        warnings.append(
+        yield (
             "Tools differ on a periodic-test that is imperfect. Here every test may break the "
-            "unit, "
-            "miss a failure, and restart it badly; SCRAM gives lower figures."
+            "unit, miss a failure, and restart it badly; SCRAM gives lower figures."
         )
     if expressions.uses_time and mission_time is None:
-        warnings.append(
+        yield (
             f"The mission time is taken to be {USUAL_MISSION_TIME:,.0f} hours; for another, give "
             "the option mission_time."
         )
     if expressions.unconverted:
-        warnings.append(
+        yield (
             f"The units of {listing(expressions.unconverted)} are not converted: their numbers "
             "are used as written, beside a mission time in hours."
         )
-    return warnings

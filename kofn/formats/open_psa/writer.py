@@ -109,10 +109,8 @@ class _Writer:
         formula = network_formula(network, {one: place for place, one in enumerate(names)})
         done: dict[Formula, Event] = dict(enumerate(map(self._named.__getitem__, names)))
         for gate in gates_in(formula):
-            parts, own = (
-                [done[part] for part in gate.parts],
-                name if gate is formula else f"{name} part",
-            )
+            parts = [done[part] for part in gate.parts]
+            own = name if gate is formula else f"{name} part"
             if isinstance(gate.rule, Vote):
                 done[gate] = self._failing(gate.rule.fatal, parts, own)
             elif isinstance(gate.rule, Graph):
