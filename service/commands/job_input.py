@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from kofn.core.faults import InvalidProblem, show
+from kofn.core.faults import Fault, InvalidProblem, show
 from kofn.formats.files import File
 from kofn.formats.jobs import is_job
 from kofn.formats.json_text import UnreadableJson, parse_json
@@ -43,9 +43,8 @@ class JobInput:
     root: str | None
     """The pointer to the file's content within the job; None for a parts list."""
 
-    def refusal(self, faults: Iterable[tuple[str, str]]) -> Stop:
-        """From each fault's pointer and detail."""
-        return Stop(Exit.BAD_INPUT, *(self._locate(*fault) for fault in faults))
+    def refusal(self, faults: Iterable[Fault]) -> Stop:
+        return Stop(Exit.BAD_INPUT, *(self._locate(one.pointer, one.detail) for one in faults))
 
     def _locate(self, pointer: str, detail: str) -> str:
         if self.root is not None:

@@ -59,7 +59,7 @@ def _result(read: "JobInput") -> Any:
     try:
         request = load_job(read.job)
     except InvalidProblem as invalid:
-        raise read.refusal((fault.pointer, fault.detail) for fault in invalid.faults) from None
+        raise read.refusal(invalid.faults) from None
     if request.webhook_url:
         tell("Note: webhook_url is not called; only kofn submit sends webhooks.")
     seconds = request.time_limit_seconds
@@ -67,8 +67,7 @@ def _result(read: "JobInput") -> Any:
         with showing_progress("Solving") as progress:
             return dump(request.problem.solve(Control(seconds, on_progress=progress.advance_to)))
     except InvalidProblem as invalid:
-        faults = (fault.under("problem") for fault in invalid.faults)
-        raise read.refusal((fault.pointer, fault.detail) for fault in faults) from None
+        raise read.refusal(fault.under("problem") for fault in invalid.faults) from None
     except OutOfTime:
         raise Stop(Exit.OUT_OF_TIME, f"no answer in {seconds:g} s; raise --time-limit") from None
     except MemoryError:

@@ -54,7 +54,7 @@ def submit(url: str, api_key: str | None, **typed: Any) -> None:
             job = _run(Connection(url, api_key, patience_seconds=0), read.job)
             result_of(job)
         except InvalidProblem as invalid:
-            raise read.refusal([(one.pointer, one.detail) for one in invalid.faults]) from None
+            raise read.refusal(invalid.faults) from None
         except ValueError as error:
             raise Stop(Exit.BAD_INPUT, str(error).replace("the url", "--url")) from None
         except ServiceError as error:
