@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import combinations
-from statistics import fmean, median
+from statistics import median
 
 from kofn.core.faults import listing, show
 from kofn.formats.parts_lists.columns.column import SheetColumn, filling
@@ -207,7 +207,8 @@ class _Contest:
     def _share_agreeing(
         self, basis: SheetColumn, derived: SheetColumn, factors: dict[int, float], rows: list[int]
     ) -> float:
-        return fmean(self._agree(basis, derived, row, factors.get(row, 1)) for row in rows)
+        agreeing = sum(self._agree(basis, derived, row, factors.get(row, 1)) for row in rows)
+        return agreeing / len(rows)
 
     def _in_proportion(self, life: SheetColumn, other: SheetColumn, rows: list[int]) -> str | None:
         own, others = self._hazards[life], self._hazards[other]
