@@ -49,7 +49,7 @@ class Value(NamedTuple):
 
 class Expressions:
     def __init__(self, definitions: Definitions, mission_time: float) -> None:
-        self._definitions, self._mission_time = definitions, mission_time
+        self._definitions, self.mission_time = definitions, mission_time
         self._parameters: dict[Definition, Value] = {}
         self._open: list[Definition] = []
         self.has_deviates = self.uses_time = self.has_imperfect_tests = False
@@ -71,7 +71,7 @@ class Expressions:
                 return Value(_number(element))
             case "system-mission-time" | "mission-time":
                 self.uses_time = True
-                return Value(self._mission_time, 1)
+                return Value(self.mission_time, 1)
             case "parameter":
                 return self._parameter(self._definitions.find(element, scope), depth)
         # The children of a bin or a case are taken in line with the others.

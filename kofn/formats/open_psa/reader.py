@@ -8,7 +8,7 @@ from kofn.core.faults import Fault, InvalidProblem, listing, show, suggest
 from kofn.formats.files import File
 from kofn.formats.open_psa.definitions import Definitions
 from kofn.formats.open_psa.document import Document
-from kofn.formats.open_psa.events import Events, Json
+from kofn.formats.open_psa.events import Json, subsystem_of
 from kofn.formats.open_psa.expressions import Expressions
 from kofn.formats.open_psa.gates import Gates, Logic
 from kofn.systems.spec.system import MOST_BLOCKS, MOST_SUBSYSTEMS
@@ -58,7 +58,7 @@ def read_open_psa(files: Sequence[File], top: str | None, mission_time: float | 
     for name in filter(used.__contains__, names):
         event = gates.events[name]
         with definitions.collecting():
-            subsystems.append(Events(expressions, time).subsystem(name, event))
+            subsystems.append(subsystem_of(expressions, name, event))
         if not (event.group or event.element.content):
             detail = f"the basic event {show(name)} has no probability; give it a <float>"
             unmeasured[name] = event.element.fault(detail)
