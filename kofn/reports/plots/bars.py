@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from kofn.numerics.arrays import Floats
-from kofn.reports.plots.canvas import BLUE, INK, MUTED, as_svg, new_figure, shorten
+from kofn.reports.plots.canvas import BLUE, MUTED, as_svg, name_rows, new_figure, shorten
 
 MOST_BARS = 20
 
@@ -37,8 +37,7 @@ def ranked_bars(
         axes = figure.add_subplot()
         bars = axes.barh(range(len(shown)), lengths, height=0.66, color=BLUE)
         axes.bar_label(bars, [text(length) for length in lengths], padding=4)
-        axes.set_yticks(range(len(shown)), [shorten(names[at], 42) for at in shown], color=INK)
-        axes.set_ylim(len(shown) - 0.4, -0.6)
+        name_rows(axes, [shorten(names[at], 42) for at in shown])
         axes.set_xticks([])
         axes.set_xlabel(measure, color=MUTED)
         axes.margins(x=0.14)

@@ -21,9 +21,8 @@ from kofn.reports.plots.canvas import (
     RED,
     WIDTH,
     as_svg,
-    bare_axes,
     draw_lines,
-    new_figure,
+    new_board,
     shorten,
 )
 from kofn.reports.plots.sketch import Box, Ornament, Sketch
@@ -139,8 +138,7 @@ def _sheet_spans(sketch: Sketch) -> Iterator[tuple[float, float]]:
 
 def _draw_sheet(sketch: Sketch, legend: _Legend, top: float, bottom: float) -> str:
     width = max(WIDTH, sketch.width + 2 * _MARGIN)
-    with new_figure(bottom - top, width, tidy=False) as figure:
-        axes = bare_axes(figure, (sketch.width - width) / 2, top, width, bottom - top)
+    with new_board((sketch.width - width) / 2, top, bottom - top, width) as (figure, axes):
         wires = [
             wire
             for wire in sketch.wires

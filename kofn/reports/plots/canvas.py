@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
-from kofn.reports.pieces.wording import number, printable
+from kofn.reports.pieces.wording import headed, number, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,11 +80,15 @@ def new_figure(height: float, width: float = WIDTH, *, tidy: bool = True) -> Ite
         yield Figure((width / 72, height / 72), dpi=72, layout="constrained" if tidy else None)
 
 
-def bare_axes(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:
-    """The whole figure as a drawing board, with y running down."""
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(left, left + width), ylim=(top + height, top))
-    axes.set_axis_off()
-    return axes
+@contextmanager
+def new_board(
+    left: float, top: float, height: float, width: float = WIDTH
+) -> Iterator[tuple[Figure, Axes]]:
+    """The whole of a new figure as a drawing board, with y running down."""
+    with new_figure(height, width, tidy=False) as figure:
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(left, left + width), ylim=(top + height, top))
+        axes.set_axis_off()
+        yield figure, axes
 
 
 def draw_lines(axes: Axes, lines: Iterable[Sequence[tuple[float, float]]], **style: Any) -> None:
@@ -94,12 +98,31 @@ def draw_lines(axes: Axes, lines: Iterable[Sequence[tuple[float, float]]], **sty
         axes.plot(*zip(*points, strict=True), **style)
 
 
+def draw_ring(axes: Axes, x: float, y: float, **style: Any) -> None:
+    """Marks the design that the result is about."""
+    axes.plot(x, y, "o", mfc="none", mew=2.2, **{"color": ORANGE, "ms": 13, **style})
+
+
+def draw_target(axes: Axes, height: float) -> None:
+    axes.axhline(height, color=MUTED, linestyle=":", linewidth=1.4, label="Target")
+
+
+def axis_title(measure: str, unit: str | None) -> str:
+    return headed(measure, unit and shorten(unit, 24))
+
+
 def plain_ticks(axis: Axis, *, whole: bool = False, most: int = 7) -> None:
     """Numbers written out as in the tables, with no offset or common factor."""
     from matplotlib.ticker import MaxNLocator
 
     axis.set_major_locator(MaxNLocator(most, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(lambda value, _: number(value))
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """For bars at 0, 1, 2 and so on, with the first at the top."""
+    axes.set_yticks(range(len(names)), names, color=INK)
+    axes.set_ylim(len(names) - 0.4, -0.6)
 
 
 def top_legend(figure: Figure, columns: int = 4) -> None:

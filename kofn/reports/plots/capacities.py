@@ -13,8 +13,8 @@ from kofn.reports.plots.canvas import (
     RED,
     WIDTH,
     as_svg,
-    bare_axes,
     draw_lines,
+    new_board,
     new_figure,
     plain_ticks,
     shorten,
@@ -43,8 +43,7 @@ def draw_capacities(problem: Json, result: Json) -> Drawing:
     capacities = [link["capacity"] for link in result["links"] or ()]
     critical = {link["link"] for link in result.get("critical_links", ())}
     height = graph.height + _MARGIN
-    with new_figure(height, tidy=False) as figure:
-        axes = bare_axes(figure, (graph.width - WIDTH) / 2, -_MARGIN / 2, WIDTH, height)
+    with new_board((graph.width - WIDTH) / 2, -_MARGIN / 2, height) as (figure, axes):
         for at, route in enumerate(graph.routes):
             if at in critical:
                 draw_lines(axes, [route], color=RED, linewidth=3)

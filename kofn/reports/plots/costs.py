@@ -1,11 +1,9 @@
-"""Total cost: by supplier, and over n and k."""
-
-from __future__ import annotations
+"""Total cost: by supplier, and over n and k. `ranked` is each supplier's best, cheapest first."""
 
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +11,14 @@ from kofn.core.control import Control
 from kofn.reports.pieces.common import cost_unit
 from kofn.reports.pieces.follow_up import follow_up
 from kofn.reports.pieces.summary import Drawing, Json
-from kofn.reports.pieces.wording import headed, label, number
+from kofn.reports.pieces.wording import label, number
 from kofn.reports.plots.bars import MOST_BARS, bars_height
 from kofn.reports.plots.canvas import (
-    INK,
-    ORANGE,
     PALETTE,
     as_svg,
+    axis_title,
+    draw_ring,
+    name_rows,
     new_figure,
     plain_ticks,
     shorten,
@@ -27,9 +26,6 @@ from kofn.reports.plots.canvas import (
 )
 from kofn.reports.plots.cells import BLUES, draw_cells, draw_key
 from kofn.total_cost.pricing import Surface, surface
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 COST_PARTS = ("build_cost", "launch_cost", "expected_loss", "risk_premium")
 
@@ -40,12 +36,10 @@ _NEAR_BANDS = (1, 1.02, 1.05, 1.1)
 
 
 def _cost_axis(problem: Json) -> str:
-    unit = cost_unit(problem)
-    return headed("Total cost", unit and shorten(unit, 24))
+    return axis_title("Total cost", cost_unit(problem))
 
 
-def draw_supplier_costs(problem: Json, result: Json) -> Drawing:
-    ranked = sorted(result["suppliers"], key=lambda design: design["total_cost"])
+def draw_supplier_costs(problem: Json, ranked: Sequence[Json]) -> Drawing:
     shown = ranked[:MOST_BARS]
     rows, reached = range(len(shown)), np.zeros(len(shown))
     with new_figure(bars_height(len(shown)) + 40) as figure:
@@ -62,8 +56,8 @@ def draw_supplier_costs(problem: Json, result: Json) -> Drawing:
         names = [
             f"{shorten(one['supplier'], 24)} ({one['required']} of {one['units']})" for one in shown
         ]
-        axes.set_yticks(rows, names, color=INK)
-        axes.set(xlim=(0, 1.16 * reached.max() or 1), ylim=(len(shown) - 0.4, -0.6))
+        name_rows(axes, names)
+        axes.set_xlim(0, 1.16 * reached.max() or 1)
         axes.grid(False, axis="y")
         plain_ticks(axes.xaxis, most=6)
         if reached.any():
@@ -73,13 +67,12 @@ def draw_supplier_costs(problem: Json, result: Json) -> Drawing:
     return Drawing([svg], f"Each supplier's best design, cheapest first.{cut}")
 
 
-def draw_cost_surface(problem: Json, result: Json) -> Drawing:
+def draw_cost_surface(problem: Json, ranked: Sequence[Json]) -> Drawing:
     if "units" in problem and "required" in problem:
         # The design is given, so show what more or fewer modules would do.
         problem = {**problem, "max_units": max(problem["units"], problem.get("max_units", 200))}
         del problem["units"]
     as_lines = "units" in problem or "required" in problem
-    ranked = sorted(result["suppliers"], key=lambda design: design["total_cost"])
     shown = ranked[: len(PALETTE) if as_lines else 4]
     surfaces = follow_up(problem, partial(_surfaces, shown))
     if surfaces is None:
@@ -115,10 +108,6 @@ def _surfaces(bests: Sequence[Json], problem: Any, control: Control) -> list[Sur
     return surfaces
 
 
-def _ring(axes: Axes, across: float, up: float, colour: str) -> None:
-    axes.plot([across], [up], "o", ms=12, mfc="none", mew=2.2, color=colour, clip_on=False)
-
-
 def _lines(
     surfaces: Sequence[Surface], bests: Sequence[Json], measure: str, *, over_units: bool
 ) -> str:
@@ -132,7 +121,7 @@ def _lines(
             name = f" {shorten(one.supplier, 22)}"
             line = "o-" if len(counts) <= _MOST_UNIT_COUNTS else "-"
             axes.plot(counts, one.total_cost.ravel(), line, ms=4, color=colour, label=name)
-            _ring(axes, best[field], best["total_cost"], colour)
+            draw_ring(axes, best[field], best["total_cost"], color=colour, ms=12, clip_on=False)
         least, most = min(one.total_cost.min() for one in surfaces), bests[-1]["total_cost"]
         top = min(axes.get_ylim()[1], max(_HEADROOM * least, 1.3 * most))
         if top > least:
@@ -154,7 +143,7 @@ def _maps(surfaces: Sequence[Surface], bests: Sequence[Json], measure: str) -> s
         for at, (one, best) in enumerate(zip(surfaces, bests, strict=True)):
             axes = figure.add_subplot(rows, columns, at + 1, xlabel="Modules (n)")
             draw_cells(axes, one.units, one.required, one.total_cost, edges, BLUES)
-            _ring(axes, best["units"], best["required"], ORANGE)
+            draw_ring(axes, best["units"], best["required"], ms=12, clip_on=False)
             axes.set_title(
                 f"{shorten(one.supplier, 54 // columns)}: {number(best['total_cost'], 4)}"
             )

@@ -8,11 +8,12 @@ from kofn.reports.plots.canvas import (
     MUTED,
     ORANGE,
     as_svg,
+    draw_target,
     new_figure,
     plain_ticks,
     top_legend,
 )
-from kofn.reports.plots.nines import label_nines, nines
+from kofn.reports.plots.nines import label_chances, label_nines, nines
 
 
 def draw_survival(curve: Sequence[tuple[float, float, float]]) -> Drawing:
@@ -51,15 +52,12 @@ def draw_windows(problem: Json, result: Json) -> Drawing:
         axes.axhline(no_slack[0], color=MUTED, linestyle="--", linewidth=1, label="With no slack")
         for field, value in problem.get("target", {}).items():
             target = heights([value if field == "unreliability" else 1 - value])
-            axes.axhline(target[0], color=MUTED, linestyle=":", linewidth=1.4, label="Target")
+            draw_target(axes, target[0])
         if result["window"] is not None:
             name = "Shortest window" if "target" in problem else "This window"
             here = heights([result["unreliability"]])
             axes.plot([result["window"]], here, "o", color=ORANGE, markersize=9, label=name)
         plain_ticks(axes.xaxis)
-        if on_nines:
-            label_nines(axes, "Reliability")
-        else:
-            plain_ticks(axes.yaxis)
+        label_chances(axes, "Reliability", on_nines)
         top_legend(figure)
         return Drawing([as_svg(figure)], "The chance of success in shorter and longer windows.")

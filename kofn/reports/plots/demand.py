@@ -7,10 +7,10 @@ from kofn.reports.pieces.system_tables import unit_counts
 from kofn.reports.plots.bars import MOST_BARS, bars_height
 from kofn.reports.plots.canvas import (
     BLUE,
-    INK,
     ORANGE,
     PALETTE,
     as_svg,
+    name_rows,
     new_figure,
     plain_ticks,
     shorten,
@@ -41,8 +41,7 @@ def draw_demand(system: Json, design: Sequence[Json]) -> Drawing:
             width = 0.7 + 1.8 * level.get("weight", 1) / heaviest
             name = None if rank else "Demand"
             axes.axvline(level["level"], color=ORANGE, linewidth=width, label=name)
-        axes.set_yticks(rows, [shorten(name, 34) for name in names], color=INK)
-        axes.set_ylim(len(names) - 0.4, -0.6)
+        name_rows(axes, [shorten(name, 34) for name in names])
         axes.grid(False, axis="y")
         plain_ticks(axes.xaxis)
         top_legend(figure)

@@ -7,11 +7,11 @@ from kofn.reports.pieces.wording import percent, term
 from kofn.reports.plots.bars import bars_height
 from kofn.reports.plots.canvas import (
     BLUE,
-    INK,
     MUTED,
     ORANGE,
     as_svg,
     draw_lines,
+    name_rows,
     new_figure,
     shorten,
     top_legend,
@@ -36,10 +36,9 @@ def draw_drivers(drivers: Sequence[Json], overall: float) -> Drawing:
         axes.plot(lows, rows, "o", color=BLUE, markersize=8, label="Input low")
         axes.plot(highs, rows, "D", color=ORANGE, markersize=7, label="Input high")
         axes.axvline(overall, color=MUTED, linestyle="--", linewidth=1, label="All runs")
-        names = axes.set_yticks(rows, [shorten(driver_name(driver), 40) for driver in drivers])
-        for tick, driver in zip(names, drivers, strict=True):
-            tick.label1.set(color=INK, weight="bold" if driver["significant"] else "normal")
-        axes.set_ylim(len(drivers) - 0.4, -0.6)
+        name_rows(axes, [shorten(driver_name(driver), 40) for driver in drivers])
+        for name, driver in zip(axes.get_yticklabels(), drivers, strict=True):
+            name.set_fontweight("bold" if driver["significant"] else "normal")
         axes.xaxis.set_major_formatter(lambda share, _: percent(round(share, 9)))
         top_legend(figure)
         svg = as_svg(figure)

@@ -17,9 +17,8 @@ from kofn.reports.plots.canvas import (
     PALE_BLUE,
     WIDTH,
     as_svg,
-    bare_axes,
     draw_lines,
-    new_figure,
+    new_board,
     shorten,
 )
 from kofn.reports.plots.fault_tree_layout import (
@@ -86,9 +85,7 @@ class _Sheet:
         self._wires: list[list[tuple[float, float]]] = []
 
     def svg(self, place: int | None) -> str:
-        height = _height(self._top) + 14
-        with new_figure(height, tidy=False) as figure:
-            axes = bare_axes(figure, 0, -10, WIDTH, height)
+        with new_board(0, -10, _height(self._top) + 14) as (figure, axes):
             self._branch(axes, self._top, (WIDTH - self._column * self._top.columns) / 2)
             draw_lines(axes, self._wires, color=MUTED, linewidth=1, zorder=1)
             if place:

@@ -14,19 +14,21 @@ from kofn.reports.pieces.common import figure_cell, units_of
 from kofn.reports.pieces.follow_up import SECONDS, follow_up
 from kofn.reports.pieces.summary import Drawing, Json, Table, cell_text
 from kofn.reports.pieces.system_tables import counts_units, design_table, measure_of, used_by
-from kofn.reports.pieces.wording import amounts, count, headed, label, number, series
+from kofn.reports.pieces.wording import amounts, count, label, number, series
 from kofn.reports.plots.canvas import (
     BLUE,
     MUTED,
-    ORANGE,
     PICKABLE,
     as_svg,
+    axis_title,
+    draw_ring,
+    draw_target,
     new_figure,
     plain_ticks,
     shorten,
     top_legend,
 )
-from kofn.reports.plots.nines import label_nines, nines
+from kofn.reports.plots.nines import label_chances, nines
 from kofn.systems.spec.system import COMPLEMENTS
 
 if TYPE_CHECKING:
@@ -78,9 +80,8 @@ def heights_of(points: Sequence[Json], index: str) -> tuple[Floats, bool]:
     return np.array([point[index] for point in points]), False
 
 
-def axis_title(problem: Json, resource: str) -> str:
-    unit = units_of(problem).get(resource)
-    return headed(shorten(resource, 60), unit and shorten(unit, 24))
+def resource_title(problem: Json, resource: str) -> str:
+    return axis_title(shorten(resource, 60), units_of(problem).get(resource))
 
 
 def _solve_for(problem: Json, chosen: Json, resource: str, index: str) -> Json | None:
@@ -101,19 +102,14 @@ def _draw(
     spent = np.array([used_by(point, resource) for point in points])
     heights, on_nines = heights_of(points, index)
     with new_figure(340) as figure:
-        axes = figure.add_subplot(xlabel=axis_title(problem, resource), ylabel=label(index))
+        axes = figure.add_subplot(xlabel=resource_title(problem, resource), ylabel=label(index))
         axes.step(spent[:-1], heights[:-1], where="post", color=BLUE, linewidth=1.2)
         size = 5.5 if len(marked) < 50 else 3
         axes.plot(spent[marked], heights[marked], "o", color=BLUE, markersize=size, gid=PICKABLE)
-        axes.plot(
-            spent[-1:], heights[-1:], "o", color=ORANGE, label=name, ms=13, mfc="none", mew=2.2
-        )
+        draw_ring(axes, spent[-1], heights[-1], label=name)
         _draw_limits(axes, problem, spent, resource, on_nines)
         plain_ticks(axes.xaxis, whole=counts_units(problem, resource))
-        if on_nines:
-            label_nines(axes, label(index))
-        else:
-            plain_ticks(axes.yaxis)
+        label_chances(axes, label(index), on_nines)
         top_legend(figure)
         return as_svg(figure)
 
@@ -129,8 +125,7 @@ def _draw_limits(axes: Axes, problem: Json, spent: Floats, resource: str, on_nin
         fails = value if field in COMPLEMENTS.values() else 1 - value
         level = 1 - value if field in COMPLEMENTS.values() else value
         if fails > 0 or not on_nines:
-            height = nines([fails])[0] if on_nines else level
-            axes.axhline(height, color=MUTED, linestyle=":", linewidth=1.4, label="Target")
+            draw_target(axes, nines([fails])[0] if on_nines else level)
 
 
 def point_table(problem: Json, point: Json, chosen: Json, index: str) -> Table:

@@ -8,15 +8,15 @@ from kofn.reports.pieces.system_tables import counts_units, measure_of, used_by
 from kofn.reports.pieces.wording import label, series
 from kofn.reports.plots.canvas import (
     INK,
-    ORANGE,
     PICKABLE,
     as_svg,
+    draw_ring,
     new_figure,
     plain_ticks,
     top_legend,
 )
-from kofn.reports.plots.frontier import axis_title, heights_of, most_markers, point_table
-from kofn.reports.plots.nines import label_nines
+from kofn.reports.plots.frontier import heights_of, most_markers, point_table, resource_title
+from kofn.reports.plots.nines import label_chances
 
 _CELLS = 160
 _SHADES = 12
@@ -29,14 +29,12 @@ def draw_frontier_map(problem: Json, result: Json, resources: list[str], index: 
         [[used_by(point, name) for name in resources] for point in [*frontier, chosen]]
     )
     heights, on_nines = heights_of(frontier, index)
-    low, width = (
-        spent.min(axis=0),
-        np.maximum(np.ptp(spent, axis=0), 0.01 * spent.max(axis=0) + 1e-9),
-    )
+    low = spent.min(axis=0)
+    width = np.maximum(np.ptp(spent, axis=0), 0.01 * spent.max(axis=0) + 1e-9)
     edges = low + width * np.linspace(-_MARGIN, 1 + _MARGIN, _CELLS)[:, None]
     marked = _far_apart((spent[:-1] - low) / width, most_markers(chosen))
     with new_figure(420) as figure:
-        titles = [axis_title(problem, name) for name in resources]
+        titles = [resource_title(problem, name) for name in resources]
         axes = figure.add_subplot(xlabel=titles[0], ylabel=titles[1])
         shades = np.linspace(
             heights.min(), heights.max() + 1e-9 * abs(heights.max()) + 1e-300, _SHADES + 1
@@ -47,13 +45,10 @@ def draw_frontier_map(problem: Json, result: Json, resources: list[str], index: 
         scale.ax.grid(False)
         axes.plot(*spent[marked].T, "o", color=INK, mec="white", mew=0.6, ms=4.5, gid=PICKABLE)
         name = "Chosen design" if result["design"] else "Nearest attainable"
-        axes.plot(*spent[-1:].T, "o", color=ORANGE, label=name, ms=13, mfc="none", mew=2.2)
+        draw_ring(axes, *spent[-1], label=name)
         for axis, resource in zip((axes.xaxis, axes.yaxis), resources, strict=True):
             plain_ticks(axis, whole=counts_units(problem, resource))
-        if on_nines:
-            label_nines(scale.ax, label(index))
-        else:
-            plain_ticks(scale.ax.yaxis)
+        label_chances(scale.ax, label(index), on_nines)
         top_legend(figure)
         svg = as_svg(figure)
     both = series(measure_of(problem, name) for name in resources)

@@ -13,14 +13,14 @@ from kofn.reports.pieces.common import purchase_unit
 from kofn.reports.pieces.follow_up import follow_up
 from kofn.reports.pieces.plant import COST_PARTS
 from kofn.reports.pieces.summary import Drawing, Fact, Json, Table
-from kofn.reports.pieces.wording import headed, label, number
+from kofn.reports.pieces.wording import label, number
 from kofn.reports.plots.canvas import (
     INK,
     PALETTE,
     as_svg,
+    axis_title,
     new_figure,
     plain_ticks,
-    shorten,
     top_legend,
 )
 from kofn.reports.plots.frontier import frontier_problem
@@ -83,8 +83,7 @@ def _cheaper_and_dearer(
 def _draw(bars: Sequence[_Bar], marked: int, unit: str | None) -> str:
     places, reached = range(len(bars)), np.zeros(len(bars))
     with new_figure(340) as figure:
-        measure = headed("Life-cycle cost", unit and shorten(unit, 24))
-        axes = figure.add_subplot(xlabel="Units in all", ylabel=measure)
+        axes = figure.add_subplot(xlabel="Units in all", ylabel=axis_title("Life-cycle cost", unit))
         for part, colour in zip(COST_PARTS, PALETTE, strict=False):
             heights = np.array([bar.cost[part] for bar in bars])
             axes.bar(places, heights, 0.7, reached, color=colour, label=label(part))

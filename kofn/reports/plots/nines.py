@@ -10,6 +10,7 @@ import numpy as np
 
 from kofn.numerics.arrays import Floats
 from kofn.reports.pieces.wording import Chance
+from kofn.reports.plots.canvas import plain_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +32,14 @@ def label_nines(axes: Axes, name: str) -> None:
     axes.set_yticks(nines(complements), labels)
     axes.set_ylim(low, high)
     axes.set_ylabel(f"{name} (scale of nines)")
+
+
+def label_chances(axes: Axes, name: str, on_nines: bool) -> None:
+    """Label the y axis of a plot that may be on either scale."""
+    if on_nines:
+        label_nines(axes, name)
+    else:
+        plain_ticks(axes.yaxis)
 
 
 def _round_complements(low: float, high: float) -> list[float]:

@@ -18,9 +18,8 @@ from kofn.reports.plots.canvas import (
     PALETTE,
     WIDTH,
     as_svg,
-    bare_axes,
     draw_lines,
-    new_figure,
+    new_board,
     shorten,
 )
 
@@ -49,8 +48,7 @@ def draw_polygons(result: Json) -> Drawing:
         lengths = np.array([design[at]["units"] for at in rays]) * _RADIUS / most
         return _closed(directions * lengths[:, None])
 
-    with new_figure(_HEIGHT, tidy=False) as figure:
-        axes = bare_axes(figure, -WIDTH / 2, -_HEIGHT / 2, WIDTH, _HEIGHT)
+    with new_board(-WIDTH / 2, -_HEIGHT / 2, _HEIGHT) as (figure, axes):
         _draw_web(axes, directions, [spreads[at]["name"] for at in rays], most)
         for rank, rival in enumerate(rivals):
             weight = rival["share"] / rivals[0]["share"]

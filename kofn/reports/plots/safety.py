@@ -11,12 +11,13 @@ from kofn.reports.plots.canvas import (
     BLUE,
     INK,
     MUTED,
-    ORANGE,
     PALE_BLUE,
     WIDTH,
     as_svg,
-    bare_axes,
     draw_lines,
+    draw_ring,
+    draw_target,
+    new_board,
     new_figure,
     plain_ticks,
     shorten,
@@ -42,8 +43,7 @@ def draw_votes(design: Sequence[Json]) -> Drawing:
 
 def _row_of_votes(groups: Sequence[Json]) -> str:
     half, step = _CHANNEL_HEIGHT * max(group["units"] for group in groups) / 2, WIDTH / _IN_A_ROW
-    with new_figure(2 * half + 80, tidy=False) as figure:
-        axes = bare_axes(figure, 0, -half - 30, WIDTH, 2 * half + 80)
+    with new_board(0, -half - 30, 2 * half + 80) as (figure, axes):
         lines = []
         for place, group in enumerate(groups):
             left, count = place * step, group["units"]
@@ -83,7 +83,7 @@ def _band_scale(axes: Axes, measure: str, value: float, target: float | None) ->
         name = f"SIL {level} band" if level else "No band"
         axes.text((low * high) ** 0.5, 0.76, name, ha="center", va="center", size=10)
     shown = min(max(value, edges[-1]), edges[0])
-    axes.plot([shown], [0.3], "o", ms=11, mfc="none", mew=2.2, color=ORANGE, clip_on=False)
+    draw_ring(axes, shown, 0.3, ms=11, clip_on=False)
     if target:
         axes.axvline(target, ymax=0.6, color=INK, linestyle=":")
     axes.set_xticks(tops, [number(top) for top in tops])
@@ -103,11 +103,9 @@ def draw_trade_off(
     with new_figure(300) as figure:
         axes = figure.add_subplot(xlabel=titles[0], ylabel=titles[1])
         axes.step(costs, figures, "o-", where="post", color=BLUE, linewidth=1.2, markersize=5)
-        axes.plot(
-            *points[marked], "o", color=ORANGE, ms=13, mfc="none", mew=2.2, label="This design"
-        )
+        draw_ring(axes, *points[marked], label="This design")
         if target:
-            axes.axhline(target, color=MUTED, linestyle=":", linewidth=1.4, label="Target")
+            draw_target(axes, target)
         if max(figures) > 20 * min(figures) > 0:
             axes.set_yscale("log")
             axes.minorticks_off()

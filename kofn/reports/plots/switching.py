@@ -1,15 +1,8 @@
 """How many units are switched on in each period, and what that gains."""
 
 from kofn.reports.pieces.summary import Drawing, Json
-from kofn.reports.plots.canvas import (
-    BLUE,
-    MUTED,
-    PALETTE,
-    as_svg,
-    new_figure,
-    plain_ticks,
-)
-from kofn.reports.plots.nines import label_nines, nines
+from kofn.reports.plots.canvas import BLUE, MUTED, PALETTE, as_svg, new_figure, plain_ticks
+from kofn.reports.plots.nines import label_chances, nines
 
 
 def draw_switching(result: Json) -> Drawing:
@@ -19,17 +12,17 @@ def draw_switching(result: Json) -> Drawing:
         return [period[field] for period in periods]
 
     starts, ends = column("start"), column("end")
-    bars = {"width": [end - start for start, end in zip(starts, ends, strict=True)]}
-    bars_style = {"align": "edge", "edgecolor": "white", "linewidth": 0.8}
+    widths = [end - start for start, end in zip(starts, ends, strict=True)]
+    style = {"width": widths, "align": "edge", "edgecolor": "white", "linewidth": 0.8}
     added = column("mean_switched_on")
     carried = [running - new for running, new in zip(column("mean_running"), added, strict=True)]
     on_nines = all(column("unreliability")) and min(column("unreliability")) < 0.1
     with new_figure(440) as figure:
         units, chance = figure.subplots(2, sharex=True)
-        units.bar(starts, added, color=BLUE, label="Switched on", **bars, **bars_style)
+        units.bar(starts, added, color=BLUE, label="Switched on", **style)
         if max(carried) > 1e-9:
-            style = {"color": PALETTE[4], "label": "Still running (mean)", **bars, **bars_style}
-            units.bar(starts, carried, bottom=added, **style)
+            name = "Still running (mean)"
+            units.bar(starts, carried, bottom=added, color=PALETTE[4], label=name, **style)
         units.set_ylabel("Units")
         units.margins(y=0.05)
         plain_ticks(units.yaxis, whole=True)
@@ -44,10 +37,7 @@ def draw_switching(result: Json) -> Drawing:
             )
         chance.set(xlabel="Time", ylabel="Reliability")
         plain_ticks(chance.xaxis)
-        if on_nines:
-            label_nines(chance, "Reliability")
-        else:
-            plain_ticks(chance.yaxis)
+        label_chances(chance, "Reliability", on_nines)
         for axes in units, chance:
             axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
         figure.align_ylabels()

@@ -61,10 +61,10 @@ _IN_COST_UNITS = (
 
 def summarize(problem: Json, result: Json) -> Summary:
     best, compared = result["best"], len(result["suppliers"]) > 1
-    plots = [Plot("Total cost over n and k", partial(draw_cost_surface, problem, result))]
-    if compared:
-        plots.insert(0, Plot("Suppliers compared", partial(draw_supplier_costs, problem, result)))
     ranked = sorted(result["suppliers"], key=lambda design: design["total_cost"])
+    plots = [Plot("Total cost over n and k", partial(draw_cost_surface, problem, ranked))]
+    if compared:
+        plots.insert(0, Plot("Suppliers compared", partial(draw_supplier_costs, problem, ranked)))
     unit = cost_unit(problem)
     units = dict.fromkeys(_IN_COST_UNITS, unit)
     suppliers = given_columns(problem["suppliers"], _SUPPLIER_FIELDS, units)
