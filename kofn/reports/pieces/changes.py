@@ -97,7 +97,7 @@ def change_text(before: Measure | None, after: Measure | None) -> str | None:
     return f"{size or percent((high - low) / before.value)} {way}"
 
 
-def change_phrase(before: Candidate, after: Candidate, lead: str | None = None) -> str:
+def change_phrase(before: Candidate, after: Candidate, lead: str | None) -> str:
     """What changes, what it costs and what it buys. `lead` starts the leading figure's name."""
     old, new = measures(before), measures(after)
     changes = {name: text for name in new if (text := change_text(old.get(name), new[name]))}

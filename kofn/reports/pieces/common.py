@@ -21,6 +21,7 @@ from kofn.systems.spec.system import COMPLEMENTS, LIFE_CYCLE_COST, Index
 INDICES: tuple[str, ...] = get_args(Index)
 FIGURES = tuple(field for index in INDICES for field in (index, COMPLEMENTS.get(index)) if field)
 """Every index, each probability followed by its complement."""
+EXACT = Proof("Exact", "good", "The figures are computed from the model, not sampled.")
 
 _OPPOSITES = COMPLEMENTS | {complement: index for index, complement in COMPLEMENTS.items()}
 
@@ -140,13 +141,6 @@ def target_text(target: Json) -> str:
     )
 
 
-def ceiling_text(index: str, bound: float | None) -> str:
-    """What a bound on an index rules out. Nothing, if it is a probability that rounds to 1."""
-    if bound is None or (index in COMPLEMENTS and bound >= 1):
-        return ""
-    return f"{term(index)} above {cell_text(Chance(bound) if index in COMPLEMENTS else bound)}"
-
-
 def search_proof(result: Json, rival: str, bound: str = "") -> Proof:
     """What a search's status means. `rival` is what an optimum rules out, as in 'is cheaper'."""
     match result["status"]:
@@ -163,3 +157,12 @@ def search_proof(result: Json, rival: str, bound: str = "") -> Proof:
     if (gap := result.get("gap")) is not None:
         detail += f" The gap is {percent(gap)}."
     return Proof("Not proved optimal", "caution", detail)
+
+
+def highest_proof(result: Json, index: str) -> Proof:
+    """The same for a search that maximises. A probability that rounds to 1 is no bound."""
+    bound, ceiling = result["bound"], ""
+    if bound is not None and (index not in COMPLEMENTS or bound < 1):
+        figure = Chance(bound) if index in COMPLEMENTS else bound
+        ceiling = f"{term(index)} above {cell_text(figure)}"
+    return search_proof(result, f"has a higher {term(index)}", ceiling)

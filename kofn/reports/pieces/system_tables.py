@@ -15,6 +15,7 @@ from kofn.reports.pieces.common import (
     names_resource,
     units_of,
 )
+from kofn.reports.pieces.plant import life_cycle_settings
 from kofn.reports.pieces.summary import Column, Fact, Json, Table
 from kofn.reports.pieces.wording import count, headed, label, quantity, series
 from kofn.systems.costs import Lot, resources_of
@@ -202,14 +203,16 @@ def _states_text(states: Sequence[Json] | None) -> str | None:
     )
 
 
-def performance_settings(system: Json) -> list[Fact]:
+def system_settings(system: Json) -> list[Fact]:
     performance = system.get("performance", {})
     demand = [
         f"{given(level['level'])} (weight {given(level.get('weight', 1))})"
         for level in performance.get("demand", ())
     ]
     return [
+        *given_facts(system, ["mission_time"], {"mission_time": "h"}),
         Fact("Demand levels", series(demand, most=24) or None),
         Fact("Performance with 0, 1, 2, … outputs lost", given(performance.get("levels"))),
         *given_facts(performance, ["required_level"]),
+        *life_cycle_settings(system),
     ]

@@ -118,7 +118,7 @@ def fanning_out(parts: Sequence[Sketch]) -> Sketch:
     return whole
 
 
-def in_parallel(parts: Sequence[Sketch], needed: int = 1) -> Sketch:
+def in_parallel(parts: Sequence[Sketch], needed: int) -> Sketch:
     """One above another, between two buses. A voter shows that more than one is needed."""
     whole, tops = _stacked(parts, centred=True)
     bus = whole.width + _LEAD

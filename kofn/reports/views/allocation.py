@@ -9,30 +9,25 @@ from kofn.reports.pieces.common import (
     INDICES,
     amount_fact,
     by_life_cycle,
-    ceiling_text,
     cost_unit,
     figure_facts,
-    given_facts,
+    given,
+    highest_proof,
     index_facts,
     index_phrase,
     search_proof,
     target_text,
     units_of,
 )
-from kofn.reports.pieces.plant import (
-    life_cycle_facts,
-    life_cycle_settings,
-    outage_facts,
-    outage_phrase,
-)
+from kofn.reports.pieces.plant import life_cycle_facts, outage_facts, outage_phrase
 from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table
 from kofn.reports.pieces.system_tables import (
     counts_units,
     design_table,
     measure_of,
     parts_table,
-    performance_settings,
     resource_facts,
+    system_settings,
     units_phrase,
     used_by,
 )
@@ -80,11 +75,10 @@ def summarize(problem: Json, result: Json) -> Summary:
             *index_facts(result),
             *resource_facts(problem, result),
         ]
-    if found and "failure_loss" in problem:
-        facts.append(amount_fact("Expected loss", result.get("expected_loss"), cost_unit(problem)))
-        facts.append(
-            amount_fact("Total with expected loss", result["objective"], cost_unit(problem))
-        )
+        if "failure_loss" in problem:
+            unit = cost_unit(problem)
+            facts.append(amount_fact("Expected loss", result.get("expected_loss"), unit))
+            facts.append(amount_fact("Total with expected loss", result["objective"], unit))
     return Summary(
         title="Redundancy allocation",
         answer=_answer(problem, result, index),
@@ -164,9 +158,9 @@ def _minimised(problem: Json) -> str:
 def _proof(problem: Json, result: Json, index: str) -> Proof:
     if result["status"] == "optimal" and NOTHING_TO_CHOOSE in result["warnings"]:
         return Proof("Nothing to choose", "caution", "The problem allows this design alone.")
-    bound = result["bound"]
     if "maximize" in problem:
-        return search_proof(result, f"has a higher {term(index)}", ceiling_text(index, bound))
+        return highest_proof(result, index)
+    bound = result["bound"]
     if _seeks_fewest_units(problem):
         floor = "" if bound is None else f"fewer than {number(bound)} units"
         return search_proof(result, "has fewer units", floor)
@@ -185,13 +179,8 @@ def _settings(problem: Json) -> list[Fact]:
         Fact("Goal", goal),
         Fact("Target", target_text(problem["target"]) if "target" in problem else None),
         Fact("Budgets", amounts(problem.get("budgets", {}), units_of(problem)) or None),
-        *given_facts(
-            problem,
-            ["failure_loss", "mission_time"],
-            {"failure_loss": cost_unit(problem), "mission_time": "h"},
-        ),
-        *performance_settings(problem),
-        *life_cycle_settings(problem),
+        amount_fact("Failure loss", given(problem.get("failure_loss")), cost_unit(problem)),
+        *system_settings(problem),
         Fact("Method", problem.get("method", "auto")),
     ]
 

@@ -3,13 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from kofn.reports.pieces.common import (
-    ceiling_text,
-    figure_cell,
-    figure_facts,
-    given_facts,
-    search_proof,
-)
+from kofn.reports.pieces.common import figure_cell, figure_facts, given_facts, highest_proof
 from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table, cell_text
 from kofn.reports.pieces.wording import Chance, count, label, series, term
 from kofn.reports.plots.switching import draw_switching
@@ -56,7 +50,7 @@ def _answer(problem: Json, result: Json, index: str) -> str:
 def _proof(problem: Json, result: Json, index: str) -> Proof:
     if "schedule" in problem and "periods" in problem:
         return Proof("Exact", "good", "The schedule was given; it is evaluated, not optimised.")
-    return search_proof(result, f"has a higher {term(index)}", ceiling_text(index, result["bound"]))
+    return highest_proof(result, index)
 
 
 def _periods_table(result: Json) -> Table:

@@ -5,25 +5,20 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from kofn.reports.pieces.common import (
+    EXACT,
     INDICES,
     amount_fact,
-    given_facts,
     index_facts,
     index_phrase,
     units_of,
 )
-from kofn.reports.pieces.plant import (
-    life_cycle_facts,
-    life_cycle_settings,
-    outage_facts,
-    outage_phrase,
-)
+from kofn.reports.pieces.plant import life_cycle_facts, outage_facts, outage_phrase
 from kofn.reports.pieces.summary import Cell, Fact, Json, Plot, Proof, Summary, Table
 from kofn.reports.pieces.system_tables import (
     design_table,
     parts_table,
-    performance_settings,
     resource_facts,
+    system_settings,
 )
 from kofn.reports.pieces.wording import Chance, Given, amounts, mission_text, number, series
 from kofn.reports.plots.curves import draw_survival
@@ -50,11 +45,7 @@ def summarize(problem: Json, result: Json) -> Summary:
         design=design_table("Design", problem, result),
         tables=list(_further_tables(problem, result)),
         plots=plots,
-        settings=[
-            *given_facts(problem, ["mission_time"], {"mission_time": "h"}),
-            *performance_settings(problem),
-            *life_cycle_settings(problem),
-        ],
+        settings=system_settings(problem),
         inputs=[parts_table(problem)],
         assumptions=system_assumptions(problem, result),
         exports=tree_export(problem, result),
@@ -92,7 +83,7 @@ def headline(problem: Json, result: Json) -> str:
 
 def _proof(result: Json) -> Proof:
     if result.get("exact", True):
-        return Proof("Exact", "good", "The figures are computed from the model, not sampled.")
+        return EXACT
     detail = (
         "The structure is too large to solve exactly, so this is a seeded Monte Carlo estimate."
     )

@@ -60,11 +60,10 @@ def summarize(problem: Json, result: Json) -> Summary:
     found = result["design"] is not None
     shown = result if found else result.get("nearest")
     measure, target = _measure(problem), problem.get("target", {})
-    proof = search_proof(result, "costs less" if target else "has a lower PFD")
     return Summary(
         title="Safety function",
         answer=_answer(problem, result),
-        proof=proof,
+        proof=search_proof(result, "costs less" if target else "has a lower PFD"),
         facts=_facts(problem, result) if found else [],
         design=_design_table(problem, shown, found) if shown else None,
         tables=list(_working(problem, shown)) if shown else [],
@@ -99,14 +98,14 @@ def _band_text(level: int) -> str:
     return f"the SIL {level} band" if level else "no SIL band"
 
 
-def _plan(design: Sequence[Json], most: int = 6) -> str:
+def _plan(design: Sequence[Json]) -> str:
     return series(
         (
             f"{one['vote']} {one['name']} ({one['choice'] + ', ' if 'choice' in one else ''}"
             f"tested {every(one['test_interval'])})"
             for one in design
         ),
-        most,
+        most=6,
     )
 
 

@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
-from kofn.reports.pieces.common import figure_cell, figure_facts, given, given_facts, target_text
+from kofn.reports.pieces.common import (
+    EXACT,
+    figure_cell,
+    figure_facts,
+    given,
+    given_facts,
+    target_text,
+)
 from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table
 from kofn.reports.pieces.wording import Chance, number, sentence
 from kofn.reports.plots.curves import draw_windows
@@ -64,7 +71,7 @@ def _proof(result: Json) -> Proof:
             return Proof("Proved optimal", "good", "No shorter window meets the target.")
         case "infeasible":
             return Proof("Proved impossible", "bad", "No window meets the target.")
-    return Proof("Exact", "good", "The figures are computed from the model, not sampled.")
+    return EXACT
 
 
 def _windows_table(curve: list[Json]) -> Table:

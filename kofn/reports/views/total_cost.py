@@ -1,6 +1,7 @@
 """The view of a total-cost problem."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from functools import partial
 
 from kofn.core.resource_units import with_unit
@@ -16,6 +17,7 @@ from kofn.reports.pieces.common import (
 from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table
 from kofn.reports.pieces.wording import Chance, headed, label, percent, quantity, series
 from kofn.reports.plots.costs import COST_PARTS, draw_cost_surface, draw_supplier_costs
+from kofn.total_cost.spec import Supplier
 
 _MODELS = {
     1: "k is fixed, and output below full is a failure",
@@ -36,19 +38,7 @@ _SETTINGS = (
     "units",
     "max_units",
 )
-_SUPPLIER_FIELDS = (
-    "name",
-    "reliability",
-    "failure_rate",
-    "mtbf",
-    "module_cost",
-    "full_size_cost",
-    "cost_exponent",
-    "cost_factors",
-    "launch_cost",
-    "launch_exponent",
-    "launch_factors",
-)
+_SUPPLIER_FIELDS = [field.name for field in fields(Supplier)]
 _IN_COST_UNITS = (
     "failure_loss",
     "critical_loss",
