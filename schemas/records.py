@@ -4,7 +4,7 @@ Marshmallow runs its own loop and hooks over a schema's fields. What is nested i
 read by its rule in one go, since a problem may hold 20,000 subsystems.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import islice
 from typing import Any, ClassVar, TypeVar, cast
@@ -67,7 +67,8 @@ class RecordSchema(Schema):
             one.is_required and one.attribute not in values for one in self.rule.fields.values()
         ):
             return values
-        own = {name: values[name] for name in values if name in self._attributes()}
+        declared = vars(self.rule.record_type)["__dataclass_fields__"]
+        own = {name: values[name] for name in values if name in declared}
         return assemble(self.rule.record_type, own)
 
     def handle_error(self, error: ValidationError, data: Any, **kwargs: Any) -> None:
@@ -78,10 +79,6 @@ class RecordSchema(Schema):
                 messages[key] = [self.rule.unknown(key)]
             elif messages[key] == [self.error_messages["type"]]:
                 messages[key] = [f"the document is {show(data)}, but must be an object"]
-
-    def _attributes(self) -> Mapping[str, Any]:
-        declared: Mapping[str, Any] = vars(self.rule.record_type)["__dataclass_fields__"]
-        return declared
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from functools import partial
 
 from rich import box
 from rich.console import Console
@@ -19,23 +20,19 @@ _ASCII = str.maketrans(
     {"−": "-", "×": "x", "≈": "~", "±": "+/-", "–": "-", "…": "...", "─": "-", "β": "beta"}
     | dict.fromkeys("“”", '"')
 )
+# A user's text stays text.
+_plain_console = partial(Console, markup=False, emoji=False, highlight=False)
 
 
 def print_summary(summary: Summary) -> None:
     """Write the answer, its figures, the design, the proof status and any warnings to stdout."""
-    _write(_rendered(summary, Console(markup=False, emoji=False, highlight=False)))
+    _write(_rendered(summary, _plain_console()))
 
 
 def summary_text(summary: Summary) -> str:
     """What `print_summary` writes to a file or a pipe."""
-    console = Console(
-        file=io.StringIO(),
-        force_terminal=False,
-        force_jupyter=False,
-        color_system=None,
-        markup=False,
-        emoji=False,
-        highlight=False,
+    console = _plain_console(
+        file=io.StringIO(), force_terminal=False, force_jupyter=False, color_system=None
     )
     return _rendered(summary, console).rstrip("\n")
 

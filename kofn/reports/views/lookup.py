@@ -26,12 +26,9 @@ def summarize(problem: Json, result: Json) -> Summary:
 def headline(problem: Json, result: Json) -> str:
     """The summary's answer. A view whose tables may be long gives it without them."""
     module = f"{__package__}.{problem['kind']}"
-    quick = find_spec(module) and getattr(import_module(module), "headline", None)
-    return (
-        printable(quick(without_nulls(problem), result))
-        if quick
-        else summarize(problem, result).answer
-    )
+    if quick := find_spec(module) and getattr(import_module(module), "headline", None):
+        return printable(quick(without_nulls(problem), result))
+    return summarize(problem, result).answer
 
 
 def summarize_job(job: Json) -> Summary:

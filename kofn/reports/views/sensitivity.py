@@ -1,10 +1,10 @@
 """The view of a sensitivity study."""
 
-import dataclasses
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
-from kofn.reports.pieces.summary import Drawing, Fact, Json, Plot, Proof, Summary, Table
+from kofn.reports.pieces.summary import Drawing, Fact, Json, Plot, Proof, Summary
 from kofn.reports.pieces.wording import count, percent
 from kofn.reports.plots.bars import ranked_bars
 from kofn.reports.plots.drivers import draw_drivers
@@ -25,13 +25,14 @@ _LONGEST_BAR_NAME = 32
 
 def summarize(problem: Json, result: Json) -> Summary:
     nominal = summarize_any(problem["problem"], result["nominal"])
+    design = nominal.design
     confidence = problem.get("confidence")
     return Summary(
         title="Sensitivity study",
         answer=advice(problem, result),
         proof=_proof(problem, result, nominal.proof),
         facts=_facts(result),
-        design=nominal.design and _retitled(nominal.design),
+        design=design and replace(design, title=f"{design.title}, for the data as given"),
         tables=[table for table in study_tables(problem["problem"], result) if table.rows],
         plots=[*_plots(result), *nominal.plots],
         settings=[
@@ -51,10 +52,6 @@ def summarize(problem: Json, result: Json) -> Summary:
             *nominal.assumptions,
         ],
     )
-
-
-def _retitled(design: Table) -> Table:
-    return dataclasses.replace(design, title=f"{design.title}, for the data as given")
 
 
 def _proof(problem: Json, result: Json, nominal: Proof) -> Proof:

@@ -89,9 +89,8 @@ def _has_logic(system: Json) -> bool:
 
 
 def _fault_tree(system: Json, point: Json, complement: str | None) -> Drawing:
-    return replace(
-        draw_fault_tree(system, point["design"], complement), table=_cut_sets_of(system, point)[1]
-    )
+    _, table = _cut_sets_of(system, point)
+    return replace(draw_fault_tree(system, point["design"], complement), table=table)
 
 
 def _written_out(system: Json) -> Json | None:
@@ -123,9 +122,8 @@ def _cut_sets_of(system: Json, point: Json) -> tuple[Sequence[Sequence[str]] | N
     if "cut_sets" in point or not _has_logic(system) or not (found := follow_up(system, _cut_sets)):
         return point.get("cut_sets"), None
     cut_sets, missing = found
-    return cut_sets, cut_set_table(
-        cut_sets, point["design"], _CUT_SET_ORDER, missing
-    ) if cut_sets else None
+    table = cut_set_table(cut_sets, point["design"], _CUT_SET_ORDER, missing) if cut_sets else None
+    return cut_sets, table
 
 
 def _diagram(system: Json, point: Json) -> Drawing:
