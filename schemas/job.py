@@ -8,6 +8,7 @@ from marshmallow import ValidationError, validates
 
 from kofn.core.limits import Length, Name, Range
 from kofn.formats.jobs import WebhookUrl, job_rule
+from kofn.reports.views.comparison import MOST_COMPARED
 from schemas.job_documents import JobStatus
 from schemas.records import schema_for
 
@@ -58,6 +59,6 @@ class JobQuery:
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonQuery:
-    job: Annotated[Sequence[Annotated[str, Length(1, 100)]], Length(1, 12)]
+    job: Annotated[Sequence[Annotated[str, Length(1, 100)]], Length(1, MOST_COMPARED)]
     """A job's id, once for each job. Each is set against the first. One allocation alone is set
     against the design as it stands."""

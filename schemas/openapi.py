@@ -4,13 +4,11 @@ from typing import Any
 
 from apispec import APISpec
 
-from kofn.formats.examples import example_jobs
 from kofn.formats.jobs import JobOptions, problem_rule
-from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import PartsList
 from kofn.kinds import KINDS
 from kofn.version import VERSION
-from schemas.job import BatchRequest, ComparisonQuery, JobQuery
+from schemas.job import BatchRequest
 from schemas.job_documents import (
     Batch,
     ErrorDocument,
@@ -20,7 +18,7 @@ from schemas.job_documents import (
     Validation,
     WebhookSecret,
 )
-from schemas.json_schema import Components, JsonObject, reference, tagged_union
+from schemas.json_schema import Components, reference, tagged_union
 from schemas.openapi_routes import routes, webhooks
 
 _INTRODUCTION = """How much redundancy, and where? Submit a problem as a job, then poll for its \
@@ -43,18 +41,7 @@ def openapi_document() -> dict[str, Any]:
     ):
         components.record(record_type, written=True)
     components.schemas["JobRow"]["properties"]["result"] = {"type": ["object", "null"]}
-    paths = routes(
-        examples={
-            name: {
-                "summary": example_jobs()[kind.example_name]["metadata"]["title"],
-                "value": example_jobs()[kind.example_name],
-            }
-            for name, kind in KINDS.items()
-        },
-        list_query=_query(components, JobQuery),
-        import_query=_query(components, ReadOptions),
-        comparison_query=_query(components, ComparisonQuery),
-    )
+    paths = routes(components)
 
     spec = APISpec(
         "kofn",
@@ -104,17 +91,3 @@ def _add_job(components: Components) -> None:
     components.record(JobSummary, written=True)
     summary = components.schemas["JobSummary"]["properties"]
     summary["status"] = components.add("JobStatus", summary["status"])
-
-
-def _query(components: Components, record_type: type) -> list[JsonObject]:
-    parameters = []
-    for name, schema in components.inline(record_type, written=False)["properties"].items():
-        description = schema.pop("description")
-        # A query parameter is given or left out, and is never null.
-        schema = schema.get("anyOf", [schema])[0]
-        if isinstance(schema["type"], list):
-            schema["type"] = schema["type"][0]
-        parameters.append(
-            {"name": name, "in": "query", "description": description, "schema": schema}
-        )
-    return parameters

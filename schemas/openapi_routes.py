@@ -2,8 +2,12 @@
 
 from collections.abc import Sequence
 
+from kofn.formats.examples import example_jobs
 from kofn.formats.jobs import LONGEST_JOB_SECONDS
-from schemas.json_schema import JsonObject, reference
+from kofn.formats.parts_lists.options import ReadOptions
+from kofn.kinds import KINDS
+from schemas.job import ComparisonQuery, JobQuery
+from schemas.json_schema import Components, JsonObject, reference
 
 _ERRORS = {
     400: "The request cannot be read.",
@@ -36,23 +40,18 @@ _IDEMPOTENCY_KEY = {
 }
 
 
-def routes(
-    examples: JsonObject,
-    list_query: Sequence[JsonObject],
-    import_query: Sequence[JsonObject],
-    comparison_query: Sequence[JsonObject],
-) -> dict[str, JsonObject]:
+def routes(components: Components) -> dict[str, JsonObject]:
     comparison = _operation(
         "get_comparison",
         "Read a report that sets succeeded jobs side by side",
         {200: _text("One self-contained page.", "text/html")},
         errors=(404, 409, 414, 422),
-        parameters=[parameter | {"required": True} for parameter in comparison_query],
+        parameters=[one | {"required": True} for one in _query(components, ComparisonQuery)],
     )
     return {
-        **_job_routes(examples, list_query),
+        **_job_routes(components),
         **_batch_routes(),
-        **_file_routes(import_query),
+        **_file_routes(components),
         "/v1/comparisons/report.html": {"get": comparison},
         **_status_routes(),
     }
@@ -96,7 +95,12 @@ def webhooks() -> JsonObject:
     return {"jobEnded": {"post": operation}, "batchEnded": {"post": batch}}
 
 
-def _job_routes(examples: JsonObject, list_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
+def _job_routes(components: Components) -> dict[str, JsonObject]:
+    sent = {name: example_jobs()[kind.example_name] for name, kind in KINDS.items()}
+    examples = {
+        name: {"summary": example["metadata"]["title"], "value": example}
+        for name, example in sent.items()
+    }
     job = _json("The job.", "Job")
     located = {"headers": {"Location": {"description": "The job's path.", "schema": _TEXT}}}
     submit = _operation(
@@ -115,7 +119,7 @@ def _job_routes(examples: JsonObject, list_query: Sequence[JsonObject]) -> dict[
         "List jobs, newest first",
         {200: _json("A page of jobs, without their problems.", "JobList")},
         errors=(414, 422),
-        parameters=list_query,
+        parameters=_query(components, JobQuery),
     )
     read = _on_job("get_job", "Read a job", {200: job})
     read["parameters"].append(_PREFER)
@@ -175,7 +179,7 @@ def _batch_routes() -> dict[str, JsonObject]:
     }
 
 
-def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
+def _file_routes(components: Components) -> dict[str, JsonObject]:
     form = {
         "type": "object",
         "properties": {"file": _BINARY, "more": {"type": "array", "items": _BINARY}},
@@ -186,7 +190,7 @@ def _file_routes(import_query: Sequence[JsonObject]) -> dict[str, JsonObject]:
         "Read a parts list (CSV, TSV, Markdown, xlsx, xls or ods), an Open-PSA model, or both",
         {200: _json("The subsystems, and how each column was read.", "PartsList")},
         errors=(413, 414, 422),
-        parameters=import_query,
+        parameters=_query(components, ReadOptions),
         body={
             "multipart/form-data": {"schema": form},
             "application/octet-stream": {"schema": _BINARY},
@@ -250,6 +254,20 @@ def _operation(
         **({"requestBody": {"required": True, "content": body}} if body else {}),
         "responses": answers | failures,
     }
+
+
+def _query(components: Components, record_type: type) -> list[JsonObject]:
+    parameters = []
+    for name, schema in components.inline(record_type, written=False)["properties"].items():
+        description = schema.pop("description")
+        # A query parameter is given or left out, and is never null.
+        schema = schema.get("anyOf", [schema])[0]
+        if isinstance(schema["type"], list):
+            schema["type"] = schema["type"][0]
+        parameters.append(
+            {"name": name, "in": "query", "description": description, "schema": schema}
+        )
+    return parameters
 
 
 def _json(description: str, schema: str, media_type: str = "application/json") -> JsonObject:
