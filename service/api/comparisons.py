@@ -1,18 +1,16 @@
 """Several jobs' results, side by side."""
 
-import json
 from collections.abc import Callable
 from typing import Any
 
 from flask import Blueprint, Response
 
-from kofn.core.faults import InvalidProblem
 from kofn.reports.page import render_comparison
 from schemas.job import ComparisonQuery
 from service.api.access import current_owner
 from service.api.backend import backend
 from service.api.errors import ApiError
-from service.api.files import page_response
+from service.api.files import page_response, rendered
 from service.api.queries import load_query
 
 blueprint = Blueprint("comparisons", __name__, url_prefix="/v1")
@@ -31,12 +29,5 @@ def compared(render: Callable[[Any], str]) -> bytes:
         if (status := jobs.summary(job_id, owner).status) != "succeeded":
             raise ApiError(409, f"job {job_id} has no result to compare: its status is {status}")
     with side_process.turns.of(owner):
-        texts = [jobs.get(job_id, owner).as_json() for job_id in ids]
-        try:
-            return side_process.run_in_turn(_render_json, render, texts)
-        except InvalidProblem as refusal:
-            raise ApiError(409, refusal.faults[0].detail) from None
-
-
-def _render_json(render: Callable[[Any], str], jobs: list[bytes]) -> bytes:
-    return render(list(map(json.loads, jobs))).encode()
+        listed = b",".join(jobs.get(job_id, owner).as_json() for job_id in ids)
+        return rendered(render, b"[%b]" % listed)

@@ -77,10 +77,7 @@ def _present(render: Callable[[Any], str], job_id: str, needs_result: bool = Tru
     status = backend().jobs.summary(job_id, current_owner()).status
     if needs_result and status != "succeeded":
         raise ApiError(409, f"this job has no result to show: its status is {status}")
-    try:
-        return drawn_once(job_id, render.__name__, render)
-    except InvalidProblem as refusal:
-        raise ApiError(409, refusal.faults[0].detail) from None
+    return drawn_once(job_id, render.__name__, render)
 
 
 def drawn_once(job_id: str, name: str, render: Callable[[Any], str]) -> bytes:
@@ -91,10 +88,17 @@ def drawn_once(job_id: str, name: str, render: Callable[[Any], str]) -> bytes:
     with side_process.turns.of(owner):
         # It may have been drawn for a request that was ahead in the line.
         if not (content := jobs.drawing(job_id, name)):
-            job = jobs.get(job_id, owner).as_json()
-            content = side_process.run_in_turn(_render_json, render, job)
+            content = rendered(render, jobs.get(job_id, owner).as_json())
             jobs.keep_drawing(job_id, name, content, backend().room)
     return content
+
+
+def rendered(render: Callable[[Any], str], document: bytes) -> bytes:
+    """What `render` makes of JSON in the side process, at which the caller holds a turn."""
+    try:
+        return backend().side_process.run_in_turn(_render_json, render, document)
+    except InvalidProblem as refusal:
+        raise ApiError(409, refusal.faults[0].detail) from None
 
 
 def _model_of(job: Any) -> str:
@@ -109,8 +113,8 @@ def _fault_tree_of(job: Any) -> str:
     return fault_tree_of(job)
 
 
-def _render_json(render: Callable[[Any], str], job: bytes) -> bytes:
-    return render(json.loads(job)).encode()
+def _render_json(render: Callable[[Any], str], document: bytes) -> bytes:
+    return render(json.loads(document)).encode()
 
 
 @contextmanager
