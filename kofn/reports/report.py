@@ -23,12 +23,9 @@ class _Page(ABC):
             'style="width: 100%; height: 50rem; border: 0; background: white"></iframe>'
         )
 
-    @cached_property
-    def _page(self) -> str:
-        return self._render()
-
+    @property
     @abstractmethod
-    def _render(self) -> str: ...
+    def _page(self) -> str: ...
 
 
 class Report(_Page):
@@ -37,7 +34,8 @@ class Report(_Page):
     def __init__(self, problem: Problem[Any], result: Result) -> None:
         self._job = _job(problem, result)
 
-    def _render(self) -> str:
+    @cached_property
+    def _page(self) -> str:
         from kofn.reports.page import render_report
 
         return render_report(self._job)
@@ -60,7 +58,8 @@ class Comparison(_Page):
 
         return summary_text(self._summary)
 
-    def _render(self) -> str:
+    @cached_property
+    def _page(self) -> str:
         from kofn.reports.page import comparison_page
 
         return comparison_page(self._summary)

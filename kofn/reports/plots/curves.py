@@ -40,23 +40,21 @@ def draw_windows(problem: Json, result: Json) -> Drawing:
     fails = [point["unreliability"] for point in curve]
     on_nines = any(0 < chance < 0.1 for chance in fails) and result["unreliability"] != 0
 
-    def heights(chances: Sequence[float]) -> Sequence[float]:
-        return list(nines(chances)) if on_nines else [1 - chance for chance in chances]
+    def height(chance: float) -> float:
+        return float(nines([chance])[0]) if on_nines else 1 - chance
 
     with new_figure(320) as figure:
         axes = figure.add_subplot(xlabel="Window", ylabel="Reliability")
-        axes.plot(
-            [point["window"] for point in curve], heights(fails), color=BLUE, label="With slack"
-        )
-        no_slack = heights([1 - result["reliability_without_slack"]])
-        axes.axhline(no_slack[0], color=MUTED, linestyle="--", linewidth=1, label="With no slack")
+        windows = [point["window"] for point in curve]
+        axes.plot(windows, list(map(height, fails)), color=BLUE, label="With slack")
+        no_slack = height(1 - result["reliability_without_slack"])
+        axes.axhline(no_slack, color=MUTED, linestyle="--", linewidth=1, label="With no slack")
         for field, value in problem.get("target", {}).items():
-            target = heights([value if field == "unreliability" else 1 - value])
-            draw_target(axes, target[0])
+            draw_target(axes, height(value if field == "unreliability" else 1 - value))
         if result["window"] is not None:
             name = "Shortest window" if "target" in problem else "This window"
-            here = heights([result["unreliability"]])
-            axes.plot([result["window"]], here, "o", color=ORANGE, markersize=9, label=name)
+            here = height(result["unreliability"])
+            axes.plot(result["window"], here, "o", color=ORANGE, markersize=9, label=name)
         plain_ticks(axes.xaxis)
         label_chances(axes, "Reliability", on_nines)
         top_legend(figure)

@@ -26,7 +26,6 @@ _LONGEST_BAR_NAME = 32
 def summarize(problem: Json, result: Json) -> Summary:
     nominal = summarize_any(problem["problem"], result["nominal"])
     design = nominal.design
-    confidence = problem.get("confidence")
     return Summary(
         title="Sensitivity study",
         answer=advice(problem, result),
@@ -39,7 +38,7 @@ def summarize(problem: Json, result: Json) -> Summary:
             Fact("Varied", varied_text(problem)),
             Fact("Runs", result["runs"]),
             Fact("Seed", str(problem.get("seed", 0))),
-            Fact("Confidence", None if confidence is None else percent(confidence)),
+            Fact("Confidence", share_text(problem.get("confidence"))),
             *nominal.settings,
             Fact("With the data as given", nominal.answer),
         ],

@@ -5,7 +5,7 @@ matters is whether it keeps the requirements, and how far behind the best it fal
 """
 
 from kofn.core.resource_units import with_unit
-from kofn.reports.pieces.common import by_life_cycle, cost_unit
+from kofn.reports.pieces.common import cost_unit
 from kofn.reports.pieces.summary import Json
 from kofn.reports.pieces.system_tables import counts_units
 from kofn.reports.pieces.wording import count, number, percent, quantity, series, term
@@ -64,7 +64,7 @@ def _cost_of_doubt(problem: Json, result: Json, runs: str) -> str:
         return f"no other design does better in any of {runs}"
     index: str = problem.get("maximize", "")
     measure = term(COMPLEMENTS.get(index, index)) if index else "cost"
-    if counts_units(problem, problem.get("minimize")) and not by_life_cycle(problem):
+    if counts_units(problem, problem.get("minimize")):
         measure = "number of units"
     behind = "below" if index and index not in COMPLEMENTS else "above"
     sizes = [
