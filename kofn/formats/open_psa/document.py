@@ -115,13 +115,14 @@ class Document:
             if path in self._seen:
                 return
             self._seen.add(path)
-            if not path.is_file() or path.stat().st_size > MOST_BYTES:
-                include.refuse(
-                    f"it includes {show(href)}, which is no file of up to 16 MB; check the path"
-                )
-            content = path.read_bytes()
+            is_usable = path.is_file() and path.stat().st_size <= MOST_BYTES
+            content = path.read_bytes() if is_usable else None
         except (OSError, ValueError, RuntimeError) as error:
             include.refuse(f"it includes {show(href)}, which cannot be read ({error})")
+        if content is None:
+            include.refuse(
+                f"it includes {show(href)}, which is no file of up to 16 MB; check the path"
+            )
         yield from self._top_elements(File(Path(href).name, content, path), depth + 1)
 
     def _parsed(self, file: File) -> Element:

@@ -153,6 +153,12 @@ def test_only_a_local_file_may_include_another(tmp_path):
         assert problem.solve().unreliability == pytest.approx(0.01)
     with pytest.raises(kofn.InvalidProblem, match="only files on your own machine"):
         read(text.replace("data.xml", str(tmp_path / "data.xml")))
+    (tmp_path / "data.xml").unlink()
+    with pytest.raises(kofn.InvalidProblem) as refusal:
+        kofn.read_fault_tree(tmp_path / "tree.xml")
+    assert refusal.value.faults[0].detail.partition(": ")[2] == (
+        "it includes 'data.xml', which is no file of up to 16 MB; check the path"
+    )
 
 
 def test_the_library_keeps_the_warnings(tmp_path):
