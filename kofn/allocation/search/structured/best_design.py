@@ -4,7 +4,7 @@ At the time limit it gives a good design with a proved bound.
 """
 
 import math
-from contextlib import suppress
+import time
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from kofn.allocation.search.structured.incumbents import Best
 from kofn.allocation.search.structured.objective import Objective
 from kofn.allocation.search.structured.space import Space
 from kofn.allocation.search.structured.tabu_search import tabu_search
-from kofn.core.control import Control, OutOfTime
+from kofn.core.control import Control
 from kofn.numerics.arrays import Ints
 from kofn.systems.groups.chances import hazard_of
 
@@ -25,6 +25,11 @@ _SHARE_FOR_TABU = 0.25
 _LONG_PATIENCE = 200
 # A ceiling this near the best design saves too little to be worth a try of its own.
 _NEARLY = 0.85
+_FIRST_RISE = 0.25
+# Of the time that is left: what a try should take, and what it may before its ceiling is lowered.
+_SHARE_AIMED_AT, _SHARE_FOR_TRY = 0.6, 0.7
+# Against the last try: how much longer the next is meant to take, and how much further it reaches.
+_MOST_GROWTH, _LONGEST_STRIDE = 4, 1.25
 _FIRST_STEPS = 80
 _STEPS_BETWEEN_REPORTS = 5
 # A larger space is seldom searched within the first steps, so it gets a good design sooner.
@@ -49,9 +54,8 @@ def best_design(
             tabu_search(space, best, _LONG_PATIENCE, np.random.default_rng(1), patience)
         patience = control.without_progress(0.3 * control.remaining_seconds)
         bound = max(plain_bound(space, objective), tangent_bound(space, best, patience))
-        with suppress(OutOfTime):
-            patience = control.without_progress(0.7 * control.remaining_seconds)
-            bound = max(bound, cut_bound(space, best, patience))
+        patience = control.without_progress(0.7 * control.remaining_seconds)
+        bound = max(bound, cut_bound(space, best, patience))
         bound = _refuted_up_to(search, best, bound, control)
     proved = bound >= best.least
     if best.design is None:
@@ -78,26 +82,41 @@ def _search(search: BranchAndBound, space: Space, best: Best, control: Control) 
 def _refuted_up_to(paused: BranchAndBound, best: Best, proved: float, control: Control) -> float:
     """The highest value that no design is found to beat, in the time that is left.
 
-    The lower the ceiling, the sooner the paused search ends. Each try starts at a higher one, and
-    lowers it if it takes long: what a higher ceiling has ruled out stays so.
+    The lower the ceiling, the sooner the paused search ends, and its time grows about as a power
+    of the ceiling. So two tries show how high the next can go. A try that overruns lowers
+    its ceiling: what a higher one has ruled out stays so.
     """
-    rise = 0.5
-
-    def partway(low: float, high: float, share: float) -> float:
-        low = max(low, high / 100)
-        return high if low > _NEARLY * high else float(low * (high / low) ** share)
-
+    tries: list[tuple[float, float]] = []
+    rise = _FIRST_RISE
     while proved < best.least < math.inf and rise > 0.05 and not control.expired():
-        best.ceiling, search = partway(proved, best.least, rise), paused.copy()
+        low = max(proved, best.least / 100)
+        best.ceiling = _next_ceiling(tries, low, best.least, rise, control.remaining_seconds)
+        search, started = paused.copy(), time.monotonic()
         while not (search.finished or search.out_of_memory or control.expired()):
-            search.run(control.without_progress(seconds=max(0.01, control.remaining_seconds / 2)))
+            search.run(
+                control.without_progress(max(0.01, _SHARE_FOR_TRY * control.remaining_seconds))
+            )
             if not search.finished:
                 best.ceiling = math.sqrt(max(proved, best.ceiling / 100) * best.ceiling)
         if search.finished:
             proved = best.ceiling
+            tries.append((proved, max(1e-3, time.monotonic() - started)))
         else:
-            rise /= 2
+            tries, rise = [], rise / 2
     return min(proved, best.least)
+
+
+def _next_ceiling(
+    tries: list[tuple[float, float]], low: float, high: float, rise: float, seconds: float
+) -> float:
+    """From the ceilings that were refuted, each with its time, and the `seconds` that are left."""
+    ceiling = low * (high / low) ** rise
+    if len(tries) > 1:
+        (lower, shorter), (last, longer) = tries[-2:]
+        growth = np.clip(_SHARE_AIMED_AT * seconds / longer, 1.1, _MOST_GROWTH)
+        stride = min(math.log(growth, max(longer / shorter, 1.1)), _LONGEST_STRIDE)
+        ceiling = last * (last / lower) ** stride
+    return high if ceiling > _NEARLY * high else float(ceiling)
 
 
 def plain_bound(space: Space, objective: Objective) -> float:

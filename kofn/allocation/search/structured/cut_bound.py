@@ -17,7 +17,7 @@ import numpy as np
 
 from kofn.allocation.search.structured.incumbents import Best
 from kofn.allocation.search.structured.space import Space
-from kofn.core.control import Control
+from kofn.core.control import Control, OutOfTime
 from kofn.numerics.arrays import Bools, Floats, Ints
 from kofn.systems.structures.cut_sets import cuts_up_to
 
@@ -36,39 +36,53 @@ _SAFETY = 1 - 1e-9
 
 
 def cut_bound(space: Space, best: Best, control: Control) -> float:
-    """On the value of any design. Better ones that turn up are offered. Raises `OutOfTime`."""
+    """On the value of any design. Better ones that turn up are offered."""
     if best.design is None or len(space.weights) > 1 or len(space) > _MOST_POSITIONS:
         return 0.0
-    objective, (_, usage, hazard) = best.objective, best.design
+    objective, (design, usage, hazard) = best.objective, best.design
     most_hazard = min(objective.max_hazard, float(objective.hazard_within(np.array(best.least))))
-    buckets = _Buckets(space, best.design.rows[0], -math.expm1(-most_hazard), control)
+    most_failure = -math.expm1(-most_hazard)
+    penalty = objective.hazard_price + objective.failure_loss
+    has_own_price = bool(penalty and objective.has_spend)
+    rates = objective.prices if objective.has_spend else 1 / np.maximum(objective.limits, 1e-60)
+    cuts, outlay = _likeliest_cuts(space, design[0], control), space.usage @ rates
+    buckets, floor = None, math.inf
 
-    def least(rates: Floats) -> tuple[float, Floats, float]:
-        """The least of F + rates · usage; and the usage and hazard of a design near it."""
-        value, rows = buckets.minimum(space.usage @ rates, control)
+    def least(price: float) -> tuple[float, Floats, float]:
+        """The least of F + price · outlay; and the usage and hazard of a design near it."""
+        nonlocal buckets, floor
+        # Rows that are kept at one price serve for higher ones.
+        if buckets is None or price < floor:
+            floor = price if has_own_price else price / 2
+            kept = _worth_their_charge(space, cuts, floor * outlay)
+            buckets = _Buckets(space, design[0], cuts, kept, most_failure, control)
+        value, rows = buckets.minimum(price * outlay, control)
         best.offer(scored := space.scored(rows[None]))
         return value, scored.usage[0], float(scored.hazard[0])
 
-    penalty = objective.hazard_price + objective.failure_loss
-    if penalty and objective.has_spend:
-        return penalty * least(objective.prices / penalty)[0] * _SAFETY
-    rates = objective.prices if objective.has_spend else 1 / np.maximum(objective.limits, 1e-60)
-
     def at_price(price: float) -> tuple[float, bool]:
-        value, used, reached = least(price * rates)
+        value, used, reached = least(price)
+        if has_own_price:
+            return value / price, False
         if objective.has_spend:
-            return (value + math.expm1(-most_hazard)) / price, reached < most_hazard
+            return (value - most_failure) / price, reached < most_hazard
         limit = np.count_nonzero(rates)
         return penalty * (value - price * limit), bool(used @ rates > limit)
 
-    return _highest(at_price, 4 * float(hazard[0]) / max(float(usage[0] @ rates), 1e-60))
+    if has_own_price:
+        return _highest(at_price, 1 / penalty, tries=1)
+    price = 4 * float(hazard[0]) / max(float(usage[0] @ rates), 1e-60)
+    return _highest(at_price, price, _PRICES_TRIED)
 
 
-def _highest(at_price: Callable[[float], tuple[float, bool]], price: float) -> float:
+def _highest(at_price: Callable[[float], tuple[float, bool]], price: float, tries: int) -> float:
     """By bisection. `at_price` gives a bound, and whether the price is too low."""
     bound, step, was_low = 0.0, 2.0, None
-    for _ in range(_PRICES_TRIED if price > 0 else 0):
-        trial, is_low = at_price(price)
+    for _ in range(tries if price > 0 else 0):
+        try:
+            trial, is_low = at_price(price)
+        except OutOfTime:
+            break
         bound = max(bound, trial * _SAFETY)
         if was_low not in (None, is_low) or step < 2:
             step = math.sqrt(step)
@@ -79,10 +93,18 @@ def _highest(at_price: Callable[[float], tuple[float, bool]], price: float) -> f
 class _Buckets:
     """A position's *scope* is itself and the later ones that its table depends on."""
 
-    def __init__(self, space: Space, design: Ints, most_failure: float, control: Control) -> None:
-        self._space, self._levels = space, _levels(space, design)
+    def __init__(
+        self,
+        space: Space,
+        design: Ints,
+        cuts: Bools,
+        kept: Bools,
+        most_failure: float,
+        control: Control,
+    ) -> None:
+        self._space, self._kept = space, kept
+        self._levels, self._ends = _levels(space, design, kept)
         self._sizes = np.array(list(map(len, self._levels)))
-        cuts = _likeliest_cuts(space, design, control)
         patience = control.without_progress(control.remaining_seconds / 2)
         self._scopes = _scopes(cuts, self._sizes, patience)
         self._tables = {one: np.zeros(self._sizes[scope]) for one, scope in self._scopes.items()}
@@ -98,7 +120,9 @@ class _Buckets:
 
     def minimum(self, charges: Floats, control: Control) -> tuple[float, Ints]:
         """Of the bound on F plus a charge for each row; and a design that comes near it."""
-        lowest = np.minimum.reduceat(charges, np.concatenate(self._levels))
+        lowest = np.minimum.reduceat(
+            np.where(self._kept, charges, np.inf), np.concatenate(self._levels)
+        )
         charge = np.split(lowest, np.cumsum(self._sizes)[:-1])
         tables, total = dict(self._tables), 0.0
         for position, scope in self._scopes.items():
@@ -121,10 +145,7 @@ class _Buckets:
         space = self._space
         term: Floats = np.ones(())
         for position in np.flatnonzero(cut).tolist():
-            ends = np.append(
-                self._levels[position][1:], space.starts[position] + space.counts[position]
-            )
-            term = term * self._along(space.fails[ends - 1, 0], [position], scope)
+            term = term * self._along(space.fails[self._ends[position], 0], [position], scope)
         spared, beside = self._spared(cut, earlier, scope)
         for position in beside:
             term = term * self._along(space.works[self._levels[position], 0], [position], scope)
@@ -159,15 +180,41 @@ def _likeliest_cuts(space: Space, design: Ints, control: Control) -> Bools:
     return members
 
 
-def _levels(space: Space, design: Ints) -> list[Ints]:
-    """For each position, the first row of each run of rows that is taken as one."""
-    levels = []
-    for first, count, own in zip(space.starts, space.counts, design - space.starts, strict=True):
-        odds = space.odds[first : first + count]
-        distance = np.minimum(np.abs(odds[1:] - odds[own]), np.abs(odds[:-1] - odds[own]))
+def _worth_their_charge(space: Space, cuts: Bools, charges: Floats) -> Bools:
+    """The rows among which the least of the sum plus `charges` is sure to lie.
+
+    The sum is linear in each qᵢ, and no steeper than when all else is at its weakest. So a row is
+    wanted only if it is the best bargain at some slope from 0 up to that.
+    """
+    weakest = np.maximum(space.fails[space.starts, 0], 1e-60)
+    steepest = np.where(cuts, weakest, 1).prod(axis=1) @ cuts / weakest
+    kept = np.zeros(len(charges), dtype=bool)
+    for first, count, slope in zip(space.starts, space.counts, steepest, strict=True):
+        rows = np.arange(first, first + count)
+        row = rows[charges[rows].argmin()]
+        while True:
+            kept[row] = True
+            gain = space.fails[row, 0] - space.fails[rows, 0]
+            extra = charges[rows] - charges[row]
+            better = np.flatnonzero((gain > 0) & (extra < slope * gain))
+            if not len(better):
+                break
+            row = rows[better[(extra[better] / gain[better]).argmin()]]
+    return kept
+
+
+def _levels(space: Space, design: Ints, kept: Bools) -> tuple[list[Ints], list[Ints]]:
+    """For each position, the first and the last of each run of kept rows that is taken as one."""
+    firsts, lasts = [], []
+    for first, count, own in zip(space.starts, space.counts, design, strict=True):
+        rows = first + np.flatnonzero(kept[first : first + count])
+        away = np.abs(space.odds[rows] - space.odds[own])
+        distance = np.minimum(away[1:], away[:-1])
         nearest = np.argsort(distance, kind="stable")[: _MOST_LEVELS - 1]
-        levels.append(first + np.append(0, 1 + np.sort(nearest[distance[nearest] <= _NEAR])))
-    return levels
+        breaks = np.sort(nearest[distance[nearest] <= _NEAR])
+        firsts.append(rows[np.append(0, 1 + breaks)])
+        lasts.append(rows[np.append(breaks, -1)])
+    return firsts, lasts
 
 
 def _scopes(cuts: Bools, sizes: Ints, control: Control) -> dict[int, list[int]]:

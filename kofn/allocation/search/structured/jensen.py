@@ -31,6 +31,7 @@ _LONGEST_STRIDE = 1.0
 _BISECTIONS = 6
 _MOST_PASSES = 6
 _FRUITLESS = 0.93
+_WEIGHT_OF_SPAN = 0.25
 
 
 class _Budget:
@@ -140,7 +141,13 @@ class JensenBound:
             blend=budget.next_blend(above_least == 0),
         )
         kept, left = boxes.keeping(above_least <= boxes.spread_boxes(slack), inherited)
-        return kept, left, tangent.blame[left] * self._span(kept)
+        return kept, left, tangent.blame[left] * self._looseness(kept, reference[left])
+
+    def _looseness(self, boxes: Boxes, reference: Floats) -> Floats:
+        """The bound is weakest where the reference lies between rows, as no design can."""
+        reference = boxes.spread(reference.clip(*self._ends(boxes)))
+        to_nearest_row = boxes.least(np.abs(self._log_fails[boxes.rows] - reference))
+        return to_nearest_row + _WEIGHT_OF_SPAN * self._span(boxes)
 
     def _ends(self, boxes: Boxes) -> tuple[Floats, Floats]:
         """ln q of the best and of the worst row at each position."""

@@ -238,6 +238,40 @@ def test_the_bounds_from_cut_sets_and_tangents_hold(cells, monkeypatch):
     assert np.mean(closeness) > (0.5 if cells > 10 else 0.2)
 
 
+def test_leaving_out_the_rows_that_no_slope_pays_for_keeps_the_least_priced_sum_of_cuts():
+    kept_shares = []
+    for seed in range(40):
+        draw = np.random.default_rng(seed)
+        fails = draw.uniform(0, 0.3, (6, 4, 1)) ** draw.integers(1, 4, (6, 4, 1))
+        menus = [Menu(draw.uniform(1, 9, (4, 1)), 1 - each, each) for each in fails]
+        space = Space(compile_logic(system_of(6), Control()).root, menus, np.ones(1))
+        cuts = draw.random((8, 6)) < 0.4
+        charges = space.usage[:, 0] * 10 ** draw.uniform(-6, -1)
+        kept = cut_bound._worth_their_charge(space, cuts, charges)
+        designs = space.starts + np.array(list(itertools.product(range(4), repeat=6)))
+        terms = np.where(cuts[:, None], space.fails[designs, 0], 1).prod(axis=2)
+        values = terms.sum(axis=0) + charges[designs].sum(axis=1)
+        assert values[kept[designs].all(axis=1)].min() == values.min(), seed
+        kept_shares.append(kept.mean())
+    assert np.mean(kept_shares) < 0.5
+
+
+@pytest.mark.parametrize(
+    ("tries", "seconds", "ceiling"),
+    [
+        ([], 100, 1 * 100**0.25),
+        # The time goes as the fourth power, so four times as long buys a factor of √2.
+        ([(1, 1), (2, 16)], 1000, 2 * 2**0.5),
+        ([(1, 1), (2, 16)], 2 * 16 / 0.6, 2 * 2**0.25),
+        # Times that show no growth yet do not make it leap.
+        ([(1, 0.01), (2, 0.01)], 1000, 2 * 2**1.25),
+        ([(20, 1), (60, 1)], 1000, 100),
+    ],
+)
+def test_the_next_ceiling_is_one_that_the_time_left_should_refute(tries, seconds, ceiling):
+    assert best_design._next_ceiling(tries, 1, 100, 0.25, seconds) == pytest.approx(ceiling)
+
+
 def test_the_bound_from_merged_budgets_holds_and_its_design_is_allowed():
     gaps = []
     for rng, case, goal, allowed, objective in allowed_cases(range(200), [2, 3]):
