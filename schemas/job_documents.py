@@ -9,6 +9,7 @@ import orjson
 
 from kofn.core.limits import Probability, Range
 from kofn.formats.parts_lists.result import ColumnReading
+from kofn.systems.spec.system import GroupDesign
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 JOB_STATUSES: tuple[str, ...] = get_args(JobStatus)
@@ -52,6 +53,10 @@ class BestSoFar:
     objective: float
     bound: float | None
     gap: float | None
+    headline: str | None = None
+    """The design and what it reaches, in a sentence."""
+    design: Sequence[GroupDesign] | None = None
+    """How each subsystem is built, without its figures. Null if that takes over 500 kB."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,7 +21,7 @@ from schemas.job_documents import JobError, to_json
 from workers import errors
 from workers.broker import Broker
 from workers.headlines import headline_of
-from workers.slots import Slot
+from workers.slots import MOST_BEST_BYTES, Slot
 from workers.store.steps import COMBINE, SOLVE, Claim, Lease, NoRoom, Steps
 
 T = TypeVar("T")
@@ -29,6 +29,7 @@ T = TypeVar("T")
 _RETRY_SECONDS = 0.5
 # Then Celery gets the process back, and replaces it if it has swollen.
 _SPELL_SECONDS = 0.5
+_HOW_BUILT = ("name", "units", "choice_units", "redundancy", "active_units")
 
 logger = logging.getLogger(__name__)
 
@@ -106,7 +107,6 @@ class Runner:
             cancelled=self._slot.asked_to_stop,
             on_progress=self._slot.report,
             stopped=self._slot.asked_to_finish,
-            on_best=self._slot.report_best,
         )
         try:
             if claim.problem is not None:
@@ -130,6 +130,7 @@ class Runner:
 
     def _solve(self, problem: Problem[Any], stored: bytes, control: Control) -> _Outcome:
         if not isinstance(problem, SplitProblem):
+            control.on_design = lambda early: self._slot.report_best(_best_so_far(stored, early))
             return _answer(stored, problem.solve(control))
         started = time.perf_counter()
         split = problem.split(control.without_progress())
@@ -224,3 +225,13 @@ def _answer(problem: bytes, result: Result) -> _Answer | JobError:
     if len(text := to_json(data := dump(result))) > errors.MOST_RESULT_BYTES:
         return errors.RESULT_TOO_LARGE
     return _Answer(text, headline_of(problem, data))
+
+
+def _best_so_far(problem: bytes, early: Result) -> bytes:
+    """The fields of `BestSoFar` in order, as many as fit a slot."""
+    data = dump(early)
+    figures = [data["objective"], data["bound"], data["gap"]]
+    headline = headline_of(problem, data) or None
+    design = [{name: row[name] for name in _HOW_BUILT if name in row} for row in data["design"]]
+    texts = map(to_json, ([*figures, headline, design], [*figures, headline], figures))
+    return next(text for text in texts if len(text) <= MOST_BEST_BYTES)

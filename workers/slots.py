@@ -11,9 +11,9 @@ import os
 import time
 from collections.abc import Sequence
 
-import orjson
-
 from workers.store.steps import Lease
+
+MOST_BEST_BYTES = 500_000
 
 
 class Slot(ctypes.Structure):
@@ -30,7 +30,8 @@ class Slot(ctypes.Structure):
         ("deadline", ctypes.c_double),
         ("_started", ctypes.c_double),
         ("_reported", ctypes.c_double),
-        ("_best", ctypes.c_double * 3),
+        ("_best_edition", ctypes.c_int64),
+        ("_best", ctypes.c_char * (MOST_BEST_BYTES + 1)),
     )
 
     def occupy(self, lease: Lease, seconds: float) -> None:
@@ -40,7 +41,8 @@ class Slot(ctypes.Structure):
         self._step = lease.step.encode()
         self._started = time.monotonic()
         self.deadline = self._started + seconds
-        self._reported, self._best[0] = 0.0, math.nan
+        self._reported = 0.0
+        self.report_best(b"")
         # Written last, so that a reader never pairs it with the previous step.
         self._number = lease.number
 
@@ -78,14 +80,17 @@ class Slot(ctypes.Structure):
         spent = (time.monotonic() - self._started) / max(self.deadline - self._started, 1e-3)
         return float(max(self._reported, min(spent, 0.99)))
 
-    def report_best(self, objective: float, bound: float | None, gap: float | None) -> None:
-        self._best[1:] = [math.nan if figure is None else figure for figure in (bound, gap)]
-        self._best[0] = objective
+    def report_best(self, best: bytes) -> None:
+        """The edition is odd while the text is being written."""
+        self._best_edition |= 1
+        self._best = best
+        self._best_edition += 1
 
     @property
     def best(self) -> bytes:
-        """As JSON, in which a NaN is null; or empty."""
-        return b"" if math.isnan(self._best[0]) else orjson.dumps(list(self._best))
+        """The best design so far, as JSON; empty if there is none or it is just changing."""
+        edition, best = self._best_edition, bytes(self._best)
+        return best if edition % 2 == 0 and edition == self._best_edition else b""
 
 
 def shared_slots(count: int) -> Sequence[Slot]:

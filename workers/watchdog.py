@@ -34,6 +34,8 @@ class _Watch:
     kill_at: float = math.inf
     verdict: JobError | None = None
     dead: bool = False
+    best: bytes = b""
+    """What the store was last told of the best design."""
 
 
 class Watchdog:
@@ -101,10 +103,19 @@ class Watchdog:
             self._ask_to_stop(watch)
         elif watch.dead:
             self._requeue(self._steps.lose, lease, "a solver's process died")
-        elif not (renewal := self._steps.renew(lease, watch.slot.progress, watch.slot.best)):
+        else:
+            self._renew(watch)
+
+    def _renew(self, watch: _Watch) -> None:
+        lease, slot, best = watch.lease, watch.slot, watch.slot.best
+        # The slot may have gone on to another owner's job.
+        is_news = best != watch.best and slot.lease() == lease
+        renewal = self._steps.renew(lease, slot.progress, best if is_news else b"")
+        watch.best = best
+        if not renewal:
             self._ask_to_stop(watch)
         elif renewal is Renewal.FINISH:
-            watch.slot.ask_to_finish(lease)
+            slot.ask_to_finish(lease)
 
     def _requeue(self, how: Callable[[Lease], bool], lease: Lease, message: str) -> None:
         if how(lease):

@@ -1,5 +1,6 @@
 """Solves an allocation problem, and adds the frontier and the working if they are asked for."""
 
+from collections.abc import Callable
 from typing import Any
 
 from kofn.allocation.answer.figures import design_point, objective_fields
@@ -28,21 +29,33 @@ _WHY_STOPPED: dict[type, str] = {
 
 
 def allocate(problem: AllocationSpec, control: Control) -> AllocationResult:
-    if counts_units(problem):
-        return without_count(allocate(with_count(problem), control))
+    def as_asked(result: AllocationResult) -> AllocationResult:
+        return without_count(result) if counts_units(problem) else result
+
+    def show(early: AllocationResult) -> None:
+        if control.on_best and early.objective is not None:
+            control.on_best(early.objective, early.bound, early.gap)
+        if control.on_design:
+            control.on_design(as_asked(early))
+
+    return as_asked(_allocate(with_count(problem), control, show))
+
+
+def _allocate(
+    problem: AllocationSpec, control: Control, show: Callable[[AllocationResult], None]
+) -> AllocationResult:
     allocator = Allocator(problem, control)
     goal = goal_of(problem, allocator.resources)
     warnings = list(about_the_data(allocator))
     share = 0.3 if problem.frontier else 1.0
 
-    def show(found: Found) -> None:
+    def preview(found: Found) -> None:
         fields = _design_fields(allocator, found, goal, control, [])
-        if control.on_best:
-            control.on_best(fields["objective"], fields["bound"], fields["gap"])
+        show(AllocationResult(**fields, method=problem.method, warnings=list(warnings)))
 
     try:
-        if control.on_best and problem.method == "auto":
-            found = allocator.best_with_previews(goal, control.phase(0, share), show)
+        if (control.on_best or control.on_design) and problem.method == "auto":
+            found = allocator.best_with_previews(goal, control.phase(0, share), preview)
         else:
             found = allocator.best(goal, control.phase(0, share), METHODS[problem.method])
     except (TooLarge, OutOfTime) as stop:

@@ -4,6 +4,7 @@ import copy
 import math
 import time
 from collections.abc import Callable
+from typing import Any
 
 
 class Cancelled(Exception):
@@ -21,8 +22,9 @@ class TooLarge(Exception):
 class Control:
     """A time limit, a way to cancel and a progress callback, all optional.
 
-    Once `stopped` is true, the solver ends as at its time limit. `on_best` gets a long
-    allocation's objective, bound and gap early. The others are called often, so should be cheap.
+    Once `stopped` is true, the solver ends as at its time limit. Early in a long allocation,
+    `on_design` gets a result with the best design so far, and `on_best` its objective, bound and
+    gap. The others are called often, so should be cheap.
     """
 
     def __init__(
@@ -33,12 +35,13 @@ class Control:
         on_progress: Callable[[float], None] | None = None,
         stopped: Callable[[], bool] | None = None,
         on_best: Callable[[float, float | None, float | None], None] | None = None,
+        on_design: Callable[[Any], None] | None = None,
     ) -> None:
         self._deadline = time.monotonic() + time_limit_seconds
         self._cancelled = cancelled
         self._on_progress = on_progress
         self._stopped, self._deadline_if_stopped = stopped, -math.inf
-        self.on_best = on_best
+        self.on_best, self.on_design = on_best, on_design
 
     @property
     def remaining_seconds(self) -> float:

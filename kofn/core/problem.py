@@ -1,5 +1,6 @@
 """What every kind of problem and result has in common."""
 
+import copy
 import dataclasses
 import time
 from abc import ABC, abstractmethod
@@ -127,11 +128,16 @@ class Problem(ABC, Generic[ResultT]):
 
     def solve(self, control: Control | None = None) -> ResultT:
         """The answer. Raises `Cancelled` or `OutOfTime` only if `control` brings that about."""
-        started = time.perf_counter()
-        result = self._solve(control or Control())
-        result = dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
-        object.__setattr__(result, "_problem", self)
-        return result
+        started, control = time.perf_counter(), copy.copy(control or Control())
+
+        def finished(result: ResultT) -> ResultT:
+            result = dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
+            object.__setattr__(result, "_problem", self)
+            return result
+
+        if show := control.on_design:
+            control.on_design = lambda early: show(finished(early))
+        return finished(self._solve(control))
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as the API takes it."""

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -99,6 +100,11 @@ def test_a_long_search_shows_its_best_and_can_be_stopped_there(ann):
     running = ann.job_when(job_id, lambda job: job["best_so_far"])
     best = running["best_so_far"]
     assert best["objective"] <= best["bound"] and best["gap"] > 0 and running["progress"] > 0
+    counts = [group["units"] for group in best["design"]]
+    groups = [replace(group, units=n) for group, n in zip(mesh.subsystems, counts, strict=True)]
+    again = kofn.Evaluation(subsystems=groups, structure=mesh.structure).solve()
+    assert again.reliability == pytest.approx(best["objective"], rel=1e-12)
+    assert best["headline"].startswith("The best design found within budget")
     result = ann.post(f"/v1/jobs/{job_id}/stop", headers=WAIT).json["result"]
     assert result["status"] == "feasible"
     assert result["objective"] >= best["objective"]

@@ -53,6 +53,7 @@ local function set_status(id, status)
       redis.call('HINCRBY', job_key(batch), status, 1)
     end
   end
+  if previous == 'running' then redis.call('HDEL', job_key(id), 'best_so_far') end
   redis.call('ZADD', index_key(owner, status), position, id)
   if is_unfinished(status) then count(status) end
   write(id, 'status', status)

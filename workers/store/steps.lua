@@ -83,11 +83,11 @@ function operations.renew(id, name, lease, progress, best)
   if redis.call('ZSCORE', LEASES, step) - now < LEASE_MILLISECONDS - 2000 then
     redis.call('ZADD', LEASES, now + LEASE_MILLISECONDS, step)
   end
-  local known_progress, known_best, stop = read(id, 'progress', 'best_so_far', 'stop')
+  local known_progress, stop = read(id, 'progress', 'stop')
   if name == 'solve' and tonumber(progress) > (tonumber(known_progress) or 0) then
     write(id, 'progress', progress)
   end
-  if best ~= '' and best ~= known_best then write(id, 'best_so_far', best) end
+  if best ~= '' then write(id, 'best_so_far', best) end
   return stop and 2 or 1
 end
 

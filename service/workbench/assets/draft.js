@@ -43,6 +43,8 @@ export function get(path) {
 /** The list at `path`; empty if there is none, as may happen in JSON typed by hand. */
 export const listAt = (path) => (Array.isArray(get(path)) ? get(path) : []);
 
+export const isInDraft = (problem) => JSON.stringify(problem) === JSON.stringify(get(["problem"]));
+
 export const keysAt = (path) => (isObject(get(path)) ? Object.keys(get(path)) : []);
 
 /** `undefined` removes the field, and any object that this leaves empty. */

@@ -3,7 +3,7 @@ import { jobPath, requestJson } from "./api.js";
 import { fetchComparison, showComparison } from "./comparison.js";
 import { showDesign, showShares } from "./diagram/outcomes.js";
 import { button, download, element, fill } from "./dom.js";
-import { draft, layOut, reshape } from "./draft.js";
+import { draft, isInDraft, layOut, reshape } from "./draft.js";
 import { forms } from "./editor.js";
 import { studyOf } from "./forms/sensitivity.js";
 import { replaceDraft } from "./notice.js";
@@ -29,7 +29,7 @@ export async function showResult(job, signal) {
     const offered = job.result && actions(job, summary.exports, show, signal);
     showSummary(summary, { actions: offered, figures, above: stale, below });
   };
-  stale.hidden = JSON.stringify(job.problem) === JSON.stringify(draft.job?.problem);
+  stale.hidden = isInDraft(job.problem);
   if (stale.hidden) showDesign((job.result?.nominal ?? job.result)?.design);
   show();
   for (const [at, title] of summary.plots.entries()) {

@@ -1,10 +1,11 @@
 // Submits the draft, and follows a job to its end.
 import { jobPath, requestJson } from "./api.js";
-import { announce, button, byId, element, fill, label } from "./dom.js";
+import { announce, byId, element, fill, label } from "./dom.js";
 import { draft, get, store } from "./draft.js";
 import { forms, requireReadable } from "./editor.js";
 import { clearFaults, showFaults, showTrouble } from "./faults.js";
 import { replaceDraft } from "./notice.js";
+import { showProgress } from "./progress.js";
 import { showResult } from "./result.js";
 
 const WAIT = { Prefer: "wait=1" };
@@ -60,10 +61,10 @@ async function watch(first) {
     while (["queued", "running"].includes(job.status)) {
       try {
         job = await requestJson(jobPath(job.id), { headers: WAIT, signal });
-        update(label(job.status), job.progress, job.best_so_far);
+        update(label(job.status), job);
       } catch (error) {
         if (!error.passing) throw error;
-        update("Waiting for the service. The job is safe.", job.progress);
+        update("Waiting for the service. The job is safe.", job);
         await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
       }
     }
@@ -71,37 +72,6 @@ async function watch(first) {
   } catch (error) {
     if (!signal.aborted) showFailure(error);
   }
-}
-
-/** Returns the function that moves the bar on. */
-function showProgress(job) {
-  const status = element("p", { class: "answer" }, label(job.status));
-  const bar = element("progress", { max: 1, "aria-label": "Progress" });
-  const note = element("p", { class: "note" });
-  const ask = (action) => () =>
-    requestJson(`${jobPath(job.id)}/${action}`, { method: "POST" }).catch((error) => {
-      note.textContent = `Could not ${action}: ${error.message}`;
-    });
-  const stop = button("Stop here, and show this design", ask("stop"), { hidden: true });
-  fill(
-    byId("result"),
-    status,
-    bar,
-    element("div", { class: "actions" }, stop, button("Cancel", ask("cancel"))),
-    note,
-  );
-  // On a narrow screen the result is below the form.
-  byId("result").scrollIntoView({ block: "nearest" });
-  announce(label(job.status));
-  return (text, progress, best) => {
-    if (best) {
-      const gap = best.gap == null ? "" : `, with a gap of ${+(100 * best.gap).toPrecision(3)}%`;
-      note.textContent = `The best design so far reaches ${+best.objective.toPrecision(9)}${gap}.`;
-      stop.hidden = false;
-    }
-    status.textContent = progress > 0 ? `${text}: ${Math.floor(100 * progress)}%` : text;
-    if (progress > 0) bar.value = progress;
-  };
 }
 
 function showFailure(error) {
