@@ -6,7 +6,7 @@ from typing import Any
 
 from kofn.core.declarations import rule_of
 from kofn.core.limits import Dimension
-from kofn.core.record_rules import Record
+from kofn.core.record_rules import OneOf, Record
 from kofn.core.rules import Items, Number, Rule
 from kofn.formats.jobs import JobOptions
 from kofn.kinds import KINDS
@@ -29,5 +29,7 @@ def _described(record: Record, prefix: str) -> Iterator[tuple[str, dict[str, Any
         if text := descriptions(record.record_type).get(field.attribute):
             is_time = isinstance(rule, Number) and rule.dimension is Dimension.TIME
             yield prefix + name, {"text": text, "is_time": is_time}
-        if isinstance(rule, Record):
-            yield from _described(rule, f"{prefix}{name}.")
+        forms = rule.options if isinstance(rule, OneOf) and name == "performance" else [rule]
+        for form in forms:
+            if isinstance(form, Record):
+                yield from _described(form, f"{prefix}{name}.")

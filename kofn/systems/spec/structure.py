@@ -87,6 +87,7 @@ def within(structure: Structure) -> Iterator[Structure]:
 @dataclass(frozen=True, kw_only=True)
 class DemandLevel:
     level: NonNegative
+    """A load, in the unit of the capacities."""
     weight: NonNegative = 1.0
     """How much of the time this level is asked for, on any scale."""
 
@@ -115,6 +116,7 @@ class Mode:
 
     structure: Structure
     level: NonNegative
+    """The performance while this way works."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -115,7 +115,7 @@ draft.addEventListener("edit", () => {
 export const costUnitField = (path) =>
   field({ path: unitPath(path), title: "Unit of cost", type: "text", fallback: "such as $" });
 
-/** An input with its label. `spec` may add `title`, `size` ("wide" or "full") and a `unit` path. */
+/** An input with its label. `spec` may add `title`, `size` ("wide") and a `unit` path. */
 export function field(spec) {
   const title = spec.title ?? label(spec.path.at(-1));
   return labelled(title, input(spec), spec.type === "flag" ? "flag" : spec.size, spec.unit);

@@ -62,6 +62,7 @@ export function partsSection(
   const faults = faultPointers();
   const used = (spec) =>
     always.includes(spec.path[0]) ||
+    (spec.path[0] === "capacity" && get([...system, "performance", "demand"]) != null) ||
     faults.some(
       (pointer) =>
         pointer.replace(/^.*?\/subsystems\/\d+(\/choices\/\d+)?/, "") === pointerTo(spec.path),

@@ -1,5 +1,5 @@
 // How what is typed in a field becomes its value, and how a value is written there.
-import { layOut } from "./draft.js";
+import { isObject, layOut } from "./draft.js";
 import { helpFor } from "./help.js";
 
 const NUMBER = /^([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d+))?\s*(%?)$/i;
@@ -41,6 +41,16 @@ const readTimes = (text) =>
 
 export const plain = (value) => (typeof value === "object" ? JSON.stringify(value) : String(value));
 
+/** From "a: 1; b: 2". Nothing if a colon is missing. */
+function readPairs(text) {
+  const entries = text.split(";").filter((entry) => entry.trim());
+  const pairs = entries.map((entry) => /^\s*(.*?)\s*:([^:]*)$/.exec(entry)?.slice(1));
+  return pairs.every(Boolean) ? pairs : undefined;
+}
+
+const writePairs = (pairs) =>
+  pairs.map(([name, value]) => `${name}: ${TYPES.numbers.write(value)}`).join("; ");
+
 const TYPES = {
   text: { read: (text) => text, write: plain },
   number: {
@@ -64,6 +74,24 @@ const TYPES = {
   words: {
     read: (text) => text.split(/[\s,;]+/).filter(Boolean),
     write: (value) => (Array.isArray(value) ? value.join(", ") : plain(value)),
+  },
+  states: {
+    read: (text) =>
+      readPairs(text)?.map(([capacity, chance]) => ({
+        capacity: readNumber(capacity),
+        probability: readNumber(chance),
+      })) ?? text,
+    write: (value) =>
+      Array.isArray(value)
+        ? writePairs(value.map((state) => [state?.capacity, state?.probability]))
+        : plain(value),
+  },
+  by_units: {
+    read(text) {
+      const pairs = readPairs(text)?.map(([name, totals]) => [name, TYPES.numbers.read(totals)]);
+      return pairs ? Object.fromEntries(pairs) : text;
+    },
+    write: (value) => (isObject(value) ? writePairs(Object.entries(value)) : plain(value)),
   },
   json: { read: JSON.parse, write: layOut },
 };

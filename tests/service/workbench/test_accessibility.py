@@ -34,6 +34,13 @@ def test_each_form_and_its_result(bench, faults_on):
     assert found == []
 
 
+def test_the_forms_of_systems_that_degrade(bench, faults_on):
+    for example in "branching-feeders", "navigation-modes", "plant-demand-curve":
+        bench.open_job(example_jobs()[example])
+        expect(bench.field("Title")).to_have_value(example_jobs()[example]["metadata"]["title"])
+        assert faults_on(bench.page) == []
+
+
 def test_an_import_a_fault_and_the_dialogs(bench, faults_on):
     bench.open_file("parts.csv", b"Name,Reliability,Cost\nPump,0.9,3\n")
     expect(bench.page.locator("#notice")).to_contain_text("Read 1 subsystem")

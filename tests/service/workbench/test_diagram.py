@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from kofn.core.records import dump
+from tests.kofn.systems.structures.systems import grid
+
 POWER = "Name,MTBF (h),MTTR (h),Cost\nFeed 1,4000,8,900\nFeed 2,3000,12,700\nSwitch,90000,24,400\n"
 
 
@@ -105,6 +108,90 @@ def test_a_bridge_is_linked_as_a_network(bench):
 
     select(bench, "Junction J1", "Junction J2", "Merge the junctions")
     expect(bench.page.get_by_text("Not in the diagram yet: E.")).to_be_visible()
+
+
+def test_a_block_is_named_used_twice_and_dissolved(bench):
+    open_parts(bench, "ABCD")
+    select(bench, "A", "B", "In parallel", "Parallel", "As a named block")
+    select(bench, "Block 1", "C", "In series", "Block 1", "Take out", "C", "D", "In parallel")
+    expect(bench.page.get_by_text("Not in the diagram yet: Block 1.")).to_be_visible()
+    bench.field("Show").select_option(label="Block 1")
+    for name in "C", "<i>Power":
+        bench.field("Name of the block").fill(name)
+        bench.field("Name of the block").press("Enter")
+    expect(bench.field("Show")).to_contain_text("<i>Power")
+    select(bench, "A", "B", "Take out")
+    expect(bench.page.get_by_text("Something must be left here.")).to_be_visible()
+    bench.field("Show").select_option(label="The whole system")
+    for pump in "CD":
+        select(bench, pump)
+        add(bench, "<i>Power")
+    problem = bench.solve()["problem"]
+    assert problem["blocks"] == {"<i>Power": {"parallel": ["A", "B"]}}
+    assert problem["structure"] == {"parallel": [{"series": [one, "<i>Power"]} for one in "CD"]}
+    expect(bench.answer).to_contain_text("0.9801")
+
+    for block in bench.button("<i>Power").all():
+        block.click()
+    select(bench, "Ungroup")
+    bench.field("Show").select_option(label="<i>Power")
+    select(bench, "Remove this unused block")
+    assert "blocks" not in bench.solve()["problem"]
+    expect(bench.answer).to_contain_text("0.9801")
+
+
+def test_outputs_and_modes_are_drawn_and_each_is_kept_while_the_other_is_tried(bench):
+    open_parts(bench, ["Hub", "Left", "Right"])
+    bench.field("The system").select_option(label="Serves several outputs")
+    select(bench, "Right", "Take out", "Add another output", "Left", "Take out")
+    outputs = bench.solve()["problem"]["performance"]
+    feeders = [{"series": ["Hub", side]} for side in ("Left", "Right")]
+    assert outputs == {"outputs": feeders, "levels": [1, 0.5, 0]}
+    expect(bench.answer).to_contain_text("0.81")
+
+    bench.field("The system").select_option(label="Can do its job in several ways")
+    select(bench, "Add another mode", "Add another mode", "Remove mode 3")
+    bench.field("Show").select_option(label="Mode 2")
+    select(bench, "Left", "Right", "Take out")
+    bench.field("Level of mode 2").fill("0.5")
+    bench.solve()
+    expect(bench.answer).to_contain_text(f"{0.9**3 + 0.5 * 0.9 * (1 - 0.9**2):.4f}")
+
+    bench.field("The system").select_option(label="Serves several outputs")
+    assert bench.solve()["problem"]["performance"] == outputs
+
+
+def test_a_demand_curve_and_the_states_of_a_unit_are_typed(bench):
+    open_parts(bench, ["Turbine", "Line"])
+    bench.field("The system").select_option(label="Must have capacity for a demand")
+    bench.field("Level of demand level 1").fill("30")
+    select(bench, "Add a demand level")
+    bench.field("Level of demand level 2").fill("50")
+    bench.field("Capacity of Line").fill("60")
+    bench.field("Reliability of Turbine").fill("")
+    bench.field("Add a column").select_option(label="States")
+    bench.field("States of Turbine").fill("0: 5%; 30: 15%; 50: 0,8;")
+    bench.field("Add a column").select_option(label="Resources by units")
+    bench.field("Resources by units of Line").fill("cost: 100, 180")
+    assert bench.solve()["problem"]["subsystems"][1]["resources_by_units"] == {"cost": [100, 180]}
+    expect(bench.field("States of Turbine")).to_have_value("0: 0.05; 30: 0.15; 50: 0.8")
+    expect(bench.answer).to_contain_text(f"{0.9 * (0.95 + 0.8) / 2:.4f}")
+
+
+def test_a_long_search_shows_its_design_on_the_diagram_and_is_stopped_there(bench):
+    parts = [
+        {"name": f"S{n}", "reliability": 0.7 + n / 400, "resources": {"cost": 3 + n % 7}}
+        for n in range(60)
+    ]
+    goal = {"kind": "allocation", "maximize": "reliability", "budgets": {"cost": 600}}
+    bench.open_job(goal | {"subsystems": parts, "structure": dump(grid(6, 6).structure)})
+    bench.submit()
+    table = bench.page.get_by_role("region", name="Best design so far")
+    expect(table.get_by_role("row")).to_have_count(61)
+    expect(bench.result).to_contain_text("The best design found within budget")
+    expect(bench.page.get_by_role("button", name=re.compile(r"^S59 ×\s\d"))).to_be_visible()
+    bench.button("Stop here, and take the best so far").click()
+    expect(bench.answer).to_contain_text("The best design found within budget")
 
 
 @pytest.mark.parametrize("name", ["dist/dagre.esm.js", "LICENSE"])

@@ -23,9 +23,13 @@ export function join(places, make) {
   places.forEach(([list, at], order) => (list[at] = order ? GONE : group));
 }
 
-export function ungroup(places) {
-  for (const [list, at] of places)
-    if (Array.isArray(list) && joinOf(list[at])) list[at] = list[at][joinOf(list[at])];
+/** A group gives way to its parts, and a named block to `contentOf` its name. */
+export function ungroup(places, contentOf) {
+  for (const [list, at] of places) {
+    const node = list[at];
+    if (typeof node === "string") list[at] = contentOf(node) ?? node;
+    else if (Array.isArray(list) && joinOf(node)) list[at] = node[joinOf(node)];
+  }
 }
 
 /** With no gaps, no group of one, and no series directly inside a series. */

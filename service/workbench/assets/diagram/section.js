@@ -1,10 +1,21 @@
 // The structure as a diagram that is edited in place: select blocks, then say how they join.
 import { button, element, fill } from "../dom.js";
-import { draft, get, keysAt, listAt, pointerTo, reshape, set } from "../draft.js";
-import { chooser, field, fields, foldable, hint, labelled } from "../fields.js";
+import { draft, get, pointerTo, set } from "../draft.js";
+import { chooser, fields, foldable, hint, labelled } from "../fields.js";
 import { drawBlock } from "./blocks.js";
-import { inSeries, withNames } from "./nesting.js";
-import { moveInDiagram, selection } from "./selection.js";
+import { blockFields } from "./named_blocks.js";
+import { inSeries } from "./nesting.js";
+import { formChooser, performanceFields } from "./performance.js";
+import {
+  blockNames,
+  namesInUse,
+  partNames,
+  renameEverywhere,
+  rootOnShow,
+  rootsOf,
+  showRoot,
+} from "./roots.js";
+import { moveInDiagram } from "./selection.js";
 import { tools } from "./tools.js";
 
 const HINT =
@@ -14,54 +25,36 @@ const HINT =
 const MOST_NAMED = 8;
 const ZOOMS = [1, 0.75, 0.5, 0.25];
 
-const namesIn = (system) => listAt([...system, "subsystems"]).map((one) => one?.name);
-
 /** The system on show, the names that its parts had, and how to draw it again. */
 let shown = null;
 
 export function structureSection(system) {
   const path = [...system, "structure"];
   const start = () => {
-    set(path, inSeries(namesIn(system)));
-    reshape(pointerTo(path));
+    set(path, inSeries(partNames(system)));
+    showRoot(path, pointerTo(path));
   };
-  const json = (name, fallback) =>
-    field({ path: [...system, name], type: "json", rows: 4, size: "full", fallback, then() {} });
   const degrades = get([...system, "performance"]) != null;
-  const isDrawn = get(path) != null;
+  const roots = rootsOf(system);
+  const root = rootOnShow(system, roots);
   shown = null;
   return foldable(
     "Structure",
-    degrades || isDrawn,
-    isDrawn && diagram(system),
-    !isDrawn &&
+    degrades || Boolean(root),
+    fields(formChooser(system)),
+    performanceFields(system, root?.path),
+    get(path) == null &&
       !degrades && [
         hint("The parts are in series: every one of them must work."),
         button("Draw another structure", start),
       ],
-    foldable(
-      "As JSON, to name blocks or for a system that degrades",
-      degrades,
-      fields(
-        json("structure", '{"series": ["Supply", {"parallel": ["Pump", "Bypass"]}]}'),
-        json("blocks", '{"Train": {"series": ["Pump", "Valve"]}}'),
-        json(
-          "performance",
-          '{"demand": [{"level": 100, "weight": 3}, {"level": 60, "weight": 1}]}',
-        ),
-      ),
-    ),
+    root && diagram(system, roots, root),
   );
 }
 
-function diagram(system) {
-  const blocks = keysAt([...system, "blocks"]);
-  const named = blocks.find(
-    (name) => name === (draft.memory.get("block") ?? get([...system, "structure"])),
-  );
-  const root = named === undefined ? [...system, "structure"] : [...system, "blocks", named];
+function diagram(system, roots, { path: root, block }) {
   const [bar, unused] = [element("div"), hint("")];
-  const offerTools = () => fill(bar, tools(root, [...namesIn(system), ...blocks]));
+  const offerTools = () => fill(bar, tools(system, root));
   const canvas = element("div", {
     class: "diagram",
     role: "group",
@@ -80,8 +73,12 @@ function diagram(system) {
   draw();
   const scroll = draft.memory.get("scroll");
   if (scroll) queueMicrotask(() => canvas.scrollTo(...scroll));
-  shown = { system, draw, names: namesIn(system) };
-  const view = fields(blocks.length > 0 && blockChooser(blocks, named), zoomChooser(canvas));
+  shown = { system, draw, names: partNames(system) };
+  const view = fields(
+    roots.length > 1 && rootChooser(roots, root),
+    block !== undefined && blockFields(system, block),
+    zoomChooser(canvas),
+  );
   return [hint(HINT), view, canvas, bar, unused];
 }
 
@@ -95,25 +92,16 @@ function zoomChooser(canvas) {
   return labelled("Zoom", chooser(options, draft.memory.get("zoom"), zoom));
 }
 
-function blockChooser(blocks, named) {
-  const show = (name) => {
-    draft.memory.set("block", name ?? false);
-    selection().clear();
-    reshape();
-  };
-  const options = [[undefined, "The whole system"], ...blocks.map((name) => [name, name])];
-  return labelled("Show", chooser(options, named, show, { "data-key": "block" }));
+function rootChooser(roots, root) {
+  const options = roots.map(({ path, title }) => [path, title]);
+  return labelled("Show", chooser(options, root, showRoot, { "data-key": "root" }));
 }
 
-/** The paths of the structure and of each named block. */
-const rootsOf = (system) => [
-  [...system, "structure"],
-  ...keysAt([...system, "blocks"]).map((name) => [...system, "blocks", name]),
-];
-
 function unusedText(system) {
-  const unused = new Set(namesIn(system));
-  for (const root of rootsOf(system)) withNames(get(root), (name) => unused.delete(name));
+  const used = namesInUse(system);
+  const unused = new Set(
+    [...partNames(system), ...blockNames(system)].filter((one) => !used.has(one)),
+  );
   const more = unused.size > MOST_NAMED ? ` and ${unused.size - MOST_NAMED} more` : "";
   const names = [...unused].slice(0, MOST_NAMED).join(", ");
   return unused.size ? `Not in the diagram yet: ${names}${more}.` : "";
@@ -123,12 +111,9 @@ function unusedText(system) {
 document.addEventListener("change", ({ target }) => {
   const at = /subsystems\/(\d+)\/name$/.exec(target.dataset.pointer ?? "")?.[1];
   if (!shown || !at) return;
-  const [earlier, name] = [shown.names[at], namesIn(shown.system)[at]];
+  const [earlier, name] = [shown.names[at], partNames(shown.system)[at]];
   if (!name || shown.names.includes(name)) return;
-  for (const root of rootsOf(shown.system)) {
-    const renamed = withNames(get(root), (part) => (part === earlier ? name : part));
-    if (JSON.stringify(renamed) !== JSON.stringify(get(root))) set(root, renamed);
-  }
+  renameEverywhere(shown.system, earlier, name);
   shown.names[at] = name;
   shown.draw();
 });

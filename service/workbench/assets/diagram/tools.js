@@ -3,16 +3,21 @@ import { announce, button, element } from "../dom.js";
 import { get, pointerTo, reshape, set } from "../draft.js";
 import { chooser, fields, labelled, menu } from "../fields.js";
 import { Refusal, addLink, asNetwork, junctionsOf, merge, takeOut } from "./linking.js";
+import { newBlock } from "./named_blocks.js";
 import { GONE, inParallel, inSeries, inVote, isNetwork, join, tidied, ungroup } from "./nesting.js";
+import { blockNames, partNames } from "./roots.js";
 import { selection } from "./selection.js";
 
 /** The buttons for the diagram at `root`, and the fields of a link or junction that is selected. */
-export function tools(root, names) {
+export function tools(system, root) {
+  const names = [...partNames(system), ...blockNames(system)].filter(
+    (name) => pointerTo([...system, "blocks", name]) !== pointerTo(root),
+  );
   const paths = [...selection().values()].filter((path) => get(owner(path) ?? path) != null);
   const trouble = element("p", { class: "fault", role: "alert" });
   const attempt = (work) => {
     try {
-      change(root, work);
+      change(system, root, work);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       trouble.textContent = error.message;
@@ -24,7 +29,7 @@ export function tools(root, names) {
   const inOneNetwork = networks.size === 1 && owner(paths[0]);
   const { actions, addPart, details } = inOneNetwork
     ? networkTools(paths, action, attempt, names)
-    : blockTools(root, paths, action);
+    : blockTools(system, root, paths, action);
   const offered = names.map((name) => [name, String(name)]);
   const adder = menu("Add a part", offered, (name) => attempt(addPart(name)));
   return [element("div", { class: "actions" }, adder, actions), trouble, details];
@@ -35,7 +40,7 @@ const owner = (path) =>
   path.at(-3) === "network" && isNetwork(get(path.slice(0, -3))) ? path.slice(0, -2) : undefined;
 
 /** `work` alters a copy. It gets a function that gives the list and position for a path. */
-function change(root, work) {
+function change(system, root, work) {
   const holder = [structuredClone(get(root))];
   const placeOf = (path) => {
     const steps = [0, ...path.slice(root.length)];
@@ -43,6 +48,8 @@ function change(root, work) {
   };
   work(placeOf);
   const result = tidied(holder[0]);
+  if (result === GONE && root.length > system.length + 1)
+    throw new Refusal("Something must be left here. Add another part first.");
   selection().clear();
   // Through JSON, which drops the fields that were cleared.
   set(root, result === GONE ? undefined : JSON.parse(JSON.stringify(result)));
@@ -50,11 +57,12 @@ function change(root, work) {
   announce("The structure has changed.");
 }
 
-function blockTools(root, selected, action) {
+function blockTools(system, root, selected, action) {
   const isInside = (path, outer) => outer !== path && outer.every((step, at) => step === path[at]);
   const paths = selected.filter(
     (path) => !owner(path) && !selected.some((one) => isInside(path, one)),
   );
+  const contentOf = (name) => structuredClone(get([...system, "blocks", name]));
   const orAll = paths.length ? paths : [root];
   const joining =
     (make, some = paths) =>
@@ -70,7 +78,12 @@ function blockTools(root, selected, action) {
         !isNetwork(get(orAll[0])),
         joining((parts) => asNetwork(inSeries(parts)), orAll),
       ),
-      action("Ungroup", paths.length, (placeOf) => ungroup(paths.map(placeOf))),
+      action(
+        "As a named block",
+        paths.length,
+        joining((parts) => newBlock(system, parts)),
+      ),
+      action("Ungroup", paths.length, (placeOf) => ungroup(paths.map(placeOf), contentOf)),
       action(
         "Take out",
         paths.length,

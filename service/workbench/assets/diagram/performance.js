@@ -1,0 +1,102 @@
+// Systems that degrade: one that must meet a demand, serves several outputs, or has several modes.
+import { button, element } from "../dom.js";
+import { applyIf, draft, get, listAt, pointerTo, set } from "../draft.js";
+import { chooser, field, fields, hint, labelled } from "../fields.js";
+import { listGrid } from "../grid.js";
+import { inSeries } from "./nesting.js";
+import { partNames, showRoot } from "./roots.js";
+
+const FORMS = [
+  [undefined, "Either works or fails"],
+  ["demand", "Must have capacity for a demand"],
+  ["outputs", "Serves several outputs"],
+  ["modes", "Can do its job in several ways"],
+];
+const HELP = "A system may be worth something even when some of it has failed.";
+
+const formOf = (system) =>
+  FORMS.find(([form]) => form && get([...system, "performance", form]) != null)?.[0];
+
+const everyPart = (system) => inSeries(partNames(system));
+
+export function formChooser(system) {
+  const attributes = { "data-key": "form", "aria-description": HELP };
+  const choose = (form) => changeForm(system, form);
+  return labelled("The system", chooser(FORMS, formOf(system), choose, attributes));
+}
+
+/** What was drawn for another form is put aside, and comes back with that form. */
+function changeForm(system, form) {
+  const path = [...system, "performance"];
+  const drawn = structuredClone(get([...system, "structure"])) ?? everyPart(system);
+  const starts = {
+    demand: { demand: [{}] },
+    outputs: { outputs: [drawn], levels: [1, 0] },
+    modes: { modes: [{ level: 1, structure: drawn }] },
+  };
+  draft.memory.set(`form ${formOf(system)}`, get(path));
+  set(path, form && (draft.memory.get(`form ${form}`) ?? starts[form]));
+  applyIf([...system, "structure"], !form);
+  applyIf([...system, "blocks"], form !== "demand");
+  showRoot(system);
+}
+
+/** The form's own fields. `root` is the path of the structure on show, if there is one. */
+export function performanceFields(system, root) {
+  const [path, form] = [[...system, "performance"], formOf(system)];
+  if (form === "demand")
+    return [
+      hint("Give each part its Capacity. The system delivers as much as its weakest subsystem."),
+      listGrid([...path, form], "demand level", [
+        { path: ["level"] },
+        { path: ["weight"], fallback: 1 },
+      ]),
+    ];
+  if (!form) return null;
+  const list = [...path, form];
+  const noun = form === "modes" ? "mode" : "output";
+  const at = root?.[path.length] === form ? root[list.length] : undefined;
+  const levels = { title: "Level with 0, 1, 2… lost", type: "numbers", size: "wide" };
+  const canRemove = at !== undefined && listAt(list).length > 1;
+  return [
+    fields(
+      form === "outputs" && field({ path: [...path, "levels"], ...levels }),
+      form === "modes" &&
+        at !== undefined &&
+        field({ path: [...list, at, "level"], title: `Level of mode ${at + 1}` }),
+      field({ path: [...path, "required_level"], fallback: "none" }),
+    ),
+    element(
+      "div",
+      { class: "actions" },
+      button(`Add another ${noun}`, () => addWay(system, form)),
+      canRemove && button(`Remove ${noun} ${at + 1}`, () => removeWay(system, form, at)),
+    ),
+  ];
+}
+
+function addWay(system, form) {
+  const list = [...system, "performance", form];
+  const added = [...list, listAt(list).length];
+  const structure = everyPart(system);
+  set(list, [...listAt(list), form === "modes" ? { structure } : structure]);
+  if (form === "outputs") evenLevels(system);
+  showRoot(form === "modes" ? [...added, "structure"] : added, pointerTo(added));
+}
+
+function removeWay(system, form, at) {
+  const list = [...system, "performance", form];
+  set(list, listAt(list).toSpliced(at, 1));
+  if (form === "outputs") evenLevels(system);
+  showRoot(system, pointerTo(list));
+}
+
+/** Levels that fall evenly follow the number of outputs. Any others are the user's to mend. */
+function evenLevels(system) {
+  const path = [...system, "performance", "levels"];
+  const [top, earlier] = [listAt(path)[0], listAt(path)];
+  const even = (count) =>
+    Array.from({ length: count + 1 }, (_, lost) => +(top * (1 - lost / count)).toPrecision(6));
+  if (String(earlier) === String(even(earlier.length - 1)))
+    set(path, even(listAt([...system, "performance", "outputs"]).length));
+}
