@@ -9,7 +9,7 @@ import numpy as np
 
 from kofn.core.years import discounted_hours
 from kofn.numerics.arrays import Bools
-from kofn.systems.groups.build import Build, most_priced
+from kofn.systems.groups.build import Build, most_priced, used_units
 from kofn.systems.groups.measures import repairs_are_independent
 from kofn.systems.groups.outages import upkeep, upkeep_alone
 from kofn.systems.spec.subsystem import Subsystem, Unit
@@ -93,10 +93,7 @@ class Tariff:
 
     def usage(self, group: Subsystem, build: Build) -> list[float] | None:
         """None if there are more units than have a price."""
-        if any(
-            count > most_priced(unit)
-            for unit, count in zip(group.alternatives, build.counts, strict=True)
-        ):
+        if any(count > most_priced(unit) for unit, count in used_units(group, build.counts)):
             return None
         used = group_resources(group, build.counts)
         row = [used.get(name, 0.0) for name in self._resources]

@@ -49,6 +49,11 @@ def counts_of(alternatives: int, choice: int, units: int) -> tuple[int, ...]:
     return (0,) * choice + (units,) + (0,) * (alternatives - choice - 1)
 
 
+def used_units(subsystem: Subsystem, counts: Sequence[int]) -> list[tuple[Unit, int]]:
+    """Each alternative that these counts use, with its count."""
+    return [pair for pair in zip(subsystem.alternatives, counts, strict=True) if pair[1]]
+
+
 def fixed_counts(subsystem: Subsystem) -> tuple[int, ...] | None:
     """The counts, where the subsystem leaves no choice about them."""
     if subsystem.choice_units is not None:
@@ -83,10 +88,6 @@ def most_priced(unit: Unit) -> int:
 
 def mixes_in_standby(subsystem: Subsystem) -> bool:
     return subsystem.mixing and subsystem.redundancy == "standby"
-
-
-def may_fail_to_start(subsystem: Subsystem) -> bool:
-    return any(unit.start_failure for unit in subsystem.alternatives)
 
 
 def _most_in_standby_mixture(choices: int) -> int:
@@ -124,7 +125,7 @@ def model_ceiling(subsystem: Subsystem) -> int:
     if (
         subsystem.redundancy == "mixed"
         or subsystem.load_exponent
-        or may_fail_to_start(subsystem)
+        or any(unit.start_failure for unit in subsystem.alternatives)
         or (subsystem.dormant_ratio and switches_per_demand(subsystem))
     ):
         return min(ceiling, subsystem.required + MOST_CHAIN_SPARES)

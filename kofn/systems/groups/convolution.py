@@ -32,18 +32,18 @@ class Convolution(Protocol):
 class PoissonBinomial:
     """The chances of 0, 1, ... k − 1 working units, of k or more, and of a failed switch-over."""
 
-    def __init__(self, units: Sequence[Chances], required: int, switch: float) -> None:
+    def __init__(self, units: Chances, required: int, switch: float) -> None:
         self._units = units
         self._required = required
         self._switch = switch
 
     def empty(self) -> Floats:
-        state = np.zeros((1, self._required + 2, len(self._units[0].works)))
+        state = np.zeros((1, self._required + 2, self._units.works.shape[1]))
         state[:, 0] = 1
         return state
 
     def add(self, state: Floats, choice: int) -> Floats:
-        works, fails = self._units[choice]
+        works, fails = self._units.take(choice)
         enough = self._required
         grown: Floats = state * (fails * self._switch)
         grown[:, 1 : enough + 1] += state[:, :enough] * works

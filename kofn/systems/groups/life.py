@@ -86,6 +86,9 @@ def failure_rate(unit: Unit, mission_time: float | None) -> float:
         return 1 / unit.mtbf
     if life := unit.lifetime:
         return 1 / (life.scale * _MEAN_OVER_SCALE[life.distribution](life.shape))
+    if unit.availability is not None:  # With an `mttr`, it implies a rate too.
+        up, down = steady_chances(unit, mission_time)
+        return down / max(up, 1e-60) / (unit.mttr or 1)
     assert mission_time is not None
     hazard = mission_hazard(unit, mission_time)
     return hazard / mission_time if hazard < CERTAIN_HAZARD else _FASTEST_RATE

@@ -10,7 +10,7 @@ from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
 from kofn.systems.groups import life
 from kofn.systems.groups.active import active_ladder, k_out_of_n, load_sharing_ladder
-from kofn.systems.groups.build import ACTIVE, Arrangement, Build, mixes_in_standby
+from kofn.systems.groups.build import ACTIVE, Arrangement, Build, mixes_in_standby, used_units
 from kofn.systems.groups.chances import Chances
 from kofn.systems.groups.convolution import Convolution, PoissonBinomial, mixture_chances
 from kofn.systems.groups.ordered_standby import OrderedStandby
@@ -48,10 +48,8 @@ class Measure(ABC):
         self, group: Subsystem, choices: Sequence[Unit], most_units: int
     ) -> Convolution:
         """For mixtures of these of the group's alternatives."""
-        units = self.unit_chances(choices)
         switch = group.switch.reliability if group.switch and group.redundancy == "active" else 1.0
-        each = [units.take(choice) for choice in range(len(choices))]
-        return PoissonBinomial(each, group.required, switch)
+        return PoissonBinomial(self.unit_chances(choices), group.required, switch)
 
     def at_best(self, groups: Sequence[Subsystem], most_units: Ints) -> Chances:
         """A row for each group that no build of up to that many units beats at any point."""
@@ -71,9 +69,8 @@ class Measure(ABC):
         if choice is None and build.arrangement != ACTIVE:
             return self.of_ordered_standby(OrderedStandby(group, build.counts))
         if choice is None:
-            used = [unit for unit, n in zip(group.alternatives, build.counts, strict=True) if n]
-            convolution = self.convolution(group, used, build.units)
-            return mixture_chances(convolution, [count for count in build.counts if count])
+            used, counts = zip(*used_units(group, build.counts), strict=True)
+            return mixture_chances(self.convolution(group, used, build.units), counts)
         unit = group.alternatives[choice]
         return self.ladder(group, unit, build.arrangement, np.array([build.units]))
 
@@ -139,7 +136,8 @@ class Survival(Measure):
         )
 
     def of_ordered_standby(self, chain: OrderedStandby) -> Chances:
-        return chain.survival(unit_rates(chain.units, self.mission_time), self.times, self.control)
+        rates = [life.failure_rate(unit, self.mission_time) for unit in chain.units]
+        return chain.survival(rates, self.times, self.control)
 
 
 class Life(Survival):
@@ -170,9 +168,8 @@ class Mission(Survival):
         return _columns([life.mission_chances(unit, self.mission_time) for unit in units])
 
     def of_ordered_standby(self, chain: OrderedStandby) -> Chances:
-        return chain.survival(
-            [self.hazard(unit).item() for unit in chain.units], np.ones(1), self.control
-        )
+        hazards = [self.hazard(unit).item() for unit in chain.units]
+        return chain.survival(hazards, np.ones(1), self.control)
 
 
 class SteadyState(Measure):
@@ -195,7 +192,7 @@ class SteadyState(Measure):
         )
 
     def of_ordered_standby(self, chain: OrderedStandby) -> Chances:
-        up, down, *_ = chain.settled(unit_rates(chain.units, self.mission_time))
+        up, down, *_ = chain.settled(self.mission_time)
         return _columns([(up, down)])
 
 
@@ -204,18 +201,6 @@ def repairs_are_independent(group: Subsystem) -> bool:
     return group.redundancy == "active" and not (
         group.repair_crews or group.common_cause or group.load_exponent
     )
-
-
-def unit_rates(units: Sequence[Unit], mission_time: float | None) -> list[float]:
-    """An availability with an `mttr` implies a rate too."""
-
-    def rate(unit: Unit) -> float:
-        if unit.availability is None:
-            return life.failure_rate(unit, mission_time)
-        up, down = life.steady_chances(unit, mission_time)
-        return down / max(up, 1e-60) / (unit.mttr or 1)
-
-    return list(map(rate, units))
 
 
 def _columns(pairs: list[tuple[float, float]]) -> Chances:

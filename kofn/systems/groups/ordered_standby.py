@@ -12,9 +12,11 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats
+from kofn.systems.groups import life
+from kofn.systems.groups.build import used_units
 from kofn.systems.groups.chains import chain_chances
 from kofn.systems.groups.chances import Chances
-from kofn.systems.spec.subsystem import Subsystem, Unit
+from kofn.systems.spec.subsystem import Subsystem
 
 State = tuple[int, ...]
 
@@ -33,10 +35,7 @@ class Settled(NamedTuple):
 class OrderedStandby:
     def __init__(self, group: Subsystem, counts: Sequence[int]) -> None:
         self._group = group
-        self.units: list[Unit] = [
-            unit for unit, n in zip(group.alternatives, counts, strict=True) if n
-        ]
-        self._counts = [count for count in counts if count]
+        self.units, self._counts = zip(*used_units(group, counts), strict=True)
         self._states = sorted(product(*(range(count + 1) for count in self._counts)), key=sum)
         self._number = {state: number for number, state in enumerate(self._states)}
         self._first_up = sum(sum(state) < group.required for state in self._states)
@@ -50,15 +49,15 @@ class OrderedStandby:
             return Chances.from_hazard(np.zeros((1, len(times))))
         return chain_chances(chain, times, control).take([-1])
 
-    def settled(self, rates: Sequence[float]) -> Settled:
+    def settled(self, mission_time: float | None) -> Settled:
         """With unlimited crews."""
+        rates = [life.failure_rate(unit, mission_time) for unit in self.units]
         failures, states = self._failures(rates), np.array(self._states)
         repairing = (self._counts - states) / [unit.mttr for unit in self.units]
         chain = failures.copy()
         for number, choice in zip(*repairing.nonzero(), strict=True):
-            chain[number, self._number[_with(self._states[number], choice, +1)]] = repairing[
-                number, choice
-            ]
+            repaired = self._number[_with(self._states[number], choice, +1)]
+            chain[number, repaired] = repairing[number, choice]
         # The state with every unit good comes first, since it is reached from all the others.
         shares, first = _stationary(chain[::-1, ::-1])[::-1], self._first_up
         outages = shares[first:] @ failures[first:, :first].sum(axis=1)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from kofn.systems.groups import life
-from kofn.systems.groups.build import ACTIVE, Build
-from kofn.systems.groups.measures import repairs_are_independent, unit_rates
+from kofn.systems.groups.build import ACTIVE, Build, used_units
+from kofn.systems.groups.measures import repairs_are_independent
 from kofn.systems.groups.ordered_standby import OrderedStandby
 from kofn.systems.groups.repair import long_run
 from kofn.systems.spec.subsystem import Subsystem, Unit
@@ -16,18 +16,15 @@ def outage_frequency(group: Subsystem, build: Build, mission_time: float | None)
     """Outages an hour. Every unit must have an `mttr`."""
     choice = build.only_choice
     if choice is None and build.arrangement != ACTIVE:
-        chain = OrderedStandby(group, build.counts)
-        return chain.settled(unit_rates(chain.units, mission_time)).outages
+        return OrderedStandby(group, build.counts).settled(mission_time).outages
     if choice is None:
         return _of_unlike_units(group, build, mission_time)
     unit, units = group.alternatives[choice], build.units
     up, down = shares = life.steady_chances(unit, mission_time)
     assert unit.mttr is not None
     if not (repairs_are_independent(group) and up and down):
-        return (
-            long_run(group, build.arrangement, units, shares, unit.start_failure or 0).outages
-            / unit.mttr
-        )
+        each_mttr = long_run(group, build.arrangement, units, shares, unit.start_failure or 0)
+        return each_mttr.outages / unit.mttr
     # An outage ends when one of the failed units returns to a group that is one short.
     short, failed = group.required - 1, units - group.required + 1
     ways = math.lgamma(units + 1) - math.lgamma(short + 1) - math.lgamma(failed + 1)
@@ -51,26 +48,22 @@ def _of_unlike_units(group: Subsystem, build: Build, mission_time: float | None)
 
 def upkeep_alone(unit: Unit, mission_time: float | None) -> float:
     """An hour, for a unit that always runs and has a crew of its own."""
-    repairs = (
-        life.steady_chances(unit, mission_time)[1] / unit.mttr
-        if unit.repair_cost and unit.mttr
-        else 0
-    )
-    return (unit.running_cost or 0) + (unit.repair_cost or 0) * repairs
+    if not (unit.repair_cost and unit.mttr):
+        return unit.running_cost or 0
+    repairs = life.steady_chances(unit, mission_time)[1] / unit.mttr
+    return (unit.running_cost or 0) + unit.repair_cost * repairs
 
 
 def upkeep(group: Subsystem, build: Build, mission_time: float | None) -> float:
     """The cost of running and repairs, an hour."""
-    used = [
-        (unit, count) for unit, count in zip(group.alternatives, build.counts, strict=True) if count
-    ]
+    used = used_units(group, build.counts)
     is_alone = repairs_are_independent(group) or (len(used) > 1 and build.arrangement == ACTIVE)
     if is_alone or not any(unit.repair_cost for unit, _ in used):
         return sum(count * upkeep_alone(unit, mission_time) for unit, count in used)
     running = sum(count * (unit.running_cost or 0) for unit, count in used)
     if len(used) > 1:
         chain = OrderedStandby(group, build.counts)
-        repairs = chain.settled(unit_rates(chain.units, mission_time)).repairs
+        repairs = chain.settled(mission_time).repairs
         return running + float(repairs @ [unit.repair_cost or 0 for unit in chain.units])
     ((unit, count),) = used
     assert unit.mttr is not None
