@@ -41,7 +41,7 @@ def _one_out_of_n(unit: Chances, units: Ints | int) -> Chances:
 
 
 def active_ladder(
-    hazard: Floats, required: int, units: Ints, switch: Switch | None, common_cause: float
+    hazard: Floats, required: Ints | int, units: Ints, switch: Switch | None, common_cause: float
 ) -> Chances:
     """The chances for each of `units` (rows) at each unit hazard (columns).
 
@@ -71,7 +71,9 @@ def load_sharing_ladder(hazard: Floats, group: Subsystem, units: Ints, control: 
     return own.and_also(Chances.from_hazard(share * hazard))
 
 
-def _switched_per_demand(unit: Chances, required: int, units: Ints, switch: float) -> Chances:
+def _switched_per_demand(
+    unit: Chances, required: Ints | int, units: Ints, switch: float
+) -> Chances:
     """R = Σ ρʲ P(j failures): no unit fails past the switch, and given that, enough work."""
     fatal = (1 - switch) * unit.fails
     harmless = np.maximum(unit.works + switch * unit.fails, np.finfo(float).tiny)

@@ -11,7 +11,7 @@ import numpy as np
 from kofn.core.control import TooLarge
 from kofn.numerics.arrays import Floats, Ints
 from kofn.systems.groups import life
-from kofn.systems.groups.active import k_out_of_n
+from kofn.systems.groups.active import active_ladder, k_out_of_n
 from kofn.systems.groups.build import Arrangement
 from kofn.systems.groups.chances import Chances
 from kofn.systems.groups.convolution import Convolution
@@ -70,9 +70,8 @@ class Capacity(Measure):
         self, group: Subsystem, unit: Unit, arrangement: Arrangement, needed: Ints, counts: Ints
     ) -> Chances:
         if isinstance(self.basis, Survival):
-            hazard, share = self.basis.hazard(unit), group.common_cause
-            own = k_out_of_n(Chances.from_hazard((1 - share) * hazard), needed, counts)
-            return own.and_also(Chances.from_hazard(share * hazard))
+            hazard = self.basis.hazard(unit)
+            return active_ladder(hazard, needed, counts[:, 0], None, group.common_cause)
         shares, common = split_by_cause(
             life.steady_chances(unit, self.mission_time), group.common_cause
         )

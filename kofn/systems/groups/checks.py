@@ -124,9 +124,9 @@ def _unit_faults(unit: Unit) -> Iterator[Fault]:
 
 
 def _choice_faults(group: Subsystem) -> Iterator[Fault]:
+    """For a group with `choices` or `choice_units`."""
     if group.choices is None:
-        if group.choice_units is not None:
-            yield Fault(("choice_units",), "choice_units needs choices; for one unit, give units")
+        yield Fault(("choice_units",), "choice_units needs choices; for one unit, give units")
         return
     if group.resources or _unit_data(group).count(None) < len(UNIT_DATA):
         stray = [name for name in UNIT_DATA if getattr(group, name) is not None]
@@ -198,9 +198,8 @@ def _waiting_faults(group: Subsystem) -> Iterator[Fault]:
             yield Fault(
                 (*path, "lifetime", "distribution"),
                 "a sum of lognormal lives has no closed form, and kofn does not compute it for "
-                "waiting "
-                "spares; use active redundancy, or a gamma or Weibull life of the same mean and "
-                "spread",
+                "waiting spares; use active redundancy, or a gamma or Weibull life of the same "
+                "mean and spread",
             )
             return
         if group.redundancy == "mixed":

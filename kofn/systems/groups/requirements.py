@@ -80,10 +80,10 @@ def for_demand(group: Subsystem) -> Iterator[Fault]:
 
 def without_demand(group: Subsystem) -> Iterator[Fault]:
     """For a system with none."""
-    for place, unit in enumerate(group.alternatives):
+    for path, unit in placed_units(group):
         if unit.states is not None:
             yield Fault(
-                ("choices", place, "states") if group.choices else ("states",),
+                (*path, "states"),
                 "states need a demand curve to say which are good enough; give performance.demand",
             )
 
@@ -105,8 +105,7 @@ def _unrepairable_options(group: Subsystem) -> Iterator[Fault]:
         yield Fault(
             ("common_cause",),
             "availability has no sound formula with common_cause unless lives are exponential; "
-            "give "
-            "mtbf, or make the common cause a subsystem of one unit",
+            "give mtbf, or make the common cause a subsystem of one unit",
         )
     mixes = group.mixing and len(usable_choices(group)) > 1
     if mixes and group.repair_crews is not None:
