@@ -180,23 +180,3 @@ def gates_in(formula: Formula) -> list[Gate]:
     if isinstance(formula, Gate):
         visit(formula)
     return list(found)
-
-
-def independent_groups(parts: Sequence[Formula]) -> list[list[Formula]]:
-    """The parts in as many groups as possible such that no two groups share a subsystem."""
-    leader = list(range(len(parts)))
-
-    def find(position: int) -> int:
-        while leader[position] != position:
-            leader[position] = position = leader[leader[position]]
-        return position
-
-    first_user: dict[int, int] = {}
-    for position, part in enumerate(parts):
-        for leaf in part.support if isinstance(part, Gate) else (part,):
-            if (other := first_user.setdefault(leaf, position)) != position:
-                leader[find(position)] = find(other)
-    groups: dict[int, list[Formula]] = {}
-    for position, part in enumerate(parts):
-        groups.setdefault(find(position), []).append(part)
-    return list(groups.values())

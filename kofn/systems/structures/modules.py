@@ -23,7 +23,6 @@ from kofn.systems.structures.formulas import (
     all_of,
     any_of,
     gates_in,
-    independent_groups,
     is_monotone,
 )
 from kofn.systems.structures.networks.sweep import graph_diagram
@@ -31,6 +30,7 @@ from kofn.systems.structures.rewriting import (
     companions,
     enclosed_gates,
     factored,
+    independent_groups,
     interchangeable_leaves,
     replaced,
 )
@@ -160,15 +160,14 @@ class _Splitting:
 
 def _joined(in_series: bool, parts: list[Module | int]) -> Module:
     """A series or parallel module, which takes in the parts of any that are of its own kind."""
+
+    def vote(size: int) -> Vote:
+        return Vote(size if in_series else 1, size)
+
     flat: list[Module | int] = []
     for part in parts:
-        vote = None if isinstance(part, int) else part.vote
-        if (
-            isinstance(part, Module)
-            and vote
-            and (vote.is_series if in_series else vote.is_parallel)
-        ):
+        if isinstance(part, Module) and part.vote == vote(len(part.parts)):
             flat += part.parts
         else:
             flat.append(part)
-    return Module(VoteBlock(Vote(len(flat) if in_series else 1, len(flat))), tuple(flat))
+    return Module(VoteBlock(vote(len(flat))), tuple(flat))

@@ -1,7 +1,7 @@
 """Rewrites that bring out the independent pieces hidden in a formula with shared subsystems."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 
 from kofn.systems.structures.formulas import (
     ALWAYS,
@@ -17,8 +17,24 @@ from kofn.systems.structures.formulas import (
     gates_in,
     negated,
 )
+from kofn.systems.structures.networks.paths import leaders
 
 _MOST_PARTS_COMPARED = 40
+
+
+def independent_groups(parts: Sequence[Formula]) -> list[list[Formula]]:
+    """The parts in as many groups as possible such that no two groups share a subsystem."""
+    first_user: dict[int, int] = {}
+    sharing = set()
+    for position, part in enumerate(parts):
+        for leaf in part.support if isinstance(part, Gate) else (part,):
+            if (other := first_user.setdefault(leaf, position)) != position:
+                sharing.add((position, other, False))
+    leader = leaders(sharing)
+    groups: dict[int, list[Formula]] = defaultdict(list)
+    for position, part in enumerate(parts):
+        groups[leader.get(position, position)].append(part)
+    return list(groups.values())
 
 
 def factored(root: Gate) -> Formula:

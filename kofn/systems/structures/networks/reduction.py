@@ -6,6 +6,7 @@ so are the biconnected components between the terminals. No step changes when th
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
 from kofn.systems.spec.structure import Network
 from kofn.systems.structures.formulas import (
@@ -18,7 +19,7 @@ from kofn.systems.structures.formulas import (
     all_of,
     any_of,
 )
-from kofn.systems.structures.networks.paths import leaders, reached
+from kofn.systems.structures.networks.paths import Node, leaders, reached
 
 # Each round nests the formulas up to two deeper, and at least halves a chain.
 _MOST_ROUNDS = 20
@@ -30,10 +31,7 @@ _Links = dict[Arc, Formula]
 
 def network_formula(network: Network, named: Mapping[str, Formula]) -> Formula:
     """`named` gives the formula of each subsystem and block."""
-    node = {name: number for number, name in enumerate(network.terminals)}
-    for link in network.links:
-        node.setdefault(link.from_, len(node))
-        node.setdefault(link.to, len(node))
+    node = _numbered(network.terminals, ((link.from_, link.to) for link in network.links))
     links = _merged(
         (_arc(node[link.from_], node[link.to], link.directed), named[link.subsystem])
         for link in network.links
@@ -64,6 +62,11 @@ def graph_formula(graph: Graph, parts: Sequence[Formula]) -> Formula:
     return (
         _reduced(merged, failing, terminals, _MOST_ROUNDS) if _joins(merged, terminals) else NEVER
     )
+
+
+def _numbered(terminals: Iterable[Node], ends: Iterable[tuple[Node, Node]]) -> dict[Node, int]:
+    """The terminals first, and then the other nodes as the links come to them."""
+    return {node: number for number, node in enumerate(dict.fromkeys(chain(terminals, *ends)))}
 
 
 def _arc(tail: int, head: int, directed: bool) -> Arc:
@@ -220,10 +223,7 @@ def _contracted(links: _Links, failing: Mapping[int, Formula], terminals: Sequen
 
 def _mesh(links: _Links, failing: Mapping[int, Formula], terminals: Sequence[int]) -> Gate:
     """Nodes are numbered afresh, so that meshes of one shape are found equal and solved once."""
-    number = {node: position for position, node in enumerate(terminals)}
-    for arc in links:
-        number.setdefault(arc.tail, len(number))
-        number.setdefault(arc.head, len(number))
+    number = _numbered(terminals, (arc[:2] for arc in links))
     failing = {node: part for node, part in failing.items() if node in number}
     graph = Graph(
         tuple(Arc(number[tail], number[head], directed) for tail, head, directed in links),
