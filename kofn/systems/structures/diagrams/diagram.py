@@ -138,8 +138,10 @@ class Diagram:
     def _values(self, outcomes: Floats, works: Floats, fails: Floats) -> Floats:
         """The mean of `outcomes`, from each node, at each point."""
         if works.shape[1] == 1 and self.size < _NARROW * len(self.inputs):
-            chances = works[:, 0].tolist(), fails[:, 0].tolist()
-            return np.array(self._values_singly(outcomes.tolist(), *chances))[:, None]
+            singly, up, down = outcomes.tolist(), works[:, 0].tolist(), fails[:, 0].tolist()
+            for tested, if_up, if_down in self._nodes:
+                singly.append(up[tested] * singly[if_up] + down[tested] * singly[if_down])
+            return np.array(singly)[:, None]
         values = np.empty((self.size, works.shape[1]))
         values[: len(outcomes)] = outcomes[:, None]
         for tested, nodes in self.layers:
@@ -147,14 +149,6 @@ class Diagram:
             high *= works[tested]
             low *= fails[tested]
             np.add(high, low, out=values[nodes])
-        return values
-
-    def _values_singly(
-        self, values: list[float], works: list[float], fails: list[float]
-    ) -> list[float]:
-        """Extends the values of the outcomes to all nodes."""
-        for tested, high, low in self._nodes:
-            values.append(works[tested] * values[high] + fails[tested] * values[low])
         return values
 
     @cached_property

@@ -30,11 +30,8 @@ class SampledBlock:
         self._seed = seed
         self._control = control
         self._simulation = Simulation(gate, control)
-        self._states_per_run = min(_MOST_STATES_PER_RUN, MOST_CELLS // self._simulation.width)
-
-    @property
-    def size(self) -> int:
-        return self._simulation.width
+        self.size = self._simulation.width
+        self._states_per_run = min(_MOST_STATES_PER_RUN, MOST_CELLS // self.size)
 
     def chances(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
         """By plain sampling, with the same random numbers at every point."""

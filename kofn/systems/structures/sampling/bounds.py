@@ -7,7 +7,7 @@ the chance can only fall, and with some left out it can only rise.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -42,7 +42,8 @@ def least_failure(root: Gate, fails: Floats, criticality: Floats, control: Contr
     ranked = np.argsort(-criticality, kind="stable").tolist()
     sizes = (size for size in (12, 24, 48, 96, 192) if size < len(ranked))
     easier = (_fixed(root, dict.fromkeys(ranked[size:], ALWAYS)) for size in sizes)
-    by_cuts = _any_of(_disjoint(_evident_cuts(root), fails))
+    cuts = {cut: math.prod(fails[leaf] for leaf in cut) for cut in _evident_cuts(root)}
+    by_cuts = _any_of(_disjoint(cuts.items(), likeliest_first=True))
     return max([by_cuts, *_solved(easier, fails, control)])
 
 
@@ -66,13 +67,8 @@ def _most_for(formula: Gate, parts: list[float], fails: Floats, control: Control
         return min(1.0, 1 - rule.levels[0] + rate * sum(parts))
     assert isinstance(rule, Vote)
     if rule.is_parallel:
-        used: set[int] = set()
-        chance = 1.0
-        for bound, part in sorted(zip(parts, formula.parts, strict=True), key=lambda pair: pair[0]):
-            if used.isdisjoint(support_of(part)):
-                used |= support_of(part)
-                chance *= bound
-        return chance
+        bounded = zip(map(support_of, formula.parts), parts, strict=True)
+        return math.prod(_disjoint(bounded, likeliest_first=False), start=1.0)
     return min(_any_of(sorted(parts)[: rule.needed]), sum(parts) / rule.fatal)
 
 
@@ -111,14 +107,15 @@ def _evident_cuts(root: Gate) -> Iterator[frozenset[int]]:
     yield from map(frozenset, across.values())
 
 
-def _disjoint(cuts: Iterable[frozenset[int]], fails: Floats) -> Iterator[float]:
-    """The chances of cuts that share nothing, taking the likeliest first."""
-    chances = {cut: math.prod(fails[leaf] for leaf in cut) for cut in cuts}
+def _disjoint(
+    events: Iterable[tuple[frozenset[int], float]], likeliest_first: bool
+) -> Iterator[float]:
+    """From the subsystems and the chance of each event, the chances of some that share nothing."""
     used: set[int] = set()
-    for cut in sorted(chances, key=chances.__getitem__, reverse=True):
-        if used.isdisjoint(cut):
-            used |= cut
-            yield chances[cut]
+    for members, chance in sorted(events, key=lambda event: event[1], reverse=likeliest_first):
+        if used.isdisjoint(members):
+            used |= members
+            yield chance
 
 
 def _off_band(root: Gate, graph: Graph) -> Iterator[frozenset[int]]:
@@ -138,16 +135,14 @@ def _fixed(root: Gate, constants: Mapping[int, Formula]) -> Formula:
     """The formula with some subsystems `ALWAYS` or `NEVER` working."""
     done: dict[Formula, Formula] = {leaf: constants.get(leaf, leaf) for leaf in root.support}
     for gate in gates_in(root):
-        done[gate] = _simplest(gate, [done[part] for part in gate.parts])
+        parts = [done[part] for part in gate.parts]
+        if isinstance(gate.rule, Vote):
+            done[gate] = at_least(gate.rule.needed, parts)
+        elif isinstance(gate.rule, Graph):
+            done[gate] = graph_formula(gate.rule, parts)
+        else:
+            done[gate] = Gate(gate.rule, tuple(parts))
     return done[root]
-
-
-def _simplest(gate: Gate, parts: Sequence[Formula]) -> Formula:
-    if isinstance(gate.rule, Vote):
-        return at_least(gate.rule.needed, parts)
-    if isinstance(gate.rule, Graph):
-        return graph_formula(gate.rule, parts)
-    return Gate(gate.rule, tuple(parts))
 
 
 def _solved(formulas: Iterable[Formula], fails: Floats, control: Control) -> Iterator[float]:
