@@ -39,6 +39,18 @@ class Goal:
     def allows(self, usage: Floats, hazard: float) -> bool:
         return bool(hazard <= self.max_hazard and (usage <= self.limits).all())
 
+    def objective_if_met(self, usage: Floats, hazard: float) -> float:
+        """Infinite for a design that misses the target."""
+        return float(self.objective(usage, hazard)) if hazard <= self.max_hazard else math.inf
+
+    def ends_descent(self, usage: Floats, hazard: float, best_objective: float) -> bool:
+        """Whether the target is met or, under a loss, no further step could pay."""
+        if self.cost_column is None:
+            return False
+        if self.failure_loss:
+            return bool(usage[self.cost_column] >= best_objective)
+        return hazard <= self.max_hazard
+
 
 class Outcome(NamedTuple):
     """Where a search ended. Proved with no rows means infeasible."""

@@ -35,13 +35,10 @@ def descend(
     batch = max(1, int(len(start) * _SHARE_PER_GRADIENT))
     steps: list[tuple[int, int]] = []
     usage, hazard = options.totals(design, evaluator)
-    best_length, best = (
-        0,
-        float(goal.objective(usage, hazard)) if hazard <= goal.max_hazard else math.inf,
-    )
+    best_length, best = 0, goal.objective_if_met(usage, hazard)
     while len(steps) < len(gradient.cost) and most_gradients > 0 and not control.expired():
         most_gradients -= 1
-        if goal.cost_column is not None and _is_done(goal, usage, hazard, best):
+        if goal.ends_descent(usage, hazard, best):
             break
         moves = gradient.steepest(design, hazard, batch)
         if not moves:
@@ -59,10 +56,6 @@ def descend(
         elif objective + TIE * abs(objective) < best:
             best_length, best = len(steps), objective
     return Descent(start, steps[:best_length])
-
-
-def _is_done(goal: Goal, usage: Floats, hazard: float, best: float) -> bool:
-    return bool(usage[goal.cost_column] >= best) if goal.failure_loss else hazard <= goal.max_hazard
 
 
 class _Gradient:

@@ -7,8 +7,7 @@ import numpy as np
 
 from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.search.goal import Descent, Goal
-from kofn.allocation.search.series.knapsack import restate
-from kofn.allocation.search.series.relaxation import relax
+from kofn.allocation.search.series.prices import Prices
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
 
@@ -20,20 +19,19 @@ def descend_series(menus: SeriesMenus, goal: Goal, control: Control) -> Descent:
     start = order[menus.starts[:-1]] - menus.starts[:-1]
     walk = _Walk(menus, goal, cost, start)
     steps: list[tuple[int, int]] = []
-    best_length, best_objective = 0, walk.objective()
+    best_length, best = 0, goal.objective_if_met(walk.usage, walk.hazard)
     moves = walk.moves()
-    while not walk.finished(best_objective) and not control.expired():
+    while not goal.ends_descent(walk.usage, walk.hazard, best) and not control.expired():
         if (step := next(moves, None)) is None:
             break
         steps.append(step)
-        if not goal.failure_loss or walk.objective() < best_objective:
-            best_length, best_objective = len(steps), walk.objective()
+        objective = goal.objective_if_met(walk.usage, walk.hazard)
+        if not goal.failure_loss or objective < best:
+            best_length, best = len(steps), objective
     descent = Descent(start, steps[:best_length])
-    return (
-        _without_surplus(menus, goal, descent)
-        if goal.max_hazard < np.inf and not goal.failure_loss
-        else descent
-    )
+    if goal.max_hazard < np.inf and not goal.failure_loss:
+        return _without_surplus(menus, goal, descent)
+    return descent
 
 
 def _without_surplus(menus: SeriesMenus, goal: Goal, descent: Descent) -> Descent:
@@ -61,17 +59,10 @@ def _without_surplus(menus: SeriesMenus, goal: Goal, descent: Descent) -> Descen
 
 def exchange_rates(menus: SeriesMenus, goal: Goal, control: Control) -> Floats:
     """What each resource counts for in a step's cost: its price in the linear relaxation."""
-    rates = np.zeros(len(goal.limits))
-    if len(rates) < 2:
-        return rates + 1
-    knapsack = restate(menus, goal, goal.failure_loss)
-    if knapsack is not None:
-        prices = relax(knapsack, control).prices * knapsack.scale / knapsack.grains
-        for column, price in zip(knapsack.columns, prices, strict=True):
-            if column is not None:
-                rates[column] = price
+    if len(goal.limits) < 2:
+        return np.ones(len(goal.limits))
+    rates = Prices.of_relaxation(menus, goal, goal.failure_loss, control).usage
     if goal.cost_column is not None:
-        rates[goal.cost_column] += 1
         return rates
     # A budget that does not bind still counts for a little, so that it is not squandered.
     limits = np.clip(goal.limits, 1e-60, 1e80)
@@ -82,21 +73,8 @@ class _Walk:
     def __init__(self, menus: SeriesMenus, goal: Goal, cost: Floats, start: Ints) -> None:
         self._menus, self._goal, self._cost = menus, goal, cost
         self._current = menus.starts[:-1] + start
-        self._usage, self._hazard = menus.totals(start)
-        self._hazard_when_summed = self._hazard
-
-    def objective(self) -> float:
-        if self._hazard > self._goal.max_hazard:
-            return np.inf
-        return float(self._goal.objective(self._usage, self._hazard))
-
-    def finished(self, best_objective: float) -> bool:
-        goal = self._goal
-        if goal.cost_column is None:
-            return False
-        if goal.failure_loss:
-            return bool(self._usage[goal.cost_column] >= best_objective)
-        return self._hazard <= goal.max_hazard
+        self.usage, self.hazard = menus.totals(start)
+        self._hazard_when_summed = self.hazard
 
     def moves(self) -> Iterator[tuple[int, int]]:
         """Takes each step, and yields its (subsystem, menu row)."""
@@ -112,21 +90,21 @@ class _Walk:
 
     def _take(self, subsystem: int, row: int) -> bool:
         menus, current = self._menus, self._current[subsystem]
-        usage = self._usage + (menus.usage[row] - menus.usage[current])
+        usage = self.usage + (menus.usage[row] - menus.usage[current])
         if (usage > self._goal.limits).any():
             return False
-        self._usage, self._current[subsystem] = usage, row
-        self._hazard += float(menus.hazard[row] - menus.hazard[current])
-        if self._hazard < 0.1 * self._hazard_when_summed:
+        self.usage, self._current[subsystem] = usage, row
+        self.hazard += float(menus.hazard[row] - menus.hazard[current])
+        if self.hazard < 0.1 * self._hazard_when_summed:
             # Running subtraction would lose a small hazard in the rounding of a large one.
-            self._hazard = self._hazard_when_summed = float(menus.hazard[self._current].sum())
+            self.hazard = self._hazard_when_summed = float(menus.hazard[self._current].sum())
         return True
 
     def _best_move(self, subsystem: int) -> tuple[float, int, int] | None:
         menus, current = self._menus, self._current[subsystem]
         first, end = menus.starts[subsystem], menus.starts[subsystem + 1]
         gain = menus.hazard[current] - menus.hazard[first:end]
-        usage = self._usage + (menus.usage[first:end] - menus.usage[current])
+        usage = self.usage + (menus.usage[first:end] - menus.usage[current])
         useful = ((gain > 0) & (usage <= self._goal.limits).all(axis=1)).nonzero()[0]
         if not len(useful):
             return None
