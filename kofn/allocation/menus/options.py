@@ -95,7 +95,7 @@ class Options:
 
     @cached_property
     def series_menus(self) -> SeriesMenus:
-        hazard = hazard_of(*self._floored)[:, 0]
+        hazard = self.hazards()[:, 0]
         least = np.minimum.reduceat(hazard, self.starts[:-1])
         if least.max() >= HOPELESS:
             hazard = np.full_like(hazard, HOPELESS)
@@ -115,7 +115,7 @@ class Options:
     @cached_property
     def pruned(self) -> "Options":
         """Without the rows that another of the same subsystem beats. Fewer units win a tie."""
-        table = np.hstack([comparable(self.rows.usage), hazard_of(*self._floored)])
+        table = np.hstack([comparable(self.rows.usage), self.hazards()])
         units = self.rows.recipe[:, UNITS]
         preferred = np.lexsort((units, units == 0, self.rows.recipe[:, OWNER]))
         # Along a plain ladder each row uses more and fails less than the last, so none is beaten.
@@ -144,6 +144,10 @@ class Options:
         """Which subsystems could have a longer menu."""
         units, choices = self.rows.recipe[:, UNITS], self.rows.recipe[:, CHOICE]
         return np.logical_or.reduceat((units == 0) & (choices != UNLISTABLE), self.starts[:-1])
+
+    def hazards(self) -> Floats:
+        """Of each row, at each point."""
+        return hazard_of(*self._floored)
 
     def best_chances(self) -> Chances:
         """For each subsystem, the best that any row does at each point."""

@@ -65,7 +65,7 @@ def rough_design(options: Options, evaluator: Evaluator, goal: Goal, control: Co
     from kofn.allocation.search.curves.search import climbed
 
     design = _opening_descent(options, evaluator, goal, control).end
-    return climbed(options.closed.menus, evaluator, goal, control, design)
+    return climbed(options.closed, evaluator, goal, control, design)
 
 
 def _opening_descent(
@@ -128,7 +128,7 @@ def _branch_and_bound(
     if not isinstance(evaluator.logic, ModularLogic):
         from kofn.allocation.search.curves.search import search_curves
 
-        return search_curves(options.menus, evaluator, goal, control, start())
+        return search_curves(options, evaluator, goal, control, start())
     from kofn.allocation.search.structured.search import search_structure
 
     def allowed_start() -> Ints | None:

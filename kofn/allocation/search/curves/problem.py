@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from kofn.allocation.menus.menus import Menu, SeriesMenus
+from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.search.goal import TIE, Goal
 from kofn.numerics.arrays import Floats, Ints
 from kofn.systems.evaluator import Evaluator
-from kofn.systems.groups.chances import HOPELESS, Chances, hazard_of
+from kofn.systems.groups.chances import HOPELESS, Chances
 
 
 class CurveProblem:
@@ -21,13 +21,6 @@ class CurveProblem:
         self.evaluator, self.goal = evaluator, goal
         self.best: Ints | None = None
         self.best_objective = self.best_hazard = math.inf
-
-    @classmethod
-    def of(cls, menus: list[Menu], evaluator: Evaluator, goal: Goal) -> "CurveProblem":
-        starts = np.cumsum([0, *(len(menu.usage) for menu in menus)])
-        usage = np.concatenate([menu.usage for menu in menus])
-        hazards = np.concatenate([hazard_of(menu.works, menu.fails) for menu in menus])
-        return cls(starts, usage, hazards, evaluator, goal)
 
     def __len__(self) -> int:
         return len(self.starts) - 1

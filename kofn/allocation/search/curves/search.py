@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from kofn.allocation.menus.menus import Menu
+from kofn.allocation.menus.options import Options
 from kofn.allocation.search.curves import bounds
 from kofn.allocation.search.curves.branching import DepthFirstSearch, branching_order
 from kofn.allocation.search.curves.chords import Chords
@@ -23,16 +23,15 @@ _FEW_SUBSYSTEMS = 20
 
 
 def search_curves(
-    menus: list[Menu], evaluator: Evaluator, goal: Goal, control: Control, start: Ints
+    options: Options, evaluator: Evaluator, goal: Goal, control: Control, start: Ints
 ) -> Outcome:
     """`start` need not be allowed. A system too large to branch on gets a design and a bound."""
-    curves = CurveProblem.of(menus, evaluator, goal)
+    curves = CurveProblem(options.starts, options.rows.usage, options.hazards(), evaluator, goal)
     least_usage = np.minimum.reduceat(curves.usage, curves.starts[:-1]).sum(axis=0)
     least_hazards = np.minimum.reduceat(curves.hazards, curves.starts[:-1]).sum(axis=0)
     if not goal.allows(least_usage, float(curves.score(least_hazards))):
         return INFEASIBLE
-    no_time = control.without_progress(seconds=0)
-    _find_good_design(curves, start, no_time)
+    _find_good_design(curves, start, control)
     if curves.best is None or goal.failure_loss or len(curves) <= _FEW_SUBSYSTEMS:
         bound = _bound_by_branching(curves, start, control)
     else:
@@ -43,15 +42,16 @@ def search_curves(
 
 
 def climbed(
-    menus: list[Menu], evaluator: Evaluator, goal: Goal, control: Control, start: Ints
+    options: Options, evaluator: Evaluator, goal: Goal, control: Control, start: Ints
 ) -> Ints:
     """A good design without branching; `start` if none that is allowed was met."""
-    curves = CurveProblem.of(menus, evaluator, goal)
-    _find_good_design(curves, start, control.without_progress(seconds=0))
+    curves = CurveProblem(options.starts, options.rows.usage, options.hazards(), evaluator, goal)
+    _find_good_design(curves, start, control)
     return start if curves.best is None else curves.best
 
 
-def _find_good_design(curves: CurveProblem, start: Ints, no_time: Control) -> None:
+def _find_good_design(curves: CurveProblem, start: Ints, control: Control) -> None:
+    no_time = control.without_progress(seconds=0)
     _climb(curves, start, no_time)
     if curves.best is None:
         _climb(curves, curves.strongest(), no_time)
