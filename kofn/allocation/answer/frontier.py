@@ -58,11 +58,8 @@ def _frontier_limits(
     if found is None or found.outcome.rows is None or goal.cost_column is None:
         return goal.limits
     if goal.max_hazard == math.inf:
-        return (
-            goal.limits
-            if goal.limits[goal.cost_column] < math.inf
-            else found.within_objective(goal)
-        )
+        has_budget = goal.limits[goal.cost_column] < math.inf
+        return goal.limits if has_budget else found.within_objective(goal)
     ends = []
     for column in columns:
         least: Found | None = found

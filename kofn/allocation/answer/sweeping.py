@@ -87,8 +87,6 @@ class Sweep:
 
 
 def _usage(found: Found | None) -> Floats | None:
-    return (
-        None
-        if found is None or found.outcome.rows is None
-        else found.options.usage(found.outcome.rows)
-    )
+    if found is None or found.outcome.rows is None:
+        return None
+    return found.options.usage(found.outcome.rows)

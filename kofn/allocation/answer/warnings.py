@@ -9,6 +9,7 @@ from kofn.allocation.search.allocator import Allocator
 from kofn.core.faults import listing, show
 from kofn.systems.groups import life
 from kofn.systems.groups.build import arrangements, limits_its_units
+from kofn.systems.spec.subsystem import Unit
 from kofn.systems.spec.system import COMPLEMENTS
 from kofn.systems.warnings import optimistic_assumptions, unused_data
 
@@ -24,15 +25,7 @@ def about_the_data(allocator: Allocator) -> Iterator[str]:
         if resource == problem.minimize and problem.by_life_cycle and problem.life_cycle:
             resource = problem.life_cycle.resource
         free = np.flatnonzero(catalog.usage[:, column] == 0).tolist()
-        silent = [
-            catalog.owner[entry]
-            for entry in free
-            if resource
-            not in {
-                *catalog.units[entry].resources,
-                *(catalog.units[entry].resources_by_units or ()),
-            }
-        ]
+        silent = [catalog.owner[at] for at in free if not _gives(catalog.units[at], resource)]
         if silent:
             names = listing(dict.fromkeys(problem.subsystems[owner].name for owner in silent))
             yield f"No {show(resource)} is given for {names}, so it counts as 0 there."
@@ -44,6 +37,10 @@ def about_the_data(allocator: Allocator) -> Iterator[str]:
         )
         if not any(map(from_time, catalog.units)):
             yield f"mission_time is not used: these units give their {problem.index} without it."
+
+
+def _gives(unit: Unit, resource: str) -> bool:
+    return resource in unit.resources or resource in (unit.resources_by_units or ())
 
 
 def _is_fixed(allocator: Allocator) -> bool:

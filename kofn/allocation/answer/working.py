@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kofn.allocation.menus.options import ARRANGEMENT, CHOICE, UNITS
+from kofn.allocation.menus.options import ARRANGEMENT, CHOICE, UNITS, Options
 from kofn.allocation.result import Stage, StageState, Step
 from kofn.allocation.search.allocator import Allocator
 from kofn.allocation.search.goal import Goal
@@ -44,8 +44,7 @@ def working_fields(
     except (TooLarge, OutOfTime):
         warnings.append("stages is empty: the undominated states are too many to list.")
         return {"stages": []}
-    found = found._replace(options=options.pruned)
-    stages, thinned = _stages(allocator, found, layers, allocator.most_units(goal.limits))
+    stages, thinned = _stages(allocator, options.pruned, layers, allocator.most_units(goal.limits))
     if thinned:
         warnings.append(
             "Some stages show an even spread of their states, which are too many to list."
@@ -92,10 +91,9 @@ def _rows_between(recipes: Ints, start: int, end: int) -> list[int]:
 
 
 def _stages(
-    allocator: Allocator, found: Found, layers: list[Layer], most_units: Ints
+    allocator: Allocator, options: Options, layers: list[Layer], most_units: Ints
 ) -> tuple[list[Stage], bool]:
     """The stages, and whether any had more states than are shown."""
-    problem, options = allocator.problem, found.options
     shown = max(2, min(_MOST_STATES_SHOWN, 2 * _MOST_STATE_ENTRIES // len(layers) ** 2))
     stages = []
     for index, layer in enumerate(layers):
@@ -108,7 +106,7 @@ def _stages(
             strict=True,
         )
         listed = [_stage_state(allocator, *entry) for entry in entries]
-        name = problem.subsystems[index].name
+        name = allocator.problem.subsystems[index].name
         stages.append(Stage(subsystem=name, max_units=int(most_units[index]), states=listed))
     return stages, any(len(layer.hazard) > shown for layer in layers)
 

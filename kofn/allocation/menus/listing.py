@@ -233,8 +233,7 @@ class _Lister:
         if wanted := by_size[catalog.least[owner] - 1 :]:
             found = Mixtures.joining(*wanted)
             self._reserve(len(found.counts))
-            self.counts[owner] = found.counts
-            yield Rows.of_mixtures(owner, found, self._place_of(_mixed_as(group)))
+            yield self._rows_of(owner, found)
         self._first_unmixed[owner] = max(catalog.least[owner], len(by_size) + 1)
         if self._reserve(len(units := np.arange(self._first_unmixed[owner], listed + 1))):
             chances = measure.best_mixtures(catalog.groups[owner], units)
@@ -245,16 +244,15 @@ class _Lister:
         group = self._catalog.groups[owner]
         counts = fixed_counts(group)
         assert counts is not None
-        self.counts[owner] = np.array([counts])
-        usage = (
-            np.array([[n for n in counts if n]]) @ self._catalog.usage[self._catalog.entries(owner)]
-        )
+        unit_usage = self._catalog.usage[self._catalog.entries(owner)]
+        usage = np.array([[n for n in counts if n]]) @ unit_usage
         chances = self._measure.of_build(group, Build(counts, _mixed_as(group)))
-        return Rows(
-            recipe(owner, np.array([sum(counts)]), len(counts), self._place_of(_mixed_as(group))),
-            usage,
-            *chances,
-        )
+        return self._rows_of(owner, Mixtures(np.array([counts]), usage, *chances))
+
+    def _rows_of(self, owner: int, found: Mixtures) -> Rows:
+        self.counts[owner] = found.counts
+        arrangement = _mixed_as(self._catalog.groups[owner])
+        return Rows.of_mixtures(owner, found, self._place_of(arrangement))
 
     def _has_levelled_off(self, ladder: Rows) -> bool:
         """Whether the later half of a ladder gains nothing, as at a common-cause floor."""

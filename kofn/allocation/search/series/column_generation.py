@@ -88,7 +88,8 @@ class _Master:
             # A part of the window often holds a design that makes the rest needless.
             searched = prices.window(objective, least) / (1 if searched else 4)
             searched += TIE / 2 * (objective + prices.constant) + math.ulp(0)
-            bound = self._list(prices, least, searched, control).with_floor(bound.on_all)
+            earlier, bound = bound, self._list(prices, least, searched, control)
+            bound.on_all = max(bound.on_all, earlier.on_all)
         if outcome.proved and (bound.covers(objective) or bound.unlisted >= objective * (1 - TIE)):
             return best[0], Outcome(best[1].rows, objective, proved=True)
         lowest = max(bound.on_all, min(bound.unlisted, outcome.bound))
@@ -149,10 +150,6 @@ class _Bound:
 
     def covers(self, objective: float) -> bool:
         return self._prices.window(objective, self._least) <= self._margin
-
-    def with_floor(self, earlier: float) -> "_Bound":
-        self.on_all = max(self.on_all, earlier)
-        return self
 
 
 def _objective(options: Options, outcome: Outcome, goal: Goal) -> float:

@@ -6,6 +6,7 @@ reduced costs add up to less. Most subsystems have just one such row: that of th
 *Twins* are subsystems with the same rows, which are counted and not told apart.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -100,7 +101,7 @@ class Core:
         tied = fits[values <= lowest + tolerance]
         return int(tied[np.argmin(changes[tied, WEIGHTS:] @ knapsack.tie_weights)])
 
-    def design(self, taken: list[tuple[int, int]]) -> Ints:
+    def design(self, taken: Iterable[tuple[int, int]]) -> Ints:
         """The base design, with each (row, how many twins take it) applied."""
         knapsack, design = self.knapsack, self.base.copy()
         for row, count in taken:

@@ -7,7 +7,6 @@ best, with about the square root of the states that one list would need.
 
 from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -34,18 +33,13 @@ _FEW_STAGES = 16
 _CELLS = 1024
 
 
-class Meeting(NamedTuple):
-    design: Ints | None
-    """The best that was met. It fits, but may lie beyond the allowance."""
-    states: int
-
-
 def meet_in_the_middle(
     core: Core, allowance: float, ceiling: float, most_states: int, control: Control
-) -> Meeting:
+) -> tuple[Ints | None, int]:
     """Consider every design with reduced costs within `allowance` and a value within `ceiling`.
 
-    Raises `TooLarge` or `OutOfTime`.
+    Gives the best that was met, which fits but may lie beyond the allowance, and the number of
+    states. Raises `TooLarge` or `OutOfTime`.
     """
     stages = core.stages(allowance)
     stages.sort(key=lambda stage: stage.counts is None)
@@ -75,7 +69,7 @@ def meet_in_the_middle(
         if (winner := core.best_that_fits(totals)) is not None:
             best = totals[winner], int(left[winner]), int(right[winner])
     design = best and core.design(traced(first.history, best[1]) + traced(second.history, best[2]))
-    return Meeting(design, len(first.states) + len(second.states))
+    return design, len(first.states) + len(second.states)
 
 
 class _Half:

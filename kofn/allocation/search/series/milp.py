@@ -65,9 +65,7 @@ def _checked_design(core: Core, rows: Ints, model: highspy.Highs) -> Ints | None
     if not solution.value_valid:
         return None
     counts = np.rint(solution.col_value).astype(np.int64)
-    design = core.design(
-        list(zip(rows[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True))
-    )
+    design = core.design(zip(rows[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True))
     return design if core.knapsack.fits(design) else None
 
 
