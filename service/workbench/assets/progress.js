@@ -57,6 +57,7 @@ function designTable(design) {
   return {
     title: "Best design so far",
     headings: ["Subsystem", "Units", "Made of"].slice(0, columns),
+    breadth: "narrow",
     styles: ["long", "number", "long"],
     rows: design
       .slice(0, MOST_ROWS)
