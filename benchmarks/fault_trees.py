@@ -18,6 +18,7 @@ import numpy as np
 
 import kofn
 from benchmarks.harness import duration, peak_megabytes, print_table, timed, times
+from kofn.core.control import TooLarge
 from kofn.systems.evaluator import basis_of, logic_of
 
 SCRAM_SECONDS = 60
@@ -42,7 +43,11 @@ def by_scram(path: Path) -> float | None:
 
 def rows(paths: list[Path], leads: list[float]) -> Iterator[list[str]]:
     for path in paths:
-        own, chance = timed(partial(by_kofn, path), repeats=3)
+        try:
+            own, chance = timed(partial(by_kofn, path), repeats=3)
+        except TooLarge:
+            yield [path.stem, "too large", "not run", "", ""]
+            continue
         peer, peer_chance = timed(partial(by_scram, path), repeats=3)
         if peer_chance is not None and not math.isclose(chance, peer_chance, rel_tol=1e-5):
             raise AssertionError(f"{path.name}: {chance} against {peer_chance}")
