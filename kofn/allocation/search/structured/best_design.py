@@ -25,6 +25,8 @@ _SHARE_FOR_TABU = 0.25
 _LONG_PATIENCE = 200
 # A ceiling this near the best design saves too little to be worth a try of its own.
 _NEARLY = 0.85
+# Below this, a ceiling that is lowered again and again would underflow.
+_TINY = 1e-280
 _FIRST_RISE = 0.25
 # Of the time that is left: what a try should take, and what it may before its ceiling is lowered.
 _SHARE_AIMED_AT, _SHARE_FOR_TRY = 0.6, 0.7
@@ -88,7 +90,7 @@ def _refuted_up_to(paused: BranchAndBound, best: Best, proved: float, control: C
     """
     tries: list[tuple[float, float]] = []
     rise = _FIRST_RISE
-    while proved < best.least < math.inf and rise > 0.05 and not control.expired():
+    while max(proved, _TINY) < best.least < math.inf and rise > 0.05 and not control.expired():
         low = max(proved, best.least / 100)
         best.ceiling = _next_ceiling(tries, low, best.least, rise, control.remaining_seconds)
         search, started = paused.copy(), time.monotonic()
@@ -97,7 +99,7 @@ def _refuted_up_to(paused: BranchAndBound, best: Best, proved: float, control: C
                 control.without_progress(max(0.01, _SHARE_FOR_TRY * control.remaining_seconds))
             )
             if not search.finished:
-                best.ceiling = math.sqrt(max(proved, best.ceiling / 100) * best.ceiling)
+                best.ceiling *= math.sqrt(max(proved / best.ceiling, 0.01))
         if search.finished:
             proved = best.ceiling
             tries.append((proved, max(1e-3, time.monotonic() - started)))

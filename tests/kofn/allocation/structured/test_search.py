@@ -272,6 +272,27 @@ def test_the_next_ceiling_is_one_that_the_time_left_should_refute(tries, seconds
     assert best_design._next_ceiling(tries, 1, 100, 0.25, seconds) == pytest.approx(ceiling)
 
 
+@pytest.mark.parametrize("least", [1e-3, 1e-250, 5e-324])
+def test_ceilings_that_are_lowered_still_rise_however_rare_failure_is(least):
+    best, refuted = Best(Objective.of(Goal(np.ones(1)))), [0.0]
+    best.least = least
+
+    class EndsAtItsSecondRun:
+        finished = out_of_memory = has_run = False
+
+        def copy(self):
+            return EndsAtItsSecondRun()
+
+        def run(self, control):
+            self.finished, self.has_run = self.has_run, True
+            refuted.extend([best.ceiling] * self.finished)
+
+    few_tries = Control(60, stopped=lambda: len(refuted) > 5)
+    bound = best_design._refuted_up_to(EndsAtItsSecondRun(), best, 0.0, few_tries)
+    assert refuted == sorted(set(refuted)) and bound == refuted[-1] <= least
+    assert bound > 0 or least < 1e-300
+
+
 def test_the_bound_from_merged_budgets_holds_and_its_design_is_allowed():
     gaps = []
     for rng, case, goal, allowed, objective in allowed_cases(range(200), [2, 3]):
