@@ -1,6 +1,6 @@
-"""Whether each fallback of the series search earns its place.
+"""Whether each fallback search earns its place.
 
-A family that needs it is solved with every fallback, and then without that one, within 5 s.
+A family that needs it is solved with every fallback, and then without that one.
 """
 
 from collections.abc import Iterator
@@ -8,10 +8,13 @@ from unittest.mock import patch
 
 from benchmarks.allocation.families import Family
 from benchmarks.harness import duration, print_table, timed
-from kofn import Control, load
+from benchmarks.seeded_structures import grid_ends, nested_votes, network, one_budget, two_budgets
+from kofn import Allocation, Control, load
 from kofn.allocation.search.series.search import FALLBACKS
+from kofn.allocation.search.structured import best_design
+from kofn.allocation.search.structured.surrogate import Surrogate
 
-SECONDS = 5
+SECONDS, SECONDS_FOR_STRUCTURES = 5, 20
 NEEDING = {
     "cardinality": ("Near twins", Family("near twins", scatter=0.005), 1000),
     "beam search": ("Prices over six decades", Family("sizes", decades=6), 200),
@@ -34,5 +37,32 @@ def _rows() -> Iterator[list[str]]:
             yield [name, f"{title}, {size:,} subsystems", with_all, _outcome(family, size)]
 
 
+def _design_and_gap(problem: Allocation) -> str:
+    result = problem.solve(Control(SECONDS_FOR_STRUCTURES))
+    return f"{result.unreliability:.3g}, gap {result.gap:.1%}"
+
+
+def _structure_rows() -> Iterator[list[str]]:
+    strip = "Grid of 3×20", one_budget(network(grid_ends(3, 20)), 97, 2, 5)
+    square = "Grid of 5×5", one_budget(network(grid_ends(5, 5)), 40, 2.5, 6)
+    votes = "Nested votes of 1,500", one_budget(nested_votes(1500), 1500, 2, 4)
+    mixed_votes = "Nested votes of 200, 2 budgets", two_budgets(nested_votes(200), 200, 2, 1)
+    for name, owner, function, (title, problem) in (
+        ("tabu search", best_design, "tabu_search", strip),
+        ("cut sets", best_design, "cut_bound", strip),
+        ("Frank and Wolfe", best_design, "tangent_bound", votes),
+        ("merged budgets", Surrogate, "run", mixed_votes),
+    ):
+        with_all = _design_and_gap(problem)
+        with patch.object(owner, function, return_value=0.0):
+            yield [name, title, with_all, _design_and_gap(problem)]
+    with_all = _design_and_gap(square[1])
+    with patch.object(
+        best_design, "_refuted_up_to", lambda _search, _best, proved, _control: proved
+    ):
+        yield ["ceilings", square[0], with_all, _design_and_gap(square[1])]
+
+
 if __name__ == "__main__":
     print_table(["Fallback", "Family", "With it", "Without it"], _rows())
+    print_table(["For structures", "Family", "With it", "Without it"], _structure_rows())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from kofn.allocation.problem import Allocation
-from kofn.systems.spec.structure import Link, Network, Series, Structure
+from kofn.systems.spec.structure import AtLeast, Link, Network, Series, Structure
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 # Nodes 0 and 3 are the ends, and the third link is the one across the middle.
@@ -40,6 +40,19 @@ def chained_bridges(count: int) -> Network:
 def series_with_bridges(subsystems: int, bridges: int) -> Series:
     meshes = [network(BRIDGE, 5 * number) for number in range(bridges)]
     return Series([*meshes, *(f"S{number}" for number in range(5 * bridges, subsystems))])
+
+
+def nested_votes(count: int) -> Structure:
+    """Series and votes in turn. A vote survives the loss of one part."""
+
+    def over(numbers: range, in_series: bool) -> Structure:
+        if len(numbers) == 1:
+            return f"S{numbers[0]}"
+        ways = min(len(numbers), 5 if in_series else 2 + numbers[0] % 2)
+        parts = [over(numbers[first::ways], not in_series) for first in range(ways)]
+        return Series(parts) if in_series else AtLeast(ways - 1, parts)
+
+    return over(range(count), True)
 
 
 def one_budget(

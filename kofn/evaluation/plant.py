@@ -10,7 +10,7 @@ from kofn.core.control import Control
 from kofn.core.years import discounted_hours
 from kofn.numerics.arrays import Floats
 from kofn.systems.design import resources_used
-from kofn.systems.groups.build import Build
+from kofn.systems.groups.build import Build, used_units
 from kofn.systems.groups.chances import Chances
 from kofn.systems.groups.outages import outage_frequency, upkeep
 from kofn.systems.spec.system import LifeCycleCost, System
@@ -22,8 +22,7 @@ def has_outages(system: System, builds: Sequence[Build]) -> bool:
     return not (system.demand or system.has_negation) and all(
         unit.mttr is not None
         for group, build in zip(system.subsystems, builds, strict=True)
-        for unit, count in zip(group.alternatives, build.counts, strict=True)
-        if count
+        for unit, _ in used_units(group, build.counts)
     )
 
 

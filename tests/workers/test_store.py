@@ -6,7 +6,7 @@ import time
 import pytest
 from redis import ResponseError
 
-from schemas.job_documents import JobError, WebhookAttempt
+from schemas.job_documents import BestSoFar, JobError, WebhookAttempt
 from tests.support.store import let_leases_lapse, listed, submit, submit_batch
 from workers.settings import SetupError
 from workers.store.health import Health
@@ -49,6 +49,17 @@ def test_renewing_saves_a_lapsed_lease_and_progress_only_rises(redis, jobs, step
     assert steps.renew(lease, 0.5) and steps.renew(lease, 0.25)
     assert steps.reclaim() == []
     assert jobs.summary(job_id, "ann").progress == 0.5
+
+
+def test_the_best_so_far_lasts_as_long_as_its_attempt(jobs, steps):
+    job_id = submit(jobs)
+    lease = steps.claim().lease
+    # As release 1.1.0 stored it.
+    assert steps.renew(lease, 0.1, b"[0.9,0.95,0.5]") and steps.renew(lease, 0.2)
+    assert jobs.summary(job_id, "ann").best_so_far == BestSoFar(0.9, 0.95, 0.5, None, None)
+    steps.hand_back(lease)
+    steps.claim()
+    assert jobs.summary(job_id, "ann").best_so_far is None
 
 
 def test_handing_back_does_not_count_towards_the_three_losses(jobs, steps):

@@ -4,6 +4,7 @@ import random
 import numpy as np
 import pytest
 
+from kofn.core.control import Control
 from kofn.core.records import dump
 from kofn.formats.jobs import load_problem
 from tests.kofn import oracle
@@ -130,3 +131,23 @@ def test_the_count_cannot_be_varied():
 def test_a_malformed_unit_is_one_fault(field):
     problem = fewest([PAIR[0] | {field: 7}])
     assert refused_at(lambda: load_problem(problem)) == [f"/subsystems/0/{field}"]
+
+
+def test_an_early_design_is_a_result_in_the_problems_own_terms():
+    parts = [{"name": f"S{n}", "reliability": 0.7 + n / 400, "max_units": 4} for n in range(60)]
+    mesh = fewest(
+        parts, structure=dump(systems.grid(6, 6).structure), target={"reliability": 0.9999}
+    )
+    early, figures = [], []
+    control = Control(
+        200,
+        stopped=lambda: bool(early),
+        on_design=early.append,
+        on_best=lambda *best: figures.append(best),
+    )
+    result = load_problem(mesh).solve(control)
+    (first,) = early
+    assert (first.status, first.resources) == ("feasible", {})
+    assert figures == [(sum(group.units for group in first.design), first.bound, first.gap)]
+    assert "The fewest units found" in str(first)
+    assert result.objective <= first.objective
