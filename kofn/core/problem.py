@@ -128,7 +128,7 @@ class Problem(ABC, Generic[ResultT]):
 
     def solve(self, control: Control | None = None) -> ResultT:
         """The answer. Raises `Cancelled` or `OutOfTime` only if `control` brings that about."""
-        started, control = time.perf_counter(), copy.copy(control or Control())
+        started, control = time.perf_counter(), control or Control()
 
         def finished(result: ResultT) -> ResultT:
             result = dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
@@ -136,6 +136,7 @@ class Problem(ABC, Generic[ResultT]):
             return result
 
         if show := control.on_design:
+            control = copy.copy(control)
             control.on_design = lambda early: show(finished(early))
         return finished(self._solve(control))
 

@@ -16,16 +16,18 @@ export const draft = Object.assign(new EventTarget(), {
   unreadable: new Map(),
 });
 
-export const isObject = (value) => value?.constructor === Object;
+export const isObject = (value) =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
 
 export const pointerTo = (path) =>
   path.map((step) => `/${String(step).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("");
 
 export const within = (pointer, outer) => `${pointer}/`.startsWith(`${outer}/`);
 
-export function load(job, edited = false) {
+/** `kept` names what the form goes on remembering. */
+export function load(job, edited = false, kept = []) {
   Object.assign(draft, { job: JSON.parse(JSON.stringify(job)), edited });
-  draft.memory.clear();
+  for (const key of draft.memory.keys()) if (!kept.includes(key)) draft.memory.delete(key);
   draft.unreadable.clear();
   draft.dispatchEvent(new Event("load"));
 }

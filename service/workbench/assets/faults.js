@@ -2,6 +2,7 @@
 import { button, byId, element, fill, list } from "./dom.js";
 import { draft, reshape, within } from "./draft.js";
 import { helpFor } from "./help.js";
+import { exampleFor } from "./part_columns.js";
 
 const MOST_LISTED = 100;
 
@@ -19,6 +20,12 @@ export function showFaults(found) {
 function inFormsWords({ pointer, detail }) {
   if (byId("editor").querySelector(".whole")) return { pointer, detail };
   const path = pointer.split("/").filter((step) => !/^\d*$/.test(step));
+  const example = exampleFor(path.at(-1));
+  if (example && /must be (a list|an object)/.test(detail))
+    return {
+      pointer,
+      detail: detail.replace(/must be (a list|an object).*/, `must be typed as in ${example}`),
+    };
   const wanted = helpFor(path)?.is_time
     ? "a time, such as 43,800 or 5 years"
     : "a $1number, such as 1234, with nothing between its thousands";

@@ -31,7 +31,7 @@ function move(by) {
   if (steps[at + by] === undefined) return;
   [at, lastField] = [at + by, null];
   const { scrollTop } = byId("sheet");
-  load(JSON.parse(steps[at]), true);
+  load(JSON.parse(steps[at]), true, ["root", "zoom", "scroll"]);
   byId("sheet").scrollTop = scrollTop;
   showButtons();
 }

@@ -13,27 +13,22 @@ const TITLES = {
   "lifetime.scale": "Lifetime scale (h)",
 };
 
-// Lists and tables that are typed in one line, each with an example to show while it is empty.
-const BY_UNITS = { type: "by_units", fallback: "such as cost: 100, 180, 250" };
-const IN_A_LINE = {
-  states: { type: "states", fallback: "such as 0: 5%; 50: 95%" },
-  resources_by_units: BY_UNITS,
-  overhead_by_units: BY_UNITS,
-};
+// Lists and tables that are typed in one line: the type of each, and an example.
+const BY_UNITS = ["by_units", "cost: 10, 18; weight: 5, 9"];
+const IN_A_LINE = new Map([
+  ["states", ["states", "0: 5%; 50: 95%"]],
+  ["resources_by_units", BY_UNITS],
+  ["overhead_by_units", BY_UNITS],
+]);
+
+export const exampleFor = (name) => IN_A_LINE.get(name)?.[1];
 
 export function declareColumns(fields) {
   for (const { name, of_group: ofGroup, type, allowed, default: fallback } of fields) {
     const path = name.split(".");
     const options = allowed && (fallback ? allowed : [[undefined, ""], ...allowed]);
-    const column = {
-      path,
-      title: TITLES[name],
-      ofGroup,
-      type,
-      options,
-      fallback,
-      ...IN_A_LINE[name],
-    };
+    const column = { path, title: TITLES[name], ofGroup, type, options, fallback };
+    if (IN_A_LINE.has(name)) [column.type, column.fallback] = IN_A_LINE.get(name);
     (ofGroup ? GROUP_COLUMNS : UNIT_COLUMNS).push(column);
   }
 }

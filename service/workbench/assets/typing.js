@@ -13,6 +13,13 @@ function readNumber(text) {
   return Number.isFinite(value) ? value : text;
 }
 
+/** A comma among digits parts two numbers only where nothing else does, and never as in 1,700. */
+function readNumbers(text) {
+  const entries = text.split(/,?\s+|,$|;/).filter(Boolean);
+  const isBare = entries.length === 1 && !/,\d{3}(?!\d)/.test(text);
+  return (isBare ? entries[0].split(",") : entries).map(readNumber);
+}
+
 const HOURS_IN = [
   [/^(h|hrs?|hours?|)$/, 1],
   [/^(min|minutes?)$/, 1 / 60],
@@ -41,10 +48,10 @@ const readTimes = (text) =>
 
 export const plain = (value) => (typeof value === "object" ? JSON.stringify(value) : String(value));
 
-/** From "a: 1; b: 2". Nothing if a colon is missing. */
+/** From "a: 1; b: 2". Nothing unless each entry has one colon. */
 function readPairs(text) {
   const entries = text.split(";").filter((entry) => entry.trim());
-  const pairs = entries.map((entry) => /^\s*(.*?)\s*:([^:]*)$/.exec(entry)?.slice(1));
+  const pairs = entries.map((entry) => /^\s*([^:]*?)\s*:([^:]*)$/.exec(entry)?.slice(1));
   return pairs.every(Boolean) ? pairs : undefined;
 }
 
@@ -64,11 +71,7 @@ const TYPES = {
       typeof value === "number" ? `${+(100 * value).toPrecision(12)}%` : plain(value),
   },
   numbers: {
-    read: (text) =>
-      text
-        .split(/[\s,;]+/)
-        .filter(Boolean)
-        .map(readNumber),
+    read: readNumbers,
     write: (value) => (Array.isArray(value) ? value.join(", ") : plain(value)),
   },
   words: {
@@ -88,7 +91,7 @@ const TYPES = {
   },
   by_units: {
     read(text) {
-      const pairs = readPairs(text)?.map(([name, totals]) => [name, TYPES.numbers.read(totals)]);
+      const pairs = readPairs(text)?.map(([name, totals]) => [name, readNumbers(totals)]);
       return pairs ? Object.fromEntries(pairs) : text;
     },
     write: (value) => (isObject(value) ? writePairs(Object.entries(value)) : plain(value)),

@@ -131,6 +131,12 @@ def test_a_block_is_named_used_twice_and_dissolved(bench):
     assert problem["structure"] == {"parallel": [{"series": [one, "<i>Power"]} for one in "CD"]}
     expect(bench.answer).to_contain_text("0.9801")
 
+    # A part that takes the block's name on its way to another leaves the block in its places.
+    for name in "<i>Power", "A":
+        bench.page.locator('[data-pointer="/problem/subsystems/0/name"]').fill(name)
+        bench.page.keyboard.press("Tab")
+    assert bench.solve()["problem"] == problem
+
     for block in bench.button("<i>Power").all():
         block.click()
     select(bench, "Ungroup")
@@ -140,7 +146,7 @@ def test_a_block_is_named_used_twice_and_dissolved(bench):
     expect(bench.answer).to_contain_text("0.9801")
 
 
-def test_outputs_and_modes_are_drawn_and_each_is_kept_while_the_other_is_tried(bench):
+def test_outputs_and_modes_are_drawn_and_carry_over(bench):
     open_parts(bench, ["Hub", "Left", "Right"])
     bench.field("The system").select_option(label="Serves several outputs")
     select(bench, "Right", "Take out", "Add another output", "Left", "Take out")
@@ -150,19 +156,26 @@ def test_outputs_and_modes_are_drawn_and_each_is_kept_while_the_other_is_tried(b
     expect(bench.answer).to_contain_text("0.81")
 
     bench.field("The system").select_option(label="Can do its job in several ways")
-    select(bench, "Add another mode", "Add another mode", "Remove mode 3")
+    select(bench, "Add another mode", "Remove mode 3")
     bench.field("Show").select_option(label="Mode 2")
-    select(bench, "Left", "Right", "Take out")
-    bench.field("Level of mode 2").fill("0.5")
+    select(bench, "Right", "Take out", "Undo")
+    bench.field("Level of mode 2").fill("0.4")
     bench.solve()
-    expect(bench.answer).to_contain_text(f"{0.9**3 + 0.5 * 0.9 * (1 - 0.9**2):.4f}")
+    expect(bench.answer).to_contain_text(f"{0.9**2 + 0.4 * 0.9**2 * 0.1:.4f}")
 
-    bench.field("The system").select_option(label="Serves several outputs")
-    assert bench.solve()["problem"]["performance"] == outputs
+    bench.page.once("dialog", lambda question: question.dismiss())
+    bench.field("The system").select_option(label="Either works or fails")
+    expect(bench.field("Level of mode 2")).to_have_value("0.4")
+    bench.page.once("dialog", lambda question: question.accept())
+    bench.field("The system").select_option(label="Either works or fails")
+    expect(bench.page.get_by_text("Not in the diagram yet: Right.")).to_be_visible()
+    select(bench, "Undo")
+    assert [one["structure"] for one in bench.solve()["problem"]["performance"]["modes"]] == feeders
 
 
 def test_a_demand_curve_and_the_states_of_a_unit_are_typed(bench):
     open_parts(bench, ["Turbine", "Line"])
+    bench.page.once("dialog", lambda question: question.accept())
     bench.field("The system").select_option(label="Must have capacity for a demand")
     bench.field("Level of demand level 1").fill("30")
     select(bench, "Add a demand level")
@@ -172,8 +185,16 @@ def test_a_demand_curve_and_the_states_of_a_unit_are_typed(bench):
     bench.field("Add a column").select_option(label="States")
     bench.field("States of Turbine").fill("0: 5%; 30: 15%; 50: 0,8;")
     bench.field("Add a column").select_option(label="Resources by units")
-    bench.field("Resources by units of Line").fill("cost: 100, 180")
-    assert bench.solve()["problem"]["subsystems"][1]["resources_by_units"] == {"cost": [100, 180]}
+    for typed, said in [
+        ("cost: 900, 1,700", "nothing between its thousands"),
+        ("cost: 900,1,700", "nothing between its thousands"),
+        ("cost: 9, 17, weight: 5, 9", "must be typed as in cost: 10, 18; weight: 5, 9"),
+    ]:
+        bench.field("Resources by units of Line").fill(typed)
+        assert bench.submit().status == 422
+        expect(bench.page.locator("#faults")).to_contain_text(said)
+    bench.field("Resources by units of Line").fill("cost: 1,5 180")
+    assert bench.solve()["problem"]["subsystems"][1]["resources_by_units"] == {"cost": [1.5, 180]}
     expect(bench.field("States of Turbine")).to_have_value("0: 0.05; 30: 0.15; 50: 0.8")
     expect(bench.answer).to_contain_text(f"{0.9 * (0.95 + 0.8) / 2:.4f}")
 

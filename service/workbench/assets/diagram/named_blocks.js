@@ -2,7 +2,7 @@
 import { button, element } from "../dom.js";
 import { get, set } from "../draft.js";
 import { labelled } from "../fields.js";
-import { inSeries, tidied } from "./nesting.js";
+import { GONE, inSeries, tidied } from "./nesting.js";
 import { blockNames, namesInUse, partNames, renameEverywhere, showRoot } from "./roots.js";
 
 const isTaken = (system, name) => [...partNames(system), ...blockNames(system)].includes(name);
@@ -11,7 +11,9 @@ const isTaken = (system, name) => [...partNames(system), ...blockNames(system)].
 export function newBlock(system, parts) {
   let number = blockNames(system).length + 1;
   while (isTaken(system, `Block ${number}`)) number += 1;
-  set([...system, "blocks", `Block ${number}`], tidied(inSeries(parts)));
+  const content = tidied(inSeries(parts));
+  if (content === GONE) return GONE;
+  set([...system, "blocks", `Block ${number}`], content);
   return `Block ${number}`;
 }
 

@@ -1,10 +1,10 @@
 // Systems that degrade: one that must meet a demand, serves several outputs, or has several modes.
 import { button, element } from "../dom.js";
-import { applyIf, draft, get, listAt, pointerTo, set } from "../draft.js";
+import { get, listAt, pointerTo, reshape, set } from "../draft.js";
 import { chooser, field, fields, hint, labelled } from "../fields.js";
 import { listGrid } from "../grid.js";
 import { inSeries } from "./nesting.js";
-import { partNames, showRoot } from "./roots.js";
+import { partNames, rootsOf, showRoot } from "./roots.js";
 
 const FORMS = [
   [undefined, "Either works or fails"],
@@ -13,6 +13,8 @@ const FORMS = [
   ["modes", "Can do its job in several ways"],
 ];
 const HELP = "A system may be worth something even when some of it has failed.";
+const KEEPS_THE_FIRST = "Keep only the first diagram? Undo brings the others back.";
+const KEEPS_NONE = "A demand needs every subsystem, so drop the diagram? Undo brings it back.";
 
 const formOf = (system) =>
   FORMS.find(([form]) => form && get([...system, "performance", form]) != null)?.[0];
@@ -25,19 +27,23 @@ export function formChooser(system) {
   return labelled("The system", chooser(FORMS, formOf(system), choose, attributes));
 }
 
-/** What was drawn for another form is put aside, and comes back with that form. */
+/** What is drawn carries over, as far as the new form has a place for it. */
 function changeForm(system, form) {
-  const path = [...system, "performance"];
-  const drawn = structuredClone(get([...system, "structure"])) ?? everyPart(system);
+  const drawn = rootsOf(system)
+    .filter(({ block }) => block === undefined)
+    .map(({ path }) => get(path));
+  const places = form === "demand" ? 0 : form ? Infinity : 1;
+  if (drawn.length > places && !confirm(places ? KEEPS_THE_FIRST : KEEPS_NONE)) return reshape();
+  const ways = drawn.length ? drawn : [everyPart(system)];
+  const levels = evenLevels(1, ways.length);
   const starts = {
     demand: { demand: [{}] },
-    outputs: { outputs: [drawn], levels: [1, 0] },
-    modes: { modes: [{ level: 1, structure: drawn }] },
+    outputs: { outputs: ways, levels },
+    modes: { modes: ways.map((structure, at) => ({ level: levels[at], structure })) },
   };
-  draft.memory.set(`form ${formOf(system)}`, get(path));
-  set(path, form && (draft.memory.get(`form ${form}`) ?? starts[form]));
-  applyIf([...system, "structure"], !form);
-  applyIf([...system, "blocks"], form !== "demand");
+  set([...system, "performance"], starts[form]);
+  set([...system, "structure"], form ? undefined : drawn[0]);
+  if (!places) set([...system, "blocks"], undefined);
   showRoot(system);
 }
 
@@ -80,23 +86,24 @@ function addWay(system, form) {
   const added = [...list, listAt(list).length];
   const structure = everyPart(system);
   set(list, [...listAt(list), form === "modes" ? { structure } : structure]);
-  if (form === "outputs") evenLevels(system);
+  if (form === "outputs") keepLevelsEven(system);
   showRoot(form === "modes" ? [...added, "structure"] : added, pointerTo(added));
 }
 
 function removeWay(system, form, at) {
   const list = [...system, "performance", form];
   set(list, listAt(list).toSpliced(at, 1));
-  if (form === "outputs") evenLevels(system);
+  if (form === "outputs") keepLevelsEven(system);
   showRoot(system, pointerTo(list));
 }
 
+const evenLevels = (top, outputs) =>
+  Array.from({ length: outputs + 1 }, (_, lost) => +(top * (1 - lost / outputs)).toPrecision(6));
+
 /** Levels that fall evenly follow the number of outputs. Any others are the user's to mend. */
-function evenLevels(system) {
+function keepLevelsEven(system) {
   const path = [...system, "performance", "levels"];
-  const [top, earlier] = [listAt(path)[0], listAt(path)];
-  const even = (count) =>
-    Array.from({ length: count + 1 }, (_, lost) => +(top * (1 - lost / count)).toPrecision(6));
-  if (String(earlier) === String(even(earlier.length - 1)))
-    set(path, even(listAt([...system, "performance", "outputs"]).length));
+  const levels = listAt(path);
+  if (levels.length > 1 && String(levels) === String(evenLevels(levels[0], levels.length - 1)))
+    set(path, evenLevels(levels[0], listAt([...system, "performance", "outputs"]).length));
 }

@@ -30,9 +30,9 @@ export function rootsOf(system) {
 
 /** The one that the user chose; at first, a fault tree's top gate. */
 export function rootOnShow(system, roots) {
-  const top = pointerTo([...system, "blocks", get([...system, "structure"])]);
-  const wanted = draft.memory.get("root") ?? top;
-  return roots.find(({ path }) => pointerTo(path) === wanted) ?? roots[0];
+  const chosen = roots.find(({ path }) => pointerTo(path) === draft.memory.get("root"));
+  const top = roots.find(({ block }) => block && block === get([...system, "structure"]));
+  return chosen ?? top ?? roots[0];
 }
 
 export function showRoot(path, focus) {

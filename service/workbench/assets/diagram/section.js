@@ -112,7 +112,7 @@ document.addEventListener("change", ({ target }) => {
   const at = /subsystems\/(\d+)\/name$/.exec(target.dataset.pointer ?? "")?.[1];
   if (!shown || !at) return;
   const [earlier, name] = [shown.names[at], partNames(shown.system)[at]];
-  if (!name || shown.names.includes(name)) return;
+  if (!name || [...shown.names, ...blockNames(shown.system)].includes(name)) return;
   renameEverywhere(shown.system, earlier, name);
   shown.names[at] = name;
   shown.draw();
