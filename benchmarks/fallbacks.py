@@ -4,7 +4,7 @@ A family that needs it is solved with every fallback, and then without that one.
 """
 
 from collections.abc import Iterator
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 from benchmarks.allocation.families import Family
 from benchmarks.harness import duration, print_table, timed
@@ -47,20 +47,19 @@ def _structure_rows() -> Iterator[list[str]]:
     square = "Grid of 5×5", one_budget(network(grid_ends(5, 5)), 40, 2.5, 6)
     votes = "Nested votes of 1,500", one_budget(nested_votes(1500), 1500, 2, 4)
     mixed_votes = "Nested votes of 200, 2 budgets", two_budgets(nested_votes(200), 200, 2, 1)
-    for name, owner, function, (title, problem) in (
-        ("tabu search", best_design, "tabu_search", strip),
-        ("cut sets", best_design, "cut_bound", strip),
-        ("Frank and Wolfe", best_design, "tangent_bound", votes),
-        ("merged budgets", Surrogate, "run", mixed_votes),
+    nothing = Mock(return_value=0.0)
+    with_all: dict[str, str] = {}
+    for name, owner, function, stand_in, (title, problem) in (
+        ("tabu search", best_design, "tabu_search", nothing, strip),
+        ("cut sets", best_design, "cut_bound", nothing, strip),
+        ("Frank and Wolfe", best_design, "tangent_bound", nothing, votes),
+        ("merged budgets", Surrogate, "run", nothing, mixed_votes),
+        ("ceilings", best_design, "_refuted_up_to", lambda _, __, proved, ___: proved, square),
     ):
-        with_all = _design_and_gap(problem)
-        with patch.object(owner, function, return_value=0.0):
-            yield [name, title, with_all, _design_and_gap(problem)]
-    with_all = _design_and_gap(square[1])
-    with patch.object(
-        best_design, "_refuted_up_to", lambda _search, _best, proved, _control: proved
-    ):
-        yield ["ceilings", square[0], with_all, _design_and_gap(square[1])]
+        if title not in with_all:
+            with_all[title] = _design_and_gap(problem)
+        with patch.object(owner, function, stand_in):
+            yield [name, title, with_all[title], _design_and_gap(problem)]
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from kofn.allocation.search.goal import Goal
 from kofn.allocation.search.methods import METHODS, Found
 from kofn.allocation.search.targets import goal_of
 from kofn.allocation.spec import AllocationSpec
-from kofn.allocation.unit_count import counts_units, with_count, without_count
+from kofn.allocation.unit_count import with_count, without_count
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.systems.design import labelled
 
@@ -29,8 +29,10 @@ _WHY_STOPPED: dict[type, str] = {
 
 
 def allocate(problem: AllocationSpec, control: Control) -> AllocationResult:
+    counted = with_count(problem)
+
     def as_asked(result: AllocationResult) -> AllocationResult:
-        return without_count(result) if counts_units(problem) else result
+        return result if counted is problem else without_count(result)
 
     def show(early: AllocationResult) -> None:
         if control.on_best and early.objective is not None:
@@ -38,7 +40,7 @@ def allocate(problem: AllocationSpec, control: Control) -> AllocationResult:
         if control.on_design:
             control.on_design(as_asked(early))
 
-    return as_asked(_allocate(with_count(problem), control, show))
+    return as_asked(_allocate(counted, control, show))
 
 
 def _allocate(

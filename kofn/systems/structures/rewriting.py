@@ -16,6 +16,7 @@ from kofn.systems.structures.formulas import (
     at_least,
     gates_in,
     negated,
+    support_of,
 )
 from kofn.systems.structures.networks.paths import leaders
 
@@ -27,7 +28,7 @@ def independent_groups(parts: Sequence[Formula]) -> list[list[Formula]]:
     first_user: dict[int, int] = {}
     sharing = set()
     for position, part in enumerate(parts):
-        for leaf in part.support if isinstance(part, Gate) else (part,):
+        for leaf in support_of(part):
             if (other := first_user.setdefault(leaf, position)) != position:
                 sharing.add((position, other, False))
     leader = leaders(sharing)

@@ -117,3 +117,9 @@ export function layOut(value, indent = "") {
   if (line.length + indent.length <= 84 && !line.includes("\n")) return open + line + close;
   return `${open}\n${inner}${entries.join(`,\n${inner}`)}\n${indent}${close}`;
 }
+
+/** `stem` with the first number, from `number` up, that makes a name that is not `taken`. */
+export function numberedName(stem, taken, number = 1) {
+  while (taken.has(`${stem}${number}`)) number += 1;
+  return `${stem}${number}`;
+}

@@ -1,6 +1,6 @@
 // An editable table of objects in the draft.
 import { announce, button, element, label } from "./dom.js";
-import { draft, listAt, pointerTo, reshape, set, within } from "./draft.js";
+import { draft, listAt, numberedName, pointerTo, reshape, set, within } from "./draft.js";
 import { input, unitNote } from "./fields.js";
 import { helpMark, helpText } from "./help.js";
 import { typeOf } from "./typing.js";
@@ -178,9 +178,7 @@ export function addRow(path, row) {
 /** "Part 4", or the next such name that no row has. */
 export function freshName(path, noun) {
   const taken = new Set(listAt(path).map((row) => row?.name));
-  let number = taken.size + 1;
-  while (taken.has(`${noun} ${number}`)) number += 1;
-  return `${noun} ${number}`;
+  return numberedName(`${noun} `, taken, taken.size + 1);
 }
 
 /** A grid with one plain row for each object in a list. */

@@ -62,23 +62,23 @@ def cut_bound(space: Space, best: Best, control: Control) -> float:
 
     def at_price(price: float) -> tuple[float, bool]:
         value, used, reached = least(price)
-        if has_own_price:
-            return value / price, False
         if objective.has_spend:
             return (value - most_failure) / price, reached < most_hazard
         limit = np.count_nonzero(rates)
         return penalty * (value - price * limit), bool(used @ rates > limit)
 
     if has_own_price:
-        return _highest(at_price, 1 / penalty, tries=1)
-    price = 4 * float(hazard[0]) / max(float(usage[0] @ rates), 1e-60)
-    return _highest(at_price, price, _PRICES_TRIED)
+        try:
+            return penalty * least(1 / penalty)[0] * _SAFETY
+        except OutOfTime:
+            return 0.0
+    return _highest(at_price, 4 * float(hazard[0]) / max(float(usage[0] @ rates), 1e-60))
 
 
-def _highest(at_price: Callable[[float], tuple[float, bool]], price: float, tries: int) -> float:
+def _highest(at_price: Callable[[float], tuple[float, bool]], price: float) -> float:
     """By bisection. `at_price` gives a bound, and whether the price is too low."""
     bound, step, was_low = 0.0, 2.0, None
-    for _ in range(tries if price > 0 else 0):
+    for _ in range(_PRICES_TRIED if price > 0 else 0):
         try:
             trial, is_low = at_price(price)
         except OutOfTime:

@@ -1,4 +1,5 @@
 // Networks, whose parts are links between junctions, and the changes that can be made to them.
+import { numberedName } from "../draft.js";
 import { joinOf } from "./nesting.js";
 
 /** A change that cannot be made, with the reason for the user. */
@@ -7,13 +8,6 @@ export class Refusal extends Error {}
 export const junctionsOf = ({ links, terminals }) => [
   ...new Set([...terminals, ...links.flatMap((link) => [link.from, link.to])]),
 ];
-
-function freshJunction(network) {
-  const taken = new Set(junctionsOf(network));
-  let number = 1;
-  while (taken.has(`J${number}`)) number += 1;
-  return `J${number}`;
-}
 
 /** The network from In to Out that works when `node` does. */
 export function asNetwork(node) {
@@ -33,7 +27,7 @@ export function asNetwork(node) {
 
 /** Between two junctions, from one to a new junction, or in series with a link. */
 export function addLink(network, subsystem, { junctions, links }) {
-  const fresh = freshJunction(network);
+  const fresh = numberedName("J", new Set(junctionsOf(network)));
   if (links.length === 1 && !junctions.length) {
     const link = network.links[links[0]];
     network.links.push({ ...link, from: fresh, subsystem });

@@ -1,27 +1,24 @@
 // Named blocks, which are drawn once and then stand wherever a part can.
 import { button, element } from "../dom.js";
-import { get, set } from "../draft.js";
+import { get, numberedName, set } from "../draft.js";
 import { labelled } from "../fields.js";
 import { GONE, inSeries, tidied } from "./nesting.js";
-import { blockNames, namesInUse, partNames, renameEverywhere, showRoot } from "./roots.js";
-
-const isTaken = (system, name) => [...partNames(system), ...blockNames(system)].includes(name);
+import { allNames, blockNames, namesInUse, renameEverywhere, showRoot } from "./roots.js";
 
 /** Makes a block of these parts in series, and gives its name. */
 export function newBlock(system, parts) {
-  let number = blockNames(system).length + 1;
-  while (isTaken(system, `Block ${number}`)) number += 1;
   const content = tidied(inSeries(parts));
   if (content === GONE) return GONE;
-  set([...system, "blocks", `Block ${number}`], content);
-  return `Block ${number}`;
+  const name = numberedName("Block ", new Set(allNames(system)), blockNames(system).length + 1);
+  set([...system, "blocks", name], content);
+  return name;
 }
 
 export function blockFields(system, block) {
   const at = (name) => [...system, "blocks", name];
   const rename = ({ target }) => {
     const name = target.value.trim();
-    const isFree = name && (name === block || !isTaken(system, name));
+    const isFree = name && (name === block || !allNames(system).includes(name));
     target.setCustomValidity(isFree ? "" : "Give it a name that no part or block has.");
     if (!target.reportValidity() || name === block) return;
     set(at(name), get(at(block)));

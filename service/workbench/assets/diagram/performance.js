@@ -3,8 +3,7 @@ import { button, element } from "../dom.js";
 import { get, listAt, pointerTo, reshape, set } from "../draft.js";
 import { chooser, field, fields, hint, labelled } from "../fields.js";
 import { listGrid } from "../grid.js";
-import { inSeries } from "./nesting.js";
-import { partNames, rootsOf, showRoot } from "./roots.js";
+import { everyPart, rootsOf, showRoot } from "./roots.js";
 
 const FORMS = [
   [undefined, "Either works or fails"],
@@ -18,8 +17,6 @@ const KEEPS_NONE = "A demand needs every subsystem, so drop the diagram? Undo br
 
 const formOf = (system) =>
   FORMS.find(([form]) => form && get([...system, "performance", form]) != null)?.[0];
-
-const everyPart = (system) => inSeries(partNames(system));
 
 export function formChooser(system) {
   const attributes = { "data-key": "form", "aria-description": HELP };

@@ -1,11 +1,16 @@
 // The structures that a system has: its own, or one for each output or mode, and its named blocks.
 import { draft, get, keysAt, listAt, pointerTo, reshape, set } from "../draft.js";
-import { withNames } from "./nesting.js";
+import { inSeries, withNames } from "./nesting.js";
 import { selection } from "./selection.js";
 
 export const partNames = (system) => listAt([...system, "subsystems"]).map((one) => one?.name);
 
 export const blockNames = (system) => keysAt([...system, "blocks"]);
+
+/** What can stand in a structure. */
+export const allNames = (system) => [...partNames(system), ...blockNames(system)];
+
+export const everyPart = (system) => inSeries(partNames(system));
 
 /** Each has a `title` and a `path`; a named block has its name as `block`. */
 export function rootsOf(system) {

@@ -4,10 +4,11 @@ import { draft, get, pointerTo, set } from "../draft.js";
 import { chooser, fields, foldable, hint, labelled } from "../fields.js";
 import { drawBlock } from "./blocks.js";
 import { blockFields } from "./named_blocks.js";
-import { inSeries } from "./nesting.js";
 import { formChooser, performanceFields } from "./performance.js";
 import {
+  allNames,
   blockNames,
+  everyPart,
   namesInUse,
   partNames,
   renameEverywhere,
@@ -31,7 +32,7 @@ let shown = null;
 export function structureSection(system) {
   const path = [...system, "structure"];
   const start = () => {
-    set(path, inSeries(partNames(system)));
+    set(path, everyPart(system));
     showRoot(path, pointerTo(path));
   };
   const degrades = get([...system, "performance"]) != null;
@@ -54,7 +55,7 @@ export function structureSection(system) {
 
 function diagram(system, roots, { path: root, block }) {
   const [bar, unused] = [element("div"), hint("")];
-  const offerTools = () => fill(bar, tools(system, root));
+  const offerTools = () => fill(bar, tools(system, root, block));
   const canvas = element("div", {
     class: "diagram",
     role: "group",
@@ -99,9 +100,7 @@ function rootChooser(roots, root) {
 
 function unusedText(system) {
   const used = namesInUse(system);
-  const unused = new Set(
-    [...partNames(system), ...blockNames(system)].filter((one) => !used.has(one)),
-  );
+  const unused = new Set(allNames(system).filter((one) => !used.has(one)));
   const more = unused.size > MOST_NAMED ? ` and ${unused.size - MOST_NAMED} more` : "";
   const names = [...unused].slice(0, MOST_NAMED).join(", ");
   return unused.size ? `Not in the diagram yet: ${names}${more}.` : "";

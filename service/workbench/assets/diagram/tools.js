@@ -5,14 +5,15 @@ import { chooser, fields, labelled, menu } from "../fields.js";
 import { Refusal, addLink, asNetwork, junctionsOf, merge, takeOut } from "./linking.js";
 import { newBlock } from "./named_blocks.js";
 import { GONE, inParallel, inSeries, inVote, isNetwork, join, tidied, ungroup } from "./nesting.js";
-import { blockNames, partNames } from "./roots.js";
+import { allNames } from "./roots.js";
 import { selection } from "./selection.js";
 
-/** The buttons for the diagram at `root`, and the fields of a link or junction that is selected. */
-export function tools(system, root) {
-  const names = [...partNames(system), ...blockNames(system)].filter(
-    (name) => pointerTo([...system, "blocks", name]) !== pointerTo(root),
-  );
+/**
+ * The buttons for the diagram at `root`, and the fields of a link or junction that is selected.
+ * `block` is the diagram's name, if it has one.
+ */
+export function tools(system, root, block) {
+  const names = allNames(system).filter((name) => block === undefined || name !== block);
   const paths = [...selection().values()].filter((path) => get(owner(path) ?? path) != null);
   const trouble = element("p", { class: "fault", role: "alert" });
   const attempt = (work) => {
