@@ -9,8 +9,8 @@ from kofn.safety_function.spec import (
     COST,
     MOST_CHANNELS,
     Device,
+    MooN,
     SafetyFunctionSpec,
-    Vote,
     VotingGroup,
 )
 
@@ -45,7 +45,7 @@ def safety_function_faults(problem: SafetyFunctionSpec) -> Iterator[Fault]:
 
 def group_faults(group: VotingGroup) -> Iterator[Fault]:
     for text in group.votes:
-        if flaw := _flaw_of_vote(Vote.read(text)):
+        if flaw := _flaw_of_vote(MooN.read(text)):
             yield Fault(("votes",), f"votes has {show(text)}, {flaw}")
     overhaul, longest = group.overhaul_interval, max(group.test_intervals)
     if overhaul is None and group.test_coverage < 1:
@@ -72,7 +72,7 @@ def group_faults(group: VotingGroup) -> Iterator[Fault]:
             yield Fault((*path, "dangerous_undetected"), detail)
 
 
-def _flaw_of_vote(vote: Vote | None) -> str | None:
+def _flaw_of_vote(vote: MooN | None) -> str | None:
     if vote is None or not vote.needed:
         return "which is no vote; write M out of N like 1oo2 or 2oo3"
     if vote.needed > vote.channels:

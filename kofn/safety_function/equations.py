@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kofn.numerics.arrays import Floats
-from kofn.safety_function.spec import Device, Vote, VotingGroup
+from kofn.safety_function.spec import Device, MooN, VotingGroup
 
 _BANDS = {"pfd": (1e-1, 1e-2, 1e-3, 1e-4), "pfh": (1e-5, 1e-6, 1e-7, 1e-8)}
 
@@ -54,7 +54,7 @@ def hidden_time(group: VotingGroup, intervals: Floats) -> Floats:
     return group.test_coverage * intervals + missed * (group.overhaul_interval or 0)
 
 
-def figures(group: VotingGroup, channel: Channels, vote: Vote, intervals: Floats) -> Figures:
+def figures(group: VotingGroup, channel: Channels, vote: MooN, intervals: Floats) -> Figures:
     (needed, count), beta = vote, group.common_cause
     beta_d = beta / 2 if group.common_cause_detected is None else group.common_cause_detected
     undetected, detected, safe, mttr = channel[:4]

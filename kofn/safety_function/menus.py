@@ -15,14 +15,14 @@ from kofn.core.years import discounted_hours
 from kofn.numerics.arrays import Floats, Ints
 from kofn.numerics.pareto import undominated
 from kofn.safety_function.equations import Channels, figures
-from kofn.safety_function.spec import COST, Device, SafetyFunctionSpec, Vote, VotingGroup
+from kofn.safety_function.spec import COST, Device, MooN, SafetyFunctionSpec, VotingGroup
 
 COST_COLUMN = 0
 
 
 class Option(NamedTuple):
     device: Device
-    vote: Vote
+    vote: MooN
     interval: float
 
 
@@ -75,5 +75,5 @@ def _shape(group: VotingGroup) -> tuple[int, int, int]:
     return len(group.votes), len(group.alternatives), len(group.test_intervals)
 
 
-def _votes(group: VotingGroup) -> list[Vote]:
-    return list(filter(None, map(Vote.read, group.votes)))
+def _votes(group: VotingGroup) -> list[MooN]:
+    return list(filter(None, map(MooN.read, group.votes)))

@@ -16,14 +16,14 @@ DeviceRate = Annotated[float, Range(0, 1), Dimension.RATE]
 Interval = Annotated[float, Range(1e-3, 1e7), Dimension.TIME]
 
 
-class Vote(NamedTuple):
-    """MooN: `needed` of the `channels` must act."""
+class MooN(NamedTuple):
+    """A vote: `needed` of the `channels` must act."""
 
     needed: int
     channels: int
 
     @classmethod
-    def read(cls, text: str) -> "Vote | None":
+    def read(cls, text: str) -> "MooN | None":
         found = re.fullmatch(r"([0-9]{1,4}) ?oo ?([0-9]{1,4})", text, re.IGNORECASE)
         return cls(int(found[1]), int(found[2])) if found else None
 

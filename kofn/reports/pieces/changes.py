@@ -20,7 +20,7 @@ class Candidate(NamedTuple):
     result: Json
 
 
-class Measure(NamedTuple):
+class Metric(NamedTuple):
     name: str
     value: float
     unit: str | None = None
@@ -30,13 +30,13 @@ class Measure(NamedTuple):
     """For a probability that is shown only, since its complement is the one to compare."""
 
 
-def measures(candidate: Candidate) -> dict[str, Measure]:
+def metrics(candidate: Candidate) -> dict[str, Metric]:
     """By name: first how good it is, with the most telling figure in front, then what it costs."""
     found = [*_merits(candidate.result), *_spending(candidate.problem, candidate.result)]
-    return {measure.name: measure for measure in found}
+    return {metric.name: metric for metric in found}
 
 
-def _merits(result: Json) -> Iterator[Measure]:
+def _merits(result: Json) -> Iterator[Metric]:
     record = result.get("best") or result
     unrepaired = " without repair" * ("availability" in record)
     for field, name, unit, factor in [
@@ -50,36 +50,36 @@ def _merits(result: Json) -> Iterator[Measure]:
         ("spurious_trip_rate", "Spurious trips a year", None, HOURS_PER_YEAR),
     ]:
         if record.get(field) is not None:
-            yield Measure(name, record[field] * factor, unit)
+            yield Metric(name, record[field] * factor, unit)
     for field, name in [
         ("availability", "Availability"),
         ("reliability", f"Reliability{unrepaired}"),
         ("sil_low_demand", "SIL band for low demand"),
     ]:
         if record.get(field) is not None:
-            yield Measure(name, record[field], cell=figure_cell(record, field))
+            yield Metric(name, record[field], cell=figure_cell(record, field))
 
 
-def _spending(problem: Json, result: Json) -> Iterator[Measure]:
+def _spending(problem: Json, result: Json) -> Iterator[Metric]:
     for name, used in (result.get("resources") or {}).items():
         heading = name.capitalize() if name.islower() else name
-        yield Measure(heading, used, units_of(problem).get(name), is_spent=True)
+        yield Metric(heading, used, units_of(problem).get(name), is_spent=True)
     if cycle := result.get("life_cycle_cost"):
-        yield Measure("Life-cycle cost", cycle["total"], purchase_unit(problem), is_spent=True)
+        yield Metric("Life-cycle cost", cycle["total"], purchase_unit(problem), is_spent=True)
     if result.get("expected_loss") is not None:
-        yield Measure("Expected loss", result["expected_loss"], cost_unit(problem), is_spent=True)
+        yield Metric("Expected loss", result["expected_loss"], cost_unit(problem), is_spent=True)
     if best := result.get("best"):
-        yield Measure("Total cost", best["total_cost"], cost_unit(problem), is_spent=True)
+        yield Metric("Total cost", best["total_cost"], cost_unit(problem), is_spent=True)
     if result.get("cost") is not None:
-        yield Measure("Cost", result["cost"], cost_unit(problem), is_spent=True)
+        yield Metric("Cost", result["cost"], cost_unit(problem), is_spent=True)
 
 
-def change_text(before: Measure | None, after: Measure | None) -> str | None:
+def change_text(before: Metric | None, after: Metric | None) -> str | None:
     """None where the two cannot be set against each other.
 
-    >>> change_text(Measure("PFD", 0.01), Measure("PFD", 0.002))
+    >>> change_text(Metric("PFD", 0.01), Metric("PFD", 0.002))
     '5 times lower'
-    >>> change_text(Measure("Cost", 100, "$", True), Measure("Cost", 130, "$", True))
+    >>> change_text(Metric("Cost", 100, "$", True), Metric("Cost", 130, "$", True))
     '$30 more'
     """
     if not (before and after) or before.unit != after.unit or after.cell is not None:
@@ -99,7 +99,7 @@ def change_text(before: Measure | None, after: Measure | None) -> str | None:
 
 def change_phrase(before: Candidate, after: Candidate, lead: str | None) -> str:
     """What changes, what it costs and what it buys. `lead` starts the leading figure's name."""
-    old, new = measures(before), measures(after)
+    old, new = metrics(before), metrics(after)
     changes = {name: text for name in new if (text := change_text(old.get(name), new[name]))}
     phrases = []
     if builds(before.result) and builds(after.result):
@@ -119,10 +119,10 @@ def _term(name: str) -> str:
     return name.lower() if name[1:].islower() and name[1:2].islower() else name
 
 
-def _amount(measure: Measure) -> str:
-    if measure.name == "Downtime":
-        return f"{duration(measure.value)} a year"
-    return f"{number(measure.value, 3)} {measure.unit or ''}".strip()
+def _amount(metric: Metric) -> str:
+    if metric.name == "Downtime":
+        return f"{duration(metric.value)} a year"
+    return f"{number(metric.value, 3)} {metric.unit or ''}".strip()
 
 
 def builds(result: Json) -> dict[str, str]:

@@ -7,11 +7,11 @@ from functools import partial
 from kofn.core.faults import Fault, InvalidProblem, show
 from kofn.reports.pieces.changes import (
     Candidate,
-    Measure,
+    Metric,
     change_phrase,
     change_text,
     changes_table,
-    measures,
+    metrics,
 )
 from kofn.reports.pieces.input_differences import input_differences
 from kofn.reports.pieces.summary import Cell, Drawing, Json, Plot, Proof, Summary, Table
@@ -115,12 +115,12 @@ def _proof(candidates: Sequence[Candidate], summaries: Sequence[Summary]) -> Pro
 
 
 def _figures(candidates: Sequence[Candidate], summaries: Sequence[Summary]) -> Table:
-    found = list(map(measures, candidates))
-    shares_a_merit = any(not measure.is_spent for measure in _in_common(found))
+    found = list(map(metrics, candidates))
+    shares_a_merit = any(not metric.is_spent for metric in _in_common(found))
     rows: list[list[Cell]] = []
     for name, unit in dict.fromkeys((m.name, m.unit) for one in found for m in one.values()):
         first, *others = (m if (m := one.get(name)) and m.unit == unit else None for one in found)
-        given = [measure for measure in (first, *others) if measure]
+        given = [metric for metric in (first, *others) if metric]
         if len(given) == 1 and not given[0].is_spent and shares_a_merit:
             continue
         rows.append([headed(name, unit), _cell(first)])
@@ -135,31 +135,31 @@ def _figures(candidates: Sequence[Candidate], summaries: Sequence[Summary]) -> T
     return Table("What it costs, and what it buys", headings, [*rows, verdicts], None, note, True)
 
 
-def _cell(measure: Measure | None) -> Cell:
-    return measure and (measure.value if measure.cell is None else measure.cell)
+def _cell(metric: Metric | None) -> Cell:
+    return metric and (metric.value if metric.cell is None else metric.cell)
 
 
-def _in_common(found: Sequence[dict[str, Measure]]) -> list[Measure]:
+def _in_common(found: Sequence[dict[str, Metric]]) -> list[Metric]:
     return [
-        measure
-        for name, measure in found[0].items()
-        if all(change_text(measure, one.get(name)) for one in found)
+        metric
+        for name, metric in found[0].items()
+        if all(change_text(metric, one.get(name)) for one in found)
     ]
 
 
 def _plots(candidates: Sequence[Candidate]) -> Iterator[Plot]:
     """Bars for the first merit and the first cost that all have."""
-    found = list(map(measures, candidates))
+    found = list(map(metrics, candidates))
     common = _in_common(found)
     for is_spent in False, True:
-        for measure in [one for one in common if one.is_spent == is_spent][:1]:
-            values = [one[measure.name].value for one in found]
-            yield Plot(measure.name, partial(_bars, candidates, values, measure))
+        for metric in [one for one in common if one.is_spent == is_spent][:1]:
+            values = [one[metric.name].value for one in found]
+            yield Plot(metric.name, partial(_bars, candidates, values, metric))
 
 
-def _bars(candidates: Sequence[Candidate], values: Sequence[float], measure: Measure) -> Drawing:
+def _bars(candidates: Sequence[Candidate], values: Sequence[float], metric: Metric) -> Drawing:
     names, text = [one.name for one in candidates], partial(number, digits=3)
-    axis = headed(measure.name, measure.unit)
+    axis = headed(metric.name, metric.unit)
     return Drawing([ranked_bars(names, values, text, axis, first="given")], "")
 
 

@@ -27,16 +27,16 @@ _MOST_DIAGRAM_NODES = 400_000
 _MOST_FAMILY_NODES = 6_000_000
 
 
-class Cuts(NamedTuple):
+class CountedCuts(NamedTuple):
     total: float
     likeliest: list[tuple[float, Cut]]
     """Each with its chance, the likeliest first."""
 
 
-def all_cuts(part: Module | int, fails: Sequence[float], control: Control) -> Cuts:
+def all_cuts(part: Module | int, fails: Sequence[float], control: Control) -> CountedCuts:
     """For a monotone logic, from each subsystem's chance. Raises `TooLarge` or `OutOfTime`."""
     if isinstance(part, int):
-        return Cuts(1, [(fails[part], (part,))])
+        return CountedCuts(1, [(fails[part], (part,))])
     control.check()
     inputs = [all_cuts(inner, fails, control) for inner in part.parts]
     totals = [each.total for each in inputs]
@@ -48,14 +48,14 @@ def all_cuts(part: Module | int, fails: Sequence[float], control: Control) -> Cu
     else:
         raise TooLarge
     found = [cut for members in sets for cut in _joined([inputs[one] for one in members])]
-    return Cuts(total, _likeliest(found))
+    return CountedCuts(total, _likeliest(found))
 
 
 def _likeliest(cuts: list[tuple[float, Cut]]) -> list[tuple[float, Cut]]:
     return heapq.nsmallest(MOST_LIKELIEST, cuts, key=lambda cut: (-cut[0], len(cut[1])))
 
 
-def _joined(members: list[Cuts]) -> list[tuple[float, Cut]]:
+def _joined(members: list[CountedCuts]) -> list[tuple[float, Cut]]:
     joined: list[tuple[float, Cut]] = [(1.0, ())]
     for member in members:
         pairs = product(joined, member.likeliest)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from kofn.formats.parts_lists.files.workbooks import Extent, number_cell, unpacked_parts
+from kofn.formats.parts_lists.files.workbooks import CellCounter, number_cell, unpacked_parts
 from kofn.formats.parts_lists.sheet import Row, Sheet, SheetCell, tidy
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -25,10 +25,10 @@ def read_sheets(content: bytes) -> list[Sheet]:
         for style in document.iter(f"{_STYLE}style")
         if any(properties.get(f"{_TABLE}display") == "false" for properties in style)
     }
-    extent = Extent()
+    counter = CellCounter()
     return [
         Sheet(
-            list(_rows(table, extent)),
+            list(_rows(table, counter)),
             name=table.get(f"{_TABLE}name"),
             hidden=table.get(f"{_TABLE}style-name") in hidden_styles,
         )
@@ -36,7 +36,7 @@ def read_sheets(content: bytes) -> list[Sheet]:
     ]
 
 
-def _rows(table: ElementTree.Element, extent: Extent) -> Iterator[Row]:
+def _rows(table: ElementTree.Element, counter: CellCounter) -> Iterator[Row]:
     """Equal neighbours are stored once with a count, and a million empty ones may end a sheet."""
     number = 1
     for stored in table.iter(f"{_TABLE}table-row"):
@@ -45,7 +45,7 @@ def _rows(table: ElementTree.Element, extent: Extent) -> Iterator[Row]:
         for element in stored:
             width = _repeats(element, "columns")
             if (cell := _cell(element)).text:
-                extent.add(filled=width * repeats, positions=column + width)
+                counter.add(filled=width * repeats, positions=column + width)
                 cells |= dict.fromkeys(range(column, column + width), cell)
             column += width
         if cells:

@@ -18,7 +18,7 @@ _MOST_PARTS = 2000
 _FORMAT_LITERAL = re.compile(r'"([^"]*)"|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|\\(.)|([%$€£¥])')
 
 
-class Extent:
+class CellCounter:
     """Counts the cells of a workbook as it is read, and refuses it once there are too many."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import olefile
 import xlrd
 
-from kofn.formats.parts_lists.files.workbooks import Extent, number_cell, unit_shown
+from kofn.formats.parts_lists.files.workbooks import CellCounter, number_cell, unit_shown
 from kofn.formats.parts_lists.findings import refusal
 from kofn.formats.parts_lists.sheet import Row, Sheet, SheetCell, tidy
 
@@ -19,14 +19,14 @@ def read_sheets(content: bytes) -> list[Sheet]:
         on_demand=True,
         ragged_rows=True,
     )
-    extent, sheets = Extent(), []
+    counter, sheets = CellCounter(), []
     for place in range(book.nsheets):
         stored, rows = book.sheet_by_index(place), []
         for index in range(stored.nrows):
             shown = (_cell(book, one) for one in stored.row(index))
             if cells := {column: cell for column, cell in enumerate(shown) if cell.text}:
                 rows.append(Row(index + 1, cells))
-            extent.add(filled=len(cells), positions=1 + stored.row_len(index))
+            counter.add(filled=len(cells), positions=1 + stored.row_len(index))
         sheets.append(Sheet(rows, name=stored.name, hidden=bool(stored.visibility)))
         book.unload_sheet(place)
     return sheets

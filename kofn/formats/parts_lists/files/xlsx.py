@@ -8,7 +8,12 @@ from typing import Any
 
 import openpyxl
 
-from kofn.formats.parts_lists.files.workbooks import Extent, number_cell, unit_shown, unpacked_parts
+from kofn.formats.parts_lists.files.workbooks import (
+    CellCounter,
+    number_cell,
+    unit_shown,
+    unpacked_parts,
+)
 from kofn.formats.parts_lists.sheet import Row, Sheet, SheetCell, indent_of, tidy
 
 _UNSAVED_FORMULA = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
@@ -44,7 +49,7 @@ def _with_formulas(values: Any, formulas: Any) -> Iterator[tuple[Any, ...]]:
 
 def _sheets(content: bytes, *, has_unsaved_formulas: bool) -> Iterator[Sheet]:
     with_formulas = _stored_sheets(content, formulas=True) if has_unsaved_formulas else []
-    extent = Extent()
+    counter = CellCounter()
     for place, worksheet in enumerate(_stored_sheets(content, formulas=False)):
         rows = []
         every_row = (
@@ -55,7 +60,7 @@ def _sheets(content: bytes, *, has_unsaved_formulas: bool) -> Iterator[Sheet]:
         for number, stored in enumerate(every_row, 1):
             if cells := _cells(stored):
                 rows.append(Row(number, cells, indent=_indent(stored)))
-            extent.add(filled=len(cells), positions=1 + len(stored))
+            counter.add(filled=len(cells), positions=1 + len(stored))
         yield Sheet(rows, name=worksheet.title, hidden=worksheet.sheet_state != "visible")
 
 
