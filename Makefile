@@ -3,14 +3,22 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NODE := node_modules/.package-lock.json
 ASSETS := service/workbench/assets
+PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile
+TEST_TOOLS := .venv/dev.stamp $(if $(shell command -v npm),$(NODE))
 
-.PHONY: run test lint bench lock
+.PHONY: run quick test thorough lint bench lock
 
 run: .venv/runtime.stamp
 	@exec $(BIN)/kofn serve --demo $(ARGS)
 
-test: .venv/dev.stamp $(if $(shell command -v npm),$(NODE))
-	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+quick: $(TEST_TOOLS)
+	$(PYTEST) -m "not slow and not thorough" $(ARGS)
+
+test: $(TEST_TOOLS)
+	$(PYTEST) $(ARGS)
+
+thorough: $(TEST_TOOLS)
+	$(PYTEST) -m thorough $(ARGS)
 
 lint: .venv/dev.stamp $(NODE)
 	$(BIN)/ruff check .
