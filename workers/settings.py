@@ -17,6 +17,11 @@ from workers.addresses import AddressGuard
 ANONYMOUS = ""
 """The owner of every job when there are no API keys."""
 
+LEASE_SECONDS = 15.0
+# Sweeps come a second apart, and must be able to tell that pause from an outage.
+_SHORTEST_LEASE_SECONDS = 3
+_LONGEST_LEASE_SECONDS = 3600
+
 
 class SetupError(Exception):
     """kofn cannot start as it is set up. The message is one line, and holds no secret."""
@@ -38,6 +43,7 @@ class Settings:
     max_stored_mb: float | None = None
     retention_days: float = 30.0
     job_memory_mb: int = 2048
+    lease_seconds: float = LEASE_SECONDS
     shutdown_grace_seconds: float = 5.0
     webhook_secret: str | None = field(default=None, repr=False)
     webhook_allow: AddressGuard = field(default_factory=AddressGuard)
@@ -80,6 +86,14 @@ def _amount(text: str) -> float:
     except ValueError:
         pass
     raise ValueError(f"is {text!r}, but must be a number above 0")
+
+
+def _lease(text: str) -> float:
+    if not _SHORTEST_LEASE_SECONDS <= _amount(text) <= _LONGEST_LEASE_SECONDS:
+        raise ValueError(
+            f"is {text!r}, but must be from {_SHORTEST_LEASE_SECONDS} to {_LONGEST_LEASE_SECONDS}"
+        )
+    return float(text)
 
 
 def _flag(text: str) -> bool:
@@ -156,6 +170,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "max_stored_mb": _amount,
     "retention_days": _amount,
     "job_memory_mb": _count,
+    "lease_seconds": _lease,
     "shutdown_grace_seconds": _amount,
     "webhook_secret": _webhook_secret,
     "webhook_allow": lambda text: AddressGuard(_entries(text)),

@@ -9,8 +9,6 @@ from workers.store.jobs import Jobs
 from workers.store.steps import Steps
 
 INTERVAL_SECONDS = 1.0
-# After an outage every lease looks lapsed. Its holder gets this long to show that it is alive.
-_SETTLING_SECONDS = 4.0
 
 logger = logging.getLogger(__name__)
 
@@ -21,6 +19,8 @@ class Sweeper:
         self._steps = steps
         self._broker = broker
         self._retention_seconds = retention_seconds
+        # After an outage every lease looks lapsed. Its holder gets this long to renew it.
+        self._settling_seconds = steps.lease_seconds / 4
         self._last_contact = -math.inf
         self._in_contact_since = math.inf
 
@@ -28,7 +28,7 @@ class Sweeper:
         """Delete expired jobs, queue the steps whose leases lapsed, and replace lost wake-ups."""
         if expired := self._jobs.expire(self._retention_seconds):
             logger.info("jobs expired", extra={"count": expired})
-        if self._contact_seconds() > _SETTLING_SECONDS:
+        if self._contact_seconds() > self._settling_seconds:
             for job_id in self._steps.reclaim():
                 logger.warning("a lease lapsed", extra={"job_id": job_id})
         self._broker.top_up(self._steps.waiting())
@@ -36,7 +36,7 @@ class Sweeper:
     def _contact_seconds(self) -> float:
         """For how long sweeps have been reaching Redis without a break."""
         now = time.time()  # Unlike the monotonic clock, this one shows that a laptop slept.
-        if abs(now - self._last_contact) > 2 * _SETTLING_SECONDS:
+        if abs(now - self._last_contact) > 2 * self._settling_seconds:
             self._in_contact_since = now
         self._last_contact = now
         return now - self._in_contact_since

@@ -32,5 +32,5 @@ def _runner(app: Any) -> Runner:
     settings = app.conf.kofn_settings
     redis = connect(settings.redis_url)
     broker = Broker(celery_app(settings.redis_url), redis)
-    steps = Steps(redis, Room(redis, settings.redis_memory_mb << 20))
+    steps = Steps(redis, Room(redis, settings.redis_memory_mb << 20), settings.lease_seconds)
     return Runner(steps, broker, app.conf.kofn_slots[current_process().index])

@@ -19,7 +19,6 @@ INTERVAL_SECONDS = 0.2
 _STOP_SECONDS = 1.0
 # After its time limit a solver still has to put its best answer together.
 _OVERRUN_SECONDS = 15.0
-_FROZEN_SECONDS = 10.0
 
 logger = logging.getLogger(__name__)
 
@@ -46,6 +45,7 @@ class Watchdog:
         self._steps = steps
         self._broker = broker
         self._memory_limit_bytes = memory_limit_bytes
+        self._frozen_seconds = steps.lease_seconds * 2 / 3
         self._hand_back_at = math.inf
         self._watches: dict[Lease, _Watch] = {}
 
@@ -84,7 +84,9 @@ class Watchdog:
             elif now > watch.slot.deadline + _OVERRUN_SECONDS:
                 watch.verdict = errors.OVERRAN
             due = min(
-                watch.kill_at, watch.awake_at + _FROZEN_SECONDS, self._hand_back_at + _STOP_SECONDS
+                watch.kill_at,
+                watch.awake_at + self._frozen_seconds,
+                self._hand_back_at + _STOP_SECONDS,
             )
             if watch.verdict or now > due or status == psutil.STATUS_ZOMBIE:
                 watch.dead = True

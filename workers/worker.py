@@ -42,7 +42,8 @@ class Worker:
             imports=["workers.tasks"], kofn_settings=settings, kofn_slots=self._slots
         )
         self._health = Health(redis)
-        jobs, steps, broker = Jobs(redis), Steps(redis), Broker(self._app, redis)
+        jobs, broker = Jobs(redis), Broker(self._app, redis)
+        steps = Steps(redis, lease_seconds=settings.lease_seconds)
         self._watchdog = watchdog.Watchdog(self._slots, steps, broker, settings.job_memory_mb << 20)
         self._courier = Courier(
             jobs, Outbox(redis, settings.webhook_secret), settings.webhook_allow

@@ -38,6 +38,8 @@ def test_an_empty_variable_is_not_set():
         ("KOFN_CORS_ORIGINS", "example.com"),
         ("KOFN_CORS_ORIGINS", "https://*.example.com"),
         ("KOFN_RETENTION_DAYS", "nan"),
+        ("KOFN_LEASE_SECONDS", "1"),
+        ("KOFN_LEASE_SECONDS", "1e300"),
         ("KOFN_MAX_UNFINISHED_JOBS", "0"),
         ("KOFN_ALLOW_ANONYMOUS", "perhaps"),
         ("KOFN_PUBLISHED_ON", "everywhere"),

@@ -1,7 +1,6 @@
 -- What workers do to jobs. A step is `<job id>/solve`, `<job id>/<part index>` or
 -- `<job id>/combine`. Only the holder of a step's current lease number may end it.
 
-local LEASE_MILLISECONDS = 15000
 local MOST_LOSSES = 3
 -- Jobs go before parts, but a steady stream of jobs must not stop a study for good.
 local LONGEST_PAUSE_OF_PARTS = 10000
@@ -56,14 +55,14 @@ local function charge(id, name)
   return redis.call('HINCRBY', steps_key(id), 'spent', math.max(now - since, 0))
 end
 
-function operations.claim()
+function operations.claim(lease_milliseconds)
   local step, lease = pop_step()
   if not step then return false end
   local id, name = step:match('(.+)/(.+)')
   local time_limit, created_at, started_at, release, stop =
     read(id, 'time_limit', 'created_at', 'started_at', 'release', 'stop')
   write_steps(id, 'lease:' .. name, lease, 'claimed_at:' .. name, now)
-  redis.call('ZADD', LEASES, now + LEASE_MILLISECONDS, step)
+  redis.call('ZADD', LEASES, now + lease_milliseconds, step)
   if name == 'solve' then
     set_status(id, 'running')
     redis.call('HINCRBY', job_key(id), 'attempts', 1)
@@ -77,11 +76,11 @@ function operations.claim()
 end
 
 -- Writes only when there is news or the lease has aged, since every write waits for the disk.
-function operations.renew(id, name, lease, progress, best)
+function operations.renew(id, name, lease, lease_milliseconds, progress, best)
   if not holds(id, name, lease) then return 0 end
   local step = id .. '/' .. name
-  if redis.call('ZSCORE', LEASES, step) - now < LEASE_MILLISECONDS - 2000 then
-    redis.call('ZADD', LEASES, now + LEASE_MILLISECONDS, step)
+  if redis.call('ZSCORE', LEASES, step) - now < lease_milliseconds * 7 / 8 then
+    redis.call('ZADD', LEASES, now + lease_milliseconds, step)
   end
   local known_progress, stop = read(id, 'progress', 'stop')
   if name == 'solve' and tonumber(progress) > (tonumber(known_progress) or 0) then
@@ -104,9 +103,9 @@ function operations.succeed(id, name, lease, result, headline, ceiling, lower_ce
 end
 
 -- Both for the price of one write to the disk.
-function operations.succeed_and_claim(...)
+function operations.succeed_and_claim(lease_milliseconds, ...)
   local outcome = operations.succeed(...)
-  return {outcome, outcome >= 0 and operations.claim()}
+  return {outcome, outcome >= 0 and operations.claim(lease_milliseconds)}
 end
 
 function operations.fail(id, name, lease, code, detail)

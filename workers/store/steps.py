@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from redis import Redis
 
 from schemas.job_documents import JobError
+from workers.settings import LEASE_SECONDS
 from workers.store.connection import load_script
 from workers.store.records import packed
 from workers.store.room import FOR_EXTRAS, FOR_RESULTS, NO_CEILING, Room
@@ -61,17 +62,22 @@ class Claim:
 class Steps:
     """Each method that takes a lease does nothing, and returns false or 0, if that is void."""
 
-    def __init__(self, redis: Redis, room: Room | None = None) -> None:
+    def __init__(
+        self, redis: Redis, room: Room | None = None, lease_seconds: float = LEASE_SECONDS
+    ) -> None:
         self._redis, self._room = redis, room or Room(redis)
+        self.lease_seconds = lease_seconds
+        self._lease_milliseconds = round(lease_seconds * 1000)
         self._run = load_script(redis, "steps")
 
     def claim(self) -> Claim | None:
         """Lease the step whose turn it is."""
-        return _claim_in(self._run("claim"))
+        return _claim_in(self._run("claim", self._lease_milliseconds))
 
     def renew(self, lease: Lease, progress: float, best: bytes = b"") -> Renewal:
         """Extend the lease, and record the step's progress and its best so far."""
-        return Renewal(self._run("renew", *lease, round(progress, 3), best))
+        reply = self._run("renew", *lease, self._lease_milliseconds, round(progress, 3), best)
+        return Renewal(reply)
 
     def succeed(self, lease: Lease, result: bytes, headline: str = "") -> bool:
         """Raises `NoRoom`, as do `split` and `finish_part`."""
@@ -80,7 +86,9 @@ class Steps:
     def succeed_and_claim(
         self, lease: Lease, result: bytes, headline: str
     ) -> tuple[bool, Claim | None]:
-        outcome, reply = self._run("succeed_and_claim", *lease, *self._to_store(result, headline))
+        outcome, reply = self._run(
+            "succeed_and_claim", self._lease_milliseconds, *lease, *self._to_store(result, headline)
+        )
         return _stored(outcome), _claim_in(reply)
 
     def fail(self, lease: Lease, error: JobError) -> bool:
