@@ -3,7 +3,9 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NODE := node_modules/.package-lock.json
 ASSETS := service/workbench/assets
-PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile
+# The tests start hundreds of processes, and without stored bytecode each would compile kofn anew.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 TEST_TOOLS := .venv/dev.stamp $(if $(shell command -v npm),$(NODE))
 
 .PHONY: run quick test thorough lint bench lock

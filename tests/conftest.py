@@ -1,8 +1,28 @@
+import signal
+
 import pytest
 
 from tests.support.processes import RedisServer, Service
 from tests.support.receiver import Receiver
 from workers.store.connection import connect
+
+
+def pytest_configure():
+    # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark as slow what needs a service or a browser, and start with the files that have it."""
+    long_files = set()
+    for item in items:
+        uses = getattr(item, "fixturenames", ())
+        if item.path.parent.name == "end_to_end" or "live_service" in uses or "browser" in uses:
+            item.add_marker(pytest.mark.slow)
+            long_files.add(item.path)
+    # The short files then fill the gaps, and the workers of xdist finish together.
+    items.sort(key=lambda item: item.path not in long_files)
 
 
 @pytest.fixture(scope="session")

@@ -3,13 +3,16 @@
 import signal
 
 import psutil
+import pytest
 
 from tests.support.client import eventually
-from tests.support.processes import Tiers
+from tests.support.processes import SHORT_LEASE, Tiers
+from tests.support.seeds import further
 from tests.support.trial_jobs import RECOVERY_SECONDS, GatedJob, trial
 
 
-def test_frozen_workers_lose_their_jobs_and_a_healthy_one_keeps_its_own(tmp_path, receiver):
+@pytest.mark.parametrize("lease", [SHORT_LEASE, further({})], ids=["short", "default"])
+def test_frozen_workers_lose_their_jobs_and_a_healthy_one_keeps_its_own(lease, tmp_path, receiver):
     """One scene, because each part of it has to outlast a lease."""
 
     def gated(name):
@@ -20,7 +23,7 @@ def test_frozen_workers_lose_their_jobs_and_a_healthy_one_keeps_its_own(tmp_path
         pid = psutil.Process(job.await_start()).ppid()
         return next(worker for worker in tiers.workers if worker.popen.pid == pid)
 
-    with Tiers(tmp_path, KOFN_WEBHOOK_ALLOW="127.0.0.1") as tiers:
+    with Tiers(tmp_path, KOFN_WEBHOOK_ALLOW="127.0.0.1", **lease) as tiers:
         for _ in range(3):
             tiers.add_worker()
         long_and_healthy, killed, thawed = map(gated, ["healthy", "killed", "thawed"])

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.support.processes import ROOT, Service
+from tests.support.seeds import further
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +38,7 @@ def repository(source, _):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, repository])
+@pytest.mark.parametrize("package", [wheel, further(repository)])
 def test_the_demo_and_the_pages(source, tmp_path, package):
     site = tmp_path / "site"
     offline = ["--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]

@@ -1,4 +1,4 @@
-"""A job outlives the process that runs it. The settings are the defaults."""
+"""A job outlives the process that runs it."""
 
 import os
 import random
@@ -10,14 +10,16 @@ import psutil
 import pytest
 
 from tests.support.client import eventually
-from tests.support.processes import Tiers, is_alive
+from tests.support.processes import SHORT_LEASE, Tiers, is_alive
+from tests.support.seeds import further
 from tests.support.trial_jobs import RECOVERY_SECONDS, GatedJob, trial
 from workers.broker import QUEUE
 
 
 @pytest.fixture(scope="module")
 def tiers(tmp_path_factory):
-    with Tiers(tmp_path_factory.mktemp("tiers"), KOFN_WEBHOOK_ALLOW="127.0.0.1") as running:
+    settings = {"KOFN_WEBHOOK_ALLOW": "127.0.0.1", **SHORT_LEASE}
+    with Tiers(tmp_path_factory.mktemp("tiers"), **settings) as running:
         running.add_worker(concurrency=2)
         running.await_status("/readyz")
         yield running
@@ -35,9 +37,10 @@ def test_a_killed_or_frozen_pool_process(job, blow):
     job.assert_ends_once(attempts=2)
 
 
-def test_a_storm_of_deaths_and_lost_connections_costs_the_worker_no_solver(tiers, tmp_path):
+@pytest.mark.parametrize("blows", [20, further(60)])
+def test_a_storm_of_deaths_and_lost_connections_costs_the_worker_no_solver(blows, tiers, tmp_path):
     worker, chance = tiers.workers[-1], random.Random(1)
-    for blow in range(60):
+    for blow in range(blows):
         tiers.client.post("/v1/jobs", {"problem": trial()})
         time.sleep(chance.uniform(0, 0.05))
         for solver in worker.family()[1:]:
@@ -106,6 +109,10 @@ def test_a_killed_worker_with_a_webhook_in_flight(tiers, job, receiver):
 
     tiers.workers[-1].popen.kill()
     eventually(lambda: not is_alive(solver))
+    # A webhook's lease has to outlast an attempt, whatever the setting, so it is cut short here.
+    due_at = tiers.redis.client.zscore("kofn:outbox", quick) / 1000
+    assert due_at - time.time() < RECOVERY_SECONDS
+    tiers.redis.client.zadd("kofn:outbox", {quick: due_at * 1000 - 20_000})
     receiver.answering.set()
     tiers.add_worker(concurrency=2)
 

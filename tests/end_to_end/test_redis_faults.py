@@ -6,13 +6,14 @@ import time
 import pytest
 
 from tests.support.client import eventually
-from tests.support.processes import Tiers
+from tests.support.processes import SHORT_LEASE, Tiers
 from tests.support.trial_jobs import RECOVERY_SECONDS, GatedJob, trial
 
 
 @pytest.fixture(scope="module")
 def tiers(tmp_path_factory):
-    with Tiers(tmp_path_factory.mktemp("tiers"), KOFN_WEBHOOK_ALLOW="127.0.0.1") as running:
+    settings = {"KOFN_WEBHOOK_ALLOW": "127.0.0.1", **SHORT_LEASE}
+    with Tiers(tmp_path_factory.mktemp("tiers"), **settings) as running:
         running.add_worker(concurrency=2)
         running.await_status("/readyz")
         yield running
@@ -40,7 +41,7 @@ def test_jobs_run_end_and_wait_through_an_outage_longer_than_a_lease(tiers, tmp_
         assert_unavailable(tiers.client.get(path))
     assert tiers.client.get("/healthz").status == 200
     assert tiers.client.metrics() == {"kofn_redis_up": 0}
-    time.sleep(16)
+    time.sleep(SHORT_LEASE["KOFN_LEASE_SECONDS"] + 1)
     tiers.redis.start()
 
     waits.await_start(1, RECOVERY_SECONDS)

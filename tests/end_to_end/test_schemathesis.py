@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.processes import OFFLINE, Service, environment
 from tests.support.receiver import Receiver
+from tests.support.seeds import further
 
 CONFIGURATION = """
 seed = 1
@@ -15,7 +16,6 @@ workers = 1
 headers = { Authorization = "Bearer token" }
 
 [generation]
-max-examples = 25
 database = "none"
 
 [checks]
@@ -44,11 +44,11 @@ def service(tmp_path_factory):
         yield running
 
 
-def assert_finds_nothing(service, document, phases, folder):
+def assert_finds_nothing(service, document, folder, *options):
     (folder / "openapi.json").write_text(json.dumps(document))
     (folder / "schemathesis.toml").write_text(CONFIGURATION)
     (folder / "hooks.py").write_text(HOOKS)
-    arguments = ["run", "openapi.json", "--url", service.url, "--phases", phases]
+    arguments = ["run", "openapi.json", "--url", service.url, *options]
     accepted_before = service.client.metrics()["kofn_jobs_accepted_total"]
     with Receiver() as receiver:
         outcome = subprocess.run(
@@ -63,12 +63,23 @@ def assert_finds_nothing(service, document, phases, folder):
     assert [entry for entry in service.log_entries if entry["level"] == "error"] == []
 
 
-def test_examples_random_requests_and_sequences(service, tmp_path):
+def with_only(document, kind):
+    """Return the document with one kind of problem, as the cases multiply with the kinds."""
+    problem = document["components"]["schemas"]["Problem"]
+    schema = problem["discriminator"]["mapping"][kind]
+    problem["oneOf"], problem["discriminator"]["mapping"] = [{"$ref": schema}], {kind: schema}
+    return document
+
+
+@pytest.mark.parametrize("examples", [4, further(25)])
+def test_examples_random_requests_and_sequences(service, tmp_path, examples):
     document = service.client.get("/openapi.json").json
-    assert_finds_nothing(service, document, "examples,fuzzing,stateful", tmp_path)
+    options = ["--phases", "examples,fuzzing,stateful", "--max-examples", str(examples)]
+    assert_finds_nothing(service, document, tmp_path, *options)
 
 
-def test_the_boundaries_of_every_field(service, tmp_path):
+@pytest.mark.parametrize("kind", ["dynamic_redundancy", further("every")])
+def test_the_boundaries_of_every_field(service, tmp_path, kind):
     """Without nested blocks and the longest lists, which multiply the cases beyond reason."""
 
     def without_long_lists(node):
@@ -78,4 +89,6 @@ def test_the_boundaries_of_every_field(service, tmp_path):
     document = json.loads(text, object_hook=without_long_lists)
     for block, parts in {"Series": "series", "Parallel": "parallel", "AtLeast": "of"}.items():
         document["components"]["schemas"][block]["properties"][parts]["items"] = {"type": "string"}
-    assert_finds_nothing(service, document, "coverage", tmp_path)
+    if kind != "every":
+        document = with_only(document, kind)
+    assert_finds_nothing(service, document, tmp_path, "--phases", "coverage")

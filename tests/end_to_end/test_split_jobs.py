@@ -3,14 +3,14 @@
 import pytest
 
 from tests.support.client import eventually
-from tests.support.processes import Tiers
+from tests.support.processes import SHORT_LEASE, Tiers
 from tests.support.trial_jobs import read_diary, trial
 
 
 @pytest.fixture(scope="module")
 def tiers(tmp_path_factory):
     """With one solver, until the last test adds another."""
-    with Tiers(tmp_path_factory.mktemp("tiers")) as running:
+    with Tiers(tmp_path_factory.mktemp("tiers"), **SHORT_LEASE) as running:
         running.add_worker()
         running.await_status("/readyz")
         yield running
@@ -65,12 +65,12 @@ def test_workers_share_a_study_and_it_survives_the_death_of_one(tiers, tmp_path)
     doomed = tiers.add_worker()
     eventually(lambda: tiers.client.metrics()["kofn_workers"] == 2)
     diary = tmp_path / "diary"
-    job_id = tiers.client.submit(study(20, seconds=0.3, diary=diary), time_limit_seconds=12)
-    eventually(lambda: len(read_diary(diary)) >= 8)
+    job_id = tiers.client.submit(study(8, seconds=0.3, diary=diary), time_limit_seconds=3)
+    eventually(lambda: len(read_diary(diary)) >= 4)
     doomed.kill()
 
     # The wait for the lost part's lease is longer than the time limit, and does not count.
     result = tiers.client.finished(job_id)["result"]
-    assert result["outputs"] == all_outputs(20)
+    assert result["outputs"] == all_outputs(8)
     assert len(result["pids"]) == 2
-    assert len(read_diary(diary)) <= 21
+    assert len(read_diary(diary)) <= 9

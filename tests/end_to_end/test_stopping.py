@@ -72,7 +72,7 @@ def test_a_solver_that_goes_wrong_fails_once(tiers, problem, time_limit, code):
 def test_sigterm_finishes_short_jobs_and_hands_back_the_rest(tiers, tmp_path, receiver):
     assert tiers.workers[-1].stop() == 0
     assert tiers.client.get("/readyz").status == 503
-    worker = tiers.add_worker(concurrency=3)
+    worker = tiers.add_worker(concurrency=3, KOFN_SHUTDOWN_GRACE_SECONDS=3)
     long = GatedJob(tiers.client, tmp_path, receiver)
     stuck = tiers.client.submit(trial(then="hang"))
     short = tiers.client.submit(trial(gate=tmp_path / "short"))

@@ -24,6 +24,8 @@ KOFN = [sys.executable, "-m", "service"]
 # it also knows the kinds of problem in trial_kinds.py.
 OFFLINE = {"PYTHONPATH": os.pathsep.join([str(ROOT / "tests/support/site"), str(ROOT)])}
 TRIAL = {**OFFLINE, "WITH_TRIAL_KINDS": "1"}
+# For the tests that wait one out.
+SHORT_LEASE = {"KOFN_LEASE_SECONDS": 4}
 
 
 def free_port():

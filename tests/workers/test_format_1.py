@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pytest
 from standardwebhooks import Webhook
 
 from tests.support.client import Client, eventually
@@ -27,6 +28,7 @@ def write(redis, keys):
         redis.zadd(key, dict.fromkeys(scores, 0) if overdue else scores)
 
 
+@pytest.mark.slow
 def test_results_are_there_and_unfinished_work_goes_on(tmp_path, receiver):
     keys = json.loads(STORED.replace(STORED_WEBHOOK_URL, receiver.url))
     with Tiers(tmp_path, **SETTINGS) as tiers:

@@ -3,11 +3,14 @@
 import json
 from pathlib import Path
 
+import pytest
+
 from tests.support.client import Client
 from tests.support.processes import Tiers
 from tests.workers.test_format_1 import SETTINGS, write
 
 
+@pytest.mark.slow
 def test_a_batch_with_a_packed_result_and_a_queued_job(tmp_path):
     keys = json.loads(Path(__file__).with_name("format_2.json").read_text())
     for fields in keys["hashes"].values():

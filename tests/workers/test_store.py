@@ -125,6 +125,7 @@ def test_only_ended_jobs_that_owe_no_webhook_expire(jobs, steps, outbox):
     assert submit(jobs, idempotency_key="k") != ended
 
 
+@pytest.mark.slow
 def test_any_history_ends_each_job_once_and_deleting_leaves_nothing(redis, jobs, steps):
     chance = random.Random(1)
     ids, leases, first_endings = [], [], {}

@@ -2,6 +2,8 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.processes import ROOT
 
 WARM_UP_AND_SOLVE = """
@@ -20,6 +22,7 @@ print(json.dumps([sorted(warm), sorted(sys.modules.keys() - warm)]))
 """
 
 
+@pytest.mark.slow
 def test_a_warm_worker_has_the_solvers_and_nothing_that_draws_or_reads_workbooks():
     printed = subprocess.check_output([sys.executable, "-c", WARM_UP_AND_SOLVE], cwd=ROOT)
     warm, later = json.loads(printed)

@@ -8,12 +8,17 @@ from kofn.formats.jobs import load_problem
 from tests.kofn import oracle
 from tests.kofn.allocation.random_problems import random_problem
 from tests.support.limited_checks import LimitedChecks, check_bounds
+from tests.support.seeds import further
 
-CASES = [
-    (index, seed)
-    for index, seeds in {"reliability": 120, "availability": 50, "mttf": 20, "demand": 60}.items()
-    for seed in range(seeds)
-]
+SEEDS = {"reliability": 120, "availability": 50, "mttf": 20, "demand": 60}
+
+
+def cases(*indices):
+    return [
+        (index, seed) if seed < SEEDS[index] / 4 else further(index, seed)
+        for index in indices
+        for seed in range(SEEDS[index])
+    ]
 
 
 def check_exact(problem, best, method):
@@ -56,7 +61,7 @@ def check_frontier(problem, totals, values):
     assert not result.frontier_thinned
 
 
-@pytest.mark.parametrize(("index", "seed"), CASES)
+@pytest.mark.parametrize(("index", "seed"), cases(*SEEDS))
 def test_every_method_against_enumeration(index, seed):
     problem, totals, values = random_problem(seed, index)
     best = oracle.optimum(problem, totals, values)
@@ -68,9 +73,7 @@ def test_every_method_against_enumeration(index, seed):
         check_frontier(problem, totals, values)
 
 
-@pytest.mark.parametrize(
-    ("index", "seed"), [case for case in CASES if case[0] in ("mttf", "demand")]
-)
+@pytest.mark.parametrize(("index", "seed"), cases("mttf", "demand"))
 def test_chords_against_enumeration(index, seed, monkeypatch):
     monkeypatch.setattr(curves_search, "_FEW_SUBSYSTEMS", 0)
     problem, totals, values = random_problem(seed, index)

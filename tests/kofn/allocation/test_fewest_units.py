@@ -12,6 +12,7 @@ from tests.kofn.allocation.random_problems import random_problem
 from tests.kofn.allocation.test_against_enumeration import check_descent, check_exact
 from tests.kofn.refusals import refused_at
 from tests.kofn.systems.structures import systems
+from tests.support.seeds import first_of
 
 PAIR = [{"name": "Pump", "reliability": 0.8}, {"name": "Valve", "reliability": 0.9}]
 
@@ -37,7 +38,7 @@ def each_unit_using(subsystems, **resources):
     ]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", first_of(range(24), 6))
 @pytest.mark.parametrize("index", ["reliability", "availability", "mttf", "demand"])
 def test_every_method_against_enumeration(index, seed):
     problem, totals, values = random_problem(seed, index)
@@ -106,6 +107,7 @@ def test_the_count_can_have_a_budget():
 
 
 @pytest.mark.parametrize("method", ["auto", "descent"])
+@pytest.mark.slow
 def test_a_study_is_that_of_a_cost_of_one(method):
     study = {"kind": "sensitivity", "vary": {"failure_probability": 0.5}, "runs": 60}
     study["confidence"] = 0.9

@@ -6,10 +6,11 @@ from kofn.allocation.answer import frontier
 from kofn.core.control import TooLarge
 from tests.kofn import oracle
 from tests.kofn.allocation.random_problems import random_problem
+from tests.support.seeds import further
 
 
 def problems(index, seeds):
-    for seed in range(seeds):
+    for seed in seeds:
         problem, totals, values = random_problem(seed, index)
         if "maximize" in problem and "weight" in problem["budgets"] and len(values) < 3000:
             yield problem | {"frontier": ["cost", "weight"]}, totals, values
@@ -24,12 +25,26 @@ def too_large(*_):
     raise TooLarge
 
 
-@pytest.mark.parametrize(("index", "seeds"), [("reliability", 120), ("demand", 40), ("mttf", 16)])
+@pytest.mark.parametrize(
+    ("index", "seeds"),
+    [
+        ("reliability", range(30)),
+        ("demand", range(10)),
+        ("mttf", range(6)),
+        further("reliability", range(30, 120)),
+        further("demand", range(10, 40)),
+        further("mttf", range(6, 16)),
+    ],
+    ids=str,
+)
 @pytest.mark.parametrize("swept", [False, True])
+@pytest.mark.slow
 def test_against_enumeration(index, seeds, swept, monkeypatch):
     if swept:
         monkeypatch.setattr(frontier, "_by_stages", too_large)
-    for problem, totals, values in problems(index, seeds):
+    cases = list(problems(index, seeds))
+    assert cases
+    for problem, totals, values in cases:
         result = kofn.load(problem).solve()
         table = np.column_stack([totals["cost"], totals["weight"], -values])
         expected = undominated(table[oracle.within_budgets(problem, totals)])
@@ -54,6 +69,7 @@ def parts(count):
     ]
 
 
+@pytest.mark.slow
 def test_twenty_thousand_points_are_not_thinned():
     goal = {"maximize": "reliability", "frontier": ["cost", "weight"]}
     result = kofn.load({"kind": "allocation", "subsystems": parts(32), **goal}).solve()

@@ -86,6 +86,7 @@ def test_fyffe_with_mixing(weight, optimum):
 
 
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
+@pytest.mark.slow
 def test_agrees_with_a_milp(family):
     problem = family.problem(30, seed=1)
     result = load_problem(problem).solve()
@@ -164,6 +165,7 @@ def test_at_the_time_limit_the_gap_is_proved():
     assert hurried.gap < 0.01
 
 
+@pytest.mark.slow
 def test_a_long_frontier_is_thinned_to_optimal_designs():
     groups = series(*random_units(150))
     result = most_reliable(groups, 2200, frontier="cost").solve()

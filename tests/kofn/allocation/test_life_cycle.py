@@ -9,6 +9,7 @@ from pytest import approx
 
 import kofn
 from kofn import Allocation, AtLeast, Evaluation, LifeCycle, Sensitivity, Subsystem, Target, Unit
+from tests.support.seeds import first_of
 
 
 def random_unit(draw, name, waits):
@@ -53,7 +54,7 @@ def builds_of(group):
     ]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", first_of(range(24), 6))
 def test_the_optimum_is_that_of_enumeration(seed):
     draw = random.Random(seed)
     groups = [random_group(draw, name) for name in "ABC"]

@@ -14,6 +14,7 @@ from tests.kofn import oracle
 from tests.kofn.allocation.random_problems import resources, with_a_goal
 from tests.kofn.allocation.test_against_enumeration import check_exact
 from tests.support.limited_checks import LimitedChecks, check_bounds
+from tests.support.seeds import first_of
 
 
 def mixing_problem(seed, index="reliability"):
@@ -48,13 +49,13 @@ def none_listed(monkeypatch):
     monkeypatch.setattr(mixtures, "FEW", 0)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", first_of(range(150), 50))
 def test_column_generation_against_enumeration(seed, none_listed):
     problem, totals, values = mixing_problem(seed)
     check_exact(problem, oracle.optimum(problem, totals, values), "auto")
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", first_of(range(60), 20))
 def test_its_bound_holds_when_it_is_cut_short(seed, none_listed, monkeypatch):
     problem, totals, values = mixing_problem(seed)
     best = oracle.optimum(problem, totals, values)
@@ -124,6 +125,7 @@ def test_a_catalogue_of_200_is_proved():
 @pytest.mark.parametrize(
     "more", [{"method": "descent"}, {"structure": {"at_least": 3, "of": list("abcd")}}]
 )
+@pytest.mark.slow
 def test_a_large_catalogue_never_leaves_no_design(more):
     result = load(from_catalogues(200, **more)).solve(Control(2))
     assert result.unreliability < 1e-3

@@ -52,6 +52,7 @@ def test_what_may_mislead_is_warned_of(changes, subject, doomed):
 @pytest.mark.parametrize(
     "rule", [{}, {"rule": "adaptive"}, {"schedule": [2, 0, 3]}, {"schedule": [0, 0, 0]}]
 )
+@pytest.mark.slow
 def test_extreme_values_give_finite_answers(maximize, carry_over, rule):
     rates = [1e-60, 1, 1e60] + [0, 5e-324] * (maximize == "reliability")
     for rate, time in product(rates, (1e-60, 200, 1e60)):

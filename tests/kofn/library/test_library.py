@@ -120,6 +120,7 @@ def test_a_parts_list_goes_straight_into_a_problem(tmp_path):
     assert [column.header for column in parts.columns] == ["Part", "p", "Cost ($)"]
 
 
+@pytest.mark.slow
 def test_it_works_beside_a_users_own_service_schemas_and_workers(tmp_path):
     for name in ("service", "schemas", "workers"):
         (tmp_path / f"{name}.py").write_text(

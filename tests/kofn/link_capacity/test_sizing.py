@@ -17,6 +17,7 @@ from kofn.link_capacity.repair import repair
 from kofn.link_capacity.sizing import Sizing
 from kofn.link_capacity.spec import CapacityLink, TrafficDemand
 from tests.kofn.refusals import refused_at
+from tests.support.seeds import first_of
 
 
 def network(links, demands, costs=None, **options):
@@ -80,7 +81,7 @@ def random_network(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", first_of(range(40), 15))
 def test_cost_equals_that_of_the_plain_program(seed):
     problem = random_network(seed)
     result = problem.solve()

@@ -77,6 +77,7 @@ def test_when_no_design_is_robust_a_warning_says_how_near_one_came():
 
 
 @pytest.mark.parametrize("name", ["mixing", "branching"])
+@pytest.mark.slow
 def test_it_is_found_where_runs_are_solved_one_at_a_time(name):
     result = study(*OTHERS[name], runs=5, confidence=0.9).solve()
     assert result.robust.validated

@@ -11,6 +11,8 @@ from tests.kofn.reports.jobs import three_devices
 from tests.support.client import Client
 from tests.support.processes import KOFN, TRIAL, Service, environment, free_port
 
+pytestmark = pytest.mark.slow
+
 TOKEN = "a-token-for-the-tests"
 
 

@@ -37,8 +37,10 @@ from tests.kofn.systems.structures.systems import (
     system_of,
     tree,
 )
+from tests.support.seeds import first_of, further
 
-SEEDS = [range(first, first + 50) for first in range(0, 300, 50)]
+SEEDS = first_of([range(first, first + 50) for first in range(0, 300, 50)], 2)
+SOME_AND_ALL = [range(50), further(range(200))]
 
 
 class Case(NamedTuple):
@@ -223,12 +225,13 @@ def allowed_cases(seeds, columns):
 
 
 @pytest.mark.parametrize("cells", [10, 200_000])
-def test_the_bounds_from_cut_sets_and_tangents_hold(cells, monkeypatch):
+@pytest.mark.parametrize("seeds", SOME_AND_ALL, ids=str)
+def test_the_bounds_from_cut_sets_and_tangents_hold(seeds, cells, monkeypatch):
     monkeypatch.setattr(frank_wolfe, "_STEPS", 12)
     monkeypatch.setattr(cut_bound, "_MOST_CELLS", cells)
     monkeypatch.setattr(cut_bound, "_MOST_LEVELS", 2 if cells == 10 else 6)
     closeness = []
-    for rng, case, goal, allowed, objective in allowed_cases(range(200), [1, 2]):
+    for rng, case, goal, allowed, objective in allowed_cases(seeds, [1, 2]):
         space = Space(with_every_subsystem(case.logic), case.menus, case.weights)
         best = Best(Objective.of(goal))
         best.offer(space.scored(space.from_menu_rows(rng.choice(case.designs[allowed]))[None]))
@@ -293,9 +296,10 @@ def test_ceilings_that_are_lowered_still_rise_however_rare_failure_is(least):
     assert bound > 0 or least < 1e-300
 
 
-def test_the_bound_from_merged_budgets_holds_and_its_design_is_allowed():
+@pytest.mark.parametrize("seeds", SOME_AND_ALL, ids=str)
+def test_the_bound_from_merged_budgets_holds_and_its_design_is_allowed(seeds):
     gaps = []
-    for rng, case, goal, allowed, objective in allowed_cases(range(200), [2, 3]):
+    for rng, case, goal, allowed, objective in allowed_cases(seeds, [2, 3]):
 
         def solve(menus, aim, control, rows, case=case):
             return case._replace(menus=menus).search(aim, control, rows)

@@ -1,3 +1,5 @@
+import pytest
+
 from kofn.core.control import Control
 from kofn.systems.spec.structure import AtLeast, Parallel, Series
 from kofn.systems.structures.cut_sets import minimal_cut_sets
@@ -15,6 +17,7 @@ def cut_sets(system, order):
     return minimal_cut_sets(compile_logic(system, Control()), order, Control())
 
 
+@pytest.mark.slow
 def test_random_systems_agree_with_enumeration():
     for seed in range(300):
         system, order = random_system(seed), 1 + seed % 5

@@ -21,6 +21,7 @@ from tests.kofn.systems.structures.systems import (
     system_of,
     truth_table,
 )
+from tests.support.seeds import first_of
 
 
 def compiled(system, **options):
@@ -38,7 +39,7 @@ def chances(system, failure, **options):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(first, first + 60) for first in range(0, 480, 60)], ids=str
+    "seeds", first_of([range(first, first + 60) for first in range(0, 480, 60)], 3), ids=str
 )
 def test_random_systems_agree_with_enumeration_for_common_and_rare_events(seeds):
     for seed in seeds:

@@ -45,6 +45,7 @@ def within(value, ends):
     return ends[0] * (1 - 1e-9) <= value <= ends[1] * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_bounds_always_hold_and_intervals_mostly_do(sampled):
     covered = []
     for seed in range(280):
@@ -106,6 +107,7 @@ def test_a_curve_never_rises_and_is_near_the_truth(sampled):
     np.testing.assert_allclose(curve, truth, atol=0.025)
 
 
+@pytest.mark.slow
 def test_only_the_oversize_network_is_sampled_and_its_bounds_are_tight():
     network = grid(20, 20)
     system = system_of(761, structure=Series(["S760", network.structure]))
