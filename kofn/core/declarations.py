@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from kofn.core.limits import Dimension, Length, Range, Test
+from kofn.core.limits import About, Dimension, Length, Range, Test
 from kofn.core.record_rules import Field, OneOf, Record
 from kofn.core.records import RecordT, default_of, kind_of
 from kofn.core.rules import Choice, Entries, Flag, Items, Nullable, Number, Rule, Tested, Text
@@ -31,7 +31,9 @@ def _fields(record_type: type) -> Iterator[Field]:
     for field in dataclasses.fields(record_type):
         default = default_of(field)
         rule, takes_none = _rule(annotations[field.name], default)
-        yield Field(field.name, field.name.rstrip("_"), rule, default, takes_none)
+        _, extras = next(_alternatives(annotations[field.name], {}))
+        about = extras.get(About, About())
+        yield Field(field.name, field.name.rstrip("_"), rule, default, takes_none, about)
 
 
 def _rule(annotation: Any, default: Any = None) -> tuple[Rule, bool]:

@@ -1,4 +1,4 @@
-"""The values a field may hold, declared in its type.
+"""The values a field may hold, and what else is known of it, declared in its type.
 
 A problem's dataclass is the one description of its input. `declarations` turns it into the rules
 that the library, Marshmallow and OpenAPI all go by.
@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from kofn.core.faults import show
 
@@ -81,6 +81,28 @@ class Dimension(Enum):
 
     TIME = auto()
     RATE = auto()
+
+
+Use = Literal["availability", "life_cycle", "demand"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class About:
+    """What the checks, parts lists, reports and the workbench need to know of a field."""
+
+    title: str = ""
+    """Its heading, where that is not just its name in words."""
+    unit: str = ""
+    headers: str = ""
+    """Other headers of its column in a parts list, with commas between."""
+    only_for: Use | None = None
+    """The one part of an answer that it changes. By default it changes every index."""
+    assumption: str = ""
+    """What a report says that the figures take for granted, where the field has an effect."""
+    remedy: str = "remove it"
+    """What to do where a model has no formula for it."""
+    has_effect: Callable[[Any], bool] = lambda value: True
+    """Whether a value other than the default changes anything."""
 
 
 Probability = Annotated[float, Range(0, 1)]

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from kofn.core.faults import MOST_FAULTS, Fault, Path, listing, show, suggest
+from kofn.core.limits import About
 from kofn.core.records import assemble, kind_of
 from kofn.core.rules import Entries, Flag, Items, Number, Refusal, Rule, Text
 
@@ -20,6 +21,17 @@ class Field(NamedTuple):
     rule: Rule
     default: Any = dataclasses.MISSING
     takes_none: bool = False
+    about: About = About()
+
+    @property
+    def heading(self) -> str:
+        """The title of its column, with any unit."""
+        title = self.about.title or re.sub(r"[._]", " ", self.name).capitalize()
+        return f"{title} ({self.about.unit})" if self.about.unit else title
+
+    def has_effect(self, value: Any) -> bool:
+        """Return whether this value changes anything."""
+        return value is not None and value != self.default and self.about.has_effect(value)
 
     @property
     def is_required(self) -> bool:

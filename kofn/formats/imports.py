@@ -15,7 +15,7 @@ from kofn.formats.open_psa.reader import FaultTree, read_open_psa
 from kofn.formats.parts_lists.columns.roles import Uses
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import PartsList
-from kofn.systems.groups.checks import FAILURE_FIELDS
+from kofn.systems.spec.subsystem import FAILURE_FIELDS
 
 Json = dict[str, Any]
 

@@ -26,6 +26,7 @@ def part_fields() -> list[dict[str, Any]]:
         if outer in UNIT_DATA + GROUP_DATA:
             described = {
                 "name": field.name,
+                "title": field.heading,
                 "of_group": outer in GROUP_DATA,
                 "type": _INPUT_TYPES.get(type(field.rule), "json"),
                 "allowed": field.rule.allowed if isinstance(field.rule, Choice) else None,

@@ -20,7 +20,7 @@ from kofn.reports.pieces.summary import Column, Fact, Json, Table
 from kofn.reports.pieces.wording import count, headed, label, quantity, series
 from kofn.systems.costs import Lot, resources_of
 from kofn.systems.design import joined_labels
-from kofn.systems.spec.subsystem import GROUP_DATA, UNIT_DATA
+from kofn.systems.spec.subsystem import FIELDS, GROUP_DATA, UNIT_DATA
 from kofn.systems.spec.system import LIFE_CYCLE_COST
 
 _UNIT_FIELDS = [name for name in UNIT_DATA if name not in ("lifetime", "states")]
@@ -170,7 +170,10 @@ def parts_table(system: Json) -> Table:
     columns = [
         Column("Subsystem", [subsystem["name"] for subsystem in subsystems]),
         Column("Choice", [None if unit is owner else unit["name"] for owner, unit, _ in rows]),
-        *given_columns(units, _UNIT_FIELDS),
+        *(
+            Column(FIELDS[name].heading, [given(unit.get(name)) for unit in units])
+            for name in _UNIT_FIELDS
+        ),
         Column("Lifetime", [_lifetime_text(unit.get("lifetime")) for unit in units]),
         Column("States", [_states_text(unit.get("states")) for unit in units]),
         *(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from kofn.reports.pieces.summary import Json
+from kofn.systems.spec.subsystem import FIELDS
 
 _PERFORMANCE = {
     "demand": "Capacities add within a group, and the system delivers the least of its groups. "
@@ -26,31 +27,25 @@ def _structure(system: Json) -> Iterator[str]:
 
 
 def _groups(subsystems: list[Json]) -> Iterator[str]:
-    if any(subsystem.get("common_cause") for subsystem in subsystems):
-        yield (
-            "Subsystems fail independently. Within a group, the stated β-factor is the share of "
-            "failures that take out every unit at once; other groups have no common cause."
-        )
-    else:
+    if not any(subsystem.get("common_cause") for subsystem in subsystems):
         yield "Units fail independently: there is no common cause."
     if any(subsystem.get("redundancy", "active") != "active" for subsystem in subsystems):
         yield "A waiting spare cannot fail, unless its group states a dormant ratio."
-    if any("switch" in subsystem for subsystem in subsystems):
-        yield "A switch's reliability does not vary with time. Groups with none switch perfectly."
-    elif any(unit.get("start_failure") for one in subsystems for unit in one.get("choices", [one])):
-        yield "A spare that fails to start is repaired like any other, and the next is called."
-    else:
-        yield "Failures are always detected, and switching to a spare never fails."
-    if any(subsystem.get("load_exponent") for subsystem in subsystems):
-        yield "Where units share a load, the stated failure rate is the one at full load."
+    yield (
+        "Failures are always detected. Switching to a spare never fails, unless its group states "
+        "a switch or a failure to start."
+    )
+    records = [one for group in subsystems for one in (group, *group.get("choices", ()))]
+    yield from dict.fromkeys(
+        field.about.assumption
+        for name, field in FIELDS.items()
+        if field.about.assumption
+        and any(one.get(name, field.default) != field.default for one in records)
+    )
 
 
 def _lives(system: Json, result: Json) -> Iterator[str]:
     units = [unit for one in system["subsystems"] for unit in one.get("choices", [one])]
-    if any("failure_rate" in unit or "mtbf" in unit for unit in units):
-        yield "A failure rate or an MTBF means an exponential life, with no wear-out."
-    if any("lifetime" in unit for unit in units):
-        yield "Units with a Weibull, gamma or lognormal life are new at the start."
     if "reliability" in result or "mttf" in result:
         yield "Everything works at the start. Reliability and MTTF allow for no repair."
     if "availability" in result:

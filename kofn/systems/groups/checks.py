@@ -15,17 +15,8 @@ from kofn.systems.groups.build import (
     switches_per_demand,
     unit_range,
 )
-from kofn.systems.spec.subsystem import UNIT_DATA, Subsystem, Unit
+from kofn.systems.spec.subsystem import FAILURE_FIELDS, UNIT_DATA, Subsystem, Unit
 
-FAILURE_FIELDS = (
-    "reliability",
-    "failure_probability",
-    "availability",
-    "failure_rate",
-    "mtbf",
-    "lifetime",
-    "states",
-)
 _failure_data = attrgetter(*FAILURE_FIELDS)
 _unit_data = attrgetter(*UNIT_DATA)
 _counts = attrgetter("active_units", "min_units", "units", "choice_units")
@@ -87,6 +78,8 @@ def group_faults(group: Subsystem) -> Iterator[Fault]:
         yield from _option_faults(group)
     if waits:
         yield from _waiting_faults(group)
+    if group.installed is not None:
+        yield from _installed_faults(group)
     if group.mixing:
         yield from _mixing_faults(group)
 
@@ -146,6 +139,29 @@ def _choice_faults(group: Subsystem) -> Iterator[Fault]:
             ("choice_units",),
             "choice_units has several choices; use one, or set mixing to true",
         )
+
+
+def _installed_faults(group: Subsystem) -> Iterator[Fault]:
+    """Yield what keeps the units fitted today from being evaluated."""
+    installed, names = group.installed, [unit.name for unit in group.alternatives]
+    if isinstance(installed, int):
+        if len(names) > 1:
+            example = f'{{"{names[0]}": {installed}}}'
+            detail = f"installed is {installed}, but does not say of which choice; give {example}"
+            yield Fault(("installed",), detail)
+        installed = {names[0]: installed}
+    assert installed is not None
+    for name in sorted(installed.keys() - names):
+        yield Fault(("installed", name), f"{show(name)} is not a choice; {suggest(name, names)}")
+    total, ceiling = sum(installed.values()), model_ceiling(group)
+    if sum(map(bool, installed.values())) > 1 and not group.mixing:
+        yield Fault(("installed",), "installed has several choices; use one, or set mixing to true")
+    elif not group.required <= total <= ceiling:
+        detail = (
+            f"installed comes to {total}, but must be between required ({group.required}) and "
+            f"{ceiling:,}; count the units that run as well as the spares"
+        )
+        yield Fault(("installed",), detail)
 
 
 def _count_faults(group: Subsystem) -> Iterator[Fault]:

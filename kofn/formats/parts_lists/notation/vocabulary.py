@@ -49,25 +49,7 @@ FIELDS = {
 }
 # Exact headers besides a field's own name.
 ALIASES = {
-    "reliability": "unit reliability, survival probability",
-    "failure_probability": "unreliability, probability of failure, failure prob",
-    "failure_rate": "fit, fits, fit rate, fpmh, lambda, λ, failure rate λ, fail rate",
-    "mtbf": "mttf, mean time between failures, mean time to failure",
-    "mttr": "mean time to repair, repair time",
-    "lifetime.distribution": "distribution",
-    "lifetime.shape": "shape, weibull shape, weibull beta, gamma shape, "
-    "lognormal shape, lognormal sigma",
-    "lifetime.scale": "scale, weibull scale, weibull eta, gamma scale, "
-    "lognormal scale, lognormal median",
-    "required": "required units, units required, qty required, required qty",
-    "min_units": "minimum units, min qty, min quantity, minimum qty, minimum quantity",
-    "max_units": "maximum units, max qty, max quantity, maximum qty, maximum quantity",
-    "redundancy": "redundancy type",
-    "common_cause": "beta factor, β factor",
-    "switch.reliability": "switch",
-    "repair_cost": "cost per repair, cost of repair, cost per failure",
-    "start_failure": "failure to start, fail to start, fails to start, fts, start failure "
-    "probability, probability of failure to start",
+    **{one.name: one.about.headers for one in rule_of(Subsystem).flat_fields()},
     "quantity": "qty",
 }
 INVERSES = {"unavailability": "availability", "repair_rate": "mttr"}
