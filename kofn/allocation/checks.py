@@ -12,9 +12,10 @@ from kofn.core.faults import Fault, Path, listing, show, suggest
 from kofn.core.limits import SMALLEST
 from kofn.systems.checks import data_allow, data_faults, lacks_required_level, system_faults
 from kofn.systems.evaluator import logic_of
-from kofn.systems.groups.build import limits_its_units, most_priced
-from kofn.systems.groups.checks import placed_units
-from kofn.systems.spec.subsystem import MOST_UNITS, Unit
+from kofn.systems.models.checks import placed_units
+from kofn.systems.models.group import limits_its_units, most_priced
+from kofn.systems.models.model import COUNTLESS
+from kofn.systems.spec.subsystem import Unit
 from kofn.systems.spec.system import COMPLEMENTS
 
 
@@ -175,7 +176,7 @@ def _unrestrained_units(problem: AllocationSpec) -> Iterator[Fault]:
     def is_restrained(unit: Unit) -> bool:
         has_upkeep = problem.by_life_cycle and unit.running_cost
         return bool(
-            any(map(unit.resources.get, restraints)) or has_upkeep or most_priced(unit) < MOST_UNITS
+            any(map(unit.resources.get, restraints)) or has_upkeep or most_priced(unit) < COUNTLESS
         )
 
     for place, group in enumerate(problem.subsystems):

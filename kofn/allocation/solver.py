@@ -17,6 +17,7 @@ from kofn.allocation.search.targets import goal_of
 from kofn.allocation.spec import AllocationSpec
 from kofn.allocation.unit_count import with_count, without_count
 from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.core.faults import listing
 from kofn.systems.design import labelled
 
 _WHY_STOPPED: dict[type, str] = {
@@ -63,8 +64,11 @@ def _allocate(
     except (TooLarge, OutOfTime) as stop:
         fields = _without_design("unknown", _WHY_STOPPED[type(stop)])
         return AllocationResult(**fields, method=problem.method, warnings=warnings)
-    if found is None or (found.outcome.rows is None and found.outcome.proved):
-        status, reason, nearest = explain_infeasible(allocator, goal, control.without_progress())
+    past_ceiling = found.past_ceiling if found else ()
+    if found is None or (found.outcome.rows is None and (found.outcome.proved or past_ceiling)):
+        status, reason, nearest = explain_infeasible(
+            allocator, goal, past_ceiling, control.without_progress()
+        )
         found, fields = None, _without_design(status, reason) | {"nearest": nearest}
     elif found.outcome.rows is None:
         fields = _without_design(
@@ -95,7 +99,12 @@ def _design_fields(
         builds = found.options.builds(design)
         fields |= more_figures(allocator, found, point, builds, control, warnings)
     fields |= objective_fields(problem, goal, fields, bound, proved)
-    if not proved and problem.method != "descent":
+    if names := [problem.subsystems[place].name for place in found.past_ceiling]:
+        warnings.append(
+            f"More units of {listing(names)} than kofn considers for such a group might do better, "
+            "so this design is not proved optimal. Give max_units for a proof up to that many."
+        )
+    elif not proved and problem.method != "descent":
         why = "at its time limit" if control.expired() else "at its size limit"
         warnings.append(f"The search stopped {why}, so this design is not proved optimal.")
     warnings += about_the_design(allocator, point)

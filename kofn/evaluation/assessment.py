@@ -11,6 +11,7 @@ from kofn.evaluation.importance import risk_measures
 from kofn.evaluation.lives import mean_lives
 from kofn.evaluation.plant import has_outages, life_cycle_cost, outages
 from kofn.numerics.arrays import Floats
+from kofn.numerics.chances import Chances
 from kofn.systems.evaluator import (
     Evaluator,
     SeriesLogic,
@@ -19,9 +20,8 @@ from kofn.systems.evaluator import (
     probabilities,
     probability_evaluator,
 )
-from kofn.systems.groups.build import Build
-from kofn.systems.groups.chances import Chances
-from kofn.systems.groups.measures import Survival
+from kofn.systems.models.build import Build, chances_of
+from kofn.systems.models.measures import Survival
 from kofn.systems.spec.system import COMPLEMENTS, Index, System
 from kofn.systems.structures.logic import Logic
 from kofn.systems.structures.sampling.logic import SampledLogic
@@ -104,11 +104,11 @@ class Assessment:
         if "birnbaum" not in self.group_figures:
             moment = np.array([min(mttf, 1e100)])
             survival = Survival(self.system.mission_time, self.control, moment)
-            groups = survival.of_design(self.system.subsystems, self.builds)
+            groups = chances_of(self.builds, survival)
             self.group_figures["birnbaum"] = logic.birnbaum(*groups, self.control)[:, 0]
 
     def _add(self, evaluator: Evaluator) -> Chances:
-        groups = evaluator.measure.of_design(self.system.subsystems, self.builds)
+        groups = chances_of(self.builds, evaluator.measure)
         if _is_sampled(evaluator.logic):
             self._add_estimate(evaluator, evaluator.logic, groups)
             return groups

@@ -12,7 +12,7 @@ from kofn.systems.checks import (
     natural_index,
     system_faults,
 )
-from kofn.systems.groups.build import fixed_counts
+from kofn.systems.models.group import fixed_counts
 from kofn.systems.spec.system import Index, System
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats
+from kofn.numerics.chances import Chances
 from kofn.systems.evaluator import Evaluator
-from kofn.systems.groups.chances import Chances
 
 # A difference this small beside the whole has lost its digits, and is worked out afresh.
 _CANCELLED = 1e-5

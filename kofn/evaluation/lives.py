@@ -8,14 +8,13 @@ import numpy as np
 from kofn.core.control import Control
 from kofn.core.faults import show
 from kofn.numerics.arrays import Floats
+from kofn.numerics.chances import Chances, hazard_of
+from kofn.numerics.markov import sum_chances, sum_survival
 from kofn.numerics.mean_life import integrate
 from kofn.systems.evaluator import probability_evaluator, typical_life
-from kofn.systems.groups import life
-from kofn.systems.groups.build import MOST_CHAIN_SPARES, Build
-from kofn.systems.groups.chances import Chances, hazard_of
-from kofn.systems.groups.measures import Survival
-from kofn.systems.groups.repair import outage_chances, outage_rates, outage_survival
-from kofn.systems.spec.subsystem import Subsystem
+from kofn.systems.models.build import Build, chances_of
+from kofn.systems.models.measures import Survival
+from kofn.systems.models.model import NoFormula
 from kofn.systems.spec.system import System
 from kofn.systems.structures.logic import Logic
 
@@ -28,7 +27,7 @@ def mean_lives(
     """The MTTF of the system and of each group; infinite for what never fails."""
 
     def curves(times: Floats) -> Floats:
-        groups = Survival(system.mission_time, control, times).of_design(system.subsystems, builds)
+        groups = chances_of(builds, Survival(system.mission_time, control, times))
         return np.vstack([logic.chances(*groups, control)[0], groups.works])
 
     means = integrate(curves, typical_life(system.subsystems, system.mission_time), tolerance).means
@@ -46,44 +45,21 @@ def reliability_curve(
         control.check()
         survival = Survival(system.mission_time, control, times[first : first + batch])
         evaluator = probability_evaluator(system, "reliability", survival, logic)
-        piece = np.array(
-            logic.chances(*evaluator.measure.of_design(system.subsystems, builds), control)
-        )
+        piece = np.array(logic.chances(*chances_of(builds, evaluator.measure), control))
         pieces.append(piece @ evaluator.weights[:, None] if system.demand else piece)
     return Chances(*np.minimum(np.hstack(pieces), 1))
 
 
-def why_no_repair_figures(system: System, builds: Sequence[Build]) -> str | None:
-    """For a series that has an availability: why the time to its first outage is out of reach."""
-    for group, build in zip(system.subsystems, builds, strict=True):
-        choice = build.only_choice
-        if choice is None:
-            why = "mixes choices"
-        elif not life.is_exponential(group.alternatives[choice]):
-            why = "has a life that is not exponential"
-        elif group.common_cause or group.alternatives[choice].start_failure:
-            why = "can lose several units at once"
-        elif build.units - group.required > MOST_CHAIN_SPARES:
-            why = f"has more than {MOST_CHAIN_SPARES} spares"
-        else:
-            continue
-        return f"mttf_with_repair is left out, because {show(group.name)} {why}."
-    return None
-
-
 def repair_figures(system: System, builds: Sequence[Build], control: Control) -> dict[str, float]:
-    """Of a series, until the first time that a group is down."""
-    alike = Counter(
-        _outage_rates(group, build, system.mission_time)
-        for group, build in zip(system.subsystems, builds, strict=True)
-    )
+    """Return the figures of a series until a group is first down. Raises `NoFormula`."""
+    alike = Counter(_outage_rates(build, system.mission_time) for build in builds)
     chains = [(np.array(rates), count) for rates, count in alike.items()]
 
     def curves(times: Floats) -> Floats:
         survival = np.ones((1, len(times)))
         for rates, count in chains:
             control.check()
-            survival *= outage_survival(rates, times, control) ** count
+            survival *= sum_survival(rates, times, control) ** count
         return survival
 
     outages_per_hour = sum(count * float(rates.min()) for rates, count in chains)
@@ -92,7 +68,7 @@ def repair_figures(system: System, builds: Sequence[Build], control: Control) ->
     if system.mission_time is not None:
         end = np.array([system.mission_time])
         hazard = sum(
-            count * hazard_of(*outage_chances(rates, end, control)) for rates, count in chains
+            count * hazard_of(*sum_chances(rates, end, control)) for rates, count in chains
         )
         works, fails = Chances.from_hazard(np.asarray(hazard))
         figures |= {
@@ -102,8 +78,8 @@ def repair_figures(system: System, builds: Sequence[Build], control: Control) ->
     return figures
 
 
-def _outage_rates(group: Subsystem, build: Build, mission_time: float | None) -> tuple[float, ...]:
-    unit = group.alternatives[build.only_choice or 0]
-    assert unit.mttr is not None
-    rate = life.failure_rate(unit, mission_time)
-    return tuple(outage_rates(group, build.arrangement, build.units, rate, unit.mttr).tolist())
+def _outage_rates(build: Build, mission_time: float | None) -> tuple[float, ...]:
+    try:
+        return tuple(build.model.first_outage_rates(build.used_counts, mission_time).tolist())
+    except NoFormula as why:
+        raise NoFormula(f"{show(build.group.name)} {why}") from None

@@ -9,10 +9,9 @@ import numpy as np
 from kofn.core.control import Control
 from kofn.core.years import discounted_hours
 from kofn.numerics.arrays import Floats
+from kofn.numerics.chances import Chances
 from kofn.systems.design import resources_used
-from kofn.systems.groups.build import Build, used_units
-from kofn.systems.groups.chances import Chances
-from kofn.systems.groups.outages import outage_frequency, upkeep
+from kofn.systems.models.build import Build, walk
 from kofn.systems.spec.system import LifeCycleCost, System
 from kofn.systems.structures.logic import Logic
 
@@ -20,9 +19,7 @@ from kofn.systems.structures.logic import Logic
 def has_outages(system: System, builds: Sequence[Build]) -> bool:
     """Whether a design that has an availability has a frequency of outages too."""
     return not (system.demand or system.has_negation) and all(
-        unit.mttr is not None
-        for group, build in zip(system.subsystems, builds, strict=True)
-        for unit, _ in used_units(group, build.counts)
+        unit.mttr is not None for build, _ in walk(builds) for unit, _ in build.lots
     )
 
 
@@ -38,12 +35,7 @@ def outages(
 
     The system goes down when a group does at a moment when that group is critical.
     """
-    own = np.array(
-        [
-            outage_frequency(*each, system.mission_time)
-            for each in zip(system.subsystems, builds, strict=True)
-        ]
-    )
+    own = np.array([build.outages(system.mission_time) for build in builds])
     frequency = own @ logic.birnbaum(*groups, control)[:, 0]
     figures = {
         name: float(value) for name, value in _named(frequency, whole).items() if value < math.inf
@@ -66,10 +58,8 @@ def life_cycle_cost(
     if (cycle := system.life_cycle) is None:
         return None
     hours = discounted_hours(cycle.horizon, cycle.discount_rate)
-    hourly = (
-        upkeep(*each, system.mission_time) for each in zip(system.subsystems, builds, strict=True)
-    )
-    purchase = resources_used(system, builds).get(cycle.resource, 0.0)
+    hourly = (copies * build.upkeep(system.mission_time) for build, copies in walk(builds))
+    purchase = resources_used(builds).get(cycle.resource, 0.0)
     kept_up, downtime = hours * math.fsum(hourly), hours * cycle.downtime_cost * unavailability
     return LifeCycleCost(
         purchase=purchase, upkeep=kept_up, downtime=downtime, total=purchase + kept_up + downtime

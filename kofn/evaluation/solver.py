@@ -9,19 +9,21 @@ from kofn.core.faults import Fault, InvalidProblem
 from kofn.evaluation.assessment import Assessment
 from kofn.evaluation.checks import allowed_indices
 from kofn.evaluation.cut_sets import add_cut_sets
-from kofn.evaluation.lives import reliability_curve, repair_figures, why_no_repair_figures
+from kofn.evaluation.lives import reliability_curve, repair_figures
 from kofn.evaluation.result import EvaluationResult
 from kofn.evaluation.spec import EvaluationSpec
+from kofn.numerics.chances import hazard_of
 from kofn.numerics.mean_life import integrate
 from kofn.systems.checks import data_allow, data_faults, lacks_required_level
 from kofn.systems.design import group_designs, labelled, resources_used
 from kofn.systems.evaluator import basis_of, typical_life
-from kofn.systems.groups.build import Build, arrangements, fixed_counts
-from kofn.systems.groups.chances import Chances, hazard_of
-from kofn.systems.groups.measures import Measure, Survival
+from kofn.systems.models.build import Build, builds_with, chances_of
+from kofn.systems.models.group import fixed_counts
+from kofn.systems.models.measures import Survival
+from kofn.systems.models.model import NoFormula
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import COMPLEMENTS, Index
-from kofn.systems.warnings import optimistic_assumptions, unused_data
+from kofn.systems.warnings import optimistic_assumptions, unused_data, unweighed_mixtures
 
 
 def solve(
@@ -45,7 +47,7 @@ def solve(
     if problem.performance is not None and indices[0] != "mttf":
         assessment.add_mean_performance(indices[0])
     figures = assessment.figures
-    design = group_designs(problem, builds, assessment.group_figures)
+    design = group_designs(builds, assessment.group_figures)
     complement = figures.get(COMPLEMENTS.get(indices[0], ""))
     warnings = [
         *assessment.warnings,
@@ -58,7 +60,7 @@ def solve(
         )
     return EvaluationResult(
         **figures,
-        resources=resources_used(problem, builds),
+        resources=resources_used(builds),
         design=labelled(problem, design),
         warnings=warnings,
     )
@@ -83,28 +85,23 @@ def _add_indices(problem: EvaluationSpec, assessment: Assessment, indices: list[
             "unreliability_curve": curve.fails.tolist(),
         }
     if problem.is_series and "availability" in indices and data_allow(problem, "mttf"):
-        if why := why_no_repair_figures(problem, builds):
-            assessment.warnings.append(why)
-        else:
+        try:
             assessment.figures |= repair_figures(problem, builds, control)
+        except NoFormula as why:
+            assessment.warnings.append(f"mttf_with_repair is left out, because {why}.")
 
 
 def _build(problem: EvaluationSpec, group: Subsystem, index: Index, control: Control) -> Build:
-    """Where the arrangement is left open, the one that makes the group best by `index`."""
+    """Return the group's build. An open arrangement is the one that makes it best by `index`."""
     counts = fixed_counts(group)
     assert counts is not None
-    units = sum(counts)
-    builds = [Build(counts, way) for way, fewest in arrangements(group, units) if fewest <= units]
-    if len(builds) == 1 or builds[0].only_choice is None:
+    builds = builds_with(group, counts, repaired=index == "availability")
+    if len(builds) == 1:
         return builds[0]
-
-    def chances(measure: Measure) -> Chances:
-        return measure.of_design([group] * len(builds), builds)
-
     if index != "mttf":
-        return builds[hazard_of(*chances(basis_of(problem, index, control))).argmin()]
+        return builds[hazard_of(*chances_of(builds, basis_of(problem, index, control))).argmin()]
     lives = integrate(
-        lambda times: chances(Survival(problem.mission_time, control, times)).works,
+        lambda times: chances_of(builds, Survival(problem.mission_time, control, times)).works,
         typical_life([group], problem.mission_time),
     )
     return builds[lives.means.argmax()]
@@ -117,6 +114,7 @@ def left_out(problem: EvaluationSpec, indices: list[Index]) -> Iterator[str]:
     if repaired and (obstacle := next(data_faults(problem, "availability"), None)):
         yield f"availability is left out: {obstacle.detail}."
     yield from unused_data(problem, indices)
+    yield from unweighed_mixtures(problem, repaired=indices[0] == "availability")
     timeless = "reliability" not in indices or all(unit.states for unit in units)
     if timeless and problem.mission_time is not None:
         yield "mission_time is not used, because some units give only an availability or states."

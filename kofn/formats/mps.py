@@ -20,8 +20,7 @@ from kofn.allocation.unit_count import with_count
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.core.faults import Fault, InvalidProblem
 from kofn.core.problem import Problem
-from kofn.systems.groups.build import used_units
-from kofn.systems.groups.chances import hazard_of
+from kofn.numerics.chances import hazard_of
 from kofn.systems.spec.system import COMPLEMENTS
 from kofn.version import VERSION
 
@@ -120,8 +119,7 @@ def _power_for(size: float) -> int:
 
 def _described(options: Options, recipe: list[int]) -> str:
     """Names are written as JSON, so that none can break the line."""
-    group, build = options.groups[recipe[OWNER]], options.build(*recipe)
-    used = used_units(group, build.counts)
-    units = " + ".join(f"{count} x {json.dumps(unit.name)}" for unit, count in used)
+    build = options.build(*recipe)
+    units = " + ".join(f"{count} x {json.dumps(unit.name)}" for unit, count in build.lots)
     redundancy, running = build.arrangement
     return f"{units}, {redundancy}" + (f", {running} running" if running else "")

@@ -1,11 +1,11 @@
 """What a system is, and its chance of working.
 
     spec/          the fields that users write
-    groups/        one subsystem: from its units' data to its chance of working
+    models/        one subsystem: from its units' data to its chance of working
     structures/    from the subsystems' chances to the system's, where it is no plain series
     evaluator      joins the two into an *index*: reliability, availability, MTTF or performance
 
-`checks` finds the faults in a system, and `design` and `warnings` report on a design.
+`checks` finds the faults in a system, `costs` what it uses, and `design` and `warnings` report.
 
 These words are used throughout kofn:
 

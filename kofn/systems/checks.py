@@ -3,27 +3,20 @@
 from collections.abc import Iterator
 
 from kofn.core.faults import Fault, show, suggest
-from kofn.systems.groups import requirements
-from kofn.systems.groups.build import usable_choices
-from kofn.systems.groups.checks import group_faults, repeated_names
+from kofn.systems.models.checks import MISSION_TIME, group_faults, index_faults, repeated_names
+from kofn.systems.models.group import usable_units
 from kofn.systems.spec.structure import Branching, Modes
 from kofn.systems.spec.system import Index, LifeCycle, System
 from kofn.systems.structures.checks import structure_faults
 
-_REQUIREMENTS: dict[str, requirements.Requirement] = {
-    "reliability": requirements.for_reliability,
-    "availability": requirements.for_availability,
-    "mttf": requirements.for_life,
-}
-
 
 def system_faults(system: System) -> Iterator[Fault]:
-    """Those that hold whatever is asked."""
+    """Yield the faults that hold whatever is asked."""
     for fault in repeated_names(system.subsystems):
         yield fault.under("subsystems")
-    demand_faults = requirements.for_demand if system.demand else requirements.without_demand
+    under_demand = system.demand is not None
     for place, group in enumerate(system.subsystems):
-        for fault in (*group_faults(group), *demand_faults(group)):
+        for fault in group_faults(group, under_demand):
             yield fault.under("subsystems", place)
     yield from structure_faults(system)
     if system.life_cycle is not None:
@@ -46,12 +39,12 @@ def _life_cycle_faults(system: System, cycle: LifeCycle) -> Iterator[Fault]:
 
 
 def data_faults(system: System, index: Index) -> Iterator[Fault]:
-    """The reasons why the subsystems' data do not give this index."""
-    check = _REQUIREMENTS[natural_index(system) if index == "mean_performance" else index]
+    """Yield the reasons why the subsystems' data do not give this index."""
+    basis = natural_index(system) if index == "mean_performance" else index
     asked_for_mission_time = False
     for place, group in enumerate(system.subsystems):
-        for fault in check(group, system.mission_time):
-            if fault.path != requirements.MISSION_TIME:
+        for fault in index_faults(group, basis, system.mission_time):
+            if fault.path != MISSION_TIME:
                 yield fault.under("subsystems", place)
             elif not asked_for_mission_time:
                 asked_for_mission_time = True
@@ -63,12 +56,12 @@ def data_allow(system: System, index: Index) -> bool:
 
 
 def natural_index(system: System) -> Index:
-    """What "working" means where the question does not say.
+    """Return what "working" means where the question does not say.
 
     It is reliability unless the data give only availability. Under a demand curve, availability
     comes first if the units give it.
     """
-    units = [group.alternatives[at] for group in system.subsystems for at in usable_choices(group)]
+    units = [unit for group in system.subsystems for unit in usable_units(group)]
     two_state = [unit for unit in units if unit.states is None]
     repairable = [unit.availability is not None or unit.mttr is not None for unit in two_state]
     if not repairable or not all(repairable):
@@ -79,6 +72,6 @@ def natural_index(system: System) -> Index:
 
 
 def lacks_required_level(system: System) -> bool:
-    """Whether it degrades without saying when it has failed, and so has only a mean performance."""
+    """Return whether it degrades without saying when it has failed, so has no probability."""
     performance = system.performance
     return isinstance(performance, Branching | Modes) and performance.required_level is None

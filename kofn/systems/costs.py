@@ -9,9 +9,9 @@ import numpy as np
 
 from kofn.core.years import discounted_hours
 from kofn.numerics.arrays import Bools
-from kofn.systems.groups.build import Build, most_priced, used_units
-from kofn.systems.groups.measures import repairs_are_independent
-from kofn.systems.groups.outages import upkeep, upkeep_alone
+from kofn.systems.models.build import Build
+from kofn.systems.models.group import is_independent, models_of, most_priced
+from kofn.systems.models.life import upkeep_alone
 from kofn.systems.spec.subsystem import Subsystem, Unit
 from kofn.systems.spec.system import LIFE_CYCLE_COST, System
 
@@ -26,10 +26,11 @@ class Lot(NamedTuple):
     units: int
 
 
-def group_resources(group: Subsystem, counts: Sequence[int]) -> dict[str, float]:
-    kinds = zip(group.alternatives, counts, strict=True)
+def group_resources(build: Build) -> dict[str, float]:
+    """Return what the group's own units and overhead use of each resource that they name."""
+    kinds = zip(build.group.alternatives, build.counts, strict=True)
     lots = (Lot(unit.resources, unit.resources_by_units, count) for unit, count in kinds)
-    return resources_of(lots, group.overhead_by_units, sum(counts))
+    return resources_of(lots, build.group.overhead_by_units, build.units)
 
 
 def resources_of(lots: Iterable[Lot], overhead: Tables, units: int) -> dict[str, float]:
@@ -68,37 +69,44 @@ class Tariff:
             self._hours = discounted_hours(cycle.horizon, cycle.discount_rate)
 
     def linear(self, groups: Sequence[Subsystem]) -> Bools:
-        """Which groups use just the sum of `least_each` over their units."""
+        """Return which groups use just the sum of `least_each` over their units."""
         linear = ~np.fromiter(map(has_tables, groups), dtype=bool)
         if self._column is not None:
             linear &= [
-                repairs_are_independent(group)
+                is_independent(group, repaired=True)
                 or not any(unit.repair_cost for unit in group.alternatives)
                 for group in groups
             ]
         return linear
 
+    def may_get_cheaper(self, group: Subsystem) -> bool:
+        """Return whether a larger group could use less of something than a smaller one."""
+        counts_upkeep = self._column is not None
+        return has_tables(group) or (
+            counts_upkeep and any(model.upkeep_may_fall for model in models_of(group))
+        )
+
     def least_each(self, groups: Sequence[Subsystem], units: Sequence[Unit]) -> list[list[float]]:
-        """By resource and unit: a floor on what it uses, however many there are in its group."""
+        """Return, by resource and unit, a floor on what it uses in a group of any size."""
         amounts = [
             _least_amounts(unit) if unit.resources_by_units else unit.resources for unit in units
         ]
         table = [[amount.get(name, 0.0) for amount in amounts] for name in self._resources]
         if self._column is not None:
             for place, (group, unit) in enumerate(zip(groups, units, strict=True)):
-                alone = repairs_are_independent(group)
+                alone = is_independent(group, repaired=True)
                 hourly = upkeep_alone(unit, self._mission_time) if alone else unit.running_cost or 0
                 table[self._column][place] += self._hours * hourly
         return table
 
-    def usage(self, group: Subsystem, build: Build) -> list[float] | None:
-        """None if there are more units than have a price."""
-        if any(count > most_priced(unit) for unit, count in used_units(group, build.counts)):
+    def usage(self, build: Build) -> list[float] | None:
+        """Return the row of a build, or None if it has more units than have a price."""
+        if any(count > most_priced(unit) for unit, count in build.lots):
             return None
-        used = group_resources(group, build.counts)
+        used = group_resources(build)
         row = [used.get(name, 0.0) for name in self._resources]
         if self._column is not None:
-            row[self._column] += self._hours * upkeep(group, build, self._mission_time)
+            row[self._column] += self._hours * build.upkeep(self._mission_time)
         return row
 
 

@@ -1,4 +1,4 @@
-"""A design as it is reported."""
+"""Between a design's builds and the rows in which it is reported."""
 
 import math
 from collections import defaultdict
@@ -9,39 +9,47 @@ import numpy as np
 from kofn.core.records import assemble_many, changed
 from kofn.numerics.arrays import Floats
 from kofn.systems.costs import group_resources
-from kofn.systems.groups.build import Build
+from kofn.systems.models.build import Build, walk
+from kofn.systems.models.model import Arrangement
 from kofn.systems.spec.subsystem import Subsystem, Unit
 from kofn.systems.spec.system import GroupDesign, System
 
 
-def resources_used(system: System, builds: Sequence[Build]) -> dict[str, float]:
-    """The total of every resource that any unit names."""
+def resources_used(builds: Sequence[Build]) -> dict[str, float]:
+    """Return the total of every resource that any unit names."""
     amounts: dict[str, list[float]] = defaultdict(list)
-    for group, build in zip(system.subsystems, builds, strict=True):
-        for name, amount in group_resources(group, build.counts).items():
-            amounts[name].append(amount)
+    for build, copies in walk(builds):
+        for name, amount in group_resources(build).items():
+            amounts[name].append(copies * amount)
     return {name: as_written(math.fsum(parts)) for name, parts in amounts.items()}
 
 
 def as_written(total: float) -> float:
-    """A sum of decimals without its binary noise: 0.3, not 0.30000000000000004."""
+    """Return a sum of decimals without its binary noise: 0.3, not 0.30000000000000004."""
     return float(f"{total:.15g}")
 
 
-def group_designs(
-    system: System, builds: Sequence[Build], figures: Mapping[str, Floats]
-) -> list[GroupDesign]:
-    """`figures` has a value for each subsystem under the name of its field."""
+def builds_of(system: System, design: Sequence[GroupDesign]) -> list[Build]:
+    """Return the builds that the rows of a reported design stand for."""
+    builds = []
+    for group, row in zip(system.subsystems, design, strict=True):
+        used = row.choice_units or {group.name: row.units}
+        counts = tuple(used.get(unit.name, 0) for unit in group.alternatives)
+        builds.append(Build(group, counts, Arrangement(row.redundancy, row.active_units)))
+    return builds
+
+
+def group_designs(builds: Sequence[Build], figures: Mapping[str, Floats]) -> list[GroupDesign]:
+    """Return a row for each build. `figures` has a value for each under the name of its field."""
     columns = {name: _finite_or_none(values) for name, values in figures.items()}
-    groups = system.subsystems
-    arrangements = [build.arrangement for build in builds]
+    groups, counts, arrangements, _ = zip(*builds, strict=True)
     return assemble_many(
         GroupDesign,
         name=[group.name for group in groups],
-        units=[sum(build.counts) for build in builds],
+        units=list(map(sum, counts)),
         choice_units=[
-            group.choices and _choice_units(group.choices, build.counts)
-            for group, build in zip(groups, builds, strict=True)
+            group.choices and _choice_units(group.choices, own)
+            for group, own in zip(groups, counts, strict=True)
         ],
         redundancy=[arrangement.redundancy for arrangement in arrangements],
         active_units=[arrangement.active_units for arrangement in arrangements],

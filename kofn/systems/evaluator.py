@@ -10,16 +10,11 @@ import numpy as np
 from kofn.core.control import Control, TooLarge
 from kofn.core.years import HOURS_PER_YEAR
 from kofn.numerics.arrays import Floats
-from kofn.systems.groups import life
-from kofn.systems.groups.build import usable_choices
-from kofn.systems.groups.capacity import (
-    Capacity,
-    attainable_capacities,
-    distinct_levels,
-    unit_capacities,
-)
-from kofn.systems.groups.chances import HOPELESS, Chances, hazard_of
-from kofn.systems.groups.measures import Measure, Mission, SteadyState
+from kofn.numerics.chances import HOPELESS, Chances, hazard_of
+from kofn.systems.models import life
+from kofn.systems.models.capacity import Capacity, attainable_capacities, distinct_levels
+from kofn.systems.models.group import usable_units
+from kofn.systems.models.measures import Measure, Mission, SteadyState
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import COMPLEMENTS, Index, System
 from kofn.systems.structures.logic import Logic, compile_logic
@@ -144,13 +139,13 @@ def mean_performance_evaluator(
 def greatest_capacity(system: System, most_units: Sequence[int]) -> float:
     """What the system delivers with `most_units` in each group, all at their best."""
     return min(
-        units * max(max(unit_capacities(unit)) for unit in group.alternatives)
+        units * max(max(life.capacities(unit)) for unit in group.alternatives)
         for group, units in zip(system.subsystems, most_units, strict=True)
     )
 
 
 def typical_life(groups: Sequence[Subsystem], mission_time: float | None) -> float:
     """Where to start looking for the fall of a survival curve."""
-    units = [group.alternatives[choice] for group in groups for choice in usable_choices(group)]
+    units = [unit for group in groups for unit in usable_units(group)]
     rates = [life.failure_rate(unit, mission_time) for unit in units]
     return 1 / min(max(float(np.median(rates)), 1e-60), 1e60)

@@ -1,37 +1,55 @@
 """Warnings about a system's data and design that hold for allocation and evaluation alike."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
 from operator import attrgetter
 
 from kofn.core.faults import listing
+from kofn.systems.models.group import why_no_standby_mixture
+from kofn.systems.spec.subsystem import FIELDS, UNIT_DATA
 from kofn.systems.spec.system import GroupDesign, System
 
 _MANY_NINES = 1e-6
 
 
 def unused_data(system: System, indices: Collection[str]) -> Iterator[str]:
-    """What was given but plays no part in these indices."""
+    """Yield a warning for each field that is given but plays no part in these indices."""
     unused = {}
     if "availability" not in indices:
-        unused["mttr"] = "this answer is without repair"
+        unused["availability"] = "this answer is without repair"
     if system.life_cycle is None:
-        unused["repair_cost"] = unused["running_cost"] = "there is no life_cycle"
+        unused["life_cycle"] = "there is no life_cycle"
     if system.demand is None:
-        unused["capacity"] = "there is no demand curve"
-    units = list(chain.from_iterable([group.choices or (group,) for group in system.subsystems]))
-    for field, why in unused.items():
-        if list(map(attrgetter(field), units)).count(None) == len(units):
+        unused["demand"] = "there is no demand curve"
+    groups = system.subsystems
+    units = list(chain.from_iterable([group.choices or (group,) for group in groups]))
+    for name, field in FIELDS.items():
+        if field.about.only_for not in unused:
+            continue
+        holders = units if name in UNIT_DATA else groups
+        if list(map(attrgetter(name), holders)).count(field.default) == len(holders):
             continue
         names = [
             group.name
-            for group in system.subsystems
-            if any(getattr(unit, field) is not None for unit in group.alternatives)
+            for group in groups
+            if any(
+                getattr(holder, name) != field.default
+                for holder in (group.alternatives if name in UNIT_DATA else [group])
+            )
         ]
-        yield f"{field} is not used, because {why}: see {listing(names)}."
-    names = [group.name for group in system.subsystems if group.repair_crews]
-    if names and "availability" not in indices:
-        yield f"repair_crews is not used, because nothing is repaired: see {listing(names)}."
+        yield f"{name} is not used, because {unused[field.about.only_for]}: see {listing(names)}."
+
+
+def unweighed_mixtures(system: System, repaired: bool) -> Iterator[str]:
+    """Yield a warning where `best` can weigh a mixture only as an active group."""
+    names_by_reason = defaultdict(list)
+    for group in system.subsystems:
+        if group.mixing and (fault := why_no_standby_mixture(group, repaired)):
+            reason = fault.detail.removeprefix("mixing is true, but ").partition(";")[0]
+            names_by_reason[reason].append(group.name)
+    for reason, names in names_by_reason.items():
+        yield f"Mixtures of {listing(names)} are weighed only with all units running: {reason}."
 
 
 def optimistic_assumptions(

@@ -30,11 +30,11 @@ def design_point(allocator: Allocator, found: Found, design: Ints) -> DesignPoin
             zip(allocator.resources, map(as_written, map(math.fsum, usage)), strict=True)
         )
     else:
-        resources = resources_used(problem, builds)
+        resources = resources_used(builds)
     return DesignPoint(
         **figures,
         resources=resources,
-        design=group_designs(problem, builds, own),
+        design=group_designs(builds, own),
     )
 
 

@@ -46,7 +46,7 @@ def frontier_fields(
     except (TooLarge, OutOfTime):
         points, thinned = Frontier([], thinned=True)
     if thinned:
-        why = "time ran out" if control.expired() else "there are too many to return"
+        why = "time ran out" if control.expired() else "there are too many to list"
         warnings.append(f"The frontier is thinned to {len(points)} undominated designs: {why}.")
     return {"frontier": points, "frontier_thinned": thinned}
 
@@ -54,12 +54,43 @@ def frontier_fields(
 def _frontier_limits(
     allocator: Allocator, goal: Goal, found: Found | None, columns: list[int], control: Control
 ) -> Floats:
-    """The budgets, cut to the first designs that meet the target, or the last that could pay."""
+    """Return the budgets, with the frontier's own resources cut to where it ends.
+
+    No other resource gets a limit that the user did not set, or designs would go missing.
+    """
     if found is None or found.outcome.rows is None or goal.cost_column is None:
         return goal.limits
-    if goal.max_hazard == math.inf:
-        has_budget = goal.limits[goal.cost_column] < math.inf
-        return goal.limits if has_budget else found.within_objective(goal)
+    limits = goal.limits.copy()
+    if goal.max_hazard < math.inf:
+        ends = _least_to_meet_target(allocator, goal, found, columns, control)
+        limits[columns] = np.minimum(limits[columns], ends)
+    elif goal.limits[goal.cost_column] == math.inf:
+        for column in columns:
+            if limits[column] == math.inf:
+                limits[column] = _most_that_could_pay(allocator, goal, found, column, control)
+    return limits
+
+
+def _most_that_could_pay(
+    allocator: Allocator, goal: Goal, found: Found, column: int, control: Control
+) -> float:
+    """Return how much of a resource the best design uses whose cost is below the best total."""
+    problem, within = allocator.problem, found.within_objective(goal)
+    purchase = problem.life_cycle.resource if problem.life_cycle and problem.by_life_cycle else None
+    if column == goal.cost_column or allocator.resources[column] == purchase:
+        return float(within[goal.cost_column])
+    patience = control.without_progress(seconds=control.remaining_seconds / 3)
+    most = 0.0
+    for one in (found, allocator.best(Goal(within), patience)):
+        if one is not None and one.outcome.rows is not None:
+            most = max(most, one.options.usage(one.outcome.rows)[column])
+    return most * (1 + LIMIT_SLACK)
+
+
+def _least_to_meet_target(
+    allocator: Allocator, goal: Goal, found: Found, columns: list[int], control: Control
+) -> Floats:
+    """Return enough of each resource for the design that meets the target with least of any."""
     ends = []
     for column in columns:
         least: Found | None = found
@@ -67,11 +98,10 @@ def _frontier_limits(
             patience = control.without_progress(seconds=control.remaining_seconds / 3)
             least = allocator.best(replace(goal, cost_column=column, failure_loss=0), patience)
         if least is None or least.outcome.rows is None:
-            return goal.limits
+            return goal.limits[columns]
         ends.append(least.options.usage(least.outcome.rows)[columns] * (1 + LIMIT_SLACK))
-    limits = goal.limits.copy()
-    limits[columns] = np.minimum(limits[columns], np.max(ends, axis=0))
-    return limits
+    most: Floats = np.max(ends, axis=0)
+    return most
 
 
 def _trace(allocator: Allocator, limits: Floats, columns: list[int], control: Control) -> Frontier:
@@ -98,18 +128,22 @@ def _trace(allocator: Allocator, limits: Floats, columns: list[int], control: Co
 def _by_stages(
     allocator: Allocator, top: Found, goal: Goal, columns: list[int], most: int, control: Control
 ) -> Frontier:
-    found = top._replace(options=top.options.pruned)
+    listing = allocator.listing  # Unlike an unproved `top`, it has its open ends.
+    assert listing is not None
+    found = top._replace(options=listing.options.pruned, evaluator=listing.evaluator)
     while True:
         menus, to_design = _as_series(found, goal, control)
         layers = run_stages(menus, goal, control, _MOST_STAGE_WORK[len(columns) - 1])
         states = _rising(layers[-1].usage[:, columns], layers[-1].hazard, found)
         designs = to_design(trace(layers, states))
-        if not found.options.open_ended(designs).any():
-            shown = designs[evenly_spread(len(states), most)]
-            return Frontier(
-                [design_point(allocator, found, row) for row in shown], len(states) > most
-            )
-        longer = allocator.lengthened(np.logical_or.reduce(found.options.too_short(designs)))
+        too_short = np.logical_or.reduce(found.options.too_short(designs))
+        if not too_short.any():
+            # Any open end that is left can never be listed, so its designs are unknown.
+            known = designs[~found.options.open_ended(designs).any(axis=1)]
+            shown = known[evenly_spread(len(known), most)]
+            points = [design_point(allocator, found, row) for row in shown]
+            return Frontier(points, thinned=len(shown) < len(designs))
+        longer = allocator.lengthened(too_short)
         found = found._replace(options=longer.options.pruned, evaluator=longer.evaluator)
 
 

@@ -1,6 +1,6 @@
 """For a problem with no design: why, and what comes nearest."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,11 +16,7 @@ from kofn.core.faults import listing, show
 from kofn.core.resource_units import with_unit
 from kofn.numerics.arrays import Ints
 from kofn.systems.design import labelled
-from kofn.systems.groups.build import limits_its_units
 from kofn.systems.spec.system import COMPLEMENTS
-
-# Far more units than could be built, to tell what no number of units can do.
-_COUNTLESS = 10**15
 
 
 class Verdict(NamedTuple):
@@ -30,15 +26,28 @@ class Verdict(NamedTuple):
     nearest: DesignPoint | None
 
 
-def explain_infeasible(allocator: Allocator, goal: Goal, control: Control) -> Verdict:
+def explain_infeasible(
+    allocator: Allocator, goal: Goal, past_ceiling: Sequence[int], control: Control
+) -> Verdict:
+    """Return why there is no design. `past_ceiling` has the subsystems that could still help."""
+    problem = allocator.problem
+    status: Status = "unknown" if past_ceiling else "infeasible"
+    reason = "No design meets the goal."
+    if problem.target is not None:
+        ((name, wanted),) = problem.target.given.items()
+        within = " within the budgets" if problem.budgets else ""
+        reason = f"No design{within} reaches {name} {show(wanted)}."
+        if names := [problem.subsystems[place].name for place in past_ceiling]:
+            reason = (
+                f"Reaching {name} {show(wanted)} would take more units of {listing(names)} than "
+                "kofn considers for such a group; use better units."
+            )
     try:
-        if goal.max_hazard < np.inf and (verdict := _best_attainable(allocator, goal, control)):
-            return verdict
-        return Verdict("infeasible", *_least_budget(allocator, goal, control))
+        if goal.max_hazard < np.inf and (best := _best_attainable(allocator, goal, control)):
+            return Verdict(status, f"{reason} {best[0]}", best[1])
+        return Verdict(status, *_least_budget(allocator, goal, control))
     except (TooLarge, OutOfTime):
-        return Verdict(
-            "infeasible", "No design meets the goal. There was no time to find the nearest.", None
-        )
+        return Verdict(status, f"{reason} There was no time to find the nearest.", None)
 
 
 def _nearest(allocator: Allocator, goal: Goal, control: Control) -> DesignPoint | None:
@@ -53,60 +62,22 @@ def _labelled_point(allocator: Allocator, found: Found, rows: Ints) -> DesignPoi
     return replace(point, design=labelled(allocator.problem, point.design))
 
 
-def _best_attainable(allocator: Allocator, goal: Goal, control: Control) -> Verdict | None:
+def _best_attainable(
+    allocator: Allocator, goal: Goal, control: Control
+) -> tuple[str, DesignPoint] | None:
+    """Return the best design within the budgets, and a sentence about it."""
     problem = allocator.problem
     assert problem.target is not None
     found = allocator.best(Goal(goal.limits), control)
     if found is None or found.outcome.rows is None:
         return None
     point = _labelled_point(allocator, found, found.outcome.rows)
-    ((name, wanted),) = problem.target.given.items()
+    (name,) = problem.target.given
     reached = f"{name} {show(getattr(point, name))}"
     complement = COMPLEMENTS.get(problem.index)
     if complement and (fails := getattr(point, complement)) < 1e-9:
         reached = f"{complement} {fails:.3g}" if fails > 1e-290 else f"{complement} below 1e-290"
-    best = f"The best {'attainable' if found.outcome.proved else 'found'} is {reached}."
-    if names := _held_back_by_ceiling(allocator, found, goal):
-        reason = (
-            f"Reaching {name} {show(wanted)} would take more units of {listing(names)} than kofn "
-            f"considers for such a group; use better units. {best}"
-        )
-        return Verdict("unknown", reason, point)
-    within = " within the budgets" if problem.budgets else ""
-    return Verdict("infeasible", f"No design{within} reaches {name} {show(wanted)}. {best}", point)
-
-
-def _held_back_by_ceiling(allocator: Allocator, best: Found, goal: Goal) -> list[str]:
-    """The groups on a ceiling that the user did not set, if lifting it might meet the target."""
-    catalog, evaluator, design = allocator.catalog, best.evaluator, best.outcome.rows
-    assert design is not None
-    chances = best.options.chances(design)
-    can_work = evaluator.measure.unit_chances(catalog.units).works.any(axis=1)
-    not_yet_working = (chances.works == 0).any(axis=1) & np.logical_or.reduceat(
-        can_work, catalog.starts[:-1]
-    )
-    stuck = (best.options.units(design) == catalog.most) | (
-        not_yet_working & evaluator.is_probability
-    )
-    stuck &= (allocator.most_units(goal.limits) == catalog.most) & (goal.max_hazard != 0)
-    places = [
-        place
-        for place in np.flatnonzero(stuck).tolist()
-        if not limits_its_units(catalog.groups[place])
-    ]
-    groups = [catalog.groups[place] for place in places]
-    chances.works[places], chances.fails[places] = evaluator.measure.at_best(
-        groups, np.full(len(groups), _COUNTLESS)
-    )
-    # A life or a capacity that is still there at the last point could go on without end.
-    is_endless = (
-        not evaluator.is_probability
-        and evaluator.logic.chances(*chances)[0][-1] > 0.5
-        and len(evaluator.weights) > 1
-    )
-    return [
-        group.name for group in groups if is_endless or evaluator.hazard(chances) <= goal.max_hazard
-    ]
+    return f"The best {'attainable' if found.outcome.proved else 'found'} is {reached}.", point
 
 
 def _least_budget(

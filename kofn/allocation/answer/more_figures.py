@@ -13,7 +13,7 @@ from kofn.evaluation.assessment import Assessment
 from kofn.evaluation.plant import life_cycle_cost
 from kofn.systems.checks import lacks_required_level
 from kofn.systems.design import group_designs
-from kofn.systems.groups.build import Build
+from kofn.systems.models.build import Build
 
 _FINISHING_SECONDS = 2.0
 _IMPORTANCE = ("birnbaum", "criticality", "risk_achievement_worth", "risk_reduction_worth")
@@ -58,4 +58,4 @@ def more_figures(
     groups = {
         name: values for name, values in assessment.group_figures.items() if name not in _IMPORTANCE
     }
-    return assessment.figures | own | {"design": group_designs(problem, builds, groups)}
+    return assessment.figures | own | {"design": group_designs(builds, groups)}

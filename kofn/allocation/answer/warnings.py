@@ -7,11 +7,11 @@ import numpy as np
 from kofn.allocation.result import NOTHING_TO_CHOOSE, DesignPoint
 from kofn.allocation.search.allocator import Allocator
 from kofn.core.faults import listing, show
-from kofn.systems.groups import life
-from kofn.systems.groups.build import arrangements, limits_its_units
+from kofn.systems.models import life
+from kofn.systems.models.group import arrangements
 from kofn.systems.spec.subsystem import Unit
 from kofn.systems.spec.system import COMPLEMENTS
-from kofn.systems.warnings import optimistic_assumptions, unused_data
+from kofn.systems.warnings import optimistic_assumptions, unused_data, unweighed_mixtures
 
 
 def about_the_data(allocator: Allocator) -> Iterator[str]:
@@ -19,7 +19,9 @@ def about_the_data(allocator: Allocator) -> Iterator[str]:
     yield from unused_data(
         problem, [allocator.evaluators.basis_index, *["availability"] * allocator.is_repaired]
     )
-    if _is_fixed(allocator):
+    repaired = allocator.evaluators.basis_index == "availability"
+    yield from unweighed_mixtures(problem, repaired)
+    if _is_fixed(allocator, repaired):
         yield NOTHING_TO_CHOOSE
     for column, resource in enumerate(allocator.resources):
         if resource == problem.minimize and problem.by_life_cycle and problem.life_cycle:
@@ -43,11 +45,11 @@ def _gives(unit: Unit, resource: str) -> bool:
     return resource in unit.resources or resource in (unit.resources_by_units or ())
 
 
-def _is_fixed(allocator: Allocator) -> bool:
+def _is_fixed(allocator: Allocator, repaired: bool) -> bool:
     catalog = allocator.catalog
     return bool((catalog.least == catalog.most).all()) and all(
         (len(group.alternatives) == 1 or group.choice_units is not None)
-        and sum(fewest <= units for _, fewest in arrangements(group, units)) == 1
+        and sum(fewest <= units for _, fewest in arrangements(group, units, repaired)) == 1
         for group, units in zip(catalog.groups, catalog.most.tolist(), strict=True)
     )
 
@@ -60,10 +62,3 @@ def about_the_design(allocator: Allocator, point: DesignPoint) -> Iterator[str]:
     yield from optimistic_assumptions(problem, point.design, complement)
     if getattr(point, problem.index) == 0:
         yield f"The {problem.index} is 0, or too small to show: check the data and the limits."
-    units = np.array([built.units for built in point.design])
-    at_most = (
-        problem.subsystems[at] for at in np.flatnonzero(units == allocator.catalog.most).tolist()
-    )
-    at_ceiling = [group.name for group in at_most if not limits_its_units(group)]
-    if at_ceiling:
-        yield f"{listing(at_ceiling)} reached the most units that kofn considers for such a group."

@@ -16,7 +16,7 @@ from kofn.numerics.arrays import Ints, evenly_spread
 from kofn.systems.costs import group_resources
 from kofn.systems.design import as_written, resources_used
 from kofn.systems.evaluator import figures_at_hazard
-from kofn.systems.groups.build import limits_its_units
+from kofn.systems.models.group import limits_its_units
 
 _MOST_STAGES = 600
 _MOST_STATE_ENTRIES = 400_000
@@ -58,7 +58,7 @@ def _steps(allocator: Allocator, found: Found) -> list[Step]:
         return []
     problem, options, evaluator = allocator.problem, found.options, found.evaluator
     recipes, design = options.rows.recipe, found.descent.start.copy()
-    totals = resources_used(problem, options.builds(design))
+    totals = resources_used(options.builds(design))
     hazards = options.series_menus.hazard if evaluator.hazards_add else None
     steps = []
     for subsystem, target in found.descent.steps:
@@ -66,7 +66,7 @@ def _steps(allocator: Allocator, found: Found) -> list[Step]:
         for row in _rows_between(recipes, first + design[subsystem], first + target):
             before = options.build(*recipes[first + design[subsystem]].tolist())
             after, design[subsystem] = options.build(*recipes[row].tolist()), row - first
-            old, new = (group_resources(group, build.counts) for build in (before, after))
+            old, new = group_resources(before), group_resources(after)
             for name in new:
                 totals[name] = as_written(totals[name] + (new[name] - old[name]))
             figures: dict[str, Any] = (

@@ -7,7 +7,8 @@ import numpy as np
 
 from kofn.numerics.arrays import Floats, Ints, spread
 from kofn.systems.costs import Tariff
-from kofn.systems.groups.build import unit_range, usable_choices
+from kofn.systems.models.group import caps_its_units, unit_range, usable_choices
+from kofn.systems.models.model import COUNTLESS
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 
@@ -37,6 +38,8 @@ class Catalog:
         """Of one unit. In a group that is not linear, it is only a floor."""
         self.is_linear = tariff.linear(groups)
         self.least, self.most = _ints(chain.from_iterable(map(unit_range, groups))).reshape(-1, 2).T
+        self.allowed = np.where(list(map(caps_its_units, groups)), self.most, COUNTLESS)
+        """The most units that the problem allows. `most` may be less: the ceiling of a model."""
         self.required = _ints([group.required for group in groups])
         self.mixes = _ints([group.mixing for group in groups]) * sizes > 1
         self.lightest = np.minimum.reduceat(self.usage, self.starts[:-1])
@@ -46,19 +49,22 @@ class Catalog:
         return range(self.starts[subsystem], self.starts[subsystem + 1])
 
     def room(self, limits: Floats) -> Floats:
-        """The most that each subsystem can use while all the others get their least."""
+        """Return the most that each subsystem can use while all the others get their least."""
         least_usage = self.lightest * self.least[:, None]
         room: Floats = least_usage + (limits - least_usage.sum(axis=0))
         return room
 
     def affordable(self, limits: Floats, unmixed: bool = False) -> Ints:
-        """The most units that a group with each entry can have. Below `least` if none will do."""
+        """Return the most units that a group with each entry can have, whatever its ceiling.
+
+        That is `COUNTLESS` where nothing limits them, and below `least` if none will do.
+        """
         mixes = self.mixes[self.owner, None] & (not unmixed)
         usage = np.where(mixes, self.lightest[self.owner], self.usage)
         room = self.room(limits)[self.owner]
         with np.errstate(over="ignore"):
             counts = np.divide(room, usage, out=np.where(room < 0, 0, np.inf), where=usage > 0)
-        most = counts.min(axis=1, initial=np.inf).clip(0, self.most[self.owner])
+        most = counts.min(axis=1, initial=np.inf).clip(0, self.allowed[self.owner])
         units: Ints = most.astype(np.int64)
         return units
 

@@ -9,15 +9,20 @@ import numpy as np
 from kofn.allocation.menus.catalog import Catalog
 from kofn.allocation.menus.options import Rows, recipe
 from kofn.allocation.menus.pricing import Mixtures, no_counts
+from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints, spread
+from kofn.numerics.chances import Chances, hazard_of
 from kofn.numerics.pareto import comparable, undominated
-from kofn.systems.groups.build import STANDBY, Build
-from kofn.systems.groups.chances import Chances, hazard_of
-from kofn.systems.groups.measures import Measure
+from kofn.systems.models.active import ActiveMixture
+from kofn.systems.models.build import Build, chances_of
+from kofn.systems.models.measures import Measure
+from kofn.systems.models.model import Model
 
 FEW = 1500
 MOST = 400_000
-_MOST_IN_STANDBY = 5000
+# Where each mixture needs a Markov chain of its own.
+FEW_CHAINS = 300
+MOST_CHAINS = 5000
 _MOST_CELLS = 30_000_000
 # Dominance over many columns is quadratic, and worth that only for a few thousand rows.
 _MOST_COMPARED = 3000
@@ -30,7 +35,7 @@ def mixture_count(choices: int, most_units: int) -> int:
 def tabulated_mixtures(
     catalog: Catalog, subsystems: Ints, units: Chances, most_units: int, room: Floats
 ) -> tuple[Rows, Ints]:
-    """Every mixture, for one-out-of-n groups that have equally many choices and the same range."""
+    """Return every mixture, for one-out-of-n groups of equally many choices and one range."""
     choices = len(catalog.entries(subsystems[0]))
     counts = _all_counts(choices, int(catalog.least[subsystems[0]]), most_units)
     entries = catalog.starts[subsystems, None] + np.arange(choices)
@@ -44,15 +49,20 @@ def tabulated_mixtures(
 
 
 def grown_mixtures(
-    catalog: Catalog, subsystem: int, measure: Measure, most_units: int, room: Floats
+    catalog: Catalog,
+    subsystem: int,
+    model: ActiveMixture,
+    measure: Measure,
+    most_units: int,
+    room: Floats,
 ) -> Iterator[Mixtures]:
-    """The mixtures of one unit, then of two, and so on, without those that others beat.
+    """Yield the mixtures of one unit, then of two, and so on, without those that others beat.
 
     Only mixtures of one size compete, so that each can still take as many more as the other. The
     sizes end early where the next would be too many.
     """
-    group, unit_usage = catalog.groups[subsystem], catalog.usage[catalog.entries(subsystem)]
-    convolution = measure.convolution(group, group.alternatives, most_units)
+    unit_usage = catalog.usage[catalog.entries(subsystem)]
+    convolution = model.convolution(measure, most_units)
     state, counts = convolution.empty(), no_counts(1, len(unit_usage))
     choices, newest = list(range(len(unit_usage))), np.zeros(1, dtype=np.int64)
     # Where usage is not linear, one mixture may beat another now and not after one more unit.
@@ -85,20 +95,18 @@ def grown_mixtures(
         yield Mixtures(counts, counts @ unit_usage, *convolution.chances(state))
 
 
-def standby_mixtures(
-    catalog: Catalog, subsystem: int, measure: Measure, most_units: int, room: Floats
-) -> Iterator[Mixtures]:
-    """Like `grown_mixtures`. Each needs a Markov chain of its own, so far fewer are too many."""
-    group, unit_usage = catalog.groups[subsystem], catalog.usage[catalog.entries(subsystem)]
-    for size in range(1, most_units + 1):
-        if mixture_count(len(unit_usage), size) > _MOST_IN_STANDBY:
-            return
-        counts = _all_counts(len(unit_usage), size, size)
-        counts = counts[(counts @ unit_usage <= room).all(axis=1) & (size >= group.required)]
-        builds = [Build(tuple(row), STANDBY) for row in counts.tolist()]
-        yield Mixtures(
-            counts, counts @ unit_usage, *measure.of_design([group] * len(builds), builds)
-        )
+def mixtures_of_size(
+    model: Model, measure: Measure, size: int, unit_usage: Floats, room: Floats, patience: Control
+) -> Mixtures:
+    """Return every mixture of two choices or more that fits, each computed by itself."""
+    counts = _all_counts(len(unit_usage), size, size)
+    counts = counts[(counts @ unit_usage <= room).all(axis=1) & (counts.max(axis=1) < size)]
+    works, fails = np.empty((2, len(counts), measure.points))
+    for row, own in enumerate(counts.tolist()):
+        patience.check()
+        build = Build(model.group, tuple(own), model.arrangement)
+        works[row], fails[row] = np.vstack(chances_of([build], measure))
+    return Mixtures(counts, counts @ unit_usage, works, fails)
 
 
 @lru_cache(maxsize=64)

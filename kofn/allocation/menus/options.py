@@ -11,16 +11,19 @@ import numpy as np
 from kofn.allocation.menus.menus import Menu, SeriesMenus
 from kofn.allocation.menus.pricing import Mixtures, Pricer
 from kofn.numerics.arrays import Bools, Floats, Ints
+from kofn.numerics.chances import HOPELESS, Chances, hazard_of
 from kofn.numerics.pareto import comparable, undominated
 from kofn.systems.evaluator import Evaluator
-from kofn.systems.groups.build import Arrangement, Build, counts_of
-from kofn.systems.groups.chances import HOPELESS, Chances, hazard_of
+from kofn.systems.models.build import Build, counts_of
+from kofn.systems.models.model import Arrangement
 from kofn.systems.spec.subsystem import Subsystem
 
 # The columns of `Rows.recipe`.
 OWNER, UNITS, CHOICE, ARRANGEMENT = range(4)
 # The choice of an open end that stands for mixtures which are too many ever to list.
 UNLISTABLE = -1
+# That of one that stands for the groups past the ceiling of their model.
+PAST_CEILING = -2
 _MOST_PRUNED = 20_000_000
 
 
@@ -37,9 +40,12 @@ class Rows(NamedTuple):
         return Rows(self.recipe[rows], self.usage[rows], self.works[rows], self.fails[rows])
 
     @classmethod
-    def of_mixtures(cls, owner: int, mixtures: Mixtures, arrangement: int = 0) -> "Rows":
+    def of_mixtures(
+        cls, owner: int, mixtures: Mixtures, arrangement: int = 0, first: int = 0
+    ) -> "Rows":
+        """Return their rows, if they start at place `first` among the subsystem's mixtures."""
         counts, usage, works, fails = mixtures
-        places = counts.shape[1] + np.arange(len(counts))
+        places = counts.shape[1] + first + np.arange(len(counts))
         return cls(recipe(owner, counts.sum(axis=1), places, arrangement), usage, works, fails)
 
     @classmethod
@@ -58,9 +64,7 @@ def recipe(owner: Ints | int, units: Ints, choice: Ints | int, arrangement: int 
     return table
 
 
-@lru_cache(maxsize=4096)
-def _uniform_build(alternatives: int, choice: int, units: int, arrangement: Arrangement) -> Build:
-    return Build(counts_of(alternatives, choice, units), arrangement)
+_counts_of = lru_cache(maxsize=4096)(counts_of)
 
 
 @dataclass(frozen=True)
@@ -140,10 +144,15 @@ class Options:
         return replace(self, rows=self.rows.take(self.rows.recipe[:, UNITS] > 0))
 
     @cached_property
-    def has_open_end(self) -> Bools:
+    def is_open(self) -> Bools:
+        """Which subsystems have an open end of any sort."""
+        return np.logical_or.reduceat(self.rows.recipe[:, UNITS] == 0, self.starts[:-1])
+
+    @cached_property
+    def can_lengthen(self) -> Bools:
         """Which subsystems could have a longer menu."""
         units, choices = self.rows.recipe[:, UNITS], self.rows.recipe[:, CHOICE]
-        return np.logical_or.reduceat((units == 0) & (choices != UNLISTABLE), self.starts[:-1])
+        return np.logical_or.reduceat((units == 0) & (choices >= 0), self.starts[:-1])
 
     def hazards(self) -> Floats:
         """Of each row, at each point."""
@@ -163,9 +172,15 @@ class Options:
         return np.equal(self.units(design), 0)
 
     def too_short(self, design: Ints) -> Bools:
-        """Those of the open ends that a longer menu would do away with."""
-        choices = self.rows.recipe[:, CHOICE].take(self.starts[:-1] + design)
-        return self.open_ended(design) & np.not_equal(choices, UNLISTABLE)
+        """Return those of the open ends that a longer menu would do away with."""
+        return self.open_ended(design) & np.greater_equal(self._choices(design), 0)
+
+    def past_ceiling(self, design: Ints) -> Bools:
+        """Return those of the open ends that stand for more units than are computed."""
+        return np.equal(self._choices(design), PAST_CEILING)
+
+    def _choices(self, design: Ints) -> Ints:
+        return self.rows.recipe[:, CHOICE].take(self.starts[:-1] + design)
 
     def closed_design(self, design: Ints) -> Ints | None:
         """With each open end exchanged for the best row that uses no more, if all have one."""
@@ -196,15 +211,13 @@ class Options:
         return list(map(self.build, *self.rows.recipe[self.starts[:-1] + design].T.tolist()))
 
     def build(self, owner: int, units: int, choice: int, arrangement: int) -> Build:
-        choices = self._choice_counts[owner]
-        if choice >= choices:
-            counts = self.mixtures[owner][choice - choices]
-            return Build(tuple(counts.tolist()), self.arrangements[arrangement])
-        return _uniform_build(choices, choice, units, self.arrangements[arrangement])
-
-    @cached_property
-    def _choice_counts(self) -> list[int]:
-        return [len(group.choices) if group.choices else 1 for group in self.groups]
+        group = self.groups[owner]
+        choices = len(group.choices) if group.choices else 1
+        if choice < choices:
+            counts = _counts_of(choices, choice, units)
+        else:
+            counts = tuple(self.mixtures[owner][choice - choices].tolist())
+        return Build(group, counts, self.arrangements[arrangement])
 
     @cached_property
     def _floored(self) -> Chances:

@@ -18,10 +18,9 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints, spread
+from kofn.numerics.chances import Chances, hazard_of, k_out_of_n
 from kofn.numerics.pareto import comparable, undominated
-from kofn.systems.groups.active import k_out_of_n
-from kofn.systems.groups.chances import Chances, hazard_of
-from kofn.systems.groups.convolution import chances_of_counts
+from kofn.systems.models.convolution import chances_of_counts
 
 # The references' hazards, as shares of the most that the ceiling allows.
 _SHARES = np.exp(-np.linspace(0, 8, 17))

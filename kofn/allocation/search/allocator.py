@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from kofn.numerics.arrays import Bools, Floats, Ints
 from kofn.systems.checks import data_allow, lacks_required_level
 from kofn.systems.costs import Tariff
 from kofn.systems.evaluator import Evaluator, SeriesLogic
+from kofn.systems.models.model import COUNTLESS
 
 _FIRST_SPARES = 8
 # When one menu proves too short, others may be too; up to here they all grow together.
@@ -58,7 +60,11 @@ class Allocator:
         if not problem.is_series and problem.demand is None and len(catalog.units) < _MANY_UNITS:
             # A perfect group on one of several paths is chosen very readily.
             self._spares = np.where(catalog.mixes, _FIRST_SPARES, _CHEAP_SPARES)
-        self._listing: Listing | None = None
+        for place in np.flatnonzero(catalog.mixes).tolist():
+            if catalog.groups[place].redundancy != "active":
+                self._spares[place] = _FIRST_SPARES // 2  # Each mixture needs a Markov chain.
+        self.listing: Listing | None = None
+        """The menus that were made last."""
         self._control = control
         # The classical methods and the frontier's stages need every row before they start.
         self._prefers_pricing = problem.method == "auto" and problem.frontier is None
@@ -80,19 +86,57 @@ class Allocator:
         )
 
     def best(self, goal: Goal, control: Control, method: Search = fastest_exact) -> Found | None:
-        """None if a subsystem cannot be built within the budgets.
+        """Return what the method finds, or None if a subsystem cannot be built within the budgets.
 
         Raises `TooLarge` or `OutOfTime` only if not even the first menus could be made.
         """
+        found = self._best_within_reach(goal, control, method)
+        if found is None or found.evaluator.is_probability or goal.max_hazard == math.inf:
+            return found
+        return self._allowing_for_endless_groups(found, goal, control, method)
+
+    def _allowing_for_endless_groups(
+        self, found: Found, goal: Goal, control: Control, method: Search
+    ) -> Found:
+        """Return it with a proof and a bound that hold for groups of any size.
+
+        A life or a capacity can grow without end, but where no budget limits a group, its open end
+        reaches only a little past its ceiling.
+        """
+        assert self.listing is not None and goal.cost_column is not None
+        (options, evaluator, *_), catalog = self.listing, self.catalog
+        affordable = self._affordable(self.listing.limits)
+        endless = np.flatnonzero((affordable == COUNTLESS) & options.is_open)
+        prices = catalog.lightest[:, goal.cost_column]
+        extra = prices * (catalog.most + 1 - catalog.least)
+        least_beyond = float(prices @ catalog.least + extra[endless].min(initial=math.inf))
+        rows, bound, proved = found.outcome
+        if bound <= least_beyond:
+            return found
+        if rows is not None and proved:
+            self.listing = None  # With the cost held to this design's, no group is endless.
+            within = replace(goal, limits=found.within_objective(goal))
+            again = self._best_within_reach(within, control, method)
+            if again is not None and again.outcome.rows is not None:
+                return again
+        if rows is None and proved:
+            if not self.evaluators.could_meet(
+                evaluator, options.best_chances(), affordable, goal.max_hazard
+            ):
+                return found
+            found = found._replace(past_ceiling=endless.tolist())
+        return found._replace(outcome=Outcome(rows, least_beyond, False))
+
+    def _best_within_reach(self, goal: Goal, control: Control, method: Search) -> Found | None:
         # For a target of certainty, all that matters is which groups are perfect.
         least_failure = 1e-3 if goal.max_hazard == 0 else _UNDERFLOW
-        listing = self._listing
+        listing = self.listing
         if listing is None or not listing.serves(goal.limits, least_failure):
             listing = self._first_listing(goal.limits, least_failure)
         if listing is None:
             return None
         if isinstance(listing.evaluator.logic, SeriesLogic) and not listing.evaluator.hazards_add:
-            listing = self._with_room_for_a_good_design(listing, goal, control)
+            listing = self._extend_menus_for_heuristic(listing, goal, control)
         earlier: list[Found] = []
         while True:
             found = method(listing.options, listing.evaluator, goal, control)
@@ -105,7 +149,11 @@ class Allocator:
                     continue
                 last_chance = control.with_at_least(_GRACE_SECONDS / 2)
                 closed = method(listing.options.closed, listing.evaluator, goal, last_chance)
-                return _best_of([closed, *earlier], found.outcome.bound, goal)
+                best = _best_of([closed, *earlier], found.outcome.bound, goal)
+                if best.outcome.proved or control.expired():
+                    return best
+                past_ceiling = np.flatnonzero(found.options.past_ceiling(design)).tolist()
+                return best._replace(past_ceiling=past_ceiling)
             if found.outcome.proved or not earlier:
                 return found
             return _best_of([found, *earlier], found.outcome.bound, goal)
@@ -125,7 +173,7 @@ class Allocator:
                 if not (seconds or earlier):
                     raise
                 continue
-            if found is None or found.outcome.proved:
+            if found is None or found.outcome.proved or found.past_ceiling:
                 return found
             earlier = [_best_of([found, *earlier], found.outcome.bound, goal)]
             if control.expired():
@@ -134,13 +182,13 @@ class Allocator:
                 show(earlier[0])
         return earlier[0]
 
-    def _with_room_for_a_good_design(
+    def _extend_menus_for_heuristic(
         self, listing: Listing, goal: Goal, control: Control
     ) -> Listing:
         """Branch and bound may use up the time, so it must not start on menus plainly too short."""
         catalog = self.catalog
         with suppress(TooLarge, OutOfTime):
-            while listing.options.has_open_end.any():
+            while listing.options.can_lengthen.any():
                 options, evaluator = listing.options, listing.evaluator
                 if evaluator.hazard(options.best_chances()) > goal.max_hazard:
                     break
@@ -152,32 +200,35 @@ class Allocator:
                     and not too_short.any()
                 ):
                     too_short = ~catalog.mixes
-                if not (too_short & options.has_open_end).any():
+                if not (too_short & options.can_lengthen).any():
                     break
                 control.check()
-                listing = self.lengthened(too_short & options.has_open_end)
+                listing = self.lengthened(too_short & options.can_lengthen)
         return listing
 
     def lengthened(self, too_short: Bools) -> Listing:
         """The last menus, with more spares for these subsystems. Raises `TooLarge` if none."""
-        assert self._listing is not None
+        assert self.listing is not None
         if not too_short.any():
             raise TooLarge
         grows = too_short | (~self.catalog.mixes & (self._spares < _CHEAP_SPARES))
         is_long = self._spares >= 2 * _CHEAP_SPARES
         spares = self._spares * np.where(grows, np.where(is_long, 4, 2), 1)
-        listing = self._list_any([spares], self._listing.limits, self._listing.least_failure)
+        listing = self._list_any([spares], self.listing.limits, self.listing.least_failure)
         assert listing is not None
         return listing
 
     def most_units(self, limits: Floats) -> Ints:
-        """For each subsystem, with all the others at their least."""
+        """Return the most that are computed for each subsystem, with the others at their least."""
+        return np.minimum(self._affordable(limits), self.catalog.most)
+
+    def _affordable(self, limits: Floats) -> Ints:
         return np.maximum.reduceat(self.catalog.affordable(limits), self.catalog.starts[:-1])
 
     def complete_options(self, limits: Floats) -> Options | None:
-        """With every group that fits, and so with no open end."""
+        """Return every group that fits, up to the ceilings on units, and so no open end."""
         listing = self._list(self.catalog.most, limits, _UNDERFLOW, self._control, is_complete=True)
-        return None if listing is None else listing.options
+        return None if listing is None else listing.options.closed
 
     def _first_listing(self, limits: Floats, least_failure: float) -> Listing | None:
         """Shorter menus where the usual ones would pass the memory bound."""
@@ -206,19 +257,20 @@ class Allocator:
         patience: Control,
         is_complete: bool = False,
     ) -> Listing | None:
-        catalog, affordable = self.catalog, self.most_units(limits)
+        catalog, affordable = self.catalog, self._affordable(limits)
         if (affordable < catalog.least).any():
             return None
-        listed = np.minimum(affordable, catalog.least + spares)
-        evaluator = self.evaluators.covering(catalog.least, listed, affordable)
+        listed = np.minimum(affordable, np.minimum(catalog.most, catalog.least + spares))
+        reach = np.where(affordable < COUNTLESS, affordable, catalog.most + 1)
+        evaluator = self.evaluators.covering(catalog.least, listed, reach)
         may_price = not is_complete and (self._prefers_pricing or self._has_too_many_mixtures)
         every_mixture = is_complete or not self._has_too_many_mixtures
-        extent = Extent(limits, listed, least_failure, may_price, every_mixture)
+        extent = Extent(limits, listed, reach, least_failure, may_price, every_mixture)
         options = list_options(catalog, evaluator, extent, patience)
         if options is None:
             return None
-        self._spares, self._listing = spares, Listing(options, evaluator, limits, least_failure)
-        return self._listing
+        self._spares, self.listing = spares, Listing(options, evaluator, limits, least_failure)
+        return self.listing
 
 
 def _mended(found: Found) -> Found:

@@ -1,7 +1,7 @@
 """The three methods, each over any kind of system and index."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -14,8 +14,8 @@ from kofn.allocation.search.series.steepest_descent import descend_series
 from kofn.allocation.search.steepest_descent import descend
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Floats, Ints
+from kofn.numerics.chances import HOPELESS
 from kofn.systems.evaluator import Evaluator
-from kofn.systems.groups.chances import HOPELESS
 from kofn.systems.structures.logic import ModularLogic
 
 # Counted in chances, of which a gradient looks at one for each row and point.
@@ -31,6 +31,8 @@ class Found(NamedTuple):
     evaluator: Evaluator
     outcome: Outcome
     descent: Descent | None = None
+    past_ceiling: Sequence[int] = ()
+    """The subsystems that leave it unproved, as they might do better past their ceiling."""
 
     def within_objective(self, goal: Goal) -> Floats:
         """The budgets, with the cost held to the objective of this design."""
@@ -93,7 +95,7 @@ def dynamic_programming(
 def steepest_descent(options: Options, evaluator: Evaluator, goal: Goal, control: Control) -> Found:
     """The bound is the one that an exact search starts from."""
     if evaluator.hazards_add:
-        options, _, opening, _ = fastest_exact(
+        options, _, opening, *_ = fastest_exact(
             options, evaluator, goal, control.without_progress(seconds=0)
         )
         descent = descend_series(options.series_menus, goal, control)

@@ -7,7 +7,7 @@ import numpy as np
 from kofn.allocation.search.goal import LIMIT_SLACK, Goal
 from kofn.allocation.spec import AllocationSpec, Target
 from kofn.core.years import HOURS_PER_YEAR, discounted_hours
-from kofn.systems.groups import life
+from kofn.systems.models import life
 from kofn.systems.spec.system import COMPLEMENTS
 
 _TARGET_SLACK = 1e-9

@@ -14,6 +14,7 @@ from kofn.core.faults import Fault, InvalidProblem
 from kofn.core.problem import Problem, Result
 from kofn.formats.jobs import load_problem
 from kofn.systems.evaluator import basis_of
+from kofn.systems.models.group import is_independent
 from kofn.systems.spec.structure import AtLeast, Network, Not, Parallel, Series, Structure, parts_of
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import COMPLEMENTS, Index, System
@@ -79,7 +80,8 @@ class _Writer:
 
     def _group(self, group: Subsystem, built: Mapping[str, Any]) -> Event:
         basis = basis_of(self._system, self._index, self._control)
-        if built["units"] == 1 or built["units"] > _MOST_UNITS_WRITTEN or not basis.is_plain(group):
+        is_vote = is_independent(group, basis.repaired)
+        if built["units"] == 1 or built["units"] > _MOST_UNITS_WRITTEN or not is_vote:
             return self._basic_event(group.name, built[COMPLEMENTS[self._index]])
         counts = built.get("choice_units") or {group.name: built["units"]}
         units = [unit for unit in group.alternatives for _ in range(counts.get(unit.name, 0))]

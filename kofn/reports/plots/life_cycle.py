@@ -65,12 +65,12 @@ def _cheaper_and_dearer(
     resource: str, paid: float, problem: Any, control: Control
 ) -> tuple[list[_Bar], list[_Bar]]:
     from kofn.evaluation.plant import life_cycle_cost
-    from kofn.sensitivity.inner.picks import build_of, reported_pick
+    from kofn.systems.design import builds_of
 
     def bars(points: Sequence[Any]) -> list[_Bar]:
         found = []
         for point in (points[at] for at in evenly_spread(len(points), _BARS_EACH_SIDE)):
-            builds = list(map(build_of, map(reported_pick, problem.subsystems, point.design)))
+            builds = builds_of(problem, point.design)
             cost = dump(life_cycle_cost(problem, builds, point.unavailability))
             found.append(_Bar(sum(group.units for group in point.design), cost))
         return found

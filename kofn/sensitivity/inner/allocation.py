@@ -21,15 +21,22 @@ from kofn.core.limits import LARGEST
 from kofn.core.records import assemble
 from kofn.numerics.arrays import Floats
 from kofn.sensitivity.inner.design_hazards import DesignHazards
-from kofn.sensitivity.inner.interface import Design, GroupLabel, InnerProblem, Optima, RunFigures
-from kofn.sensitivity.inner.picks import build_of, pick_of, reported_pick
+from kofn.sensitivity.inner.interface import (
+    Design,
+    GroupLabel,
+    InnerProblem,
+    Optima,
+    RunFigures,
+    build_of,
+    pick_of,
+)
 from kofn.sensitivity.inner.series import FEW_GROUPS, SeriesOfRuns
 from kofn.sensitivity.inputs.allocation import AllocationInputs
 from kofn.sensitivity.inputs.draws import Draws
 from kofn.sensitivity.inputs.scaling import UPKEEP, Scaled
 from kofn.systems.costs import Tariff, has_tables
-from kofn.systems.design import group_designs, labelled
-from kofn.systems.groups.build import Build
+from kofn.systems.design import builds_of, group_designs, labelled
+from kofn.systems.models.build import Build
 from kofn.systems.spec.system import LIFE_CYCLE_COST, GroupDesign
 
 _BLOCK_SIZE = 512
@@ -78,8 +85,9 @@ class InnerAllocation(InnerProblem):
 
     def solve_nominal(self, control: Control) -> tuple[AllocationResult, Design | None]:
         result = self._given.solve(control)
-        picks = map(reported_pick, self._problem.subsystems, result.design or ())
-        return result, tuple(picks) or None
+        if result.design is None:
+            return result, None
+        return result, tuple(map(pick_of, builds_of(self._problem, result.design)))
 
     def block_size(self, nominal: Design | None, control: Control) -> int:
         """Runs are solved together if that settles nearly all of a fixed sample."""
@@ -121,7 +129,7 @@ class InnerAllocation(InnerProblem):
         return optima
 
     def assess(self, design: Design, factors: Floats, control: Control) -> RunFigures:
-        builds = [build_of(pick) for pick in design]
+        builds = list(map(build_of, self._varied.groups, design))
         cells_per_run = len(self.scaling.units) + max(build.units for build in builds)
         batch = max(1, _CELLS_AT_ONCE // cells_per_run)
         hazards, usages = [], []
@@ -138,8 +146,8 @@ class InnerAllocation(InnerProblem):
         return RunFigures(np.column_stack([minimised, hazard, usage]), feasible)
 
     def describe(self, design: Design) -> Sequence[GroupDesign]:
-        builds = [build_of(pick) for pick in design]
-        return labelled(self._problem, group_designs(self._problem, builds, {}))
+        builds = list(map(build_of, self._varied.groups, design))
+        return labelled(self._problem, group_designs(builds, {}))
 
     @cached_property
     def _has_fixed_prices(self) -> bool:
@@ -154,7 +162,7 @@ class InnerAllocation(InnerProblem):
         tariff, rows = Tariff(self._problem, self.resources, self._problem.by_life_cycle), []
         for run in range(len(scaled.speeds)):
             control.check()
-            usages = map(tariff.usage, self._hazards.groups_in(scaled, run), builds)
+            usages = map(tariff.usage, self._hazards.builds_in(builds, scaled, run))
             rows.append(np.sum([usage for usage in usages if usage is not None], axis=0))
         return np.array(rows)
 

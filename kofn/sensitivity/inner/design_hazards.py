@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from kofn.core.control import Control
 from kofn.core.records import changed
 from kofn.evaluation.lives import mean_lives
 from kofn.numerics.arrays import Floats
+from kofn.numerics.chances import HOPELESS, hazard_of
 from kofn.sensitivity.inner.measures import measure_of_runs
 from kofn.sensitivity.inputs.scaling import Scaled, Scaling
 from kofn.systems.evaluator import (
@@ -18,9 +20,8 @@ from kofn.systems.evaluator import (
     mean_performance_evaluator,
     probability_evaluator,
 )
-from kofn.systems.groups.build import Build, mixes_in_standby
-from kofn.systems.groups.chances import HOPELESS, hazard_of
-from kofn.systems.groups.measures import repairs_are_independent
+from kofn.systems.models.build import Build, chances_of
+from kofn.systems.models.group import every_model, is_plain
 from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import COMPLEMENTS
 from kofn.systems.structures.logic import Logic
@@ -39,22 +40,21 @@ class DesignHazards:
         self._problem, self._groups, self._scaling = problem, groups, scaling
         self._logic: Logic | None = None
         # An MTTF and a demand curve need the points of a measure for their times and levels.
-        self._runs_are_points = (
-            problem.index != "mttf"
-            and problem.demand is None
-            and not any(map(mixes_in_standby, groups))
-        )
+        self._runs_are_points = problem.index != "mttf" and problem.demand is None
 
-    @property
+    @cached_property
     def in_bulk(self) -> bool:
         """Whether many runs take little longer than one."""
-        by_chain = self._scaling.repaired and any(
-            not repairs_are_independent(group) for group in self._groups
+        repaired = self._scaling.repaired
+        return self._runs_are_points and all(
+            model.is_vectorised(repaired)
+            for group in self._groups
+            if not is_plain(group)
+            for model in every_model(group, repaired)
         )
-        return self._runs_are_points and not by_chain
 
     def of(self, builds: Sequence[Build], scaled: Scaled, control: Control) -> Floats:
-        """Raises `OutOfTime`."""
+        """Return the hazard of the design in each run. Raises `OutOfTime`."""
         problem = self._problem
         if self._logic is None:
             self._logic = logic_of(
@@ -65,7 +65,7 @@ class DesignHazards:
             return np.array(
                 [self._in_one_run(builds, scaled, run, self._logic, control) for run in runs]
             )
-        groups = measure_of_runs(self._scaling, scaled, control).of_design(self._groups, builds)
+        groups = chances_of(builds, measure_of_runs(self._scaling, scaled, control))
         if problem.is_series:
             return np.asarray(hazard_of(*groups).sum(axis=0))
         works, fails = self._logic.chances(*groups, control)
@@ -74,7 +74,7 @@ class DesignHazards:
         return np.array([_hazard_at(self._logic.scale * level) for level in works.tolist()])
 
     def groups_in(self, scaled: Scaled, run: int) -> list[Subsystem]:
-        """The subsystems with one run's data."""
+        """Return the subsystems with one run's data."""
         place_of, groups = self._scaling.place_of, []
         for group in self._groups:
             if group.choices is None:
@@ -84,12 +84,17 @@ class DesignHazards:
                 groups.append(changed(group, choices=choices))
         return groups
 
+    def builds_in(self, builds: Sequence[Build], scaled: Scaled, run: int) -> list[Build]:
+        """Return the same design with one run's data."""
+        groups = zip(builds, self.groups_in(scaled, run), strict=True)
+        return [build._replace(group=group) for build, group in groups]
+
     def _in_one_run(
         self, builds: Sequence[Build], scaled: Scaled, run: int, logic: Logic, control: Control
     ) -> float:
         control.check()
-        problem = self._problem
-        system = changed(problem, subsystems=self.groups_in(scaled, run))
+        problem, builds = self._problem, self.builds_in(builds, scaled, run)
+        system = changed(problem, subsystems=[build.group for build in builds])
         if problem.index == "mttf":
             return _hazard_at(mean_lives(system, builds, logic, control)[0])
         basis = basis_of(
@@ -101,7 +106,7 @@ class DesignHazards:
             evaluator = mean_performance_evaluator(
                 system, basis, logic, [build.units for build in builds]
             )
-        return evaluator.hazard(evaluator.measure.of_design(system.subsystems, builds))
+        return evaluator.hazard(chances_of(builds, evaluator.measure))
 
 
 def _hazard_at(index: float) -> float:

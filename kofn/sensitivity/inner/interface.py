@@ -12,6 +12,9 @@ from kofn.core.faults import Fault
 from kofn.numerics.arrays import Bools, Floats
 from kofn.sensitivity.inputs.draws import Input
 from kofn.sensitivity.inputs.scaling import Scaling
+from kofn.systems.models.build import Build
+from kofn.systems.models.model import ACTIVE, STANDBY, Arrangement
+from kofn.systems.spec.subsystem import Subsystem
 from kofn.systems.spec.system import COMPLEMENTS, GroupDesign
 from kofn.total_cost.result import CostedDesign, TotalCostResult
 
@@ -36,6 +39,21 @@ class Pick(NamedTuple):
 
 
 Design = tuple[Pick, ...]
+
+# Stored parts of a study hold these codes, so they stay. A mixed group's is its running units.
+_ARRANGEMENTS = {0: ACTIVE, -1: STANDBY}
+_VARIANTS = {arrangement: variant for variant, arrangement in _ARRANGEMENTS.items()}
+
+
+def pick_of(build: Build) -> Pick:
+    """Return what a study of an allocation keeps of a build."""
+    return Pick(build.counts, build.arrangement.active_units or _VARIANTS[build.arrangement])
+
+
+def build_of(group: Subsystem, pick: Pick) -> Build:
+    """Return the build of this group that a pick stands for."""
+    arrangement = _ARRANGEMENTS.get(pick.variant) or Arrangement("mixed", pick.variant)
+    return Build(group, pick.counts, arrangement)
 
 
 class GroupLabel(NamedTuple):

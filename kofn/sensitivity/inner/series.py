@@ -16,20 +16,20 @@ from kofn.allocation.search.series.search import search_series
 from kofn.core.control import Control
 from kofn.core.limits import LARGEST
 from kofn.numerics.arrays import Floats, Ints
-from kofn.sensitivity.inner.interface import HAZARD, MINIMISED, USAGE, Design, Optima, Pick
+from kofn.numerics.chances import hazard_of
+from kofn.sensitivity.inner.interface import HAZARD, MINIMISED, USAGE, Design, Optima, Pick, pick_of
 from kofn.sensitivity.inner.knapsacks import ABSENT, Knapsacks, Solutions, solve_knapsacks
 from kofn.sensitivity.inner.measures import measure_of_runs
-from kofn.sensitivity.inner.picks import pick_of
 from kofn.sensitivity.inputs.scaling import Scaled, Scaling
-from kofn.systems.groups.build import (
-    Build,
+from kofn.systems.models.build import Build, counts_of
+from kofn.systems.models.group import (
     arrangements,
-    counts_of,
+    caps_its_units,
+    like_model,
     unit_range,
     usable_choices,
 )
-from kofn.systems.groups.chances import hazard_of
-from kofn.systems.groups.measures import Measure
+from kofn.systems.models.measures import Measure
 from kofn.systems.spec.subsystem import Subsystem
 
 # Up to here the runs are searched together too.
@@ -151,7 +151,7 @@ def _menu(group: Subsystem, listed: int, measure: Measure) -> _Options | None:
     ladders = [
         (choice, group.alternatives[choice], arrangement, np.arange(max(least, fewest), listed + 1))
         for choice in usable_choices(group)
-        for arrangement, fewest in arrangements(group, listed)
+        for arrangement, fewest in arrangements(group, listed, measure.repaired)
         if fewest <= listed
     ]
     if sum(len(units) for *_, units in ladders) > _MOST_OPTIONS:
@@ -160,10 +160,10 @@ def _menu(group: Subsystem, listed: int, measure: Measure) -> _Options | None:
     hazards, counts = [], []
     for choice, unit, arrangement, units in ladders:
         rungs = [counts_of(len(group.alternatives), choice, count) for count in units.tolist()]
-        picks += (pick_of(Build(rung, arrangement)) for rung in rungs)
+        picks += (pick_of(Build(group, rung, arrangement)) for rung in rungs)
         counts += rungs
-        hazards.append(hazard_of(*measure.ladder(group, unit, arrangement, units)))
-    if listed < most:
+        hazards.append(hazard_of(*like_model(group, arrangement, unit).ladder(measure, units)))
+    if listed < most or not caps_its_units(group):
         for choice in usable_choices(group):
             picks.append(None)
             counts.append(counts_of(len(group.alternatives), choice, listed + 1))

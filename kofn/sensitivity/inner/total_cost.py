@@ -10,6 +10,7 @@ from kofn.core.faults import Fault, show, suggest
 from kofn.core.limits import LARGEST
 from kofn.core.records import changed
 from kofn.numerics.arrays import Floats
+from kofn.numerics.chances import hazard_of
 from kofn.sensitivity.inner.interface import (
     Design,
     GroupLabel,
@@ -21,8 +22,7 @@ from kofn.sensitivity.inner.interface import (
 from kofn.sensitivity.inputs.draws import FAILURE_NAMES, Input
 from kofn.sensitivity.inputs.failure_data import BOTH_FAILURE_NAMES, name_for
 from kofn.sensitivity.inputs.scaling import Scaling
-from kofn.systems.groups import life
-from kofn.systems.groups.chances import hazard_of
+from kofn.systems.models import life
 from kofn.systems.spec.subsystem import Unit
 from kofn.total_cost.pricing import price
 from kofn.total_cost.problem import TotalCost

@@ -15,7 +15,7 @@ import numpy as np
 from kofn.core.limits import LARGEST, SMALLEST
 from kofn.numerics.arrays import Bools, Floats
 from kofn.sensitivity.inputs.draws import FAILURE_PROBABILITY, FAILURE_RATE
-from kofn.systems.groups import life
+from kofn.systems.models import life
 from kofn.systems.spec.subsystem import Unit, UnitState
 
 BOTH_FAILURE_NAMES = (
@@ -97,7 +97,7 @@ def aged(unit: Unit, speed: float) -> dict[str, Any]:
     if unit.states is not None:
         return {"states": _degraded(unit.states, speed)}
     if unit.availability is not None:
-        up, down = life.steady_chances(unit, None)
+        up, down = unit.availability, life.complement(unit.availability)
         return {"availability": up / (up + down * speed)}
     if life.gives_mission_chance(unit):
         hazard = life.mission_hazard(unit, None) * speed
@@ -107,7 +107,9 @@ def aged(unit: Unit, speed: float) -> dict[str, Any]:
     if unit.lifetime is not None:
         scale = min(max(unit.lifetime.scale / speed, SMALLEST), LARGEST)
         return {"lifetime": dataclasses.replace(unit.lifetime, scale=scale)}
-    return {"mtbf": None, "failure_rate": min(life.failure_rate(unit, None) * speed, LARGEST)}
+    if unit.mtbf is not None:
+        return {"mtbf": min(max(unit.mtbf / speed, SMALLEST), LARGEST)}
+    return {"failure_rate": min((unit.failure_rate or 0) * speed, LARGEST)}
 
 
 def _chances(unit: Unit, mission_time: float | None, repaired: bool) -> tuple[float, float]:

@@ -12,7 +12,6 @@ from kofn.core.records import changed
 from kofn.numerics.arrays import Floats, Ints
 from kofn.sensitivity.inputs.draws import FAILURE_NAMES, FAILURE_PROBABILITY, FAILURE_RATE
 from kofn.sensitivity.inputs.failure_data import ProbabilityScaling, aged
-from kofn.systems.groups import life
 from kofn.systems.spec.subsystem import Unit
 
 MTTR = "mttr"
@@ -102,11 +101,6 @@ class Scaling:
 
     def place_of(self, unit: Unit) -> int:
         return self._places[id(unit)]
-
-    @cached_property
-    def mission_hazards(self) -> Floats:
-        """Of the units as given."""
-        return np.array([life.mission_hazard(unit, self.mission_time) for unit in self.units])
 
     @cached_property
     def _places(self) -> dict[int, int]:

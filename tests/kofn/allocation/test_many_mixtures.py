@@ -8,8 +8,8 @@ import pytest
 from kofn import Control, load
 from kofn.allocation.menus import mixtures
 from kofn.allocation.search.series import column_generation
-from kofn.systems.groups.chances import Chances
-from kofn.systems.groups.convolution import chances_of_counts
+from kofn.numerics.chances import Chances
+from kofn.systems.models.convolution import chances_of_counts
 from tests.kofn import oracle
 from tests.kofn.allocation.random_problems import resources, with_a_goal
 from tests.kofn.allocation.test_against_enumeration import check_exact

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kofn.sensitivity.inputs.scaling import Scaling
-from kofn.systems.groups import life
+from kofn.systems.models import life
 from kofn.systems.spec.subsystem import Lifetime, Unit, UnitState
 
 MISSION = 100.0

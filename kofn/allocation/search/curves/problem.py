@@ -7,8 +7,8 @@ import numpy as np
 from kofn.allocation.menus.menus import SeriesMenus
 from kofn.allocation.search.goal import TIE, Goal
 from kofn.numerics.arrays import Floats, Ints
+from kofn.numerics.chances import HOPELESS, Chances
 from kofn.systems.evaluator import Evaluator
-from kofn.systems.groups.chances import HOPELESS, Chances
 
 
 class CurveProblem:

@@ -18,7 +18,7 @@ from kofn.allocation.search.structured.space import Space
 from kofn.allocation.search.structured.tabu_search import tabu_search
 from kofn.core.control import Control
 from kofn.numerics.arrays import Ints
-from kofn.systems.groups.chances import hazard_of
+from kofn.numerics.chances import hazard_of
 
 _SHARE_FOR_BOUND = 0.8
 _SHARE_FOR_TABU = 0.25

@@ -16,7 +16,7 @@ from kofn.allocation.search.structured.jensen import JensenBound
 from kofn.allocation.search.structured.space import Designs, Space
 from kofn.core.control import Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Bools, Floats, Ints
-from kofn.systems.groups.chances import hazard_of
+from kofn.numerics.chances import hazard_of
 
 # One step takes this many entries times points, or does this much work in the logic.
 _STEP_ENTRIES = 60_000

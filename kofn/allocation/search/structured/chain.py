@@ -11,7 +11,7 @@ from kofn.allocation.search.structured.incumbents import undominated_designs
 from kofn.allocation.search.structured.space import Designs, Space
 from kofn.core.control import Control
 from kofn.numerics.arrays import Ints
-from kofn.systems.groups.chances import hazard_of
+from kofn.numerics.chances import hazard_of
 from kofn.systems.structures.modules import Module
 
 # A module with more positions than this is large: its search takes more than a few steps.

@@ -14,8 +14,8 @@ from kofn.allocation.search.structured.boxes import combinations
 from kofn.allocation.search.structured.space import Space
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
+from kofn.numerics.chances import hazard_of
 from kofn.numerics.pareto import comparable, undominated
-from kofn.systems.groups.chances import hazard_of
 from kofn.systems.structures.blocks import Block, VoteBlock
 from kofn.systems.structures.formulas import Vote
 from kofn.systems.structures.modules import Module, leaves_of

@@ -17,7 +17,7 @@ from kofn.allocation.search.structured.objective import Objective
 from kofn.allocation.search.structured.surrogate import Surrogate
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
-from kofn.systems.groups.chances import HOPELESS, hazard_of
+from kofn.numerics.chances import HOPELESS, hazard_of
 from kofn.systems.structures.blocks import VoteBlock
 from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.formulas import Vote

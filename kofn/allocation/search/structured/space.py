@@ -9,7 +9,7 @@ import numpy as np
 from kofn.allocation.menus.menus import Menu
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
-from kofn.systems.groups.chances import hazard_of
+from kofn.numerics.chances import hazard_of
 from kofn.systems.structures.logic import ModularLogic
 from kofn.systems.structures.modules import Module
 

@@ -12,7 +12,7 @@ from kofn.allocation.search.structured.objective import Objective
 from kofn.allocation.search.structured.space import Space
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats, Ints
-from kofn.systems.groups.chances import hazard_of
+from kofn.numerics.chances import hazard_of
 
 _DRAWN = 4000
 _MOST_ROWS_EXCHANGED = 6

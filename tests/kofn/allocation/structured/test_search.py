@@ -26,7 +26,7 @@ from kofn.allocation.search.structured.search import search_structure, with_ever
 from kofn.allocation.search.structured.space import Space
 from kofn.allocation.search.structured.surrogate import Surrogate
 from kofn.core.control import Cancelled, Control
-from kofn.systems.groups.chances import HOPELESS, hazard_of
+from kofn.numerics.chances import HOPELESS, hazard_of
 from kofn.systems.spec.structure import AtLeast, Parallel, Series
 from kofn.systems.structures.logic import ModularLogic, compile_logic
 from tests.kofn.systems.structures.systems import (

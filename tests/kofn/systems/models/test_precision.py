@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from kofn.formats.jobs import load_problem
-from kofn.systems.groups.active import k_out_of_n
-from kofn.systems.groups.chances import Chances
+from kofn.numerics.chances import Chances, k_out_of_n
 
 
 def evaluate(mission_time=1.0, **group):

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from kofn.numerics.arrays import Floats, Ints
-from kofn.systems.groups.chances import Chances
+from kofn.numerics.chances import Chances
 
 
 class Convolution(Protocol):

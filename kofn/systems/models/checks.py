@@ -1,27 +1,30 @@
-"""Faults within one subsystem, whatever is asked of it."""
+"""Faults within one subsystem: whatever is asked of it, and for each index."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 
-from kofn.core.faults import Fault, Path, show, suggest
-from kofn.systems.groups import life
-from kofn.systems.groups.build import (
-    MOST_STATES,
-    has_imperfect_switch,
-    mixes_in_standby,
+from kofn.core.faults import Fault, Path, listing, show, suggest
+from kofn.systems.models import life
+from kofn.systems.models.group import (
+    OPTIONS_BY_REDUNDANCY,
+    is_plain,
     model_ceiling,
+    models_of,
     most_priced,
-    switches_per_demand,
     unit_range,
+    usable_choices,
 )
+from kofn.systems.models.model import Model
 from kofn.systems.spec.subsystem import FAILURE_FIELDS, UNIT_DATA, Subsystem, Unit
+
+# Stands for the system's own field among paths that otherwise start at a subsystem.
+MISSION_TIME = ("mission_time",)
 
 _failure_data = attrgetter(*FAILURE_FIELDS)
 _unit_data = attrgetter(*UNIT_DATA)
 _counts = attrgetter("active_units", "min_units", "units", "choice_units")
-STEEPEST_STANDBY_WEIBULL = 20
-WIDEST_LOGNORMAL = 5
+_WIDEST_LOGNORMAL = 5
 # Each count of units, with the counts that it may not be below.
 _FLOORS = {
     "required": (),
@@ -34,14 +37,14 @@ _FLOORS = {
 
 
 def placed_units(group: Subsystem) -> list[tuple[Path, Unit]]:
-    """Each alternative, with the path to its fields from the subsystem."""
+    """Return each alternative, with the path to its fields from the subsystem."""
     if group.choices is None:
         return [((), group)]
     return [(("choices", place), unit) for place, unit in enumerate(group.choices)]
 
 
 def repeated_names(named: Sequence[Unit]) -> Iterator[Fault]:
-    """A fault for each entry that has the name of an earlier one."""
+    """Yield a fault for each entry that has the name of an earlier one."""
     first_place: dict[str, int] = {}
     for place, entry in enumerate(named):
         if (first := first_place.setdefault(entry.name, place)) != place:
@@ -51,37 +54,30 @@ def repeated_names(named: Sequence[Unit]) -> Iterator[Fault]:
             )
 
 
-def group_faults(group: Subsystem) -> Iterator[Fault]:
-    """Most groups set few options, so each set of rules is skipped unless its fields are used."""
-    waits = group.redundancy != "active"
+def group_faults(group: Subsystem, under_demand: bool) -> Iterator[Fault]:
+    """Yield the faults that hold whatever is asked. Rules on unset fields are skipped."""
     for path, unit in placed_units(group):
         given = len(FAILURE_FIELDS) - _failure_data(unit).count(None)
         if given != 1 or unit.states or unit.lifetime or unit.repair_cost:
             yield from (fault.under(*path) for fault in _unit_faults(unit))
-        if unit.start_failure:
-            yield from (fault.under(*path) for fault in _start_faults(group, unit))
         if unit.resources_by_units:
             yield from (fault.under(*path) for fault in _table_faults(group, unit))
-    if group.load_exponent:
-        yield from _load_faults(group)
+        if unit.states and not under_demand:
+            yield Fault(
+                (*path, "states"),
+                "states need a demand curve to say which are good enough; give performance.demand",
+            )
     if group.choices is not None or group.choice_units is not None:
         yield from _choice_faults(group)
-    if (
-        group.required > 1
-        or _counts(group) != (None,) * 4
-        or group.mixing
-        or waits
-        or group.load_exponent
-    ):
+    needs_models = group.mixing or not is_plain(group)
+    if needs_models or group.required > 1 or _counts(group) != (None,) * 4:
         yield from _count_faults(group)
-    if group.active_units or group.dormant_ratio or group.common_cause or group.repair_crews:
-        yield from _option_faults(group)
-    if waits:
-        yield from _waiting_faults(group)
+    if needs_models or group.active_units:
+        yield from dict.fromkeys(_model_faults(group, under_demand))
     if group.installed is not None:
         yield from _installed_faults(group)
-    if group.mixing:
-        yield from _mixing_faults(group)
+    if under_demand:
+        yield from _demand_faults(group)
 
 
 def _unit_faults(unit: Unit) -> Iterator[Fault]:
@@ -96,11 +92,11 @@ def _unit_faults(unit: Unit) -> Iterator[Fault]:
     if (
         unit.lifetime
         and unit.lifetime.distribution == "lognormal"
-        and unit.lifetime.shape > WIDEST_LOGNORMAL
+        and unit.lifetime.shape > _WIDEST_LOGNORMAL
     ):
         detail = (
             f"shape is {show(unit.lifetime.shape)}, but a lognormal life's σ must be at most "
-            f"{WIDEST_LOGNORMAL}"
+            f"{_WIDEST_LOGNORMAL}"
         )
         yield Fault(("lifetime", "shape"), detail)
     if unit.repair_cost and (unit.mttr is None or unit.states):
@@ -117,7 +113,6 @@ def _unit_faults(unit: Unit) -> Iterator[Fault]:
 
 
 def _choice_faults(group: Subsystem) -> Iterator[Fault]:
-    """For a group with `choices` or `choice_units`."""
     if group.choices is None:
         yield Fault(("choice_units",), "choice_units needs choices; for one unit, give units")
         return
@@ -132,9 +127,7 @@ def _choice_faults(group: Subsystem) -> Iterator[Fault]:
     names = [unit.name for unit in group.choices]
     for name in sorted(group.choice_units.keys() - names):
         yield Fault(("choice_units", name), f"{show(name)} is not a choice; {suggest(name, names)}")
-    if sum(map(bool, group.choice_units.values())) > 1 and not (
-        group.mixing and group.redundancy in ("active", "best", "standby")
-    ):
+    if sum(map(bool, group.choice_units.values())) > 1 and not group.mixing:
         yield Fault(
             ("choice_units",),
             "choice_units has several choices; use one, or set mixing to true",
@@ -181,129 +174,62 @@ def _count_faults(group: Subsystem) -> Iterator[Fault]:
             yield Fault((name,), f"{said}, but this group model takes at most {ceiling:,} units")
 
 
-def _option_faults(group: Subsystem) -> Iterator[Fault]:
+def _model_faults(group: Subsystem, under_demand: bool) -> Iterator[Fault]:
+    for model in models_of(group):
+        if stray := model.options - OPTIONS_BY_REDUNDANCY[group.redundancy]:
+            yield from (_inapplicable(model, name) for name in sorted(stray))
+            model.options -= stray
+        yield from model.faults()
+        if under_demand:
+            yield from model.demand_faults()
     if group.active_units is not None and group.redundancy != "mixed":
-        yield _inapplicable(group, "active_units", "'mixed'")
-    if group.dormant_ratio and group.redundancy == "active":
-        yield _inapplicable(group, "dormant_ratio", "'standby', 'mixed' or 'best'")
-    if group.common_cause and group.redundancy in ("standby", "mixed"):
-        yield _inapplicable(group, "common_cause", "'active' or 'best'")
+        yield Fault(
+            ("active_units",),
+            f"active_units is {group.active_units}, but does not apply where redundancy is "
+            f"{show(group.redundancy)}; remove it, or set redundancy to 'mixed'",
+        )
+    if group.mixing and group.choices is None:
+        detail = "mixing is true, but there are no choices to mix; list choices, or remove it"
+        yield Fault(("mixing",), detail)
     if group.repair_crews is not None and all(
         unit.mttr is None and unit.availability is None for unit in group.alternatives
     ):
-        yield Fault(
-            ("repair_crews",),
-            f"repair_crews is {group.repair_crews}, but no unit has an mttr; give one",
-        )
+        detail = f"repair_crews is {group.repair_crews}, but no unit has an mttr; give one"
+        yield Fault(("repair_crews",), detail)
 
 
-def _inapplicable(group: Subsystem, name: str, applies_to: str) -> Fault:
+def _inapplicable(model: Model, name: str) -> Fault:
+    """Return the fault for an option that no model of the group's redundancy uses."""
+    path, said = model.stated(name)
+    others = [way for way, options in OPTIONS_BY_REDUNDANCY.items() if name in options]
+    if not others:
+        return Fault(path, f"{said}, but no model of a group uses it; remove it")
     return Fault(
-        (name,),
-        f"{name} is {show(getattr(group, name))}, but does not apply where redundancy is "
-        f"{show(group.redundancy)}; remove it, or set redundancy to {applies_to}",
+        path,
+        f"{said}, but does not apply where redundancy is {show(model.group.redundancy)}; "
+        f"remove it, or set redundancy to one of {listing(others)}",
     )
 
 
-def _waiting_faults(group: Subsystem) -> Iterator[Fault]:
-    for path, unit in placed_units(group):
-        if unit.lifetime is None or life.is_exponential(unit):
-            continue
-        name, shape = unit.lifetime.distribution, unit.lifetime.shape
-        if name == "lognormal":
+def _demand_faults(group: Subsystem) -> Iterator[Fault]:
+    for path, unit in _usable(group):
+        if unit.states is None and unit.capacity is None:
             yield Fault(
-                (*path, "lifetime", "distribution"),
-                "a sum of lognormal lives has no closed form, and kofn does not compute it for "
-                "waiting spares; use active redundancy, or a gamma or Weibull life of the same "
-                "mean and spread",
+                (*path, "capacity"),
+                f"{show(unit.name)} has no capacity, which a demand curve needs; give capacity "
+                "or states",
             )
-            return
-        if group.redundancy == "mixed":
-            yield Fault(
-                ("redundancy",),
-                f"a mixed group of {name} lives has no sound formula, since its running units "
-                "differ in age; use 'active' or 'standby', or an exponential life",
-            )
-            return
-        if group.dormant_ratio:
-            yield Fault(
-                ("dormant_ratio",),
-                f"dormant_ratio is {show(group.dormant_ratio)}, but warm spares with a {name} life "
-                "have no sound formula, since they start at unknown ages; set it to 0, or use an "
-                "exponential life",
-            )
-            return
-        if name == "weibull" and shape > STEEPEST_STANDBY_WEIBULL:
-            yield Fault(
-                (*path, "lifetime", "shape"),
-                f"shape is {show(shape)}, but must be at most {STEEPEST_STANDBY_WEIBULL} for "
-                "standby spares; a gamma life can be as sharp",
-            )
-
-
-def _mixing_faults(group: Subsystem) -> Iterator[Fault]:
-    if group.choices is None:
-        why = "there are no choices to mix; list choices"
-    elif group.redundancy == "mixed":
-        why = "a mixed group of unlike units has no sound formula; use 'active' or 'standby'"
-    elif mixes_in_standby(group) and has_imperfect_switch(group):
-        why = "unlike spares have no sound formula with a switch; give each a start_failure"
-    elif mixes_in_standby(group) and not all(map(life.is_exponential, group.alternatives)):
-        why = "unlike spares have no sound formula unless their lives are exponential; give mtbf"
-    elif mixes_in_standby(group) and (states := _states(group)) > MOST_STATES:
-        why = (
-            f"its Markov chain has {states:,} states, over the {MOST_STATES} allowed; use fewer "
-            "units"
-        )
-    elif group.load_exponent:
-        why = "unlike units have no sound formula for sharing a load; remove load_exponent"
-    elif group.common_cause:
-        why = "common_cause has no sound formula for unlike units, which differ in p; remove it"
-    elif (
-        has_imperfect_switch(group)
-        and group.redundancy == "active"
-        and not switches_per_demand(group)
-    ):
-        why = "a continuous switch has no sound formula for unlike units; use mode 'per_demand'"
-    else:
-        return
-    yield Fault(("mixing",), f"mixing is true, but {why}, or set mixing to false")
-
-
-def _states(group: Subsystem) -> int:
-    counts = [count for count in (group.choice_units or {}).values() if count]
-    return math.prod(count + 1 for count in counts) if len(counts) > 1 else 0
-
-
-def _start_faults(group: Subsystem, unit: Unit) -> Iterator[Fault]:
-    if group.redundancy == "active":
-        why = "no spare waits in an active group; set redundancy to 'standby'"
-    elif has_imperfect_switch(group):
-        why = "it has no sound formula beside a switch; work the switch into start_failure"
-    elif not life.is_exponential(unit):
-        why = "it has no sound formula unless the life is exponential; give mtbf"
-    else:
-        return
-    yield Fault(
-        ("start_failure",), f"start_failure is {show(unit.start_failure)}, but {why}, or remove it"
-    )
-
-
-def _load_faults(group: Subsystem) -> Iterator[Fault]:
-    if group.redundancy in ("standby", "mixed"):
-        yield _inapplicable(group, "load_exponent", "'active' or 'best'")
-    elif not all(map(life.is_exponential, group.alternatives)):
-        detail = "load_exponent has no sound formula unless lives are exponential; give mtbf"
-        yield Fault(("load_exponent",), detail)
-    elif group.redundancy == "active" and has_imperfect_switch(group):
+    if group.required > 1:
         yield Fault(
-            ("load_exponent",), "load_exponent has no sound formula beside a switch; remove one"
+            ("required",),
+            "required has no sound formula under a demand curve: capacity decides how many must "
+            "work; use min_units",
         )
 
 
 def _table_faults(group: Subsystem, unit: Unit) -> Iterator[Fault]:
-    """The fewest units allowed must have a price. In a mixture, other choices may make them up."""
-    needed = unit_range(group)[0] * (not group.mixing)
+    """Yield a fault unless the fewest units have a price. In a mixture, others may fill in."""
+    needed = 0 if group.mixing else unit_range(group)[0]
     if group.choice_units is not None:
         needed = group.choice_units.get(unit.name, 0)
     if needed > most_priced(unit):
@@ -312,3 +238,77 @@ def _table_faults(group: Subsystem, unit: Unit) -> Iterator[Fault]:
             f"resources_by_units ends at {most_priced(unit)} units, but there must be {needed}; "
             "lengthen it, or give resources for each further unit",
         )
+
+
+def index_faults(group: Subsystem, index: str, mission_time: float | None) -> Iterator[Fault]:
+    """Yield the reasons why the group has no reliability, availability or MTTF."""
+    lacking = _LACKING[index]
+    for path, unit in _usable(group):
+        if fault := lacking(unit, mission_time):
+            yield fault if fault.path == MISSION_TIME else fault.under(*path)
+    if not is_plain(group):
+        repaired = index == "availability"
+        yield from dict.fromkeys(
+            fault for model in models_of(group) for fault in model.index_faults(repaired)
+        )
+
+
+def _usable(group: Subsystem) -> list[tuple[Path, Unit]]:
+    """Return the alternatives, but for those that `choice_units` leaves out: they have no say."""
+    placed = placed_units(group)
+    return placed if group.choice_units is None else [placed[at] for at in usable_choices(group)]
+
+
+def _lacking_for_reliability(unit: Unit, mission_time: float | None) -> Fault | None:
+    if unit.availability is not None:
+        return _only_availability(unit, "reliability")
+    if mission_time is None and life.gives_life(unit):
+        return _needs_mission_time(unit, "a rate or a life", "a reliability")
+    return None
+
+
+def _lacking_for_life(unit: Unit, mission_time: float | None) -> Fault | None:
+    if unit.availability is not None:
+        return _only_availability(unit, "life")
+    if unit.states is not None:
+        return Fault(("states",), "states say nothing of a life; give capacity and mtbf")
+    if mission_time is None and life.gives_mission_chance(unit):
+        return _needs_mission_time(unit, "a chance over the mission", "a life")
+    return None
+
+
+def _lacking_for_availability(unit: Unit, mission_time: float | None) -> Fault | None:
+    if unit.states is not None or unit.availability is not None:
+        return None
+    if unit.mttr is None:
+        return Fault(
+            ("mttr",),
+            f"{show(unit.name)} has no mttr, which availability needs; give mttr with "
+            "failure_rate or mtbf, or give availability",
+        )
+    if mission_time is None and life.gives_mission_chance(unit):
+        return _needs_mission_time(unit, "a chance over the mission", "an availability")
+    return None
+
+
+_LACKING: dict[str, Callable[[Unit, float | None], Fault | None]] = {
+    "reliability": _lacking_for_reliability,
+    "availability": _lacking_for_availability,
+    "mttf": _lacking_for_life,
+}
+
+
+def _only_availability(unit: Unit, wanted: str) -> Fault:
+    return Fault(
+        ("availability",),
+        f"availability is {show(unit.availability)}, which says nothing of the unit's {wanted}; "
+        "give failure_rate or mtbf, with mttr",
+    )
+
+
+def _needs_mission_time(unit: Unit, has: str, wanted: str) -> Fault:
+    return Fault(
+        MISSION_TIME,
+        f"mission_time is missing, but {show(unit.name)} gives {has}, which needs it to become "
+        f"{wanted}; give mission_time",
+    )

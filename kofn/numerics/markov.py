@@ -1,4 +1,4 @@
-"""The time to failure of a Markov chain that never returns to a state."""
+"""Markov chains: the time to failure of one that never returns, and the long run of any other."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats
-from kofn.systems.groups.chances import Chances
+from kofn.numerics.chances import Chances
 
 _TAYLOR_TERMS = 10
 _MOST_CELLS = 1_000_000
@@ -55,3 +55,38 @@ def _exponential(rates: Floats, leaving: Floats, times: Floats) -> Floats:
             matrix[:, diagonal, diagonal] = np.exp(-np.outer(np.ldexp(steps, done), leaving))
     result: Floats = matrix
     return result
+
+
+def sum_chances(rates: Floats, times: Floats, control: Control) -> Chances:
+    """Return the chances that a sum of exponential times of these rates outlasts each time."""
+    if rates.min() == 0:
+        return Chances.from_hazard(np.zeros_like(times))
+    return chain_chances(np.diag(rates, k=-1), times, control).take(-1)
+
+
+def sum_survival(rates: Floats, times: Floats, control: Control) -> Floats:
+    """Return `sum_chances().works`, much faster where partial fractions do not cancel."""
+    with np.errstate(all="ignore"):
+        factors = rates / (rates - rates[:, None])
+        np.fill_diagonal(factors, 1)
+        weights = factors.prod(axis=1)
+        if np.abs(weights).sum() < 1e3:
+            survival: Floats = np.clip(weights @ np.exp(-np.outer(rates, times)), 0, 1)
+            return survival
+    return sum_chances(rates, times, control).works
+
+
+def stationary(rates: Floats) -> Floats:
+    """Return each state's share of time. The first state must be reached from all the others.
+
+    It uses Grassmann, Taksar and Heyman's elimination, which keeps digits as it never subtracts.
+    """
+    rates = rates.copy()
+    for last in range(len(rates) - 1, 0, -1):
+        rates[:last, last] /= rates[last, :last].sum()
+        rates[:last, :last] += np.outer(rates[:last, last], rates[last, :last])
+    shares = np.ones(len(rates))
+    for state in range(1, len(rates)):
+        shares[state] = shares[:state] @ rates[:state, state]
+        shares[: state + 1] /= max(shares[state], 1)
+    return shares / float(shares.sum())

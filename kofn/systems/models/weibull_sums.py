@@ -15,8 +15,8 @@ from scipy.interpolate import make_interp_spline
 
 from kofn.core.control import Control
 from kofn.numerics.arrays import Floats
-from kofn.systems.groups.chances import Chances
-from kofn.systems.groups.life import CERTAIN_HAZARD
+from kofn.numerics.chances import Chances
+from kofn.systems.models.life import CERTAIN_HAZARD
 from kofn.systems.spec.subsystem import Lifetime
 
 _LogHazard = Callable[[Floats], Floats]
