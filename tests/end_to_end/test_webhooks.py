@@ -104,6 +104,15 @@ def test_a_slow_receiver_holds_up_neither_jobs_nor_other_receivers(ann, receiver
         eventually(lambda: all(map(slow.about, held)))
 
 
+def test_a_backlog_is_sent_whole_and_each_webhook_once(ann, receiver):
+    """Cancelling makes all its webhooks due at one moment."""
+    jobs = [{"problem": trial(seconds=600), "webhook_url": url_of(receiver)}] * 300
+    batch = ann.post("/v1/batches", {"jobs": jobs}).json
+    ann.post(f"/v1/batches/{batch['id']}/cancel")
+    eventually(lambda: len(receiver.received) == len(jobs))
+    assert sorted(one.event["data"]["id"] for one in receiver.received) == sorted(batch["jobs"])
+
+
 def test_the_address_is_checked_at_submission_and_again_at_delivery(ann, receiver):
     for url in (receiver.url, url_of(receiver, "other.test")):
         reply = ann.post("/v1/jobs", {"problem": trial(), "webhook_url": url})

@@ -21,10 +21,9 @@ def submit(jobs, owner="ann", quota=GENEROUS, idempotency_key="", **fields):
     )[0]
 
 
-def submit_batch(jobs, count, owner="ann", quota=GENEROUS, webhook_url=None):
-    return intake_of(jobs).batch(
-        Sender(owner), [Submission(**UNSOLVED)] * count, quota, webhook_url
-    )[0]
+def submit_batch(jobs, count, owner="ann", quota=GENEROUS, webhook_url=None, job_webhook_url=None):
+    job = Submission(**UNSOLVED, webhook_url=job_webhook_url)
+    return intake_of(jobs).batch(Sender(owner), [job] * count, quota, webhook_url)[0]
 
 
 def listed(jobs, owner="ann", **query):

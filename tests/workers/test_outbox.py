@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from schemas.job_documents import WebhookAttempt
-from tests.support.store import submit
+from tests.support.store import submit, submit_batch
 from workers.settings import ANONYMOUS
 from workers.store.outbox import Outbox
 from workers.webhooks.courier import RETRY_SECONDS, what_follows
@@ -14,27 +14,68 @@ def attempt(status_code):
     return WebhookAttempt(attempted_at="", status_code=status_code, error=error, seconds=0)
 
 
-def ended(jobs, host="a.test"):
-    job_id = submit(jobs, webhook_url=f"https://{host}/hook")
-    jobs.cancel(job_id, "ann")
+def ended(jobs, host="a.test", owner="ann"):
+    job_id = submit(jobs, owner, webhook_url=f"https://{host}/hook")
+    jobs.cancel(job_id, owner)
     return job_id
+
+
+def backlog(jobs, count, host):
+    """Return the id of a cancelled batch, each of whose jobs owes a webhook."""
+    batch = submit_batch(jobs, count, job_webhook_url=f"https://{host}/hook")
+    jobs.cancel(batch, "ann", "batch")
+    return batch
+
+
+def held_by_silent_receivers(outbox):
+    """Return how many deliveries a sender with 64 places opens to each, if none answers."""
+    in_flight = Counter()
+    for _ in range(3):
+        in_flight.update(one.receiver for one in outbox.claim(64 - in_flight.total(), in_flight))
+    return in_flight
 
 
 def test_a_webhook_is_due_when_its_job_ends_and_is_claimed_once(jobs, outbox):
     submit(jobs, webhook_url="https://a.test/")
     job_id = ended(jobs)
-    assert outbox.claim(10, {}) == [(job_id, "ann", "a.test", 0)]
+    assert outbox.claim(10, {}) == [(job_id, "ann", "a.test ann", 0)]
     assert outbox.claim(10, {}) == []
 
 
-def test_a_backlog_for_one_receiver_does_not_hide_another(jobs, outbox):
-    for _ in range(300):
-        ended(jobs, "slow.test")
+def test_a_backlog_hides_neither_another_receiver_nor_another_owner(jobs, outbox):
+    backlog(jobs, 2500, "slow.test")
     ended(jobs, "other.test")
-    in_flight = Counter()
-    for _ in range(4):
-        in_flight.update(delivery.receiver for delivery in outbox.claim(64, in_flight))
-    assert in_flight == {"slow.test": 16, "other.test": 1}
+    ended(jobs, "slow.test", "bob")
+    held = held_by_silent_receivers(outbox)
+    assert held == {"slow.test ann": 16, "other.test ann": 1, "slow.test bob": 1}
+
+
+def test_ten_slow_receivers_leave_room_for_another(jobs, outbox):
+    for number in range(10):
+        backlog(jobs, 20, f"slow-{number}.test")
+    held, job_id = held_by_silent_receivers(outbox), ended(jobs, "other.test")
+    assert [one.job_id for one in outbox.claim(64 - held.total(), held)] == [job_id]
+
+
+def test_whatever_the_backlog_a_free_place_is_filled_at_once(redis, jobs, outbox):
+    ids = jobs.batch(backlog(jobs, 300, "a.test"), "ann").jobs
+    claimed = [one.job_id for one in outbox.claim(64, {})]
+    for job_id in claimed:
+        outbox.record(job_id, attempt(200), "delivered", 0)
+        if len(claimed) < len(ids):
+            (following,) = outbox.claim(49, {"a.test ann": 15})
+            claimed.append(following.job_id)
+    assert sorted(claimed) == sorted(ids)
+    assert redis.exists("kofn:outbox", "kofn:receivers", "kofn:line:a.test ann") == 0
+
+
+def test_webhooks_leave_their_line_with_their_deleted_jobs(redis, jobs, outbox):
+    batch = backlog(jobs, 40, "a.test")
+    assert len(outbox.claim(64, {})) == 16
+    kept = ended(jobs)
+    jobs.delete(batch, "ann", "batch")
+    assert [one.job_id for one in outbox.claim(64, {})] == [kept]
+    assert redis.exists("kofn:receivers", "kofn:line:a.test ann") == 0
 
 
 def test_the_latest_attempts_are_kept_and_resending_starts_afresh(jobs, outbox):

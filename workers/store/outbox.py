@@ -13,14 +13,13 @@ from workers.store.connection import load_script
 
 # Longer than an attempt can take, and short enough to resend within 30 s of a sender's death.
 _LEASE_MILLISECONDS = 22_000
-_MOST_PER_RECEIVER = 16
 
 
 class Delivery(NamedTuple):
     job_id: str
     owner: str
     receiver: str
-    """The host and port."""
+    """The host and port, and the owner: each owner's webhooks wait in a line of their own."""
     failures: int
     """How many attempts have failed since the webhook was queued."""
 
@@ -30,11 +29,9 @@ class Outbox:
         self._anonymous_secret = anonymous_secret
         self._run = load_script(redis, "outbox")
 
-    def claim(self, wanted: int, in_flight: Mapping[str, int]) -> list[Delivery]:
-        """Lease webhooks that are due, passing over the receivers that have enough in flight."""
-        rows = self._run(
-            "claim", wanted, _LEASE_MILLISECONDS, _MOST_PER_RECEIVER, to_json(dict(in_flight))
-        )
+    def claim(self, free: int, in_flight: Mapping[str, int]) -> list[Delivery]:
+        """Return up to `free` due webhooks, leased. Receivers with many in flight get no more."""
+        rows = self._run("claim", free, _LEASE_MILLISECONDS, to_json(dict(in_flight)))
         return [
             Delivery(job_id.decode(), owner.decode(), receiver.decode(), int(failures))
             for job_id, owner, receiver, failures in rows
