@@ -144,6 +144,8 @@ class ErrorDocument:
     title: str
     status: int
     detail: str
+    retryable: bool | None = None
+    """False in a 429 for a request that is larger than the whole quota, so no wait can help."""
     errors: Sequence[RequestFault] | None = None
     """Every fault, in a 422."""
     columns: Sequence[ColumnReading] | None = None

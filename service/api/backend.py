@@ -4,7 +4,7 @@ from flask import current_app
 
 from schemas.job import JobSchema
 from service.api.bodies import BodyReader
-from service.api.side_process import SideProcess
+from service.api.side_process import SideProcesses
 from service.api.waiting import Endings
 from workers.broker import Broker, celery_app
 from workers.settings import Settings
@@ -31,9 +31,8 @@ class Backend:
         self.health = Health(redis)
         self.broker = Broker(celery_app(redis_url), redis)
         self.endings = Endings(redis)
-        # Apart, because an upload keeps its turn while it waits for the side process.
-        self.job_bodies, self.uploads = BodyReader(), BodyReader()
-        self.side_process = SideProcess()
+        self.job_bodies = BodyReader()
+        self.side_process = SideProcesses()
 
     @property
     def quota(self) -> Quota:

@@ -2,50 +2,45 @@
 
 import shutil
 import tempfile
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
+from flask import request
 from werkzeug.exceptions import ClientDisconnected
 
-from service.api.errors import retry_later
+from service.api.turns import Turns
 
 _IN_MEMORY_BYTES = 1 << 20
 _PATIENCE_SECONDS = 30
+
+
+@contextmanager
+def spooled_body() -> Iterator[IO[bytes]]:
+    """Yield the request's whole body, as a file at its end. A large one is on disk."""
+    with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
+        shutil.copyfileobj(request.stream, spool, 1 << 18)
+        if spool.tell() < (request.content_length or 0):
+            raise ClientDisconnected
+        yield spool
 
 
 class BodyReader:
     """Parsing holds the GIL, so more at once would take no less time, and many times the memory."""
 
     def __init__(self) -> None:
-        self._small_turns = threading.Semaphore(128)
-        self._medium_turns = threading.Semaphore(8)
-        self._large_turn = threading.Semaphore(1)
+        self._small, self._medium, self._large = (
+            Turns(places, patience_seconds=_PATIENCE_SECONDS) for places in (128, 8, 1)
+        )
 
     @contextmanager
-    def read(self, stream: IO[bytes], declared_size: int | None) -> Iterator[bytes]:
-        """The content, for as long as it takes to parse. A large one awaits its turn on disk."""
-        with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
-            shutil.copyfileobj(stream, spool, 1 << 18)
-            if spool.tell() < (declared_size or 0):
-                raise ClientDisconnected
-            with self.turn(spool.tell()):
-                spool.seek(0)
-                yield spool.read()
+    def read(self, owner: str) -> Iterator[bytes]:
+        """Yield the request's body in its owner's turn, which lasts while it is parsed."""
+        with spooled_body() as spool, self._turns_for(spool.tell()).of(owner):
+            spool.seek(0)
+            yield spool.read()
 
-    @contextmanager
-    def turn(self, size: int) -> Iterator[None]:
-        """For holding so many bytes in memory."""
-        turn = self._turn_for(size)
-        if not turn.acquire(timeout=_PATIENCE_SECONDS):
-            raise retry_later(503, "too many requests are being read; try again shortly", 10)
-        try:
-            yield
-        finally:
-            turn.release()
-
-    def _turn_for(self, size: int) -> threading.Semaphore:
+    def _turns_for(self, size: int) -> Turns:
         if size > _IN_MEMORY_BYTES:
-            return self._large_turn
-        return self._medium_turns if size > _IN_MEMORY_BYTES // 16 else self._small_turns
+            return self._large
+        return self._medium if size > _IN_MEMORY_BYTES // 16 else self._small

@@ -28,6 +28,6 @@ def compared(render: Callable[[Any], str]) -> bytes:
     for job_id in ids:
         if (status := jobs.summary(job_id, owner).status) != "succeeded":
             raise ApiError(409, f"job {job_id} has no result to compare: its status is {status}")
-    with side_process.turns.of(owner):
+    with side_process.turn(owner) as process:
         listed = b",".join(jobs.get(job_id, owner).as_json() for job_id in ids)
-        return rendered(render, b"[%b]" % listed)
+        return rendered(process, render, b"[%b]" % listed)

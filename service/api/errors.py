@@ -25,11 +25,18 @@ logger = logging.getLogger(__name__)
 class ApiError(Exception):
     """Raise it in a route to answer with this status."""
 
-    def __init__(self, status: int, detail: str, headers: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        status: int,
+        detail: str,
+        headers: Mapping[str, str] | None = None,
+        retryable: bool | None = None,
+    ) -> None:
         super().__init__(detail)
         self.status = status
         self.detail = detail
         self.headers = headers or {}
+        self.retryable = retryable
 
 
 def retry_later(status: int, detail: str, seconds: int) -> ApiError:
@@ -38,7 +45,11 @@ def retry_later(status: int, detail: str, seconds: int) -> ApiError:
 
 
 def error_json(
-    status: int, detail: str, faults: Iterable[Fault] = (), columns: Sequence[ColumnReading] = ()
+    status: int,
+    detail: str,
+    faults: Iterable[Fault] = (),
+    columns: Sequence[ColumnReading] = (),
+    retryable: bool | None = None,
 ) -> bytes:
     """The body of an error's answer."""
     document = ErrorDocument(
@@ -46,6 +57,7 @@ def error_json(
         title=HTTPStatus(status).phrase,
         status=status,
         detail=detail,
+        retryable=retryable,
         errors=[RequestFault(fault.pointer, fault.detail) for fault in faults] or None,
         columns=columns or None,
     )
@@ -66,7 +78,7 @@ def answer_errors(app: Flask) -> None:
 
 
 def _answer(error: ApiError) -> Response:
-    body = error_json(error.status, error.detail)
+    body = error_json(error.status, error.detail, retryable=error.retryable)
     return Response(body, error.status, dict(error.headers), mimetype=MEDIA_TYPE)
 
 

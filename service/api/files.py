@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import IO, Any
 
 from flask import Blueprint, Response, request
 
@@ -18,9 +18,11 @@ from kofn.reports.page import content_security_policy, render_report
 from schemas.job_documents import to_json
 from service.api.access import current_owner
 from service.api.backend import backend
-from service.api.errors import MOST_BODY_BYTES, ApiError
+from service.api.bodies import spooled_body
+from service.api.errors import ApiError
 from service.api.jobs import json_response
 from service.api.queries import load_query
+from service.api.side_process import SideProcess
 
 blueprint = Blueprint("files", __name__, url_prefix="/v1")
 
@@ -64,8 +66,9 @@ def import_parts_list() -> Response:
         and charset[:3] not in ("", "utf")
     ):
         options["encoding"] = charset
-    with _uploaded_files() as files:
-        return json_response(backend().side_process.run(owner, _system_json, files, options))
+    with _uploads() as uploads, backend().side_process.turn(owner) as process:
+        files = [File(name, content.read()) for name, content in uploads]
+        return json_response(process.run(_system_json, files, options))
 
 
 def _download(text: bytes, media_type: str, name: str) -> Response:
@@ -85,18 +88,18 @@ def drawn_once(job_id: str, name: str, render: Callable[[Any], str]) -> bytes:
     jobs, side_process, owner = backend().jobs, backend().side_process, current_owner()
     if content := jobs.drawing(job_id, name):
         return content
-    with side_process.turns.of(owner):
+    with side_process.turn(owner) as process:
         # It may have been drawn for a request that was ahead in the line.
         if not (content := jobs.drawing(job_id, name)):
-            content = rendered(render, jobs.get(job_id, owner).as_json())
+            content = rendered(process, render, jobs.get(job_id, owner).as_json())
             jobs.keep_drawing(job_id, name, content, backend().room)
     return content
 
 
-def rendered(render: Callable[[Any], str], document: bytes) -> bytes:
-    """What `render` makes of JSON in the side process, at which the caller holds a turn."""
+def rendered(process: SideProcess, render: Callable[[Any], str], document: bytes) -> bytes:
+    """Return what `render` makes of this JSON in that process."""
     try:
-        return backend().side_process.run_in_turn(_render_json, render, document)
+        return process.run(_render_json, render, document)
     except InvalidProblem as refusal:
         raise ApiError(409, refusal.faults[0].detail) from None
 
@@ -118,16 +121,17 @@ def _render_json(render: Callable[[Any], str], document: bytes) -> bytes:
 
 
 @contextmanager
-def _uploaded_files() -> Iterator[list[File]]:
+def _uploads() -> Iterator[list[tuple[str, IO[bytes]]]]:
+    """Yield each file's name and content. Large ones are on disk, where they await their turn."""
     if request.mimetype != "multipart/form-data":
-        with backend().uploads.read(request.stream, request.content_length) as content:
-            yield [File("the file", content)]
+        with spooled_body() as content:
+            content.seek(0)
+            yield [("the file", content)]
         return
     uploads = [upload for _, upload in request.files.items(multi=True)]
     if not uploads or request.form:
         raise ApiError(400, "the form must hold files and nothing else; options go in the query")
-    with backend().uploads.turn(request.content_length or MOST_BODY_BYTES):
-        yield [File((one.filename or "the file")[:200], one.stream.read()) for one in uploads]
+    yield [((one.filename or "the file")[:200], one.stream) for one in uploads]
 
 
 def _system_json(files: list[File], options: dict[str, Any]) -> bytes:

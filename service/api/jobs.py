@@ -1,5 +1,6 @@
 """The routes that validate, submit, read, list, stop, cancel and delete jobs."""
 
+import json
 import logging
 import re
 from contextlib import suppress
@@ -38,7 +39,9 @@ def no_content() -> Response:
 def validate() -> Response:
     with json_body() as (sender, data):
         load_with(backend().job_schema, data)
-    warnings = backend().side_process.run(sender.owner, _warnings_of, data["problem"])
+        problem = to_json(data["problem"])
+    del data
+    warnings = backend().side_process.run(sender.owner, _warnings_of, problem)
     return json_response(to_json(Validation(warnings)))
 
 
@@ -114,6 +117,6 @@ def delete(job_id: str) -> Response:
     return no_content()
 
 
-def _warnings_of(problem: object) -> list[str]:
+def _warnings_of(problem: bytes) -> list[str]:
     """They come from the solvers' modules, which the API itself never loads."""
-    return list(load_problem(problem)._doubts())
+    return list(load_problem(json.loads(problem))._doubts())

@@ -1,6 +1,6 @@
-"""A second process for drawing plots and reading workbooks.
+"""Processes beside the API, for reading files, checking problems and drawing reports.
 
-Either can hold the GIL for seconds, which would stall every other request of an API process.
+Each of these can hold the GIL for seconds, which would stall every other request of an API process.
 """
 
 import os
@@ -9,7 +9,8 @@ import select
 import subprocess
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from kofn.core.faults import InvalidProblem
@@ -19,6 +20,32 @@ from service.api.turns import Turns
 T = TypeVar("T")
 
 _PATIENCE_SECONDS = 60
+_MOST_PROCESSES = 4
+_MOST_WAITING_EACH = 32
+
+
+class SideProcesses:
+    """An owner has one process at a time, so that slow work holds up only their own."""
+
+    def __init__(self) -> None:
+        self._turns = Turns(_MOST_PROCESSES, places_each=1, most_waiting=_MOST_WAITING_EACH)
+        # The last one used is taken first, so the others start only when owners overlap.
+        self._idle = [SideProcess() for _ in range(_MOST_PROCESSES)]
+
+    @contextmanager
+    def turn(self, owner: str) -> Iterator["SideProcess"]:
+        """Yield a process in this owner's turn. Load large inputs only then."""
+        with self._turns.of(owner):
+            process = self._idle.pop()
+            try:
+                yield process
+            finally:
+                self._idle.append(process)
+
+    def run(self, owner: str, function: Callable[..., T], *arguments: Any) -> T:
+        """Return what the function gives in a process, in this owner's turn."""
+        with self.turn(owner) as process:
+            return process.run(function, *arguments)
 
 
 class SideProcess:
@@ -26,14 +53,9 @@ class SideProcess:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self.turns = Turns()
 
-    def run(self, owner: str, function: Callable[..., T], *arguments: Any) -> T:
-        """Call a module-level function there. Of its errors, `InvalidProblem` keeps its type."""
-        with self.turns.of(owner):
-            return self.run_in_turn(function, *arguments)
-
-    def run_in_turn(self, function: Callable[..., T], *arguments: Any) -> T:
+    def run(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Return what a module-level function gives there. Only `InvalidProblem` keeps its type."""
         succeeded, value = self._exchange((function, arguments))
         if not succeeded:
             raise value

@@ -1,6 +1,7 @@
 """What submitting a job, submitting a batch and validating share."""
 
 import hashlib
+import math
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from workers.store.submit import Refused, Sender, Submission
 
 # No sound body has as many, and each takes far more memory than its two bytes.
 _MOST_CONTAINERS = 1_000_000
+_HOUR = 3600
 
 
 @contextmanager
@@ -32,7 +34,7 @@ def json_body() -> Iterator[tuple[Sender, Any]]:
     key = request.headers.get("Idempotency-Key")
     if key is not None and not 1 <= len(key) <= 255:
         raise ApiError(400, "Idempotency-Key must have 1 to 255 characters")
-    with backend().job_bodies.read(request.stream, request.content_length) as body:
+    with backend().job_bodies.read(owner) as body:
         if body.count(b"{") + body.count(b"[") > _MOST_CONTAINERS:
             detail = f"the body has over {_MOST_CONTAINERS:,} objects and lists; send less"
             raise InvalidProblem([Fault((), detail)])
@@ -52,22 +54,32 @@ def as_stored(job: JobRequest, data: Any) -> Submission:
 
 
 def explain(refused: Refused) -> Exception:
-    quota = backend().quota
+    """Return the error with which to answer."""
+    quota, figure = backend().quota, refused.figure
     reused = "this Idempotency-Key was used with another body; use a new key for a new job"
-    too_fast = f"the limit is {quota.per_minute:,} jobs a minute (KOFN_SUBMISSIONS_PER_MINUTE)"
-    too_many = f"the limit is {quota.unfinished:,} unfinished jobs (KOFN_MAX_UNFINISHED_JOBS)"
+    rate = f"the limit is {quota.per_minute:,} jobs a minute (KOFN_SUBMISSIONS_PER_MINUTE)"
+    unfinished = f"the limit is {quota.unfinished:,} unfinished jobs (KOFN_MAX_UNFINISHED_JOBS)"
+    storage = f"the limit of {quota.stored_bytes / 2**20:.4g} MB (KOFN_MAX_STORED_MB)"
     over_quota = (
-        f"your jobs take {refused.stored_bytes / 2**20:.4g} MB, and this would pass the limit of "
-        f"{quota.stored_bytes / 2**20:.4g} MB (KOFN_MAX_STORED_MB); delete the jobs or batches "
-        "that you have collected, which GET /v1/jobs?status=succeeded lists"
+        f"your jobs take {figure / 2**20:.4g} MB, and this would pass {storage}; delete the jobs "
+        "or batches that you have collected, which GET /v1/jobs?status=succeeded lists"
     )
     return {
         "key_reused": InvalidProblem([Fault((), reused)]),
-        "too_fast": retry_later(429, too_fast, refused.wait_seconds),
-        "too_many": retry_later(429, too_many, 5),
-        "over_quota": retry_later(429, over_quota, 3600),
+        "too_fast": retry_later(429, rate, math.ceil(figure / 1000)),
+        "too_many": retry_later(429, unfinished, 5),
+        "over_quota": retry_later(429, over_quota, _HOUR),
         "full": retry_later(503, "the job store is nearly full; delete jobs, or try later", 30),
+        "too_many_for_a_minute": _never_fits(f"this batch has {figure:,} jobs, but {rate}"),
+        "too_many_at_once": _never_fits(f"this batch has {figure:,} jobs, but {unfinished}"),
+        "too_large": _never_fits(f"this alone takes {figure / 2**20:.4g} MB, more than {storage}"),
     }[refused.reason]
+
+
+def _never_fits(detail: str) -> ApiError:
+    # Every 429 has a Retry-After. A long one stops the clients that do not read `retryable`.
+    remedy = "send less at once, or have the limit raised"
+    return ApiError(429, f"{detail}; {remedy}", {"Retry-After": str(_HOUR)}, retryable=False)
 
 
 def wait_if_preferred(record_id: str) -> bool:

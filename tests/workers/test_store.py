@@ -1,11 +1,13 @@
 """The rules of the job record."""
 
+import json
 import random
 import time
 
 import pytest
 from redis import ResponseError
 
+from schemas.job import JobQuery
 from schemas.job_documents import BestSoFar, JobError, WebhookAttempt
 from tests.support.store import let_leases_lapse, listed, submit, submit_batch
 from workers.settings import SetupError
@@ -101,7 +103,7 @@ def test_quotas_are_per_owner_and_spare_a_repeated_request(jobs):
     jobs.cancel(submit(jobs, quota=quota), "ann")
     with pytest.raises(Refused, match="too_fast") as refusal:
         submit(jobs, quota=quota)
-    assert 0 < refusal.value.wait_seconds <= 60
+    assert 0 < refusal.value.figure <= 60_000
     assert submit(jobs, quota=quota, idempotency_key="k") == first
     assert submit(jobs, "bob", quota=quota, idempotency_key="k") != first
 
@@ -170,7 +172,15 @@ def test_any_history_ends_each_job_once_and_deleting_leaves_nothing(redis, jobs,
     assert steps.claim() is None
     assert Health(redis).figures()["stored"] == 0
     left = {key.decode().removeprefix("kofn:") for key in redis.scan_iter()}
-    assert left == {"format", "sequence", "counters", "last_parts", "last_turns", "rate:ann"}
+    assert left == {
+        "format",
+        "sequence",
+        "counters",
+        "last_parts",
+        "last_turns",
+        "positions",
+        "rate:ann",
+    }
 
 
 def test_a_later_format_is_left_alone(redis, jobs):
@@ -199,7 +209,7 @@ def test_owners_take_turns_and_keep_their_own_order(jobs, steps):
 
 
 def test_a_batch_is_taken_whole_or_not_at_all_and_ends_with_its_last_job(jobs, steps, outbox):
-    with pytest.raises(Refused, match="too_many"):
+    with pytest.raises(Refused, match="too_many_at_once"):
         submit_batch(jobs, 3, quota=Quota(9, 2))
     assert listed(jobs) == []
     batch = submit_batch(jobs, 3, webhook_url=URL)
@@ -219,3 +229,30 @@ def test_what_an_owner_stores_is_limited_until_they_delete(jobs):
     submit(jobs, "bob", quota=quota)
     jobs.delete(first, "ann")
     assert submit(jobs, quota=quota)
+
+
+def test_a_cursor_is_the_same_whatever_other_owners_do(jobs, steps):
+    def cursors(owner):
+        pages = (jobs.page(owner, JobQuery(limit=limit)) for limit in range(1, 5))
+        return [json.loads(page)["next"] for page in pages]
+
+    for _ in range(5):
+        submit(jobs, "ann")
+    for others in range(1, 6):
+        submit_batch(jobs, others, "eve")
+        steps.claim()
+        submit(jobs, "bob")
+    assert cursors("bob") == cursors("ann") == ["5", "4", "3", "2"]
+    # Nor can an owner find out more by trying cursors of their own making.
+    for guess in range(40):
+        seen = [len(listed(jobs, owner, cursor=str(guess))) for owner in ("ann", "bob")]
+        assert seen[0] == seen[1]
+
+
+def test_a_cursor_outlasts_the_jobs_around_it(jobs):
+    oldest, *newer = [submit(jobs) for _ in range(4)]
+    cursor = json.loads(jobs.page("ann", JobQuery(limit=2)))["next"]
+    for job_id in newer:
+        jobs.delete(job_id, "ann")
+    submit(jobs)
+    assert [job.id for job in listed(jobs, cursor=cursor)] == [oldest]

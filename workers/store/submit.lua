@@ -1,5 +1,6 @@
 -- Stores one job, or a whole batch, or nothing.
 
+local POSITIONS = 'kofn:positions'
 local FIRST_JOB = 13
 local ARGUMENTS_PER_JOB = 6
 
@@ -8,8 +9,18 @@ local function unfinished_count(owner)
     + redis.call('ZCARD', index_key(owner, 'running'))
 end
 
-local function create(id, owner, position, webhook_url, ...)
-  write(id, 'owner', owner, 'position', position, 'created_at', now, ...)
+-- Returns the position before the first of `total` new ones. A list's cursor shows a position, so
+-- each owner's jobs are numbered apart. Restored jobs, and those of releases that numbered all
+-- owners' together, may be ahead of the count.
+local function take_positions(owner, total)
+  local newest = redis.call('ZRANGE', index_key(owner, 'all'), -1, -1, 'WITHSCORES')[2]
+  local last = math.max(redis.call('HGET', POSITIONS, owner) or 0, math.floor(newest or 0))
+  redis.call('HSET', POSITIONS, owner, last + total)
+  return last
+end
+
+local function create(id, owner, position, serial, webhook_url, ...)
+  write(id, 'owner', owner, 'position', position, 'serial', serial, 'created_at', now, ...)
   if webhook_url ~= '' then write(id, 'webhook_url', webhook_url) end
   measure(id)
 end
@@ -19,10 +30,15 @@ function operations.submit(
   owner, key, fingerprint, release, batch, batch_webhook, size, ceiling, per_minute, unfinished, quota)
   local earlier = key ~= '' and redis.call('HGET', idempotency_keys(owner), key)
   if earlier then
-    return {read(earlier, 'fingerprint') == fingerprint and 'repeated' or 'key_reused', earlier}
+    if read(earlier, 'fingerprint') ~= fingerprint then return {'key_reused', 0} end
+    return {'repeated', earlier}
   end
   local total, rate_key = (#ARGV - FIRST_JOB + 1) / ARGUMENTS_PER_JOB, 'kofn:rate:' .. owner
   size, quota = size + total * OVERHEAD_BYTES, tonumber(quota)
+  -- No waiting or deleting would make room for these three.
+  if total > tonumber(per_minute) then return {'too_many_for_a_minute', total} end
+  if total > tonumber(unfinished) then return {'too_many_at_once', total} end
+  if quota > 0 and size > quota then return {'too_large', size} end
   if (redis.call('GET', rate_key) or 0) + total > tonumber(per_minute) then
     return {'too_fast', redis.call('PTTL', rate_key)}
   end
@@ -32,11 +48,12 @@ function operations.submit(
 
   if not stored_format then redis.call('SET', 'kofn:format', FORMAT) end
   if redis.call('INCRBY', rate_key, total) == total then redis.call('EXPIRE', rate_key, 60) end
-  local position, ids = redis.call('INCRBY', 'kofn:sequence', total) - total, {}
+  local serial = redis.call('INCRBY', 'kofn:sequence', total)
+  local position, ids = take_positions(owner, total), {}
   for at = FIRST_JOB, #ARGV, ARGUMENTS_PER_JOB do
     local id, kind, time_limit, metadata, problem, webhook_url = unpack(ARGV, at, at + 5)
     position = position + 1
-    create(id, owner, position, webhook_url, 'kind', kind, 'release', release,
+    create(id, owner, position, serial, webhook_url, 'kind', kind, 'release', release,
       'time_limit', time_limit, 'metadata', metadata, 'problem', problem, 'quota', quota)
     if batch ~= '' then write(id, 'batch', batch) end
     set_status(id, 'queued')
@@ -45,9 +62,9 @@ function operations.submit(
     table.insert(ids, id)
   end
   if batch ~= '' then
-    create(batch, owner, position, batch_webhook, 'kind', 'batch', 'jobs', table.concat(ids, ' '),
-      'status', 'queued', 'queued', total, 'running', 0, 'succeeded', 0, 'failed', 0,
-      'cancelled', 0)
+    create(batch, owner, position, serial, batch_webhook, 'kind', 'batch',
+      'jobs', table.concat(ids, ' '), 'status', 'queued', 'queued', total, 'running', 0,
+      'succeeded', 0, 'failed', 0, 'cancelled', 0)
     count('batches')
   end
   if key ~= '' then

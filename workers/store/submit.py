@@ -1,6 +1,5 @@
 """Takes jobs into the store, one by one or as a batch, within their owner's quota."""
 
-import math
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +14,16 @@ from workers.store.connection import load_script
 from workers.store.records import summarise
 from workers.store.room import FOR_JOBS, Room
 
-Reason = Literal["key_reused", "too_fast", "too_many", "over_quota", "full"]
+Reason = Literal[
+    "key_reused",
+    "too_fast",
+    "too_many",
+    "over_quota",
+    "full",
+    "too_many_for_a_minute",
+    "too_many_at_once",
+    "too_large",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,13 +54,11 @@ class Quota(NamedTuple):
 
 
 class Refused(Exception):
-    """Nothing was stored."""
+    """Nothing was stored. `figure` is the milliseconds, bytes or jobs that the reason is about."""
 
     def __init__(self, reason: Reason, figure: int) -> None:
         super().__init__(reason)
-        self.reason = reason
-        self.wait_seconds = math.ceil(figure / 1000) if reason == "too_fast" else 0
-        self.stored_bytes = figure if reason == "over_quota" else 0
+        self.reason, self.figure = reason, figure
 
 
 class Intake:

@@ -9,7 +9,7 @@ import pytest
 
 from kofn.formats.examples import example_jobs
 from service.api.errors import ApiError
-from service.api.side_process import SideProcess
+from service.api.side_process import SideProcesses
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 PARTS = b"Name,Reliability,Cost\nPump,95%,30\nValve,0.99,4\n"
@@ -74,7 +74,7 @@ def test_only_ones_own_results_are_compared(start_api):
 
 
 def test_the_side_process_is_kept_and_is_replaced_when_it_dies():
-    side = SideProcess()
+    side = SideProcesses()
     first = side.run("ann", os.getpid)
     with pytest.raises(RuntimeError, match="ValueError"):
         side.run("ann", int, "x")

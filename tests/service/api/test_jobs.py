@@ -186,3 +186,20 @@ def test_the_explorer_loads_nothing_from_elsewhere(api):
     for path in assets:
         with api.get(path) as reply:
             assert reply.status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("setting", "limit"),
+    [
+        ("KOFN_SUBMISSIONS_PER_MINUTE", "2"),
+        ("KOFN_MAX_UNFINISHED_JOBS", "2"),
+        ("KOFN_MAX_STORED_MB", "0.003"),
+    ],
+)
+def test_a_batch_larger_than_the_whole_quota_is_told_not_to_retry(start_api, setting, limit):
+    api = start_api(**{setting: limit})
+    refused = api.post("/v1/batches", json={"jobs": [JOB] * 3})
+    assert_error(refused, 429, setting)
+    assert refused.json["retryable"] is False and refused.headers["Retry-After"] == "3600"
+    first, second = (api.post("/v1/batches", json={"jobs": [JOB] * 2}) for _ in range(2))
+    assert (first.status_code, second.status_code, second.json.get("retryable")) == (202, 429, None)
