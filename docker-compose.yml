@@ -43,6 +43,7 @@ services:
     <<: *kofn
     command: [kofn, api, --host, 0.0.0.0, --port, "8000"]
     # The API is told where it is published, and beyond loopback it refuses to start without keys.
+    # Before Docker 28, machines on the same network segment can reach even 127.0.0.1: set keys.
     ports:
       - ${KOFN_PUBLISHED_ON:-127.0.0.1}:${KOFN_PUBLISHED_PORT:-8000}:8000
     environment:

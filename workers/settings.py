@@ -30,6 +30,7 @@ class SetupError(Exception):
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     redis_url: str | None = field(default=None, repr=False)
+    redis_server: str | None = None
     redis_memory_mb: int = 2048
     api_keys: Mapping[str, str] = field(default_factory=dict, repr=False)
     """The owner of each token."""
@@ -158,6 +159,7 @@ def _log_level(text: str) -> str:
 
 _READERS: dict[str, Callable[[str], Any]] = {
     "redis_url": _redis_url,
+    "redis_server": str,
     "redis_memory_mb": _count,
     "api_keys": _api_keys,
     "allow_anonymous": _flag,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from service.commands.hosting import configured, data_dir_option, opened_store
+from service.commands.hosting import configured, data_dir_option, job_count, opened_store
 
 
 @click.command()
@@ -35,4 +35,4 @@ def backup(file: Path, data_dir: Path) -> None:
                     whole.replace(file)
         except OSError as error:
             raise click.ClickException(f"cannot write {file}: {error.strerror}") from None
-    click.echo(f"Backed up {jobs:,} jobs.", err=True)
+    click.echo(f"Backed up {job_count(jobs)}.", err=True)

@@ -70,19 +70,23 @@ def configured() -> Iterator["Settings"]:
         raise click.ClickException(str(error)) from None
 
 
+def job_count(count: int) -> str:
+    return "1 job" if count == 1 else f"{count:,} jobs"
+
+
 @contextmanager
-def opened_store(settings: "Settings", data_dir: Path) -> Iterator["Redis"]:
-    """The service's Redis. An embedded one is started for the while if it is not running."""
+def opened_store(settings: "Settings", data_dir: Path, create: bool = False) -> Iterator["Redis"]:
+    """Yield the service's Redis. An embedded one is started for the while if it is not running."""
     from redis import RedisError
 
     from service.launcher.embedded_redis import DataDirInUse, embedded_redis, running_url
     from workers.store.connection import connect
 
-    if settings.redis_url is None and not data_dir.is_dir():
+    if settings.redis_url is None and not create and not data_dir.is_dir():
         raise click.ClickException(f"{data_dir} does not exist; give the service's --data-dir")
     with ExitStack() as stack:
         try:
-            embedded = embedded_redis(data_dir, settings.redis_memory_mb)
+            embedded = embedded_redis(data_dir, settings.redis_memory_mb, settings.redis_server)
             url = settings.redis_url or stack.enter_context(embedded).url
         except DataDirInUse:
             url = running_url(data_dir)

@@ -40,7 +40,9 @@ def supervise(
             _on_stop_signals(_raise_stop)
             children = []
             if (redis_url := settings.redis_url) is None:
-                redis = stack.enter_context(embedded_redis(data_dir, settings.redis_memory_mb))
+                redis = stack.enter_context(
+                    embedded_redis(data_dir, settings.redis_memory_mb, settings.redis_server)
+                )
                 redis_url = redis.url
                 children.append(redis.child)
             tiers = _tiers(redis_url, listener, workers)

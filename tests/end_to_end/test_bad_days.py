@@ -1,12 +1,8 @@
 """Backups, a full store, a failover, an ACL, a full disk and an upgrade, on real servers."""
 
+import gzip
 import json
-import select
 import shutil
-import socket
-import socketserver
-import threading
-from contextlib import contextmanager, suppress
 
 import pytest
 
@@ -16,9 +12,13 @@ from service.commands.hosting import _core_count
 from service.launcher.embedded_redis import embedded_redis
 from tests.support.client import eventually
 from tests.support.processes import KOFN, TRIAL, Process, RedisServer, Service, Tiers, run_kofn
+from tests.support.relays import endpoint
+from tests.support.store import submit
 from tests.support.trial_jobs import trial
 from workers.settings import SetupError
 from workers.store.health import ACL
+from workers.store.jobs import Jobs
+from workers.store.outbox import Outbox
 
 SMALL = example_jobs()["three-devices"]["problem"]
 WAIT = {"Prefer": "wait=60"}
@@ -56,6 +56,32 @@ def test_a_backup_of_one_running_service_is_restored_into_another(tmp_path, rece
     assert "Restored 4" in run_kofn("restore", file, "--data-dir", tmp_path / "fresh").stderr
 
 
+def test_a_damaged_backup_leaves_the_store_untouched(tmp_path, redis_server, redis):
+    file, store = tmp_path / "jobs.gz", {"KOFN_REDIS_URL": redis_server.url}
+    submit(Jobs(redis), problem=b'{"budgets":{"cost":25924}}')
+    secret = Outbox(redis).secret("ann")
+    assert "Backed up 1 job." in run_kofn("backup", file, **store).stderr
+    redis.flushall()
+
+    # Uncompressed, so that the flipped bit leaves sound JSON, and only the sum can tell.
+    whole = gzip.compress(gzip.decompress(file.read_bytes()), compresslevel=0)
+    (damaged := tmp_path / "damaged.gz").write_bytes(whole.replace(b"25924", b"35924"))
+    with damaged.open("rb") as piped:
+        from_input = run_kofn("restore", "-", stdin=piped, **store)
+    for refused in from_input, run_kofn("restore", damaged, "--data-dir", tmp_path / "new"):
+        (line,) = refused.stderr.splitlines()
+        assert refused.returncode == 1 and "damaged" in line and "nothing was restored" in line
+    assert redis.dbsize() == 0 and not (tmp_path / "new").exists()
+
+    own = Outbox(redis).secret("ann")
+    with file.open("rb") as piped:
+        said = run_kofn("restore", "-", stdin=piped, **store).stderr
+    assert "keeps its own webhook secret for ann" in said and "Restored 1 job." in said
+    assert "whsec_" not in said and Outbox(redis).secret("ann") == own
+    assert run_kofn("restore", file, "--replace-secrets", **store).stderr == "Restored 0 jobs.\n"
+    assert Outbox(redis).secret("ann") == secret
+
+
 def test_results_keep_the_store_within_its_limit_and_a_full_one_restarts(tmp_path):
     with Tiers(tmp_path, RedisServer(tmp_path, "--maxmemory", "24mb")) as tiers:
         ids = [tiers.client.submit(trial(padding=1_500_000)) for _ in range(40)]
@@ -76,29 +102,15 @@ def test_results_keep_the_store_within_its_limit_and_a_full_one_restarts(tmp_pat
         eventually(lambda: tiers.client.post("/v1/jobs", {"problem": SMALL}, WAIT).status == 200)
 
 
-@contextmanager
-def endpoint(ports):
-    """As a managed server's name: a new connection goes to `ports[-1]`, and open ones stay."""
-
-    class Relay(socketserver.BaseRequestHandler):
-        def handle(self):
-            with suppress(OSError), socket.create_connection(("127.0.0.1", ports[-1])) as server:
-                other = {self.request: server, server: self.request}
-                while data := (end := select.select(list(other), [], [])[0][0]).recv(1 << 16):
-                    other[end].sendall(data)
-
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Relay) as relay:
-        relay.daemon_threads, relay.block_on_close = True, False
-        threading.Thread(target=relay.serve_forever, daemon=True).start()
-        yield f"redis://127.0.0.1:{relay.server_address[1]}"
-        relay.shutdown()
-
-
 def test_a_failover_needs_no_restart(tmp_path):
     old = RedisServer(folder(tmp_path, "old"), "--repl-diskless-sync-delay", "0")
     new = RedisServer(folder(tmp_path, "new"), "--replicaof", "127.0.0.1", old.port)
     ports = [old.port]
-    with endpoint(ports) as url, Tiers(tmp_path, old, KOFN_REDIS_URL=url) as tiers, new:
+    with (
+        endpoint(ports) as port,
+        Tiers(tmp_path, old, KOFN_REDIS_URL=f"redis://127.0.0.1:{port}") as tiers,
+        new,
+    ):
         tiers.add_worker()
         before = tiers.client.solve(SMALL)
         running = tiers.client.submit(trial(gate=tmp_path / "gate"))

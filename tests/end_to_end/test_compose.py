@@ -1,6 +1,7 @@
 """docker-compose.yml without a Docker engine: validated, and its commands run as processes."""
 
 import os
+import re
 import shutil
 import subprocess
 from contextlib import ExitStack
@@ -10,9 +11,8 @@ import yaml
 from redis import Redis
 
 from kofn.formats.examples import example_jobs
-from service.launcher.embedded_redis import server_binary
 from tests.support.client import Client, eventually
-from tests.support.processes import KOFN, ROOT, Process, environment, free_port
+from tests.support.processes import KOFN, REDIS_SERVER, ROOT, Process, environment, free_port
 
 
 @pytest.fixture
@@ -42,8 +42,33 @@ def as_process(service, log, replacements):
 
     program, *arguments = map(here, service["command"])
     settings = {name: here(value) for name, value in service.get("environment", {}).items()}
-    start = {"kofn": KOFN, "redis-server": [server_binary()]}[program]
+    start = {"kofn": KOFN, "redis-server": [REDIS_SERVER]}[program]
     return Process([*start, *arguments], log, settings, log.parent)
+
+
+def documented_commands():
+    """Return the lines that back up, and those that restore."""
+    page = (ROOT / "docs/operations.md").read_text()
+    block = re.search(r"```sh\n(docker compose exec.*?)```", page, re.S)[1]
+    # Shells differ in what they do with anything else.
+    assert re.fullmatch(r"[\w\s./:-]+", block)
+    return [part.splitlines() for part in block.split("\n\n")]
+
+
+def run_as_compose_would(lines, folder, settings):
+    """A folder stands for the API's container, whose working directory the Dockerfile gives."""
+    workdir = re.findall(r"^WORKDIR /(.+)", (ROOT / "Dockerfile").read_text(), re.M)[-1]
+    (inside := folder / "api" / workdir).mkdir(parents=True)
+    for line in lines:
+        match line.split():
+            case ["docker", "compose", "cp", *paths]:
+                shutil.copy(*(folder / path.replace("api:", "api/") for path in paths))
+            case ["docker", "compose", "exec", *_, "api", "kofn", command, file]:
+                subprocess.check_call(
+                    [*KOFN, command, file], cwd=inside, env=environment(**settings)
+                )
+            case _:
+                pytest.fail(line)
 
 
 def test_the_file_is_safe_and_scales(resolve):
@@ -73,6 +98,14 @@ def test_its_commands_and_settings_make_a_working_service(resolve, tmp_path):
         assert set(durable.values()) == {"yes", "always", "noeviction"}
         _, _, *check = services["api"]["healthcheck"]["test"]
         subprocess.check_call([KOFN[0], *(word.replace("8000", str(api_port)) for word in check)])
+
+        settings = as_process(services["api"], tmp_path / "exec.log", ports).settings
+        back_up, restore = documented_commands()
+        run_as_compose_would(back_up, tmp_path, settings)
+        client.request("DELETE", f"/v1/jobs/{job['id']}")
+        shutil.rmtree(tmp_path / "api")
+        run_as_compose_would(restore, tmp_path, settings)
+        assert client.job(job["id"]) == job
 
 
 def test_published_beyond_loopback_it_demands_keys(resolve, tmp_path):

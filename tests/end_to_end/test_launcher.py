@@ -1,14 +1,22 @@
 """`kofn serve`."""
 
+import os
+import shutil
 import signal
 import socket
+from pathlib import Path
 
 import pytest
 from standardwebhooks import Webhook
 
+from service.launcher.embedded_redis import embedded_redis
 from tests.support.client import eventually
 from tests.support.processes import TRIAL, RedisServer, Service, is_alive, run_kofn
+from tests.support.store import submit
 from tests.support.trial_jobs import GatedJob, trial
+from workers.settings import ANONYMOUS
+from workers.store.connection import connect
+from workers.store.jobs import Jobs
 
 SETTINGS = {**TRIAL, "KOFN_WEBHOOK_ALLOW": "127.0.0.1", "KOFN_SHUTDOWN_GRACE_SECONDS": 0.5}
 
@@ -17,15 +25,6 @@ def assert_one_line(outcome, *words):
     assert (outcome.returncode, outcome.stdout) == (1, "")
     (line,) = outcome.stderr.splitlines()
     assert all(word in line for word in words), line
-
-
-def part(service, word):
-    (found,) = (
-        child
-        for child in service.family()[0].children()
-        if is_alive(child) and word in " ".join(child.cmdline()[:5])
-    )
-    return found
 
 
 def test_the_demo_prints_a_design_and_ctrl_c_leaves_nothing_behind(tmp_path):
@@ -70,8 +69,8 @@ def test_a_restart_keeps_results_cancellations_and_the_queue(tmp_path, receiver)
 def test_each_part_that_dies_is_restarted_and_none_outlives_the_launcher(tmp_path):
     with Service(tmp_path, workers=1, **SETTINGS) as service:
         done = service.client.solve(trial())
-        for word in ("valkey-server", "service api", "service worker"):
-            victim = part(service, word)
+        for role in ("redis", "api", "worker"):
+            victim = service.part(role)
             victim.kill()
             victim.wait(60)
             eventually(lambda: service.client.status_of("/readyz") == 200)
@@ -100,6 +99,23 @@ def test_the_settings_for_redis_the_secret_and_retention(tmp_path, receiver):
         assert service.client.running(unfinished)["attempts"] == 1
 
 
+def test_another_server_program_takes_over_the_jobs_by_a_backup(tmp_path):
+    if not (program := shutil.which("redis-server")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("redis-server is not installed")
+    old, new, file = tmp_path / "old", tmp_path / "new", tmp_path / "jobs.gz"
+    embedded, redis = {"KOFN_REDIS_SERVER": ""}, {"KOFN_REDIS_SERVER": "redis-server"}
+    with embedded_redis(old, 64) as server:
+        job_id = submit(
+            Jobs(connect(server.url)), ANONYMOUS, kind="trial", problem=b'{"kind":"trial"}'
+        )
+    assert_one_line(run_kofn("secret", "--data-dir", old, **redis), "do not repair", "kofn backup")
+    assert "1 job" in run_kofn("backup", file, "--data-dir", old, **embedded).stderr
+    with Service(tmp_path, workers=1, data_dir=new, **TRIAL, **redis) as service:
+        assert Path(service.part("redis").exe()).samefile(program)
+        assert "1 job" in run_kofn("restore", file, "--data-dir", new, **redis).stderr
+        assert service.client.finished(job_id)["status"] == "succeeded"
+
+
 def test_a_taken_port(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as holder:
         port = holder.getsockname()[1]
@@ -121,6 +137,7 @@ def test_a_data_directory_that_is_a_file(tmp_path):
         (["serve", "--host", "0.0.0.0"], {}, "KOFN_API_KEYS"),
         (["api", "--host", "::"], {"KOFN_REDIS_URL": "unix:///unused"}, "KOFN_API_KEYS"),
         (["serve"], {"KOFN_RETENTION_DAYS": "a month"}, "KOFN_RETENTION_DAYS"),
+        (["serve", "--port", "0"], {"KOFN_REDIS_SERVER": "no-such-server"}, "KOFN_REDIS_SERVER"),
         (["api"], {}, "KOFN_REDIS_URL"),
         (["worker"], {}, "KOFN_REDIS_URL"),
     ],

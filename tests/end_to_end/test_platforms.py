@@ -1,26 +1,26 @@
-"""What a platform needs: validation, batches, lists, stopping, and the client."""
+"""What a platform needs: validation, batches, lists, stopping, fairness and restores."""
 
-import os
-import subprocess
-import sys
-import threading
-import time
+import signal
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 
 import pytest
 
 import kofn
 from kofn.formats.examples import example_jobs
-from kofn.kinds import KINDS
-from service.api.turns import Turns
 from tests.kofn.systems.structures.systems import grid
 from tests.support.client import Client, eventually
-from tests.support.processes import ROOT, TRIAL, Service, free_port
+from tests.support.processes import TRIAL, Service, is_alive, run_kofn
 from tests.support.trial_jobs import trial
 
 SMALL = example_jobs()["three-devices"]["problem"]
 WAIT = {"Prefer": "wait=60"}
-SETTINGS = {"KOFN_API_KEYS": "ann:a,bob:b", "KOFN_WEBHOOK_ALLOW": "127.0.0.1", **TRIAL}
+SETTINGS = {
+    "KOFN_API_PROCESSES": 1,
+    "KOFN_API_KEYS": "ann:a,bob:b",
+    "KOFN_WEBHOOK_ALLOW": "127.0.0.1",
+    **TRIAL,
+}
 
 
 @pytest.fixture(scope="module")
@@ -123,23 +123,6 @@ def test_a_body_of_empty_objects_is_refused_unparsed(ann):
     assert (reply.status, "1,000,000 objects" in reply.json["detail"]) == (422, True)
 
 
-def test_owners_take_turns_at_drawing():
-    turns, order = Turns(), []
-
-    def draw(owner):
-        with turns.of(owner):
-            order.append(owner)
-
-    threads = [threading.Thread(target=draw, args=[owner]) for owner in ("ann", "ann", "bob")]
-    with turns.of("ann"):
-        for waiting, thread in enumerate(threads, start=1):
-            thread.start()
-            eventually(lambda waiting=waiting: len(turns._waiting) == waiting)
-    for thread in threads:
-        thread.join()
-    assert order == ["bob", "ann", "ann"]
-
-
 def test_a_report_is_drawn_once_and_only_for_its_owner(service, ann, bob):
     job_id = ann.solve(SMALL)["id"]
     first = ann.get(path := f"/v1/jobs/{job_id}/report.html").body
@@ -154,38 +137,54 @@ def test_a_report_is_drawn_once_and_only_for_its_owner(service, ann, bob):
     )
 
 
-def test_the_client_gives_the_results_of_a_local_solve(service):
-    problems = [kofn.load(example_jobs()[kind.example_name]) for kind in KINDS.values()]
-    client = kofn.Client(service.url, "a")
-    for problem, remote in zip(problems, client.solve_many(problems), strict=True):
-        local = problem.solve()
-        assert (type(remote), str(remote)) == (type(local), str(local))
-    assert client.solve(problems[0]).design == problems[0].solve().design
-    assert client.solve_many([]) == []
+def test_one_owners_slow_work_holds_up_no_others_imports_validations_or_reports(service, ann, bob):
+    parts, csv = b"Name,Reliability,Cost\nPump,0.9,30\n", {"Content-Type": "text/csv"}
+    large = parts + b" " * (1 << 20)
+    job_id = bob.solve(SMALL)["id"]
+    assert ann.post("/v1/imports", parts, csv).status == 200
+    (hers,) = (
+        one
+        for one in service.family()
+        if is_alive(one) and "service.api.side_process" in one.cmdline()
+    )
+    with ThreadPoolExecutor(34) as pool:
+        hers.send_signal(signal.SIGSTOP)
+        try:
+            bodies = [large] * 3 + [parts] * 31
+            imports = [pool.submit(ann.post, "/v1/imports", body, csv) for body in bodies]
+            # One is in hand, and her line is full.
+            assert next(as_completed(imports)).result().status == 503
+            assert bob.post("/v1/imports", parts, csv).status == 200
+            assert bob.post("/v1/imports", large, csv).status in (200, 422)
+            assert bob.post("/v1/validations", {"problem": SMALL}).status == 200
+            assert bob.get(f"/v1/jobs/{job_id}/design.csv").status == 200
+            assert sum(one.done() for one in imports) == 1
+        finally:
+            hers.send_signal(signal.SIGCONT)
+    assert [one.result().status for one in imports].count(503) == 1
 
 
-def test_the_client_has_typed_errors(service):
-    problem = kofn.load(SMALL)
-    with pytest.raises(kofn.ServiceError) as refusal:
-        kofn.Client(service.url, "wrong").solve(problem)
-    assert refusal.value.status == 401
-    with pytest.raises(kofn.InvalidProblem, match="time_limit_seconds"):
-        kofn.Client(service.url, "a").solve(problem, time_limit_seconds=-1)
-    with pytest.raises(kofn.ServiceUnavailable):
-        kofn.Client(f"127.0.0.1:{free_port()}", patience_seconds=0.5).solve(problem)
+def test_a_restore_into_a_running_batch_gives_one_webhook_at_its_true_end(
+    service, ann, receiver, tmp_path
+):
+    first, last, file = tmp_path / "first", tmp_path / "last", tmp_path / "jobs.gz"
+    jobs = [{"problem": trial(gate=first)}] * 6 + [{"problem": trial(gate=last)}]
+    batch = ann.post("/v1/batches", {"jobs": jobs, "webhook_url": receiver.url}).json
+    path = f"/v1/batches/{batch['id']}"
+    ann.running(batch["jobs"][0])
+    run_kofn("backup", file, "--data-dir", service.data_dir)
+    for job_id in batch["jobs"][4:]:
+        ann.request("DELETE", f"/v1/jobs/{job_id}")
+    assert run_kofn("restore", file, "--data-dir", service.data_dir).stderr == "Restored 3 jobs.\n"
+    none = dict.fromkeys(["queued", "running", "succeeded", "failed", "cancelled"], 0)
+    assert ann.get(path).json["counts"] == none | {"queued": 6, "running": 1}
 
-
-def test_the_client_outlasts_an_outage(service, ann):
-    (redis,) = (one for one in service.family() if "valkey" in one.name())
-    before = ann.metrics()["kofn_jobs_accepted_total"]
-    redis.kill()
-    time.sleep(0.01)
-    assert kofn.Client(service.url, "a").solve(kofn.load(SMALL)).status == "optimal"
-    assert ann.metrics()["kofn_jobs_accepted_total"] == before + 1
-
-
-def test_the_sweep_of_a_budget(service, tmp_path):
-    command = [sys.executable, ROOT / "examples/sweep_budget.py", service.url, tmp_path / "a.png"]
-    said = subprocess.check_output(command, env=os.environ | {"KOFN_API_KEY": "b"}, text=True)
-    assert said.startswith("1,000 optima")
-    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    first.touch()
+    ann.running(batch["jobs"][-1])
+    assert ann.get(path).json["counts"] == none | {"running": 1, "succeeded": 6}
+    assert receiver.received == []
+    last.touch()
+    eventually(lambda: ann.get(path).json["webhook"]["status"] == "delivered")
+    (webhook,) = receiver.received
+    assert webhook.event["type"] == "batch.succeeded"
+    assert webhook.event["data"]["counts"] == none | {"succeeded": 7}

@@ -1,11 +1,5 @@
 """Redis with a password and TLS. The embedded server has no TLS, so a relay stands before it."""
 
-import select
-import socket
-import socketserver
-import ssl
-import threading
-from contextlib import contextmanager, suppress
 from urllib.parse import quote
 
 import pytest
@@ -13,37 +7,12 @@ import trustme
 from kombu.exceptions import OperationalError
 
 from tests.support.processes import RedisServer, Tiers, run_kofn
+from tests.support.relays import tls_relay
 from tests.support.trial_jobs import trial
 from workers.broker import celery_app
 
 PASSWORD = "p@ss/w:rd%#"
 LOGIN = f":{quote(PASSWORD, safe='')}@"
-
-
-@contextmanager
-def tls_relay(authority, name, to_port):
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    authority.issue_cert(name).configure_cert(context)
-
-    def relay(client, *_):
-        with (
-            suppress(OSError),
-            context.wrap_socket(client, server_side=True) as outer,
-            socket.create_connection(("127.0.0.1", to_port)) as inner,
-        ):
-            while True:
-                for source in select.select([outer, inner], [], [])[0]:
-                    if not (data := source.recv(1 << 16)):
-                        return
-                    (inner if source is outer else outer).sendall(data)
-
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), relay) as server:
-        server.daemon_threads = True
-        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
-        try:
-            yield server.server_address[1]
-        finally:
-            server.shutdown()
 
 
 def test_a_job_runs_over_tls_with_a_password(tmp_path):

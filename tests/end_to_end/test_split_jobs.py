@@ -1,5 +1,6 @@
 """A problem that splits is spread over the workers."""
 
+import psutil
 import pytest
 
 from tests.support.client import eventually
@@ -9,11 +10,19 @@ from tests.support.trial_jobs import read_diary, trial
 
 @pytest.fixture(scope="module")
 def tiers(tmp_path_factory):
-    """With one solver, until the last test adds another."""
-    with Tiers(tmp_path_factory.mktemp("tiers"), **SHORT_LEASE) as running:
+    """With one solver, until the fixture `two_workers` adds another."""
+    settings = {"KOFN_WEBHOOK_ALLOW": "127.0.0.1", **SHORT_LEASE}
+    with Tiers(tmp_path_factory.mktemp("tiers"), **settings) as running:
         running.add_worker()
         running.await_status("/readyz")
         yield running
+
+
+@pytest.fixture(scope="module")
+def two_workers(tiers):
+    tiers.add_worker()
+    eventually(lambda: tiers.client.metrics()["kofn_workers"] == 2)
+    return tiers.workers
 
 
 def study(parts, **fields):
@@ -61,13 +70,49 @@ def test_a_part_that_kills_its_process_fails_the_job(tiers, tmp_path):
     assert read_diary(tmp_path / "diary").count(1) == 3
 
 
-def test_workers_share_a_study_and_it_survives_the_death_of_one(tiers, tmp_path):
-    doomed = tiers.add_worker()
-    eventually(lambda: tiers.client.metrics()["kofn_workers"] == 2)
+def shared_and_held(tiers, diary, **options):
+    """Return the id of a study with six parts done, and both workers in parts that never end."""
+    job_id = tiers.client.submit(study(500, seconds=0.2, diary=diary, endless_from=6), **options)
+    eventually(lambda: len(read_diary(diary)) == 8)
+    return job_id
+
+
+def assert_both_are_free(tiers, folder):
+    pair = [tiers.client.submit(trial(gate=folder / "gate")) for _ in range(2)]
+    for job_id in pair:
+        tiers.client.running(job_id)
+    (folder / "gate").touch()
+    solvers = [psutil.Process(tiers.client.finished(one)["result"]["pid"]) for one in pair]
+    assert {solver.ppid() for solver in solvers} == {one.popen.pid for one in tiers.workers}
+    assert tiers.client.metrics()["kofn_parts_queued"] == 0
+
+
+def test_stopping_a_shared_study_keeps_what_both_workers_have_done(tiers, two_workers, tmp_path):
+    job_id = shared_and_held(tiers, diary := tmp_path / "diary")
+    tiers.client.post(f"/v1/jobs/{job_id}/stop")
+    job = tiers.client.finished(job_id)
+    assert (job["status"], job["attempts"]) == ("succeeded", 1)
+    assert job["result"]["outputs"] == all_outputs(6) + [None] * 494
+    assert len(job["result"]["pids"]) == 2
+    assert_both_are_free(tiers, tmp_path)
+    assert len(read_diary(diary)) == 8
+
+
+def test_cancelling_a_shared_study_frees_both_workers(tiers, two_workers, tmp_path, receiver):
+    job_id = shared_and_held(tiers, diary := tmp_path / "diary", webhook_url=receiver.url)
+    assert tiers.client.post(f"/v1/jobs/{job_id}/cancel").json["status"] == "cancelled"
+    assert_both_are_free(tiers, tmp_path)
+    job = tiers.client.job_when(job_id, lambda job: job["webhook"]["status"] == "delivered")
+    assert (job["status"], job["result"], len(read_diary(diary))) == ("cancelled", None, 8)
+    assert [webhook.event["type"] for webhook in receiver.received] == ["job.cancelled"]
+    assert not tiers.redis.client.exists(f"kofn:steps:{job_id}", "kofn:leases")
+
+
+def test_workers_share_a_study_and_it_survives_the_death_of_one(tiers, two_workers, tmp_path):
     diary = tmp_path / "diary"
     job_id = tiers.client.submit(study(8, seconds=0.3, diary=diary), time_limit_seconds=3)
     eventually(lambda: len(read_diary(diary)) >= 4)
-    doomed.kill()
+    two_workers[-1].kill()
 
     # The wait for the lost part's lease is longer than the time limit, and does not count.
     result = tiers.client.finished(job_id)["result"]

@@ -18,6 +18,7 @@ from service.launcher.embedded_redis import DURABLE, server_binary
 from tests.support.client import Client, eventually
 
 ROOT = Path(__file__).parents[2]
+PYTHON = psutil.Process().exe()
 KOFN = [sys.executable, "-m", "service"]
 
 # Settings for a service. With the first, its resolver is a mock that asks nobody. With the second,
@@ -27,6 +28,10 @@ TRIAL = {**OFFLINE, "WITH_TRIAL_KINDS": "1"}
 # For the tests that wait one out.
 SHORT_LEASE = {"KOFN_LEASE_SECONDS": 4}
 
+# Set it, and every test runs on that program in place of the embedded server.
+SERVER_PROGRAM = os.environ.get("KOFN_REDIS_SERVER", "")
+REDIS_SERVER = server_binary(SERVER_PROGRAM)
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
@@ -34,15 +39,21 @@ def free_port():
 
 
 def environment(**settings):
-    """This process's environment, with only these KOFN_ settings."""
+    """This process's environment, with only these KOFN_ settings and the server program."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("KOFN_")}
+    kept["KOFN_REDIS_SERVER"] = SERVER_PROGRAM
     return kept | {name: str(value) for name, value in settings.items()}
 
 
-def run_kofn(*arguments, **settings):
+def run_kofn(*arguments, stdin=None, **settings):
     command = [*KOFN, *map(str, arguments)]
     return subprocess.run(
-        command, env=environment(**settings), capture_output=True, text=True, timeout=120
+        command,
+        stdin=stdin,
+        env=environment(**settings),
+        capture_output=True,
+        text=True,
+        timeout=120,
     )
 
 
@@ -142,6 +153,16 @@ class Service(Process):
         self.client = Client(self.url)
         return self
 
+    def part(self, role):
+        """Return the process that is its `api`, its `worker` or its `redis`."""
+        (found,) = (
+            child
+            for child in self.family()[0].children()
+            if is_alive(child)
+            and role == ("redis" if child.exe() != PYTHON else child.cmdline()[4])
+        )
+        return found
+
 
 class RedisServer(Process):
     """As durable as the embedded one, but on a port."""
@@ -150,7 +171,7 @@ class RedisServer(Process):
         self.port = free_port()
         self.client = Redis("127.0.0.1", self.port, password=password, retry=None)
         self.url = f"redis://127.0.0.1:{self.port}"
-        command = [server_binary(), "--bind", "127.0.0.1", "--port", self.port, "--save", ""]
+        command = [REDIS_SERVER, "--bind", "127.0.0.1", "--port", self.port, "--save", ""]
         login = ["--requirepass", password] if password else []
         super().__init__([*command, *DURABLE, *login, *options], folder / "redis.log", {}, folder)
 

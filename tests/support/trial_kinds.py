@@ -2,6 +2,7 @@
 
 import base64
 import ctypes
+import math
 import os
 import signal
 import time
@@ -86,6 +87,8 @@ class SplitTrial(SplitProblem[SplitTrialResult]):
     diary: str | None = None
     """A file that gets each part's index as it starts."""
     fatal_part: int | None = None
+    endless_from: int | None = None
+    """The first of the parts that go on until they are stopped."""
 
     def _faults(self):
         return ()
@@ -97,7 +100,8 @@ class SplitTrial(SplitProblem[SplitTrialResult]):
         _note(self.diary, index)
         if index == self.fatal_part:
             os.kill(os.getpid(), signal.SIGKILL)
-        _idle(control, self.seconds, None)
+        is_endless = self.endless_from is not None and index >= self.endless_from
+        _idle(control, math.inf if is_endless else self.seconds, None)
         return b"%s %d/%d" % (shared, index, os.getpid())
 
     def combine(self, shared, parts, control) -> SplitTrialResult:

@@ -55,7 +55,8 @@ def test_a_bad_value_names_its_variable_and_no_secret(variable, value):
 @pytest.mark.parametrize("variable", VARIABLES)
 def test_every_setting_is_documented_and_passed_on_by_compose(variable):
     assert f"`{variable}`" in (ROOT / "docs/operations.md").read_text()
-    assert variable in (ROOT / "docker-compose.yml").read_text()
+    # Compose has an image for its Redis.
+    assert variable == "KOFN_REDIS_SERVER" or variable in (ROOT / "docker-compose.yml").read_text()
 
 
 @pytest.mark.parametrize(

@@ -83,37 +83,3 @@ function operations.upgraded_to(cursor)
   if cursor == '0' then return redis.call('DEL', 'kofn:upgrade_cursor') end
   return redis.call('SET', 'kofn:upgrade_cursor', cursor, 'XX')
 end
-
--- Stores a record from a backup, unless it is there. The arguments after `id` are its fields.
-function operations.restore(id, ...)
-  if read(id, 'owner') then return 0 end
-  redis.call('SET', 'kofn:format', FORMAT)
-  write(id, ...)
-  local owner, status, position, key, finished_at, webhook, jobs, batch = read(
-    id, 'owner', 'status', 'position', 'idempotency_key', 'finished_at', 'webhook_status', 'jobs',
-    'batch')
-  local lead = math.ceil(position) - (redis.call('GET', 'kofn:sequence') or 0)
-  if lead > 0 then redis.call('INCRBY', 'kofn:sequence', lead) end
-  if key and redis.call('HSETNX', idempotency_keys(owner), key, id) == 0 then
-    redis.call('HDEL', job_key(id), 'idempotency_key')
-  end
-  measure(id)
-  if webhook == 'pending' then
-    redis.call('ZADD', OUTBOX, now, id)
-  elseif finished_at then
-    redis.call('ZADD', EXPIRABLE, finished_at, id)
-  end
-  if jobs then
-    end_batch_if_done(id)
-    return 1
-  end
-  redis.call('HDEL', job_key(id), 'status')
-  set_status(id, status)
-  redis.call('ZADD', index_key(owner, 'all'), position, id)
-  if status == 'queued' then
-    -- A batch that has ended here has counted this job already.
-    if batch and read(batch, 'finished_at') then redis.call('HDEL', job_key(id), 'batch') end
-    enqueue(id, 'solve')
-  end
-  return 1
-end
