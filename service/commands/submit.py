@@ -12,7 +12,7 @@ from service.commands.job_options import EXIT_CODES, TypedOptions, job_options
 from service.commands.job_progress import showing_progress
 
 if TYPE_CHECKING:
-    from kofn.client import Connection, ServiceError
+    from kofn.connection import Connection, ServiceError
     from kofn.reports.pieces.summary import Json
 
 # An accepted job outlives a restart of the service, so it is worth waiting for one.
@@ -43,7 +43,8 @@ def submit(url: str, api_key: str | None, **typed: Any) -> None:
       kofn submit parts.xlsx --budget cost=105 --url https://kofn.example.com
     """
     with plain_endings():
-        from kofn.client import Connection, JobFailed, ServiceError, result_of
+        from kofn.client import JobFailed, result_of
+        from kofn.connection import Connection, ServiceError
         from kofn.core.faults import InvalidProblem
         from service.commands.job_input import read_job
         from service.commands.job_output import deliver
@@ -66,7 +67,7 @@ def submit(url: str, api_key: str | None, **typed: Any) -> None:
 
 
 def _run(connection: Connection, request: Json) -> Json:
-    from kofn.client import ServiceError
+    from kofn.connection import ServiceError
     from kofn.core.faults import InvalidProblem
 
     key, job = str(uuid.uuid4()), None
@@ -85,7 +86,7 @@ def _run(connection: Connection, request: Json) -> Json:
 
 
 def _await_end(connection: Connection, job: Json) -> Json:
-    from kofn.client import ServiceUnavailable
+    from kofn.connection import ServiceUnavailable
 
     connection.patience_seconds = _LONGEST_OUTAGE_SECONDS
     with showing_progress("Queued") as progress:
@@ -104,8 +105,11 @@ def _await_end(connection: Connection, job: Json) -> Json:
 
 
 def _explained(error: ServiceError, url: str, api_key: str | None) -> Stop:
+    from kofn.connection import ServiceUnavailable
+
     if error.status == 401:
         trouble = "does not know this API key" if api_key else "needs an API key"
         return Stop(Exit.UNAVAILABLE, f"{url} {trouble}; set KOFN_API_KEY")
-    remedy = "" if error.status else "; start kofn serve, or give --url"
+    is_away = isinstance(error, ServiceUnavailable) and not error.status
+    remedy = "; start kofn serve, or give --url" if is_away else ""
     return Stop(Exit.BAD_INPUT if error.status == 413 else Exit.UNAVAILABLE, f"{error}{remedy}")

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 from click.testing import CliRunner
 
-from kofn.client import Connection, ServiceUnavailable
+from kofn.connection import Connection, ServiceUnavailable
 from service.cli import main
 from tests.kofn.reports.jobs import three_devices
 from tests.support.client import Client
