@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, get_args
 import orjson
 
 from kofn.core.limits import Probability, Range
-from kofn.formats.parts_lists.result import ColumnReading
+from kofn.formats.notices import Notice
+from kofn.formats.parts_lists.result import ColumnReading, RowReading
 from kofn.systems.spec.system import GroupDesign
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -150,6 +151,13 @@ class ErrorDocument:
     """Every fault, in a 422."""
     columns: Sequence[ColumnReading] | None = None
     """How the columns of a refused parts list were read, as far as the reading came."""
+    rows: Sequence[RowReading] | None = None
+    """Of a refused import, as in its answer; so are the next three."""
+    row_count: int | None = None
+    sheets: Sequence[str] | None = None
+    gates: Sequence[str] | None = None
+    notices: Sequence[Notice] | None = None
+    """Each fault of a refused import, with its remedies kept apart."""
 
 
 @dataclass(frozen=True)

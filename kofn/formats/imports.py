@@ -1,20 +1,22 @@
 """Files that make up one system: a parts list, a fault tree, or both."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from kofn.core.declarations import read_record
 from kofn.core.faults import Fault, InvalidProblem, likeliest, listing, show
 from kofn.evaluation.problem import Evaluation
 from kofn.formats.files import File
+from kofn.formats.goals import default_goal
+from kofn.formats.notices import Notice, Remedy, notice_of, refusal
 from kofn.formats.open_psa.document import is_open_psa
 from kofn.formats.open_psa.reader import FaultTree, read_open_psa
-from kofn.formats.parts_lists.columns.roles import Uses
 from kofn.formats.parts_lists.options import ReadOptions
-from kofn.formats.parts_lists.result import PartsList
+from kofn.formats.parts_lists.result import InvalidPartsList, PartsList, Preview, Uses
 from kofn.systems.spec.subsystem import FAILURE_FIELDS
 
 Json = dict[str, Any]
@@ -35,22 +37,23 @@ def read_fault_tree(
         raise InvalidProblem([Fault((), "no file is a fault tree; give one in Open-PSA XML")])
     read = read_files(files, kind="evaluation", top=top, mission_time=mission_time)
     evaluation = read_record(Evaluation, {"kind": "evaluation", **read.system})
-    return evaluation.with_warnings(read.warnings)
+    return evaluation.with_warnings([one.worded("library") for one in read.notices])
 
 
 def read_files(files: Sequence[File], uses: Uses | None = None, **options: Any) -> PartsList:
-    """Takes the fields of `ReadOptions`. Raises `InvalidProblem` with every fault."""
+    """Return the system as the fields of `ReadOptions` say. Raises `InvalidProblem`."""
     asked = read_record(ReadOptions, options)
     trees = [file for file in files if is_open_psa(file)]
     lists = [file for file in files if file not in trees]
     if len(lists) > 1:
         names = listing(file.name for file in lists)
         raise InvalidProblem([Fault((), f"{names} are all parts lists; give only one")])
-    given = {name for name, value in options.items() if value is not None} - {"kind"}
-    stray = ({"terminals"} if lists else given - {*_OF_A_TREE}) if trees else {"top"}
+    given = {name for name, value in options.items() if value not in (None, False)} - {"kind"}
+    stray = ({"terminals"} if lists else given - {*_OF_A_TREE, "strict"}) if trees else {"top"}
     if name := next(iter(sorted(stray & given)), None):
-        needs = "a fault tree" if name == "top" else "a parts list" + " by itself" * bool(lists)
-        raise InvalidProblem([Fault((name,), f"the option {name} is for {needs}; remove it")])
+        needs = "a parts list by itself" if lists else "a parts list"
+        needs = "a fault tree" if name == "top" else needs
+        raise refusal(f"{name.replace('_', ' ')} is for {needs}; remove it", at=(name,))
     if trees and asked.kind == "safety_function":
         detail = "a safety function is read from a table of devices; leave out the fault tree"
         raise InvalidProblem([Fault(("kind",), detail)])
@@ -59,9 +62,36 @@ def read_files(files: Sequence[File], uses: Uses | None = None, **options: Any) 
         from kofn.formats.parts_lists.reader import read_parts_list  # It loads slowly.
 
         parts = read_parts_list(lists[0].content, uses, needs_failures=not trees, **options)
-    if not trees:
-        return replace(parts, mission_time=asked.mission_time)
-    return _joined(read_open_psa(trees, asked.top, asked.mission_time), parts, asked)
+    parts = (
+        _with_tree(trees, parts, asked)
+        if trees
+        else replace(parts, mission_time=asked.mission_time)
+    )
+    goal = default_goal(parts.system)
+    if asked.kind != "safety_function" and any(map(_asks_for_safety, parts.notices)):
+        goal = replace(goal, kind="safety_function", index="pfd") if _has_devices(parts) else goal
+    return replace(parts, goal=goal)
+
+
+def _asks_for_safety(notice: Notice) -> bool:
+    return any(remedy.value == "safety_function" for remedy in notice.remedies)
+
+
+def _has_devices(parts: PartsList) -> bool:
+    return any(re.search(r"(?:λ|lambda)[ _]?du", one.header.lower()) for one in parts.columns)
+
+
+def _with_tree(trees: list[File], parts: PartsList, asked: ReadOptions) -> PartsList:
+    gates: Sequence[str] = ()
+    try:
+        tree = read_open_psa(trees, asked.top, asked.mission_time)
+        gates = tree.gates
+        return _joined(tree, parts, asked)
+    except InvalidProblem as invalid:
+        shown = {one.name: getattr(parts, one.name) for one in fields(Preview)}
+        shown["gates"] = invalid.preview.gates if isinstance(invalid, InvalidPartsList) else gates
+        shown["notices"] = list(map(notice_of, invalid.faults))
+        raise InvalidPartsList(invalid.faults, Preview(**shown)) from None
 
 
 def _joined(tree: FaultTree, parts: PartsList, asked: ReadOptions) -> PartsList:
@@ -69,17 +99,17 @@ def _joined(tree: FaultTree, parts: PartsList, asked: ReadOptions) -> PartsList:
     fixed = [event["name"] for event in tree.subsystems if event["name"] not in rows]
     if unmatched and not rows:
         events = listing(fixed)
-        detail = (
+        raise refusal(
             f"no row of the parts list names a basic event: it has {listing(unmatched)}, and the "
-            f'tree has {events}; give the option column "HEADER=Subsystem" for the events\' names'
+            f"tree has {events}",
+            Remedy("column", None, "to take the names from another column", "HEADER=Subsystem"),
         )
-        raise InvalidProblem([Fault((), detail)])
     subsystems = [_with_row(event, rows.get(event["name"])) for event in tree.subsystems]
     if faults := [
         tree.unmeasured[one["name"]] for one in subsystems if not all(map(_measure, _units(one)))
     ]:
         raise InvalidProblem(faults)
-    warnings = [*tree.warnings, *parts.warnings]
+    warnings = []
     if unmatched:
         close = likeliest(unmatched[0], fixed)
         hint = f" Is {show(unmatched[0])} meant for {show(close)}?" if close else ""
@@ -93,13 +123,17 @@ def _joined(tree: FaultTree, parts: PartsList, asked: ReadOptions) -> PartsList:
     ]:
         warnings.append(f"The list's failure data replace the tree's for {listing(replaced)}.")
     has_lives = any(unit.keys() & _LIVES for one in subsystems for unit in _units(one))
+    notices = [*tree.notices, *parts.notices, *map(Notice, warnings)]
     return replace(
         parts,
         subsystems=subsystems,
+        top=tree.top,
+        gates=tree.gates,
+        notices=notices,
         structure=tree.top,
         blocks=tree.blocks,
         mission_time=(asked.mission_time or tree.mission_time) if has_lives else None,
-        warnings=warnings,
+        warnings=[notice.worded() for notice in notices],
     )
 
 

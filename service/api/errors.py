@@ -1,7 +1,7 @@
 """Every error as an RFC 9457 document."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from http import HTTPStatus
 
 from flask import Flask, Response, request
@@ -12,7 +12,7 @@ from werkzeug.exceptions import ClientDisconnected, HTTPException, MethodNotAllo
 from kofn.core.faults import Fault, InvalidProblem, show
 from kofn.core.records import dump
 from kofn.formats.json_text import UnreadableJson
-from kofn.formats.parts_lists.result import ColumnReading, InvalidPartsList
+from kofn.formats.parts_lists.result import InvalidPartsList, Preview
 from schemas.job_documents import ErrorDocument, RequestFault, to_json
 from workers.store.jobs import NoSuchJob
 
@@ -48,7 +48,7 @@ def error_json(
     status: int,
     detail: str,
     faults: Iterable[Fault] = (),
-    columns: Sequence[ColumnReading] = (),
+    preview: Preview | None = None,
     retryable: bool | None = None,
 ) -> bytes:
     """The body of an error's answer."""
@@ -59,7 +59,7 @@ def error_json(
         detail=detail,
         retryable=retryable,
         errors=[RequestFault(fault.pointer, fault.detail) for fault in faults] or None,
-        columns=columns or None,
+        **{name: value or None for name, value in vars(preview or Preview()).items()},
     )
     return to_json(dump(document))
 
@@ -85,8 +85,8 @@ def _answer(error: ApiError) -> Response:
 def _invalid(invalid: InvalidProblem) -> Response:
     first, *others = invalid.faults
     detail = f"{first.detail} (and {len(others):,} more in errors)" if others else first.detail
-    columns = invalid.columns if isinstance(invalid, InvalidPartsList) else ()
-    return Response(error_json(422, detail, invalid.faults, columns), 422, mimetype=MEDIA_TYPE)
+    preview = invalid.preview if isinstance(invalid, InvalidPartsList) else None
+    return Response(error_json(422, detail, invalid.faults, preview), 422, mimetype=MEDIA_TYPE)
 
 
 def _broken_body(_: Exception) -> Response:

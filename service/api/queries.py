@@ -7,7 +7,7 @@ from flask import request
 
 from kofn.core.declarations import rule_of
 from kofn.core.faults import Fault, InvalidProblem, show
-from kofn.core.rules import Items, Number
+from kofn.core.rules import Flag, Items, Number
 from schemas.records import load
 
 RecordT = TypeVar("RecordT")
@@ -30,6 +30,10 @@ def load_query(record_type: type[RecordT]) -> RecordT:
                 detail = f"{name} is {show(text)}, but must be a {'whole ' * rule.whole}number"
                 raise InvalidProblem([Fault((name,), detail)])
             data[name] = int(text) if rule.whole else float(text)
+        elif isinstance(rule, Flag):
+            data[name] = {"true": True, "1": True, "false": False, "0": False}.get(
+                text.lower(), text
+            )
         else:
             data[name] = text
     return load(record_type, data)

@@ -1,9 +1,9 @@
 """Puts a goal and a study that were typed as options into a problem."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from kofn.core.faults import listing, show
+from kofn.formats.goals import default_goal, may_be_price, resources_of
 from service.commands.job_exits import Exit, Stop, tell
 from service.commands.job_options import TypedOptions
 
@@ -31,7 +31,7 @@ def question_uses(options: TypedOptions, name: str) -> bool:
     """Whether the answer depends on this resource or field of a parts list."""
     if name in (*dict(options.budget), *dict(options.vary), options.minimize, *options.frontier):
         return True
-    if options.horizon and (name in ("mttr", "repair_cost", "running_cost") or _is_cost(name)):
+    if options.horizon and (name in ("mttr", "repair_cost", "running_cost") or may_be_price(name)):
         return True
     if name == "mttr":
         index = options.maximize or (options.target and options.target[0])
@@ -41,13 +41,7 @@ def question_uses(options: TypedOptions, name: str) -> bool:
             else not (has_goal(options) and options.mission_time)
         )
     seeks_cost = options.target is not None or options.failure_loss is not None
-    return seeks_cost and not options.minimize and _is_cost(name)
-
-
-def _is_cost(name: str) -> bool:
-    from kofn.formats.parts_lists.notation.vocabulary import COST  # It loads slowly.
-
-    return bool(COST.fullmatch(name))
+    return seeks_cost and not options.minimize and may_be_price(name)
 
 
 def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
@@ -85,7 +79,7 @@ def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
     if options.target or options.failure_loss is not None:
         problem["minimize"] = problem.get("minimize") or _natural_cost(problem)
     elif (options.budget or options.frontier) and not problem.get("minimize"):
-        problem["maximize"] = problem.get("maximize") or _natural_index(problem)
+        problem["maximize"] = problem.get("maximize") or default_goal(problem).index
     return problem
 
 
@@ -117,7 +111,7 @@ def _target(problem: ProblemJson, index: str, value: float) -> ProblemJson:
         if value not in (1, 2, 3, 4):
             raise Stop(Exit.BAD_INPUT, f"sil is {show(value)}, but must be 1, 2, 3 or 4")
         return {"pfd": 1 / 10**value}
-    usual = "pfd" if problem.get("kind") == "safety_function" else _natural_index(problem)
+    usual = "pfd" if problem.get("kind") == "safety_function" else default_goal(problem).index
     return {{"": usual, "downtime": "downtime_hours_per_year"}.get(index, index): value}
 
 
@@ -125,43 +119,19 @@ def _life_cycle(problem: ProblemJson, typed: ProblemJson) -> ProblemJson:
     cycle = _merged(problem.get("life_cycle"), tuple(typed.items()))
     if "horizon" not in cycle:
         raise Stop(Exit.BAD_INPUT, "a life-cycle cost needs the time it covers; add --horizon 15y")
-    costs = [name for name in _resource_names(problem) if _is_cost(name)]
-    return cycle if not costs or "cost" in costs else {"resource": costs[0], **cycle}
-
-
-def _resource_names(problem: ProblemJson) -> list[str]:
-    listed = _objects([unit.get("resources") for unit in _units(problem)])
-    return list(dict.fromkeys(name for resources in listed for name in resources))
-
-
-def _units(problem: ProblemJson) -> Iterator[dict[str, Any]]:
-    """The problem is not yet validated, so whatever is malformed is passed over."""
-    for subsystem in _objects(problem.get("subsystems")):
-        yield from _objects(subsystem.get("choices")) or [subsystem]
-
-
-def _objects(value: object) -> list[dict[str, Any]]:
-    return [one for one in value if isinstance(one, dict)] if isinstance(value, list) else []
-
-
-def _natural_index(problem: ProblemJson) -> str:
-    """Availability where the parts give that, or repair times and no mission; else reliability."""
-    units = list(_units(problem))
-    repaired = units and all("mttr" in unit for unit in units) and not problem.get("mission_time")
-    given = any("availability" in unit for unit in units)
-    return "availability" if given or repaired else "reliability"
+    money = default_goal(problem).money
+    return cycle if money in (None, "cost") else {"resource": money, **cycle}
 
 
 def _natural_cost(problem: ProblemJson) -> str:
-    names = _resource_names(problem)
-    if "cost" in names:
-        return "cost"
-    costs = [name for name in names if isinstance(name, str) and _is_cost(name)] or names
-    if len(costs) > 1:
+    goal = default_goal(problem)
+    if goal.minimize is None:
+        names = listing(resources_of(problem))
         raise Stop(
             Exit.BAD_INPUT,
-            f"say with --minimize which of {listing(costs)} is the cost, or give --minimize units",
+            f"say with --minimize which of {names} is the cost, or give --minimize units",
         )
-    least = f"least of {show(costs[0])}" if costs else "fewest units"
-    tell(f"Note: Nothing is named cost, so the goal is the {least}.")
-    return str(costs[0]) if costs else "units"
+    if goal.minimize != "cost":
+        least = "fewest units" if goal.minimize == "units" else f"least of {show(goal.minimize)}"
+        tell(f"Note: Nothing is named cost, so the goal is the {least}.")
+    return goal.minimize

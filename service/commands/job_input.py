@@ -14,6 +14,7 @@ from kofn.core.faults import Fault, InvalidProblem, show
 from kofn.formats.files import File
 from kofn.formats.jobs import is_job
 from kofn.formats.json_text import UnreadableJson, parse_json
+from kofn.formats.notices import Notice, notice_of
 from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.result import ColumnReading
 from kofn.reports.pieces.wording import printable
@@ -126,11 +127,11 @@ def _from_other_files(files: list[File], source: str, options: TypedOptions) -> 
     except InvalidProblem as invalid:
         # A fault in a tree names its own file.
         names = tuple(f"{file.name}, line" for file in files)
-        details = (_with_flags(fault.detail) for fault in invalid.faults)
+        details = map(_with_flags, invalid.faults)
         reasons = (one if one.startswith(names) else f"{source}: {one}" for one in details)
         raise Stop(Exit.BAD_INPUT, *reasons) from None
-    for warning in parts.warnings:
-        tell(f"Note: {_with_flags(warning)}")
+    for notice in parts.notices:
+        tell(f"Note: {notice.worded('command')}")
     if kind == "allocation" and parts.blocks and not parts.columns:
         raise Stop(
             Exit.BAD_INPUT,
@@ -144,14 +145,13 @@ def _from_other_files(files: list[File], source: str, options: TypedOptions) -> 
         "parts_list": printable(", ".join(Path(file.name).name for file in files))[:1000]
     }
     if parts.warnings:
-        metadata["notes"] = _notes_for(parts.warnings)
+        metadata["notes"] = _notes_for(parts.notices)
     return JobInput({"problem": problem, "metadata": metadata}, source, root=None)
 
 
 def _read_options(options: TypedOptions) -> dict[str, Any]:
     typed = {name: getattr(options, name) for name in _READ_OPTIONS}
-    typed["column"] = list(options.column) or None
-    return {name: value for name, value in typed.items() if value is not None}
+    return {name: value for name, value in typed.items() if value not in (None, False, ())}
 
 
 def _how_to_free_the_units(columns: Sequence[ColumnReading]) -> str:
@@ -163,10 +163,10 @@ def _how_to_free_the_units(columns: Sequence[ColumnReading]) -> str:
     return f"{note}."
 
 
-def _notes_for(warnings: Sequence[str]) -> list[str]:
-    """For the report, whose reader has not seen them. They must fit in a job's metadata."""
-    notes = [warning[:_LONGEST_NOTE] for warning in warnings[:_MOST_NOTES]]
-    more = len(warnings) - _MOST_NOTES
+def _notes_for(notices: Sequence[Notice]) -> list[str]:
+    """Return them for the report, whose reader has no options. They must fit a job's metadata."""
+    notes = [notice.text[:_LONGEST_NOTE] for notice in notices[:_MOST_NOTES]]
+    more = len(notices) - _MOST_NOTES
     return [*notes, f"There were {more} more."] if more > 0 else notes
 
 
@@ -174,10 +174,10 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def _with_flags(message: str) -> str:
-    """The reader names its options as the API spells them."""
-    message = message.replace("option mission_time", "option --mission-time")
-    message = re.sub(r"\b(?:skip|keep)_(?:rows|columns)\b", lambda name: _flag(name[0]), message)
-    for name in _READ_OPTIONS:
-        message = message.replace(f"option {name}", f"option {_flag(name)}")
-    return message
+def _with_flags(fault: Fault) -> str:
+    notice = notice_of(fault)
+    # A fault of an option's own value has that option as its place.
+    is_of_option = len(fault.path) == 1 and fault.path[0] in _READ_OPTIONS and not notice.remedies
+    return (
+        f"{_flag(str(fault.path[0]))}: {notice.text}" if is_of_option else notice.worded("command")
+    )

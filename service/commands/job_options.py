@@ -53,6 +53,8 @@ class TypedOptions:
     seed: int | None
     confidence: float | None
     column: tuple[str, ...]
+    fill: tuple[str, ...]
+    strict: bool
     repeats: str | None
     decimal_mark: str | None
     encoding: str | None
@@ -179,6 +181,13 @@ _PARAMETERS = [
         "For a parts list: read a column as if it had the second header. May be repeated.",
         multiple=True,
     ),
+    _option(
+        "--fill",
+        '"HEADER=VALUE"',
+        "For a parts list: what a column's blanks stand for. May be repeated.",
+        multiple=True,
+    ),
+    click.option("--strict", is_flag=True, help="For a parts list: refuse what would be guessed."),
     _option("--repeats", "WHAT", "Rows with one name are: choices, parts or modes."),
     _option("--decimal-mark", "MARK", "For a parts list: point or comma."),
     _option("--encoding", "NAME", "For a parts list: its code page, such as cp1251."),

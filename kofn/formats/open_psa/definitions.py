@@ -6,7 +6,7 @@ its whole path, such as `Cooling.Top`.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from kofn.core.faults import MOST_FAULTS, Fault, InvalidProblem, listing, show, suggest
 from kofn.formats.open_psa.document import Element
@@ -30,6 +30,8 @@ class Definition:
     scope: tuple[str, ...]
     group: "Definition | None" = None
     """The common-cause group of a basic event that is a member of one."""
+    members: list[str] = field(default_factory=list)
+    """The names of a common-cause group's members."""
 
 
 class Definitions:
@@ -113,7 +115,9 @@ class Definitions:
         if len(members) < 2:
             element.refuse(f"the group {show(group.name)} needs two <members> or more")
         for member in members:
-            self._define(member, "basic-event", scope, is_private).group = group
+            event = self._define(member, "basic-event", scope, is_private)
+            event.group = event.group or group
+            group.members.append(event.name)
 
     def _define(
         self, element: Element, kind: str, scope: tuple[str, ...], is_private: bool
@@ -126,6 +130,10 @@ class Definitions:
                 f"the name {show(definition.name)} has over {_LONGEST_NAME} characters; shorten it"
             )
         known = self._parameters if kind == "parameter" else self._events
+        # A file that is included twice defines a name once.
+        if (earlier := known.get(definition.name)) and earlier.element is element:
+            known.setdefault(path, earlier)
+            return earlier
         for key in (definition.name, path):
             if (earlier := known.setdefault(key, definition)) is not definition:
                 element.refuse(

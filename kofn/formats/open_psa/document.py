@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
+from urllib.parse import unquote
 from xml.parsers import expat
 
 from kofn.core.faults import Fault, InvalidProblem, show
@@ -69,11 +70,23 @@ class Document:
     """Several files as one model. Only a file that has a `path` may include others."""
 
     def __init__(self, files: Sequence[File]) -> None:
-        self._seen = {file.path.resolve() for file in files if file.path}
+        self._read: dict[Path, tuple[list[Element], int]] = {}
         self._bytes = self._elements = 0
-        self.elements = [element for file in files for element in self._top_elements(file)]
+        self.elements = [element for file in files for element in self._elements_of(file, 0)]
 
-    def _top_elements(self, file: File, depth: int = 0) -> Iterator[Element]:
+    def _elements_of(self, file: File, depth: int) -> list[Element]:
+        """Return the same elements each time that a file is used, and none if it uses itself."""
+        if file.path is None:
+            return list(self._top_elements(file, depth))
+        if (path := file.path.resolve()) in self._read:
+            self._elements += self._read[path][1]
+        else:
+            self._read[path], before = ([], 0), self._elements
+            elements = list(self._top_elements(file, depth))
+            self._read[path] = elements, self._elements - before
+        return self._read[path][0]
+
+    def _top_elements(self, file: File, depth: int) -> Iterator[Element]:
         root = self._parsed(file)
         if root.tag not in _ROOTS and not depth:
             root.refuse(f"the root is <{root.tag[:60]}>, but an Open-PSA model's is <opsa-mef>")
@@ -92,7 +105,7 @@ class Document:
                 ]
         yield from holder.content
 
-    def _included(self, include: Element, within: File, depth: int) -> Iterator[Element]:
+    def _included(self, include: Element, within: File, depth: int) -> list[Element]:
         href = include.attribute("href")
         if within.path is None:
             include.refuse(
@@ -108,22 +121,24 @@ class Document:
             include.refuse(
                 'only a whole file can be included; use xpointer="xpointer(/opsa-mef/*)"'
             )
-        if len(self._seen) > MOST_FILES or depth > 20:
+        if len(self._read) > MOST_FILES or depth > 20:
             include.refuse(f"over {MOST_FILES} files are included, or 20 deep; join some")
         try:
-            path = (within.path.parent / href).resolve()
-            if path in self._seen:
-                return
-            self._seen.add(path)
+            # An href is a URI, so %20 is a space, unless a file has just that name.
+            path = within.path.parent / href
+            path = (path if path.exists() else within.path.parent / unquote(href)).resolve()
             is_usable = path.is_file() and path.stat().st_size <= MOST_BYTES
-            content = path.read_bytes() if is_usable else None
+            content = b"" if path in self._read else path.read_bytes() if is_usable else None
         except (OSError, ValueError, RuntimeError) as error:
             include.refuse(f"it includes {show(href)}, which cannot be read ({error})")
         if content is None:
             include.refuse(
                 f"it includes {show(href)}, which is no file of up to 16 MB; check the path"
             )
-        yield from self._top_elements(File(Path(href).name, content, path), depth + 1)
+        elements = self._elements_of(File(path.name, content, path), depth + 1)
+        if self._elements > MOST_ELEMENTS:
+            include.refuse(f"the model has over {MOST_ELEMENTS:,} elements; split it")
+        return elements
 
     def _parsed(self, file: File) -> Element:
         parser = _Parser(file, MOST_ELEMENTS - self._elements)

@@ -4,19 +4,21 @@ from typing import Any
 
 from kofn.core.faults import show
 from kofn.core.limits import LARGEST, SMALLEST
+from kofn.formats.open_psa.common_causes import CommonCause
 from kofn.formats.open_psa.definitions import Definition
 from kofn.formats.open_psa.document import Element
-from kofn.formats.open_psa.expressions import Expressions
+from kofn.formats.open_psa.expressions import Expressions, in_unit_of_time
 
 Json = dict[str, Any]
 
 
-def subsystem_of(expressions: Expressions, name: str, event: Definition) -> Json:
-    """With no failure data, if the event has none."""
+def subsystem_of(
+    expressions: Expressions, name: str, event: Definition, cause: CommonCause | None
+) -> Json:
+    """Return the subsystem, with no failure data if the event has none."""
     subsystem: Json = {"name": name}
-    if group := event if event.kind == "CCF-group" else event.group:
-        total, share = _common_cause(expressions, group)
-        subsystem["failure_probability"] = total * (share if group is event else 1 - share)
+    if cause:
+        subsystem["failure_probability"] = _share_of_group(expressions, cause, name)
     elif content := event.element.content:
         if len(content) > 1:
             event.element.refuse(f"the basic event {show(name)} must have one value")
@@ -38,7 +40,7 @@ def _life(expressions: Expressions, element: Element, scope: tuple[str, ...]) ->
     element, scope = expressions.source(element, scope)
     if element.tag not in ("exponential", "Weibull"):
         return None
-    *given, time = (expressions.value(child, scope) for child in element.children)
+    *given, time = in_unit_of_time([expressions.value(child, scope) for child in element.children])
     if time.power != 1 or not time.number or any(value.power for value in given):
         return None
     # A time of twice the mission is a life that passes twice as fast.
@@ -52,30 +54,12 @@ def _life(expressions: Expressions, element: Element, scope: tuple[str, ...]) ->
     return {"lifetime": {"distribution": "weibull", "shape": shape, "scale": scale / pace}}
 
 
-def _common_cause(expressions: Expressions, group: Definition) -> tuple[float, float]:
-    """Each member's whole chance of failing, and β."""
-    element, name = group.element, show(group.name)
-    if (model := element.attribute("model")) != "beta-factor":
-        element.refuse(
-            f"the common-cause group {name} has the model {show(model)}, but only beta-factor "
-            "is read; use that, or write the group's shared events as basic events"
-        )
-    parts = [
-        one
-        for part in element.content
-        for one in (part.children if part.tag == "factors" else [part])
+def _share_of_group(expressions: Expressions, cause: CommonCause, name: str) -> float:
+    """Return the chance of a shared event, or of the event that fails a member alone."""
+    group = cause.group
+    total = _chance(expressions, cause.total, group, f"the probability of {show(group.name)}")
+    factors = [
+        _chance(expressions, factor, group, f"the factor of {show(group.name)}")
+        for factor in cause.factors.values()
     ]
-    values = [
-        one
-        for tag in ("distribution", "factor")
-        for part in parts
-        if part.tag == tag
-        for one in part.content
-    ]
-    if (
-        sorted(part.tag for part in parts) != ["distribution", "factor", "members"]
-        or len(values) != 2
-    ):
-        element.refuse(f"the group {name} must have <members>, one <distribution> and one <factor>")
-    total = _chance(expressions, values[0], group, f"the probability of {name}")
-    return total, _chance(expressions, values[1], group, f"the factor of {name}")
+    return total * cause.shares(factors)[len(cause.shared.get(name, [name]))]

@@ -14,6 +14,8 @@ from kofn.formats.open_psa.document import Element
 
 _MOST_NESTING = 150
 _UNCONVERTED_UNITS = ("years", "years-1", "fit")
+_HOURS_IN = {"hours": 1, "years": 8760}
+_IN_YEARS = {"hours": 1 / 8760, "hours-1": 8760, "fit": 8760e-9}
 _OF_ONE = "acos asin atan cos sin tan cosh sinh tanh exp log log10 sqrt ceil floor"
 _COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
 # By the number of arguments, where None is any above 0.
@@ -45,6 +47,15 @@ class Value(NamedTuple):
     number: float
     power: float = 0
     """It goes as this power of the mission time; NaN if it depends on that in another way."""
+    unit: str = ""
+    """That of the parameter or the mission time that it comes straight from."""
+
+
+def in_unit_of_time(arguments: list[Value]) -> list[Value]:
+    """Return the arguments of a chance, those in hours converted if its time is in years."""
+    if not arguments or arguments[-1].unit != "years" or not arguments[-1].power:
+        return arguments
+    return [one._replace(number=one.number * _IN_YEARS.get(one.unit, 1)) for one in arguments]
 
 
 class Expressions:
@@ -52,7 +63,9 @@ class Expressions:
         self._definitions, self.mission_time = definitions, mission_time
         self._parameters: dict[Definition, Value] = {}
         self._open: list[Definition] = []
-        self.has_deviates = self.uses_time = self.has_imperfect_tests = False
+        self.has_deviates = self.has_imperfect_tests = False
+        self.time_units: set[str] = set()
+        """Those in which the mission time is used."""
         self.unconverted: dict[str, None] = {}
         """The parameters whose unit is not the hour."""
 
@@ -70,8 +83,10 @@ class Expressions:
             case "float" | "int" | "bool" | "constant":
                 return Value(_number(element))
             case "system-mission-time" | "mission-time":
-                self.uses_time = True
-                return Value(self.mission_time, 1)
+                if (unit := element.attributes.get("unit", "hours").strip()) not in _HOURS_IN:
+                    element.refuse(f"the mission time's unit is {show(unit)}; use hours or years")
+                self.time_units.add(unit)
+                return Value(self.mission_time / _HOURS_IN[unit], 1, unit)
             case "parameter":
                 return self._parameter(self._definitions.find(element, scope), depth)
         # The children of a bin or a case are taken in line with the others.
@@ -88,7 +103,7 @@ class Expressions:
         """From conditions and their results in turn, and lastly a default."""
         is_timed, chosen = False, parts[-1]
         for condition, result in zip(parts[::2], parts[1::2], strict=False):
-            holds, power = self.value(condition, scope, depth + 1)
+            holds, power, _ = self.value(condition, scope, depth + 1)
             is_timed |= power != 0
             if holds:
                 chosen = result
@@ -97,6 +112,8 @@ class Expressions:
         return value._replace(power=math.nan) if is_timed else value
 
     def _applied(self, element: Element, arguments: list[Value]) -> Value:
+        if element.tag in CHANCES:
+            arguments = in_unit_of_time(arguments)
         tag, numbers = element.tag, [argument.number for argument in arguments]
         if tag not in _FUNCTIONS:
             element.refuse(f"<{tag[:60]}> is not supported as a value; give a <float> in its place")
@@ -120,7 +137,10 @@ class Expressions:
             )
         powers = [argument.power for argument in arguments]
         if tag in ("mul", "div"):
-            return Value(number, powers[0] + sum(powers[1:]) * (1 if tag == "mul" else -1))
+            # A product has the unit of its one factor that has any.
+            units = [one.unit for one in arguments if one.unit]
+            unit = units[0] if len(units) == 1 and (tag == "mul" or arguments[0].unit) else ""
+            return Value(number, powers[0] + sum(powers[1:]) * (1 if tag == "mul" else -1), unit)
         return Value(number, math.nan if any(powers) else 0)
 
     def _parameter(self, parameter: Definition, depth: int) -> Value:
@@ -138,9 +158,9 @@ class Expressions:
                 self.unconverted[parameter.name] = None
             self._open.append(parameter)
             try:
-                self._parameters[parameter] = self.value(
-                    element.content[0], parameter.scope, depth + 1
-                )
+                value = self.value(element.content[0], parameter.scope, depth + 1)
+                unit = value.unit if value.power else element.attributes.get("unit", value.unit)
+                self._parameters[parameter] = value._replace(unit=unit)
             finally:
                 self._open.pop()
         return self._parameters[parameter]

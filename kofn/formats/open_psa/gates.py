@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from kofn.core.faults import show
+from kofn.formats.open_psa.common_causes import CommonCause
 from kofn.formats.open_psa.definitions import EVENTS, Definition, Definitions
 from kofn.formats.open_psa.document import Element
 from kofn.systems.structures.named_blocks import Circle, in_order
@@ -28,7 +29,8 @@ class Gates:
         self._logic: dict[str, Logic] = {}
         self.blocks: dict[str, Logic] = {}
         self.events: dict[str, Definition] = {}
-        """The basic events that some gate uses."""
+        """The basic events that some gate uses. A shared event has its common-cause group."""
+        self.common_causes: dict[Definition, CommonCause] = {}
         for gate in definitions.gates:
             self._uses[gate.name] = [used.name for used in self._references(gate)]
         self._order = self._in_order()
@@ -142,9 +144,17 @@ class Gates:
         self.events[event.name] = event
         if event.group is None:
             return event.name
-        shared = f"{event.group.name[:180]} (common cause)"
-        self.events[shared] = event.group
-        return {"series": [event.name, shared]}
+        if event.group not in self.common_causes:
+            self.common_causes[event.group] = CommonCause(event.group)
+        if (block := f"{event.name} (any cause)") in self.blocks:
+            return block
+        events = self.common_causes[event.group].shared.items()
+        shared = [name for name, members in events if event.name in members]
+        self.events |= dict.fromkeys(shared, event.group)
+        if len(shared) < 2:
+            return {"series": [event.name, *shared]}
+        self.blocks[block] = {"series": [event.name, *shared]}
+        return block
 
     def _as_block(self, logic: Logic, gate: Definition) -> Logic:
         """So that using it twice does not write it twice."""

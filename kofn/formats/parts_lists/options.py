@@ -15,6 +15,10 @@ class ReadOptions:
     """The problem that the subsystems are for. For an evaluation each gets its `units`."""
     column: Annotated[Sequence[Annotated[str, Length(1, 500)]], Length(0, 200)] | None = None
     """`HEADER=READ AS` reads a column as if it had the second header. It may be repeated."""
+    fill: Annotated[Sequence[Annotated[str, Length(1, 500)]], Length(0, 200)] | None = None
+    """`HEADER=VALUE` says what the blanks of a column stand for. It may be repeated."""
+    strict: bool = False
+    """Refuses whatever would be guessed, and names the options that settle it."""
     repeats: Literal["choices", "parts", "modes"] | None = None
     """What rows with one name are: alternatives, parts that are all needed, or failure modes."""
     decimal_mark: Literal["point", "comma"] | None = None

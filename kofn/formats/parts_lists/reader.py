@@ -1,52 +1,40 @@
-"""From the bytes of a file to subsystems, one step after another.
-
-What could be misread is a fault. What is left out, converted or assumed is a warning.
-"""
+"""From a file to subsystems: find its table, propose a reading of that, and apply the reading."""
 
 import decimal
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from kofn.core.declarations import read_record
-from kofn.core.faults import InvalidProblem
-from kofn.formats.parts_lists import safety
-from kofn.formats.parts_lists.columns.column import SheetColumn
-from kofn.formats.parts_lists.columns.decimal_marks import DecimalMarks
-from kofn.formats.parts_lists.columns.hazards import numbers_in
-from kofn.formats.parts_lists.columns.names import Naming, find_naming
-from kofn.formats.parts_lists.columns.portions import add_up_portions
-from kofn.formats.parts_lists.columns.price_tables import read_price_tables
-from kofn.formats.parts_lists.columns.rivals import settle_rivals
-from kofn.formats.parts_lists.columns.roles import (
-    Uses,
-    assign_roles,
-    columns_of,
-    require_failure_data,
-)
-from kofn.formats.parts_lists.columns.values import is_numeric, read_values
-from kofn.formats.parts_lists.files.opening import open_sheet
-from kofn.formats.parts_lists.findings import Findings, refusal
-from kofn.formats.parts_lists.links import Links
+from kofn.core.faults import Fault, InvalidProblem
+from kofn.formats.notices import Notice, Remedy, notice_of
+from kofn.formats.parts_lists.applying.counts import fixes_units
+from kofn.formats.parts_lists.applying.subsystems import apply
+from kofn.formats.parts_lists.files.opening import choose_sheet, read_sheets
 from kofn.formats.parts_lists.notation.vocabulary import USUAL_RESOURCE
 from kofn.formats.parts_lists.options import ReadOptions
-from kofn.formats.parts_lists.parts.assemblies import find_assemblies, multiply_by_assemblies
-from kofn.formats.parts_lists.parts.counts import resolve_counts
-from kofn.formats.parts_lists.parts.modes import join_modes
-from kofn.formats.parts_lists.parts.part import gather_parts
-from kofn.formats.parts_lists.parts.per_unit import per_unit
-from kofn.formats.parts_lists.parts.repeats import group_parts
-from kofn.formats.parts_lists.parts.subsystems import build_subsystems, require_measures
-from kofn.formats.parts_lists.parts.summaries import Summaries
-from kofn.formats.parts_lists.parts.unused import leave_out_unused
-from kofn.formats.parts_lists.result import InvalidPartsList, PartsList
-from kofn.formats.parts_lists.sheet import Row
-from kofn.formats.parts_lists.table.layout import SheetTable, find_table, warn_left_out
-from kofn.formats.parts_lists.table.notes import keeping, rows_of_parts
-from kofn.formats.parts_lists.table.overrides import Overrides
-from kofn.formats.parts_lists.table.stray_cells import check_stray_cells
-from kofn.safety_function.checks import DEVICE_DATA
+from kofn.formats.parts_lists.proposing.roles import is_known
+from kofn.formats.parts_lists.proposing.steps import propose
+from kofn.formats.parts_lists.reading import Column, Reading
+from kofn.formats.parts_lists.result import (
+    ColumnReading,
+    InvalidPartsList,
+    PartsList,
+    Preview,
+    RowReading,
+    Uses,
+)
+from kofn.formats.parts_lists.sheet import Sheet, column_letter
+from kofn.formats.parts_lists.table.edits import MOST_COLUMNS, Edits
+from kofn.formats.parts_lists.table.layout import find_table
+from kofn.formats.parts_lists.values import converted
+
+_MOST_WARNINGS = 100
+_ROWS_SHOWN = 50
+_MOST_ROWS_SHOWN = 200
+_LONGEST_SHOWN = 60
 
 
 @contextmanager
@@ -63,155 +51,172 @@ def _without_collecting_garbage() -> Iterator[None]:
 
 @_without_collecting_garbage()
 def read_parts_list(
-    content: bytes, uses: Uses | None = None, *, needs_failures: bool = True, **options: Any
+    content: bytes | Sheet, uses: Uses | None = None, *, needs_failures: bool = True, **options: Any
 ) -> PartsList:
-    """Takes the fields of `ReadOptions`. Raises `InvalidProblem` with every fault.
+    """Return the list as the fields of `ReadOptions` say. Raises `InvalidPartsList`.
 
     A bad cell is a fault only in a column that the question `uses`. By default those are the
     repair times and, for an allocation, the usual resources such as cost and weight. Beside a
     fault tree, which has the failure data, a list has no `needs_failures`.
     """
     asked = read_record(ReadOptions, options)
-    overrides, findings = Overrides(asked), Findings()
-    sheet, encoding = open_sheet(content, asked, overrides, findings)
-    table = find_table(sheet, overrides, findings)
-    reading = _Reading(table, asked, overrides, uses, needs_failures, findings)
+
+    def usually_used(name: str) -> bool:
+        return name == "mttr" or (
+            asked.kind != "evaluation" and bool(USUAL_RESOURCE.fullmatch(name))
+        )
+
+    sheets: list[Sheet] = []
+    reading = None
     try:
+        edits = Edits(asked)
+        opened = (
+            ([content], None, []) if isinstance(content, Sheet) else read_sheets(content, edits)
+        )
+        sheets, encoding, decoded = opened
+        sheet, chosen = choose_sheet(sheets, edits)
+        table = find_table(sheet, edits)
         with decimal.localcontext(decimal.Context(prec=40)):
-            is_safety = asked.kind == "safety_function"
-            subsystems = reading.voting_groups() if is_safety else reading.subsystems()
-            reading.report_on_columns()
-            findings.raise_faults()
+            for reading in propose(table, edits, uses or usually_used, needs_failures):  # noqa: B007
+                pass
+            assert reading is not None
+            for notice in chosen:
+                reading = reading.guessing(notice, Remedy("sheet", sheet.name, "if that is right"))
+            for notice in decoded:
+                confirming = Remedy("encoding", encoding, "if that is right")
+                reading = (
+                    reading.guessing(notice, confirming)
+                    if notice.remedies
+                    else reading.noting(notice)
+                )
+            if asked.strict:
+                _refuse_guesses(reading)
+            applied = apply(reading)
     except InvalidProblem as invalid:
-        raise InvalidPartsList(invalid.faults, [one.reading for one in reading.columns]) from None
-    resources = [column for column in reading.columns if column.role == "resource"]
+        notices = list(map(notice_of, invalid.faults))
+        raise InvalidPartsList(invalid.faults, _preview(reading, sheets, notices)) from None
+    notices = _notices(reading, applied.notices, applied.owners)
+    units = {column.name: converted(column).unit for column in reading.resources}
     return PartsList(
-        subsystems=subsystems,
-        warnings=findings.warnings,
-        columns=[column.reading for column in reading.columns],
-        resource_units={column.name: column.unit for column in resources if column.unit},
+        **vars(_preview(reading, sheets, notices)),
+        subsystems=applied.subsystems,
+        warnings=[notice.worded() for notice in notices],
+        resource_units={name: unit for name, unit in units.items() if unit},
         sheet=sheet.name,
         encoding=encoding,
-        structure=reading.structure,
+        structure=applied.structure,
     )
 
 
-class _Reading:
-    def __init__(
-        self,
-        table: SheetTable,
-        asked: ReadOptions,
-        overrides: Overrides,
-        uses: Uses | None,
-        needs_failures: bool,
-        findings: Findings,
-    ) -> None:
-        self._table, self._asked, self._findings = table, asked, findings
-        self._kept_rows = overrides.kept_rows
-        self._uses = uses or self._usually_used
-        self._rows, self._needs_failures = table.rows, needs_failures
-        self.structure: dict[str, Any] | None = None
-        self.columns: list[SheetColumn] = columns_of(table)
+def _refuse_guesses(reading: Reading) -> None:
+    faults: list[Fault] = list(reading.questions)
+    terms = {term.heading: term for column in reading.columns for _, term in column.terms}
+    for column in (terms.get(one.heading, one) if not one.name else one for one in reading.columns):
+        if column.is_guessed:
+            confirming = _confirming(column)
+            read_as = (confirming.value or "").partition("=")[2]
+            others = [one for remark in column.remarks for one in remark.remedies]
+            cause = f"it would only be guessed to be {read_as}"
+            top = reading.table.top.number
+            faults.append(column.heading.fault(top, cause, confirming, *others, *column.remedies))
+    faults += (
+        replace(one, text=f"it is only a guess that {one.text}").at() for one in reading.guesses
+    )
+    if faults:
+        raise InvalidProblem(faults)
 
-    def subsystems(self) -> list[dict[str, Any]]:
-        columns, asked, findings = self.columns, self._asked, self._findings
-        links = Links(columns, asked.terminals, findings)
-        naming = find_naming(columns)
-        has_modes = asked.repeats == "modes" or bool(
-            naming.modes and (asked.repeats is None or naming.second)
+
+def _confirming(column: Column) -> Remedy:
+    """Return the option that reads a column just as it was guessed."""
+    when = "if that is right"
+    if column.role == "field" and not column.fills("labels", "unit"):
+        return column.option(when)
+    headers = {"name": "Subsystem", "choice": "Choice", "left_out": "Ignore"}
+    headers["field"] = "Label" if column.fills("labels") else "Unit"
+    resource = "Total resource" if column.header.is_total else "Resource"
+    return column.heading.read_as(headers.get(column.role, resource), when)
+
+
+def _notices(reading: Reading, applied: list[Notice], owners: Mapping[int, str]) -> list[Notice]:
+    """Return every notice as a sentence, with the values that it describes."""
+    notices = list(reading.notices)
+    for column in reading.columns:
+        notices += (*column.remarks, *converted(column).remarks)
+        notices += (
+            remark
+            for _, term in column.terms
+            if not reading.filling(term.name)
+            for remark in term.remarks
         )
-        totals = self._read_columns(naming, has_modes)
-        copies = self._leave_out_rows_that_are_no_parts(naming, has_modes)
-        add_up_portions(columns)
-        settle_rivals(columns, self._table.top.number, findings)
+        notices += (notice for notice in applied if notice.column == column.heading.letter)
+        if column.role == "left_out":
+            text = f"was left out: {column.note or 'it holds text'}"
+            notices.append(column.heading.notice(text, *column.remedies))
+    fields = {one.heading.letter: _field_of(one, reading) for one in reading.columns}
+    notices += (notice for notice in applied if notice.column not in fields)
+    if (more := len(notices) - _MOST_WARNINGS) > 0:
+        notices[_MOST_WARNINGS:] = [Notice(f"{more:,} more warnings are not shown")]
 
-        parts = gather_parts([row.number for row in self._rows], columns, naming, findings)
-        if naming.names is None:
-            links.name_after_ends(parts)
-        if has_modes:
-            parts = join_modes(parts, columns, naming, findings)
-        leave_out_unused(columns, parts, self._uses)
-        per_unit(parts, columns, totals)
-        multiply_by_assemblies(parts, copies, columns, findings)
-        as_it_stands = asked.kind == "evaluation"
-        resolve_counts(parts, columns, as_it_stands, findings)
-        groups = group_parts(parts, columns, naming, asked, findings)
-        if self._needs_failures:
-            require_measures(parts, columns, findings)
-        self.structure = links.structure(groups)
-        return build_subsystems(groups, columns, as_it_stands, findings)
+    def placed(notice: Notice) -> Notice:
+        names = dict.fromkeys(owners[row] for row in notice.rows or () if row in owners)
+        is_of_some = 0 < len(names) <= _MOST_ROWS_SHOWN
+        rows = notice.rows and notice.rows[:_MOST_ROWS_SHOWN]
+        field = notice.field or fields.get(notice.column or "")
+        return replace(
+            notice, rows=rows, field=field, subsystems=list(names) if is_of_some else None
+        )
 
-    def voting_groups(self) -> list[dict[str, Any]]:
-        columns, findings = self.columns, self._findings
-        safety.claim_columns(columns)
-        naming = find_naming(columns)
-        self._read_columns(naming, has_modes=False)
-        self._leave_out_rows_that_are_no_parts(naming, has_modes=False)
-        safety.settle_columns(columns, findings)
-        parts = gather_parts([row.number for row in self._rows], columns, naming, findings)
-        leave_out_unused(columns, parts, lambda name: name in DEVICE_DATA or self._uses(name))
-        return safety.voting_groups(parts, columns, naming, findings)
+    return [placed(notice).as_sentence() for notice in notices]
 
-    def _usually_used(self, name: str) -> bool:
-        is_allocation = self._asked.kind != "evaluation"
-        return name == "mttr" or (is_allocation and bool(USUAL_RESOURCE.fullmatch(name)))
 
-    def _read_columns(self, naming: Naming, has_modes: bool) -> list[Row]:
-        """Gives the rows that were left out because their names call them totals."""
-        table, columns = self._table, self.columns
-        totals: list[Row] = []
-        names = [column.heading.position for column in naming.columns]
-        if any(column.header.gives_failures for column in columns):
-            rows, totals = rows_of_parts(table, names, self._kept_rows, self._findings)
-            self._keep(rows)
-        assign_roles(columns, naming, has_modes, self._uses)
-        if self._needs_failures:
-            require_failure_data(columns, table.top.number)
-        check_stray_cells(table, self._rows, self._findings)
-        # Percentages show the decimal mark even where they are left out.
-        numeric = (one for one in columns if is_numeric(one) or one.holds_percentages)
-        marks = DecimalMarks(numeric, self._asked.decimal_mark, table.separator)
-        for column in columns:
-            read_values(column, table.top.number, marks)
-        read_price_tables(columns, self._asked.decimal_mark)
-        return totals
+def _field_of(column: Column, reading: Reading) -> str | None:
+    if column.fills("quantity") and not reading.first("required"):
+        return "required"
+    if column.fills("quantity"):
+        return "units" if fixes_units(reading) else "installed"
+    return column.name or None
 
-    def _leave_out_rows_that_are_no_parts(self, naming: Naming, has_modes: bool) -> dict[int, int]:
-        """Gives the copies of each row that its assemblies make."""
-        columns, kept, findings = self.columns, self._kept_rows, self._findings
-        quantities = numbers_in(columns, "quantity")
-        unfitted = [row for row in self._rows if quantities.get(row.number) == 0]
-        if len(unfitted) == len(self._rows) > 0:
-            raise refusal("every row has a quantity of 0, so no part is fitted; give the counts")
-        warn_left_out(unfitted, "since the quantity is 0", findings)
-        self._keep([row for row in self._rows if quantities.get(row.number) != 0])
-        summaries = Summaries(columns, [row.number for row in self._rows], naming)
-        rows = [] if has_modes else self._rows
-        assemblies = find_assemblies(rows, columns, summaries, kept, findings)
-        found = summaries.find(kept, assemblies.covered, findings)
-        numbers = set(found)
-        totals = [row for row in self._rows if row.number in numbers]
-        warn_left_out(totals, "as a total of other rows, or within one", findings, keeping(found))
-        self._keep([row for row in self._rows if row.number not in numbers])
-        return assemblies.copies
 
-    def _keep(self, rows: list[Row]) -> None:
-        if not rows:
-            top = self._table.top.number
-            raise refusal(f"there are no parts below the header in row {top}; add a row for each")
-        if len(rows) < len(self._rows):
-            dropped = {row.number for row in self._rows} - {row.number for row in rows}
-            for column in self.columns:
-                column.drop_rows(dropped)
-        self._rows = rows
-
-    def report_on_columns(self) -> None:
-        for column in self.columns:
-            if column.role == "left_out":
-                column.note = column.note or "it holds text"
-                self._findings.warn(f"{column.heading} was left out: {column.note}")
-                continue
-            for row, cause in column.faults.items():
-                self._findings.fault(row, column.heading, cause)
-            for warning in column.warnings:
-                self._findings.warn(warning)
+def _preview(reading: Reading | None, sheets: list[Sheet], notices: Sequence[Notice]) -> Preview:
+    preview = Preview(sheets=[one.name for one in sheets if one.name and one.rows], notices=notices)
+    if reading is None:
+        return preview
+    columns = [
+        ColumnReading(
+            column=column.heading.letter,
+            header=column.heading.text,
+            read_as=column.role,
+            certainty="guessed"
+            if column.is_guessed
+            else "exact"
+            if is_known(column)
+            else "unknown",
+            name=_field_of(column, reading),
+            unit=column.header.unit or column.bare_unit or None,
+            note=column.note or converted(column).note or None,
+            example=next((cell.text[:_LONGEST_SHOWN] for cell in column.cells.values()), None),
+        )
+        for column in reading.columns
+    ]
+    table, parts = reading.table, {row.number for row in reading.rows}
+    faulty = {notice.rows[0] for notice in notices if notice.rows}
+    every = table.sheet.rows
+    later = [row for row in every[_ROWS_SHOWN:] if row.number not in parts or row.number in faulty]
+    unmerged = {row.number: row for row in table.rows} if table.sheet.merged else {}
+    rows = [
+        RowReading(
+            number=row.number,
+            read_as="part"
+            if row.number in parts
+            else "header"
+            if row.number == table.top.number
+            else "left_out",
+            note=reading.left_out.get(row.number),
+            cells={
+                column_letter(at): cell.text[:_LONGEST_SHOWN]
+                for at, cell in list(unmerged.get(row.number, row).cells.items())[:MOST_COLUMNS]
+            },
+        )
+        for row in [*every[:_ROWS_SHOWN], *later][:_MOST_ROWS_SHOWN]
+    ]
+    return replace(preview, columns=columns, rows=rows, row_count=len(every))

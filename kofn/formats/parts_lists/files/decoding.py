@@ -4,7 +4,7 @@ import codecs
 import re
 
 from kofn.core.faults import show
-from kofn.formats.parts_lists.findings import Findings, refusal
+from kofn.formats.notices import Notice, Remedy, refusal
 
 # UTF-32 comes first because its little-endian mark begins like that of UTF-16.
 _BY_MARK = {
@@ -29,12 +29,13 @@ _USUAL_FINALS = (0, 1, 4, 8, 16, 17, 21)
 _SAMPLE_BYTES = 20_000
 
 
-def decode(content: bytes, encoding: str | None, findings: Findings) -> tuple[str, str]:
-    """The text, and the name of the encoding that was used."""
+def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[Notice]]:
+    """Return the text, the name of its encoding, and a notice if that is not the one expected."""
+    notices = []
     marked = next((name for mark, name in _BY_MARK.items() if content.startswith(mark)), None)
     asked = encoding and _known_name(encoding)
     if marked and asked and not asked.startswith(marked):
-        findings.warn(f"the file says that it is {marked}, so the option encoding was not used")
+        notices.append(Notice(f"the file says that it is {marked}, so it was not read as {asked}"))
     name = marked or asked or _unmarked_unicode(content)
     guessed = name is None
     name = name or _likeliest_code_page(content)
@@ -43,18 +44,16 @@ def decode(content: bytes, encoding: str | None, findings: Findings) -> tuple[st
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise refusal(
-            f"row {line} is not valid {name} text; save the file as UTF-8, or give the option "
-            "encoding"
+            f"row {line} is not valid {name} text; save the file as UTF-8",
+            Remedy("encoding", None, "if you know its code page"),
         ) from None
     if "\0" in text.rstrip("\0"):
         line = text.count("\n", 0, text.index("\0")) + 1
         raise refusal(f"row {line} holds a zero byte, which text does not; save as CSV or xlsx")
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
-        findings.warn(
-            f"the file is not Unicode and was read as {name}; if {show(word[0])} looks wrong, "
-            "give the option encoding or save the file as UTF-8"
-        )
-    return text.lstrip("\ufeff").rstrip("\0\x1a"), name
+        remedy = Remedy("encoding", None, f"if {show(word[0])} looks wrong")
+        notices.append(Notice(f"the file is not Unicode and was read as {name}", [remedy]))
+    return text.lstrip("\ufeff").rstrip("\0\x1a"), name, notices
 
 
 def _known_name(encoding: str) -> str:
@@ -66,7 +65,7 @@ def _known_name(encoding: str) -> str:
         raise refusal(
             f"encoding is {show(encoding)}, which is not known; use a name such as 'utf-8', "
             "'cp1252' or 'shift_jis'",
-            "encoding",
+            at=("encoding",),
         )
     return name
 

@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from kofn.formats.parts_lists.findings import refusal
+from kofn.formats.notices import refusal
 from kofn.formats.parts_lists.sheet import (
     MOST_CELLS,
     MOST_POSITIONS,
+    MOST_ROWS,
     Row,
     Sheet,
     SheetCell,
@@ -17,8 +18,8 @@ from kofn.formats.parts_lists.sheet import (
     indent_of,
     tidy,
 )
-from kofn.formats.parts_lists.table.header_row import ROWS_WEIGHED, find_header_row
-from kofn.formats.parts_lists.table.overrides import Overrides
+from kofn.formats.parts_lists.table.edits import Edits
+from kofn.formats.parts_lists.table.layout import ROWS_WEIGHED, find_header_row
 
 _LINED_UP = "  "
 _SEPARATORS = (",", ";", "\t", "|", _LINED_UP, " ")
@@ -26,27 +27,39 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.
 _SAMPLE_CHARACTERS = 100_000
 
 
-def read_delimited(text: str, overrides: Overrides) -> Sheet:
+def read_delimited(text: str, edits: Edits) -> Sheet:
     if declared := _DECLARED_SEPARATOR.match(text):
         # Excel hides this line, and numbers the rows without it.
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = _likeliest_separator(text[:_SAMPLE_CHARACTERS], overrides)
+        separator = _likeliest_separator(text[:_SAMPLE_CHARACTERS], edits)
     if text.count(separator) + max(text.count("\n"), text.count("\r")) > MOST_POSITIONS:
         raise refusal(f"the file has over {MOST_POSITIONS:,} fields; remove empty rows and columns")
     try:
-        rows = list(_rows(text, separator, strict=True))
+        _check_size(_records(text, separator, strict=True))
     except csv.Error:
-        rows = _rows_with_stray_quotes(text, separator)
-    return Sheet(rows, separator=separator)
+        _check_size(_with_stray_quotes(text, separator))
+    return Sheet(list(_rows(text, separator)), separator=separator)
 
 
-def _likeliest_separator(sample: str, overrides: Overrides) -> str:
+def _check_size(records: Iterator[list[str]]) -> None:
+    """Counting is quick and keeps nothing, so it comes before the cells are made."""
+    rows = cells = 0
+    for fields in records:
+        filled = len(fields) - fields.count("")
+        rows, cells = rows + bool(filled), cells + filled
+        if cells > MOST_CELLS:
+            raise refusal(f"the file has over {MOST_CELLS:,} cells; remove the columns not needed")
+        if rows > MOST_ROWS:
+            raise refusal(f"the file has over {MOST_ROWS:,} rows; split it, or join like parts")
+
+
+def _likeliest_separator(sample: str, edits: Edits) -> str:
     def merit(separator: str) -> tuple[int, ...]:
-        rows = list(islice(_rows(sample, separator, strict=False), ROWS_WEIGHED))
+        rows = list(islice(_rows(sample, separator), ROWS_WEIGHED))
         if not rows:
             return ()
-        header = find_header_row(rows, overrides)
+        header = find_header_row(rows, edits)
         # Spaces are also padding and parts of names, so they separate only if nothing else does.
         spaces = {" ": 2, _LINED_UP: 1}.get(separator, 0)
         is_table = len(header.row.cells) > 1 and (header.is_complete or spaces < 2)
@@ -70,19 +83,15 @@ def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=skips, strict=strict)
 
 
-def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
-    cell_count = 0
-    for number, fields in enumerate(_records(text, separator, strict=strict), 1):
-        cell_count += len(fields) - fields.count("")
-        if cell_count > MOST_CELLS:
-            raise refusal(f"the file has over {MOST_CELLS:,} cells; remove the columns not needed")
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    for number, fields in enumerate(_records(text, separator, strict=False), 1):
         if cells := {
             column: SheetCell(text) for column, text in enumerate(map(tidy, fields)) if text
         }:
             yield Row(number, cells, len(fields), max(map(indent_of, fields[:2])))
 
 
-def _rows_with_stray_quotes(text: str, separator: str) -> list[Row]:
+def _with_stray_quotes(text: str, separator: str) -> Iterator[list[str]]:
     """A stray quote is harmless unless it swallows the rows below it."""
     number = 0
     try:
@@ -93,11 +102,11 @@ def _rows_with_stray_quotes(text: str, separator: str) -> list[Row]:
                     raise refusal(
                         f"row {number}, column {letter}: a quote opens here and takes in the "
                         "next line, and the file's quotes do not pair up; close or remove it",
-                        *("rows", number, letter),
+                        at=("rows", number, letter),
                     )
+            yield fields
     except csv.Error:
         raise refusal(
             f"row {number + 1} has a cell that does not end; look for a quote that is not closed",
-            *("rows", number + 1),
+            at=("rows", number + 1),
         ) from None
-    return list(_rows(text, separator, strict=False))

@@ -7,16 +7,17 @@ table, so it is used only for the markup inside cells.
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import TYPE_CHECKING
 
-from kofn.formats.parts_lists.findings import refusal
+from kofn.formats.notices import refusal
 from kofn.formats.parts_lists.sheet import MOST_CELLS, Row, Sheet, SheetCell, tidy
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt
 
 _MOST_TABLES = 200
+_LINES_OF_CAPTION = 12
 _LONGEST_MARKED_UP = 300
 _FENCE = re.compile(r"[ \t>]*(?:```|~~~)")
 _RULE = re.compile(r"[-+=:|\s─-╿]*")
@@ -48,7 +49,9 @@ def read_sheets(lines: list[str], read_fenced: Callable[[str], Sheet]) -> list[S
         raise refusal(f"the file has over {MOST_CELLS:,} cells; remove the columns not needed")
     sheets: dict[str, Sheet] = {}
     lines = _without_comments(lines)
-    for heading, numbers, is_drawn in _blocks(lines):
+    blocks = _blocks(lines)
+    tabled = {number for _, numbers, _ in blocks for number in numbers}
+    for heading, numbers, is_drawn in blocks:
         if len(sheets) == _MOST_TABLES:
             raise refusal(f"the file has over {_MOST_TABLES} tables; copy out the parts list alone")
         if is_drawn:
@@ -60,8 +63,25 @@ def read_sheets(lines: list[str], read_fenced: Callable[[str], Sheet]) -> list[S
             separator = fenced.separator or ""
         place = f"line {numbers[0]}"
         name = heading if heading and heading not in sheets else place
-        sheets[name] = Sheet(rows, name=name, separator=separator)
+        above = _prose(lines, range(numbers[0] - 1, 0, -1), tabled)
+        below = _prose(lines, range(numbers[-1] + 1, len(lines) + 1), tabled)
+        sheets[name] = Sheet(rows, name=name, separator=separator, captions=[*above, *below])
     return list(sheets.values())
+
+
+def _prose(lines: list[str], numbers: range, tabled: set[int]) -> list[str]:
+    """Return the nearest of these lines, up to another table or section."""
+    found = []
+    for number in takewhile(lambda one: one not in tabled, numbers[:_LINES_OF_CAPTION]):
+        is_heading = lines[number - 1].startswith("#")
+        if lines[number - 1].strip() and not (is_heading and numbers.step > 0):
+            found.append(_shown(lines[number - 1]))
+        if is_heading:
+            break
+    else:
+        if numbers.step > 0 and not tabled.isdisjoint(numbers[:_LINES_OF_CAPTION]):
+            return []  # It may be the caption of the next table.
+    return found
 
 
 def _without_comments(lines: list[str]) -> list[str]:

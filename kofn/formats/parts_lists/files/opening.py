@@ -4,45 +4,41 @@ import re
 from importlib import import_module
 
 from kofn.core.faults import InvalidProblem, listing, show, suggest
+from kofn.formats.notices import Notice, Remedy, refusal
 from kofn.formats.parts_lists.files import markdown
 from kofn.formats.parts_lists.files.decoding import decode
 from kofn.formats.parts_lists.files.delimited import read_delimited
-from kofn.formats.parts_lists.findings import Findings, refusal
-from kofn.formats.parts_lists.options import ReadOptions
 from kofn.formats.parts_lists.sheet import MOST_POSITIONS, Sheet
-from kofn.formats.parts_lists.table.header_row import find_header_row
-from kofn.formats.parts_lists.table.overrides import Overrides
+from kofn.formats.parts_lists.table.edits import Edits
+from kofn.formats.parts_lists.table.layout import find_header_row
 
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed with gzip"}
 _OTHER_TEXT = {r"<(?:\?xml|!doctype|html|table)": "HTML or XML", r'\{\s*"|\[\s*\{': "JSON"}
 
 
-def open_sheet(
-    content: bytes, asked: ReadOptions, overrides: Overrides, findings: Findings
-) -> tuple[Sheet, str | None]:
-    """The sheet to read, and the encoding if the file is text."""
+def read_sheets(content: bytes, edits: Edits) -> tuple[list[Sheet], str | None, list[Notice]]:
+    """Return the sheets of a file and, if it is text, its encoding and what was said of that."""
     for start, what in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise _other_format(what)
     if workbook_format := _workbook_format(content):
-        if asked.encoding:
-            raise refusal("encoding is given, but a workbook has none; remove it", "encoding")
-        sheets = _workbook_sheets(content, workbook_format)
-        return _choose(sheets, "sheet", asked.sheet, overrides, findings), None
-    text, encoding = decode(content, asked.encoding, findings)
+        if edits.asked.encoding:
+            raise refusal("a workbook has no encoding, so give none", at=("encoding",))
+        return _workbook_sheets(content, workbook_format), None, []
+    text, encoding, notices = decode(content, edits.asked.encoding)
     if max(text.count("\n"), text.count("\r")) > MOST_POSITIONS:
         raise refusal(f"the file has over {MOST_POSITIONS:,} fields; remove the empty rows")
-    lines = re.split(r"\r\n?|\n", text)
-    if markdown.is_document(lines):
-        tables = markdown.read_sheets(lines, lambda fenced: read_delimited(fenced, overrides))
-        if tables:
-            return _choose(tables, "table", asked.sheet, overrides, findings), encoding
+    # Splitting a long file into lines is dear, and most show at once that they are no document.
+    if re.search(r"```|~~~|[-=] ?:? ?[|+]|[|+] ?:? ?[-=]|[─━═]", text):
+        lines = re.split(r"\r\n?|\n", text)
+        if markdown.is_document(lines) and (
+            tables := markdown.read_sheets(lines, lambda fenced: read_delimited(fenced, edits))
+        ):
+            return tables, encoding, notices
     for pattern, what in _OTHER_TEXT.items():
-        if re.match(pattern, text.lstrip(), re.IGNORECASE):
+        if re.match(rf"\s*(?:{pattern})", text, re.IGNORECASE):
             raise _other_format(what)
-    if asked.sheet:
-        raise refusal("sheet is given, but the file is not a workbook; remove it", "sheet")
-    return read_delimited(text, overrides), encoding
+    return [read_delimited(text, edits)], encoding, notices
 
 
 def _other_format(what: str) -> InvalidProblem:
@@ -73,29 +69,27 @@ def _workbook_sheets(content: bytes, workbook_format: str) -> list[Sheet]:
     return sheets
 
 
-def _choose(
-    sheets: list[Sheet], noun: str, name: str | None, overrides: Overrides, findings: Findings
-) -> Sheet:
-    if name is not None:
+def choose_sheet(sheets: list[Sheet], edits: Edits) -> tuple[Sheet, list[Notice]]:
+    """Return the sheet that holds the parts list, and a notice if others were passed over."""
+    if (name := edits.asked.sheet) is not None:
+        names = [sheet.name for sheet in sheets if sheet.name]
         for sheet in sheets:
-            if str(sheet.name).casefold() == name.casefold():
-                return sheet
-        remedy = suggest(name, (str(sheet.name) for sheet in sheets))
-        raise refusal(f"sheet is {show(name)}, which the file lacks; {remedy}", "sheet")
-    filled = [(sheet, find_header_row(sheet.rows, overrides)) for sheet in sheets if sheet.rows]
-    if not filled:
-        return Sheet([])
+            if sheet.name and sheet.name.casefold() == name.casefold():
+                return sheet, []
+        remedy = suggest(name, names) if names else "it is not a workbook, so name none"
+        raise refusal(f"the file has no sheet {show(name)}; {remedy}", at=("sheet",))
+    sheets = [sheet for sheet in sheets if sheet.rows]
+    if len(sheets) < 2:
+        return next(iter(sheets), Sheet([])), []
+    noun = "table" if sheets[0].separator else "sheet"
+    filled = [(sheet, find_header_row(sheet.rows, edits)) for sheet in sheets]
     complete = [(sheet, header) for sheet, header in filled if header.is_complete]
     complete = [(sheet, header) for sheet, header in complete if not sheet.hidden] or complete
     # A sheet of results or of assumptions often has a failure measure too, but no known names.
     lists = [sheet for sheet, header in complete if header.is_exact] or [one for one, _ in complete]
     if len(lists) > 1:
-        raise refusal(
-            f"the {noun}s {listing(sheet.name for sheet in lists)} each hold a parts list; choose "
-            "one with the option sheet",
-            "sheet",
-        )
+        text = f"the {noun}s {listing(sheet.name for sheet in lists)} each hold a parts list"
+        raise refusal(text, Remedy("sheet", None, "to choose one"), at=("sheet",))
     chosen = lists[0] if lists else max(filled, key=lambda one: one[1].merit)[0]
-    if others := [sheet.name for sheet, _ in filled if sheet is not chosen]:
-        findings.warn(f"the {noun} {show(chosen.name)} was read, and not {listing(others)}")
-    return chosen
+    others = listing(sheet.name for sheet in sheets if sheet is not chosen)
+    return chosen, [Notice(f"the {noun} {show(chosen.name)} was read, and not {others}")]

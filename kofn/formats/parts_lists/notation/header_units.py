@@ -12,11 +12,11 @@ _MOST_WORDS_IN_A_UNIT = 6
 
 
 def unit_among(text: str, field: str | None, own: str, named: str) -> tuple[str, bool]:
-    """The unit, and whether brackets hold other words. `named` is the unit that FIT implies.
+    """Return the unit, and whether brackets hold other words. `named` is what FIT implies.
 
     Anything that may be a unit and is not understood is kept as one, and so is refused later.
     """
-    unit, rest = _longest_unit(text, field)
+    unit, rest = longest_unit(text, field)
     period = period_named(rest) or ("year" if named == "1/year" else "")
     if field in _RATES and period and not unit:
         unit = f"1/{period}"
@@ -36,13 +36,13 @@ def unit_among(text: str, field: str | None, own: str, named: str) -> tuple[str,
 
 
 def period_named(text: str) -> str:
-    """The time that a word such as `annual` stands for."""
+    """Return the time that a word such as `annual` stands for."""
     words = text.split()
     return next((period for word, period in vocabulary.PERIODS.items() if word in words), "")
 
 
-def _longest_unit(text: str, field: str | None) -> tuple[str, str]:
-    """The longest run of words that is a unit of the field, and the text without it."""
+def longest_unit(text: str, field: str | None) -> tuple[str, str]:
+    """Return the longest run of words that is a unit of the field, and the text without it."""
     words = list(re.finditer(r"(?:[^\s()\[\]{};,]|(?<=\d),(?=\d))+", text))
     for length in range(_MOST_WORDS_IN_A_UNIT, 0, -1):
         for first, last in zip(words, words[length - 1 :], strict=False):

@@ -31,14 +31,21 @@ from kofn.formats.parts_lists.notation.vocabulary import (
 # Too short to be sure of, but worth a warning.
 _SYMBOLS = {
     "k": "required",
+    **dict.fromkeys(("r", "rt", "tr"), "mttr"),
     "amount": "quantity",
     "probability": "reliability",
     **dict.fromkeys(("utilization", "utilisation"), "duty_cycle"),
 }
 _NAMED_UNITS = {"fit": "fit", "fits": "fit", "kfit": "kfit", "fpmh": "fpmh", "afr": "1/year"}
+_NAMED_UNITS |= dict.fromkeys(("pfh", "pfhd", "pfh d"), "1/h")
 _UNIT_START = re.compile(r"[ _,/]|(?=[%$€£¥@])")
-_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?<!PF)(?=[A-Z][a-z]{2})")
 _LONGEST_HEADER = 200
+# Such as "λp = Qty × λb × πE", or "MTBF (= 1/λ)".
+_FORMULA = re.compile(r" ?\( ?=[^()]*\)| ?=(?![^(\[]*[)\]])(?=[^(\[]*[×*·/+]|.* x | ?exp)[^(\[]*")
+_SHAPE = re.compile(r"\b(?:beta|β|shape)\b(?! factor)")
+_SCALE = re.compile(r"\b(?:eta|η|scale|char(?:acteristic|\.)? life)\b")
+_OF_WEIBULL = re.compile(r"\b(?:b?eta|[βη]|weibull|life)\b")
 
 
 def _squeeze(text: str) -> str:
@@ -62,6 +69,8 @@ class Header(NamedTuple):
     field: str | None = None
     is_exact: bool = False
     """Whether it is one of the field's own names, with no other words."""
+    is_bare: bool = False
+    """Whether it is any known name of the field, with no other words."""
     named_unit: str = ""
     """The unit that a name such as FIT or AFR implies."""
     is_total: bool = False
@@ -72,15 +81,21 @@ class Header(NamedTuple):
     """The time that a probability is given for, such as `year`."""
     portion: str = ""
     """The failures that a rate is of, such as `du` for the dangerous undetected ones."""
+    is_base: bool = False
+    """Whether it says that its rate is still to be multiplied by factors."""
+    is_voted: bool = False
+    """Whether it is a PFD or a PFH, which are those of a subsystem after its vote."""
 
     @property
     def key(self) -> str:
-        """The same for `Failure rate`, `failure_rate` and `FailureRate`."""
+        """Return what is the same for `Failure rate`, `failure_rate` and `FailureRate`."""
         return _squeeze(self.label)
 
     @property
     def holds(self) -> Holds:
-        return FIELDS[self.field] if self.field else Holds.AMOUNT
+        return FIELDS.get(self.field or "") or vocabulary.SAFETY_FIELDS.get(
+            self.field or "", Holds.AMOUNT
+        )
 
     @property
     def gives_failures(self) -> bool:
@@ -114,24 +129,25 @@ class Header(NamedTuple):
 
     @property
     def resembled_field(self) -> str | None:
-        """The field of which this may be a misspelling or a longer name."""
+        """Return the field of which this may be a misspelling or a longer name."""
         if self.key in _SYMBOLS:
             return _SYMBOLS[self.key]
-        if re.search(r"\b(?:qty|quantity|count|(?:number|no\.?) of)\b", self.words):
-            return "quantity"
         close = get_close_matches(self.key, _FIELD_BY_KEY, n=1, cutoff=0.8)
         within = [key for key in _FIELD_BY_KEY if len(key) > 5 and key in self.key]
-        return next((_FIELD_BY_KEY[key] for key in close + within), None)
+        by_word = (one for one, words in vocabulary.TELLTALES.items() if words.search(self.words))
+        return next((_FIELD_BY_KEY[key] for key in close + within), next(by_word, None))
 
     @property
     def standard(self) -> str:
-        """The header in its field's own name."""
+        """Return the header in its field's own name."""
         title = (self.field or self.label).replace("_", " ").replace(".", " ")
         title = re.sub("^lifetime |^(mt..)$", lambda found: (found[1] or "").upper(), title)
         if title in ("shape", "scale"):
             title = f"{self.distribution} {title}".strip()
         title = f"lambda {self.portion.upper()}" if self.portion else title
-        title = "total " * self.is_total + title + f" per {self.period}" * bool(self.period)
+        title = {"spares": "installed spares"}.get(title, title)
+        title = f"total {title}" if self.is_total else title
+        title = f"{title} per {self.period}" if self.period else title
         unit = re.sub("^(fit|fpmh)$", lambda found: found[0].upper(), self.unit or self.named_unit)
         return title[:1].upper() + title[1:] + (f" ({unit})" if unit else "")
 
@@ -142,14 +158,23 @@ def read_header(text: str) -> Header:
 
 @lru_cache(maxsize=1024)
 def _qualified(typed: str) -> Header:
-    header = _read_header(typed)
+    formula = _FORMULA.search(typed, 1)
+    header = _read_header(typed.replace(formula[0], " ").strip() if formula else typed)
+    if formula and vocabulary.TIMES_COUNT.search(plain(formula[0])):
+        header = header._replace(is_total=True, is_exact=False, is_bare=False)
+    if header.gives_failures:
+        is_voted = vocabulary.VOTED.search(header.words) and not vocabulary.EACH.search(
+            plain(typed)
+        )
+        is_base = vocabulary.BASE_RATE.search(header.words)
+        header = header._replace(is_voted=bool(is_voted), is_base=bool(is_base))
     text = f"{header.words} {header.unit}"
     if table := vocabulary.BY_UNITS.fullmatch(header.words):
-        return header._replace(field=vocabulary.TABLES[bool(table[2])], is_exact=True)
+        return header._replace(field=vocabulary.TABLES[bool(table[2])], is_exact=True, is_bare=True)
     if vocabulary.RUNNING_COST.search(header.words):
         period = period_in(text) or period_named(text)
         if header.field or period:
-            return header._replace(field="running_cost", period=period, is_exact=True)
+            return header._replace(field="running_cost", period=period, is_exact=True, is_bare=True)
     if header.field in ("failure_probability", "reliability"):
         period = period_in(text) or period_named(text)
         if header.field == "failure_probability" and hours_in(period) == 1 and "%" not in text:
@@ -158,9 +183,6 @@ def _qualified(typed: str) -> Header:
         return header._replace(period=period)
     if header.field == "failure_rate" and (portion := vocabulary.PORTION.search(text)):
         return header._replace(portion=portion[1] or portion[2])
-    if header.key == "r" and hours_in(header.unit):
-        # As in the λ, r and U of power systems.
-        return header._replace(field="mttr")
     return header
 
 
@@ -172,7 +194,7 @@ def _read_header(typed: str) -> Header:
     header = Header(label, unit, words or label, _FIELD_BY_KEY.get(_squeeze(label)))
     if header.field:
         is_measure = header.field in vocabulary.MEASURE_PHRASES and header.key != "unavailability"
-        header = header._replace(is_exact=header.field not in (*INVERSES, "spares"))
+        header = header._replace(is_exact=header.field not in (*INVERSES, "spares"), is_bare=True)
         if not is_measure or header.holds is Holds.PROBABILITY:
             return header
     if measure := _as_measure(header, spaced):
@@ -182,7 +204,7 @@ def _read_header(typed: str) -> Header:
     if is_of_a_resource(unit):
         # Installed (kW) is no count, and Duty (kW) no duty cycle.
         field = None
-    return header._replace(field=header.field or field)
+    return header._replace(field=header.field or field, is_bare=bool(header.field or field))
 
 
 def _label_and_unit(text: str) -> tuple[str, str]:
@@ -224,6 +246,7 @@ def _as_measure(header: Header, text: str) -> Header | None:
         return None
     header = header._replace(
         field=field,
+        is_bare=header.is_bare or _squeeze(found[0]) == header.key,
         named_unit=_NAMED_UNITS.get(found[0], ""),
         is_total=bool(vocabulary.LINE_TOTAL.search(rest)),
     )
@@ -233,5 +256,36 @@ def _as_measure(header: Header, text: str) -> Header | None:
     if header.is_exact and (unit := unit_of(field, header.unit, bare=False)):
         return header._replace(unit=unit)
     unit, has_others = unit_among(rest, field, header.unit, header.named_unit)
-    is_exact = header.is_exact and not (header.is_total or has_others)
-    return header._replace(unit=unit, is_exact=is_exact)
+    is_plain = not (header.is_total or has_others)
+    is_exact, is_bare = header.is_exact and is_plain, header.is_bare and is_plain
+    return header._replace(unit=unit, is_exact=is_exact, is_bare=is_bare)
+
+
+def with_weibull_pair(headers: dict[int, Header]) -> dict[int, Header]:
+    """Return the headers with beta and eta as a Weibull life. Alone, each may mean much else."""
+    shapes = _naming(_SHAPE, "lifetime.shape", headers)
+    scales = _naming(_SCALE, "lifetime.scale", headers) if shapes else {}
+    texts = (f"{header.words} {header.unit}" for header in (shapes | scales).values())
+    if not scales or not any(map(_OF_WEIBULL.search, texts)):
+        return headers
+    paired = dict(headers)
+    for at, header in shapes.items():
+        if not header.field:
+            paired[at] = Header("weibull shape", "", header.words, "lifetime.shape", is_bare=True)
+    for at, header in scales.items():
+        if not header.is_chosen:
+            # Its unit is found as that of any other life.
+            unit = _SCALE.sub("", header.unit).strip(" ,")
+            as_life = read_header(f"{_SCALE.sub('mtbf', header.words)} ({unit})")
+            label = header.label if header.field else "weibull scale"
+            paired[at] = header._replace(label=label, unit=as_life.unit, field="lifetime.scale")
+    return paired
+
+
+def _naming(words: re.Pattern[str], field: str, headers: dict[int, Header]) -> dict[int, Header]:
+    return {
+        at: header
+        for at, header in headers.items()
+        if header.field == field
+        or (not (header.field or header.is_chosen) and words.search(header.words))
+    }

@@ -6,7 +6,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from kofn.formats.parts_lists.notation.units import is_unit, plain, resource_unit
+from kofn.formats.parts_lists.notation.units import hours_in, is_unit, plain, resource_unit
+from kofn.formats.parts_lists.notation.vocabulary import FAILURE_MEASURES, FIELDS, Holds
 from kofn.formats.parts_lists.sheet import SheetCell
 
 DecimalMark = Literal["point", "comma"]
@@ -28,11 +29,26 @@ _FORMS = (
 )
 _HEDGES = re.compile(
     r"^(?:.+=|[~≈<>≤≥]=?|ca\.|approx\.?|about) ?|(?<=[\dkM])\+(?!\d)"
-    r"| ?(?:[*†‡]+|\[\^?\d+\]|\b(?:each|typ|typical|est|approx)\b\.?)$"
+    r"| ?(?:[*†‡]+|\[\^?\d+\]|\b(?:typ|typical|est|approx)\b\.?)$"
+)
+EACH = re.compile(
+    r" ?\(?(?:(?<![a-z])(?:each|ea\.?|apiece)|(?:/|per ) ?(?:ea|unit|pc|piece|part))\)?$"
 )
 _REMARK = re.compile(r" ?\(([^()]*)\)$")
-_RANGE = re.compile(r"(.*?[\dkM%]) ?(?:[-–]|to) ?(\d.*)")
-_MULTIPLE = re.compile(r"(?<=\d) ?([kK]|M|[mM]illion)\b")
+_RANGE = re.compile(r"(.*?[\dkKM%]) ?(?:[-–~]|to) ?(\d.*)")
+_MULTIPLE = re.compile(r"(?<=\d) ?([kK]|M|[mM]illion)(?:\b|(?=h(?:rs?|ours)?\b))")
+_EXPONENT = re.compile(r"(?<=\d)(?:[eE]| ?[x×] ?10\^?)[-+−⁻]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_PERIODS = {
+    **dict.fromkeys(("annual", "annually", "yearly"), "1 year"),
+    "quarterly": "3 months",
+    "monthly": "1 month",
+}
+_BETTER_WHEN_MORE = ("mtbf", "reliability", "availability", "lifetime.scale", "repair_rate")
+_ESTIMATED = (*FAILURE_MEASURES, "unavailability", "mttr", "repair_rate")
+_AROUND_A_COUNT = re.compile(
+    r"^[~≈x×] ?(?=\d)|(?<=\d) ?(?:[x×]|units?|off|nos?\.?|ch|sets?|stk?\.?|шт\.?|[个台])$",
+    re.IGNORECASE,
+)
 _CLOCK = re.compile(r"(?:(\d{1,4}) days?, )?(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
@@ -71,28 +87,72 @@ def read_number(cell: SheetCell) -> Written | None:
     return Written(value, thousands) if mark == "." else Written(thousands, value)
 
 
+def read_as_field(cell: SheetCell, field: str | None) -> Written | None:
+    """Return the number in a cell, in any form that suits this field; None if there is none."""
+    written = read_number(cell)
+    if written and written.unit != "ea":
+        return written
+    text = cell.text[: _LONGEST_NUMBER + 1]
+    if FIELDS.get(field or "") is Holds.COUNT:
+        return written or read_number(SheetCell(_AROUND_A_COUNT.sub("", text)))
+    if EACH.search(text) and (each := read_number(SheetCell(EACH.sub("", text)))):
+        return each
+    if field in ("mttr", "logistic_delay") and (duration := read_duration(text)):
+        return duration
+    if field in _ESTIMATED:
+        return read_estimate(text, more_is_better=field in _BETTER_WHEN_MORE)
+    return written
+
+
 def read_estimate(text: str, *, more_is_better: bool) -> Written | None:
-    """Reads `~50k h`, `>1M (typical)` and `5-10 years`. Of a range it takes the worse end."""
+    """Return the number in `~50k h`, `>1M (typical)` or `5-10 years`; of a range, the worse end."""
     if len(text) > _LONGEST_NUMBER:
         return None
-    text = _REMARK.sub(lambda remark: f" {remark[1]}" * is_unit(plain(remark[1])), text)
+    text = EACH.sub("", text)
+    text = _REMARK.sub(lambda remark: f" {remark[1]}" if is_unit(plain(remark[1])) else "", text)
     text = _HEDGES.sub("", text)
     if written := _multiplied(text):
         return written
-    ends = _RANGE.fullmatch(text)
-    low, high = map(_multiplied, ends.groups()) if ends else (None, None)
-    if not (ends and low and high) or low.unit not in ("", high.unit):
+    if not (ends := _RANGE.fullmatch(text)) or not (high := _multiplied(ends[2])):
         return None
-    # In "50-100k" the first end may or may not be in thousands too.
-    if low.readings[0] >= high.readings[-1] or bool(_MULTIPLE.search(ends[1])) != bool(
-        _MULTIPLE.search(ends[2])
-    ):
-        return None
-    return low._replace(unit=high.unit) if more_is_better else high
+    # In "8-15k" and "2-5e-6" the ends share the multiple, but in "500-2k" they cannot.
+    shared = _MULTIPLE.search(ends[2]) or _EXPONENT.search(ends[2])
+    for end in (ends[1] + shared[0] if shared else "", ends[1]):
+        low = _multiplied(end)
+        if low and low.unit in ("", high.unit) and low.readings[0] < high.readings[-1]:
+            return low._replace(unit=high.unit) if more_is_better else high
+    return None
+
+
+def is_number(cell: SheetCell | None) -> bool:
+    return bool(cell and (read_number(cell) or read_estimate(cell.text, more_is_better=True)))
+
+
+def read_times(text: str, unit: str = "") -> list[float] | None:
+    """Return the hours in a list such as `6 months; 1 year` or `6, 12 months`; None if unclear.
+
+    `unit` is that of the header, for numbers that have none.
+    """
+    entries = re.split(r" ?[;|/] ?|, | or |(?<=[a-z]),", plain(text))
+    if len(entries) == 1 and not read_number(SheetCell(entries[0])):
+        entries = entries[0].split(",")
+    hours = []
+    for entry in reversed(entries):
+        if not (written := read_number(SheetCell(_PERIODS.get(entry, entry)))):
+            return None
+        unit = written.unit or unit
+        amount = written.comma if written.point is None else written.point
+        assert amount is not None
+        # A bare 1 or 12 is years or months far more often than hours.
+        size = hours_in(unit) if unit else amount > 100
+        if not size or amount <= 0 or (written.comma or 0) > amount:
+            return None
+        hours.append(float(amount) * float(size))
+    return hours[::-1]
 
 
 def read_duration(text: str) -> Written | None:
-    """Reads `4:30`, and the `1 day, 2:00:00` of a workbook, as hours."""
+    """Return the hours in `4:30` or `1 day, 2:00:00`."""
     if not (clock := _CLOCK.fullmatch(text)):
         return None
     days, hours, minutes, seconds = map(Decimal, clock.groups("0"))

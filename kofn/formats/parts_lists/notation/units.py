@@ -5,13 +5,15 @@ import unicodedata
 from fractions import Fraction
 from functools import lru_cache
 
+from kofn.formats.goals import CURRENCY
+
 PIECES = ("pc", "pcs", "ea")
 
 _TIME_WORDS = {
     "s sec secs second seconds": Fraction(1, 3600),
     "min mins minute minutes minuten minutos minuti мин 分钟": Fraction(1, 60),
     "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur godz jam saat ч час "
-    "часов часы 小时 小時 時間 시간 fh fhr": Fraction(1),
+    "часов часы часа 時 时 ora hodin 小时 小時 時間 시간 fh fhr": Fraction(1),
     "kh khr khrs khours": Fraction(1000),
     "mh mhr mhrs mhours": Fraction(10**6),
     "d day days tag tage jour jours día días dia dias giorni дней сут 天 日": Fraction(24),
@@ -28,20 +30,23 @@ _NAMED_RATES = {
 }
 _NAMED_NUMBERS = {
     "": 1,
-    **dict.fromkeys(("thousand", "tsd", "тыс"), 10**3),
-    **dict.fromkeys(("million", "mio", "млн"), 10**6),
-    "billion": 10**9,
+    **dict.fromkeys(("thousand", "tsd", "тыс", "千"), 10**3),
+    **dict.fromkeys(
+        ("million", "mio", "млн", "millions", "millionen", "millón de", "百万", "百萬"), 10**6
+    ),
+    **dict.fromkeys(("billion", "млрд", "十亿", "10億"), 10**9),
+    **dict.fromkeys(("万", "萬"), 10**4),
 }
 _KIND_OF_TIME = r"(?:operating|operational|running|flight|calendar|unit|device)[ -]"
-_EVENTS = r"failures?|fails?|faults?|outages?|occ\.?|occurrences?|events?|repairs?|fall[ao]s|[fr次]"
+_EVENTS = (
+    r"failures?|fails?|faults?|outages?|occ\.?|occurrences?|events?|repairs?|fal[lh][ao]s|[fr次回件]"
+    r"|ausfälle|pannes|défaillances|guasti|отказ\w*|故障(?:次数)?|失效"
+)
+_PER = r"/|\b(?:per|pro|par|por|je|na|za|al|в|на|за)\b|all'|[每毎]"
 _SAME_AS = {"us$": "usd", "€": "eur", "euro": "eur", "£": "gbp", "kgs": "kg", "lbs": "lb"}
 _SHARED_SIGNS = {"$": "usd cad aud nzd mxn", "¥": "jpy cny rmb", "kr": "sek nok dkk", "fr": "chf"}
-_CURRENCY = (
-    r"[km]? ?(?:[a-z]{0,2}[$€£¥₹₩₽₺₪]|usd|eur|euro|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk"
-    r"|pln|czk|huf|brl|mxn|zar|krw|rub|kr|zł|kč|fr)"
-)
 _RESOURCE_UNIT = re.compile(
-    rf"{_CURRENCY}"
+    rf"{CURRENCY.pattern}"
     r"|mg|g|kg|kgs|t|lb|lbs|oz|ml|l|gal|(?:mm|cm|dm|m|km|in|ft)(?:\^?[23])?|[mk]?(?:w|wh|va|ah)"
     r"|%|pcs?|ea"
 )
@@ -59,8 +64,10 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=256)
 def hours_in(unit: str) -> Fraction | None:
-    """The hours in a unit such as `years` or `10^6 h`; None if it is not one of time."""
+    """Return the hours in a unit such as `years` or `10^6 h`; None if it is not one of time."""
     unit = re.sub(r"^hh?:mm(?::ss)?$", "h", unit)
+    # Chinese and Japanese put no space after a multiple.
+    unit = re.sub(r"(?<=[千万萬亿億])(?=[小時时])", " ", unit)
     parts = re.fullmatch(rf"(?:in )?(.*?)\.? ?(?:{_KIND_OF_TIME})?([^\W\d_]+)\.?", unit)
     if not parts or parts[2] not in _HOURS_IN:
         return None
@@ -70,13 +77,13 @@ def hours_in(unit: str) -> Fraction | None:
 
 @lru_cache(maxsize=256)
 def rate_per_hour(unit: str) -> Fraction | None:
-    """The hourly rate of a unit such as `FIT`, `1/year` or `per 10^6 h`; None if it is not one."""
+    """Return the hourly rate of a unit such as `FIT` or `per 10^6 h`; None if it is not one."""
     if unit in _NAMED_RATES:
         return _NAMED_RATES[unit]
-    unit = re.sub(r"([a-z]+) ?\^?-1$", r"/\1", unit)
+    unit = re.sub(r"([^\W\d]+?) ?(?:\^?-1|당|あたり|当たり)$", r"/\1", unit)
     # A hundred units for a year are one unit for a hundred years.
     unit = re.sub(r"(?<=0) (?:units|devices|parts)(?: per | ?/ ?)", " ", unit)
-    parts = re.fullmatch(rf"(.*?) ?(?:{_EVENTS})? ?(?:/|\b(?:per|pro|par|por)\b) ?(.+)", unit)
+    parts = re.fullmatch(rf"(.*?) ?(?:{_EVENTS})? ?(?:{_PER}) ?(.+)", unit)
     if not parts:
         return None
     count = Fraction(1, 100) if parts[1] == "%" else _multiple(parts[1])
@@ -97,7 +104,7 @@ def is_of_a_resource(unit: str) -> bool:
 
 
 def is_currency(unit: str) -> bool:
-    return bool(re.fullmatch(_CURRENCY, unit.rstrip(".")))
+    return bool(CURRENCY.fullmatch(unit.rstrip(".")))
 
 
 def share_of_time(unit: str) -> Fraction | None:

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from kofn.core.declarations import rule_of
 from kofn.core.limits import Dimension
 from kofn.core.rules import Choice, Flag, Number, Rule
+from kofn.safety_function.spec import VotingGroup
 from kofn.systems.spec.subsystem import Subsystem
 
 
@@ -44,8 +45,25 @@ FIELDS = {
     "duty_cycle": Holds.PROBABILITY,
     "failure_mode": Holds.WORD,
     "mode_share": Holds.AMOUNT,
+    "rate_factor": Holds.AMOUNT,
     "unavailability": Holds.PROBABILITY,
     "repair_rate": Holds.RATE,
+}
+SAFETY_FIELDS = {
+    **{
+        one.name: holds for one in rule_of(VotingGroup).flat_fields() if (holds := _holds(one.rule))
+    },
+    **dict.fromkeys(("votes", "test_intervals"), Holds.WORD),
+}
+# In a table of devices. These headers mean something else, or nothing, in other lists.
+SAFETY_HEADERS = {
+    "votes": r"(?:allowed )?(?:votes?|voting|architectures?|moon)",
+    "test_intervals": r"(?:proof )?test (?:intervals?|periods?)|p?ti|t1",
+    "test_cost": r"(?:proof )?test cost|cost per (?:proof )?test",
+    "test_coverage": r"(?:proof )?test coverage|ptc|cpt",
+    "overhaul_interval": r"overhaul(?: interval)?|mission time|t2",
+    "common_cause": r"(?:β|beta)(?: factor)?|common cause|ccf",
+    "common_cause_detected": r"(?:β|beta) ?d|common cause detected",
 }
 # Exact headers besides a field's own name.
 ALIASES = {
@@ -100,6 +118,10 @@ OTHER_NAMES = {
         r"(?:operating )?duty(?: ?(?:cycle|factor|ratio))?(?: ?%| pct| percent)?|einschaltdauer"
         r"|operating ratio|占空比"
     ),
+    "rate_factor": re.compile(
+        r"π.*|pi\b.*|pi[qt]|(?:.* )?(?:environment\w*|env\.?|quality|stress|derating"
+        r"|acceleration|temp\w*|usage|adjustment|correction) (?:factor|multiplier)(?: .*)?"
+    ),
     "logistic_delay": re.compile(r"[am]ldt|(?:mean )?logistics? (?:delay|down)(?: ?time)?"),
     "failure_mode": re.compile(
         r"(?:potential |component )?(?:failure|fault|fail) ?(?:modes?|type)(?: name| description)?"
@@ -136,14 +158,16 @@ MEASURE_PHRASES = {
         r"unavailability|forced ?outage ?rate|^(?:unit )?e?ford?(?= ?(?:\(|%|$))"
     ),
     "failure_rate": _any_of(
-        r"(?:failure|fail|fault|hazard|outage|out) ?(?:rates?|freq(?:uency)?)|lambda|λ[a-z]{0,3}"
+        r"(?:failure|fail|fault|hazard|outage|out) ?(?:rates?|freq(?:uency)?)|lambda[a-z]{0,4}"
+        r"|λ[a-z]*|pfh ?d?"
         r"|(?:failures?|faults|fails|outages)(?= ?\(?(?:/|per ))|rate of failure|failures in time"
         r"|afr|k?fits?|fpmh|ausfallraten?|fehlerrate|taux de (?:défaillance|panne)s?"
         r"|ta[sx]a (?:de )?fal[lh][ao]s?|tasso di guasto|интенсивность отказов|失效率|故障率|고장률"
     ),
     "failure_probability": _any_of(
         r"unreliability|(?:failure|fail) prob(?:ability)?|prob(?:ability)?\.? (?:of )?fail(?:ure)?"
-        r"|pof|pfd|p ?fail|ausfallwahrscheinlichkeit|вероятность отказа|失效概率|故障概率"
+        r"|pof|pfd(?: ?(?:avg|ave|sys|g))?|p ?fail"
+        r"|ausfallwahrscheinlichkeit|вероятность отказа|失效概率|故障概率"
     ),
     "reliability": _any_of(
         r"reliability|r ?\(t\)|prob(?:ability)?\.? of (?:success|survival)|success probability"
@@ -160,7 +184,17 @@ ABOUT_A_MEASURE = _any_of(
     r"st(?:an)?d(?:ard)? ?dev\w*|sigma|variance|error|rank\w*|share|contrib\w*|score|index|class"
     r"|cost|price|source|ref|factor|multiplier|ratio|weight|switch\w*|coverage|margin|distribution"
     r"|(?:%|percent\w*|fraction) of|common|ccf|planned|scheduled|dormant|standby"
+    r"|bins?|band|bucket|bracket|category|tier|group|grade|rating|level"
 )
+# Beside a plain measure, one with such a word is a bound or an aim, and is not the estimate.
+ASIDE = _any_of(
+    r"low(?:er)?|upper|high|min(?:imum)?|max(?:imum)?|best|worst|bound|limit|[lu]cl|range|p\d\d?"
+    r"|target|goal|required|requirement|allocated|allocation|budget|spec|[^ ]*\d\d ?%"
+)
+BASE_RATE = _any_of(r"bas(?:e|ic)|generic|(?:λ|lambda) ?(?:b|g|0|ref)")
+VOTED = _any_of(r"pf[dh][a-z]*|on demand")
+EACH = _any_of(r"unit|each|ea|single|channel|device|piece|per part|1oo1|individual")
+TIMES_COUNT = _any_of(r"qty|quantity|count|ni?")
 LINE_TOTAL = _any_of(
     r"(?:sub)?total[e]?|tot|line total|extended|ext|sum|qty|quantity|gesamt|summe|σ|n(?= ?[x×*·])"
     r"|line|combined|aggregate|all(?! (?:failure|modes|causes))|总|合计|合計"
@@ -225,24 +259,35 @@ DATED = _any_of(
     r"|inbetriebnahme|einbau\w*|data"
 )
 USUAL_RESOURCE = re.compile(r"(?:unit[ _]?)?(?:cost|price|weight|mass|volume)")
-COST = re.compile(
-    r"(?:(?:unit|purchase|list|capital)[ _]?)?(?:cost|price)(?:[ _](?:each|per[ _]unit))?|capex"
-    r"|kosten|(?:stück|einzel)?preis|co[uû]t|prix|cost[eo]|custo|precio|preço|prezzo|цена|стоимость"
-    r"|成本|价格|单价|価格|単価"
+KNOWN_RESOURCE = re.compile(
+    r"(?:total |unit )?(?:cost|price|weight|mass|volume|power|energy|area|space|footprint)"
 )
 BY_UNITS = re.compile(r"(.*?) ?(overhead)? ?by (?:units|quantity|qty|size|count)")
 RUNNING_COST = _any_of(r"(?:running|operating|o&m) costs?|opex")
-_PI_FACTOR = r"(?:π|pi\b).*|.*(?:environment\w*|quality|stress|derating|acceleration) factor"
+# Such as "Machine count" or "No. of pumps", unless it counts events, or what is inside a part.
+COUNT_OF_THINGS = re.compile(
+    rf"(?!{_STOCK}|.*\b(?:fail|fault|outage|event|incident|repair|test|demand|cycle|start|trip|stop"
+    r"|break|error|defect|sample|observ|record|data|hour|day|year|spare|stand|redund|m(?:in|ax)\b"
+    r"|(?:pin|gate|core|port|bit|lead|pole|phase|page|row|mode|crew|staff|head|customer|user)s?\b"
+    r"|transistor|contact|thread|layer|power|cost|time|capacity|load))"
+    r"(?:.+ (?:count|installed|fitted)|(?:number|no\.?|num|nb|n|#|count) of .+|(?:num|n|#) \w+s)"
+)
+# The words that make an unknown column look like data, by the field that it may fill.
+TELLTALES = {
+    "test_intervals": _any_of(r"tests?|proof|inspections?|p?ti|t1|β ?d?"),
+    "mttr": _any_of(r"repairs?|restor\w*|recover\w*|down ?time|outage|replacement time|ttr"),
+    "mtbf": _any_of(r"life(?: ?time|span)?|mtb[a-z]+|mttf[a-z]|ttf|tbf|b10d?|l10h?|up ?time"),
+    "failure_rate": _any_of(r"fail\w*|faults?|hazard|breakdowns?|fr|rocof"),
+    "quantity": _any_of(r"qty|quantity|count|(?:number|no\.?) of"),
+}
+LOCATION = r"(?:weibull )?(?:location|γ|gamma|t0)(?: parameter)?|weibull threshold"
 # Numbers that fill no field as they stand, and that no budget would limit.
 NOT_RESOURCES = {
     r"mission ?time": "the mission time belongs to the problem, not to a part",
     r"lifetime": "a lifetime needs the columns Distribution, Shape and Scale; a mean life is MTBF",
     r"states": "the states of a multi-state unit can be given only in JSON",
     r"beta": "it may be a Weibull shape or a common-cause factor; name it as one of those",
-    r"(?:weibull )?(?:location|γ)(?: parameter)?|weibull (?:gamma|threshold)": (
-        "it may be the location of a Weibull life, and none is applied"
-    ),
-    _PI_FACTOR: "it may be a factor on the failure rate, and none is applied",
+    LOCATION: "it may be the location of a Weibull life, and none is applied",
     rf"(?=.*(?:qty|quantity|^(?:units )?available$)){_STOCK}": "it may count the stock",
     r"severity|occurrence|detection|rpn|criticality|priority|sil|level|page|rev|revision|version"
     r"|(?:.* )?(?:coverage|temp|temperature|latitude|longitude)": "it is no amount that adds up",

@@ -1,1 +1,1 @@
-"""Where the table stands in a sheet: its header, and which of its rows are parts."""
+"""Where the table stands in a sheet, and what the options say of its rows and columns."""

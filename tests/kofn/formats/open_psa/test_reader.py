@@ -74,7 +74,7 @@ def test_private_names_and_several_tops():
     inner = f'<define-component name="C" role="private">{TOP}{event("a", 0.5)}</define-component>'
     text = model(tree(TOP, event("a"), event("b", 0.2), inner))
     with pytest.raises(
-        kofn.InvalidProblem, match=r"'top', 'T\.C\.top'; pick one with the option top"
+        kofn.InvalidProblem, match=r"'top', 'T\.C\.top'; to pick one, give the parameter top"
     ):
         read(text)
     assert evaluated(text, top="top").unreliability == pytest.approx(0.02)
@@ -124,7 +124,7 @@ LOOP = '<define-parameter name="p"><parameter name="p"/></define-parameter>'
             "<div> has no value for 1, 0",
         ),
         (model(tree(TOP, event("a", '<parameter name="p"/>'), event("b"), LOOP)), "'p' → 'p'"),
-        (model(tree(TOP), group("MGL")), "'G' has the model 'MGL'"),
+        (model(tree(TOP), group("shock")), "'G' has the model 'shock'"),
         (
             model('<define-substitution name="s"/>'),
             "line 2: <define-substitution> 's' is not supported",
@@ -191,7 +191,7 @@ LINKS = "From,To,Reliability\n1,2,0.9\n1,3,0.9\n2,3,0.9\n2,4,0.9\n3,4,0.9\n"
 def test_a_list_of_links_is_a_network_only_with_terminals():
     assert evaluated(LINKS, terminals="1,4").reliability == pytest.approx(0.97848)
     assert evaluated(LINKS).reliability == pytest.approx(0.9**5)
-    assert "option terminals" in read(LINKS).warnings[0]
+    assert "parameter terminals" in read(LINKS).warnings[0]
     with pytest.raises(kofn.InvalidProblem, match="the terminal '5' is on no link"):
         read(LINKS, terminals="1,5")
 

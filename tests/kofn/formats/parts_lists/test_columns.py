@@ -106,8 +106,8 @@ def test_choice_units_fix_a_design():
         ("Name,Choice,FIT,Qty\nA,X,1,1\nA,Y,2,2", "/rows/3/D", "2 here but 1 in row 2"),
         ("Name,Choice,Reliability\nA,X,1\nA,Y,-1", "/rows/3/C", "between 0 and 1"),
         ("Name,FIT,Cost ($),Cost (€)\nA,1,2,3", "/rows/1/D", "already gives 'cost'"),
-        ("Name,FIT,MTBF\nA,1000,5", "/rows/2/C", "skip_columns"),
-        ("Name,Reliability,MTBF\nA,0.9,5", "/rows/2/B", "skip_columns"),
+        ("Name,FIT,MTBF\nA,1000,5", "/rows/2/C", "mtbf 1e+06 and 5"),
+        ("Name,Reliability,MTBF\nA,0.9,5", "/rows/2/B", "compete"),
     ],
 )
 def test_contradictions_are_refused(text, pointer, cause):

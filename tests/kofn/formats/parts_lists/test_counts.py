@@ -7,16 +7,18 @@ from tests.kofn.formats.parts_lists.reading import counts, rates, refusal, table
 ROWS = "A,12,3", "B,4,90", "C,4,7"
 
 
-@pytest.mark.parametrize("header", ["Population", "No.", "#", "Installed"])
+@pytest.mark.parametrize(
+    "header", ["Population", "No.", "#", "Installed", "No. of pumps", "Pump count", "Fans fitted"]
+)
 def test_other_names_for_a_count(header):
     assert counts(table(f"Part,{header},FIT", *ROWS)) == [(12, None), (4, None), (4, None)]
 
 
-@pytest.mark.parametrize("header", ["No. of pumps", "Pump count", "Off", "Widgets"])
+@pytest.mark.parametrize("header", ["Failure count", "Pin count", "Off", "Widgets"])
 def test_what_may_be_a_count_draws_a_warning(header):
     parts = table(f"Part,{header},FIT", *ROWS)
     assert counts(parts) == [(None, None)] * 3
-    assert warned(parts, header, "all needed", "option column")
+    assert warned(parts, header, "unused", "parameter column")
 
 
 def test_serial_numbers_and_sheet_numbers_count_nothing():
@@ -60,7 +62,10 @@ def test_a_lines_total_cost_is_shared_among_its_units():
     assert [one["resources"]["total cost"] for one in parts.subsystems] == [25, 7]
 
 
-def test_a_total_that_ignores_the_counts_casts_doubt_on_the_rates():
+def test_a_total_that_ignores_the_counts_shows_that_the_rates_are_the_lines():
     parts = table("Part,Qty,FIT", "A,2,3", "B,4,4", "Total,,7")
+    assert rates(parts) == [1.5, 1]
+    assert warned(parts, "without the counts")
+    parts = table("Part,Qty,Unit FIT", "A,2,3", "B,4,4", "Total,,7")
     assert rates(parts) == [3, 4]
     assert warned(parts, "without the counts", "Total failure rate")

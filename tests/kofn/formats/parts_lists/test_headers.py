@@ -35,7 +35,7 @@ def test_a_measure_is_found_among_other_words(header, cell, fit):
      "Base failure rate x10^-6", "Vendor MTBF k", "Failure rate per demand", "MTBF (h x 1000)"],
 )  # fmt: skip
 def test_a_unit_that_is_not_understood_is_never_taken_for_hours(header):
-    assert "option column" in refusal(f"Part\t{header}", "Pump\t5")
+    assert "parameter column" in refusal(f"Part\t{header}", "Pump\t5")
 
 
 @pytest.mark.parametrize(
@@ -51,9 +51,11 @@ def test_a_forced_outage_rate_is_an_unavailability():
     assert "mtbf" in table("Unit,FOR,MTTF,MTTR", "G1,0.1,450,50").subsystems[0]
 
 
-@pytest.mark.parametrize("header", ["lambda", "MTBF", "Field failure rate"])
-def test_no_unit_means_hours_and_says_so(header):
-    assert warned(table(f"Part,{header}", "A,0.01"), repr(header), "no unit", "hour")
+@pytest.mark.parametrize(
+    ("header", "cell"), [("lambda", 0.01), ("MTBF", 90), ("Field failure rate", 0.01)]
+)
+def test_no_unit_means_hours_and_says_so(header, cell):
+    assert warned(table(f"Part,{header}", f"A,{cell}"), repr(header), "no unit", "hour")
 
 
 def test_a_column_may_hold_each_rows_unit():
@@ -92,7 +94,8 @@ def test_rows_with_no_name_at_all_go_by_their_numbers():
 
 def test_two_that_compete_are_refused_with_the_option_that_settles_it():
     lines = "Part,Vendor MTBF (years),Field MTBF (h)", "A,9,2000"
-    assert '"Vendor MTBF (years)=MTBF (years)" or "Field MTBF (h)=MTBF (h)"' in refusal(*lines)
+    assert '"Vendor MTBF (years)=MTBF (years)"' in refusal(*lines)
+    assert '"Field MTBF (h)=MTBF (h)"' in refusal(*lines)
     assert rates(table(*lines, column=["Field MTBF (h)=MTBF (h)"])) == [5e5]
     assert rates(table(*lines, column=["B=MTBF"])) == [1e9 / 9 / 8760]
     assert rates(table(*lines, skip_columns="column B")) == [5e5]
@@ -101,7 +104,7 @@ def test_two_that_compete_are_refused_with_the_option_that_settles_it():
 def test_a_fields_own_name_outranks_a_longer_one():
     parts = table("Part,Vendor MTBF (h),MTBF (h)", "A,9000,2000")
     assert rates(parts) == [5e5]
-    assert warned(parts, "'Vendor MTBF (h)'", "left out", "option column")
+    assert warned(parts, "'Vendor MTBF (h)'", "left out", "parameter column")
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def test_the_totals_of_sections_are_left_out(rows):
 def test_round_figures_that_add_up_by_chance_stay_with_a_warning(lines):
     parts = table(*lines)
     assert names(parts) == ["A", "B", "C", "D"]
-    assert warned(parts, "skip_rows 5")
+    assert warned(parts, "skip_rows=5")
 
 
 def test_a_markdown_table_goes_on_past_gaps_and_comments():
@@ -43,8 +43,8 @@ def test_a_markdown_table_goes_on_past_gaps_and_comments():
 
 
 def test_a_second_table_is_never_read_under_the_first_header():
-    assert "skip_rows 5-6" in refusal("Part,FIT", "A,1", "B,2", "", "Part,MTBF (h)", "C,1000")
-    assert "skip_columns D,E" in refusal("Part,FIT,,Part,FIT", "A,1,,C,3", "B,2,,D,4")
+    assert "skip_rows=5-6" in refusal("Part,FIT", "A,1", "B,2", "", "Part,MTBF (h)", "C,1000")
+    assert "skip_columns=D,E" in refusal("Part,FIT,,Part,FIT", "A,1,,C,3", "B,2,,D,4")
 
 
 def test_a_header_of_two_rows_is_joined():
@@ -55,5 +55,5 @@ def test_a_header_of_two_rows_is_joined():
 
 def test_a_list_without_a_header_is_read_once_its_failure_data_are_named():
     lines = "Pump,0.9", "Valve,0.8"
-    assert "option column" in refusal(*lines)
+    assert "parameter column" in refusal(*lines)
     assert names(table(*lines, column=["B=Reliability"])) == ["Pump", "Valve"]

@@ -14,7 +14,7 @@ from tests.kofn.formats.parts_lists.reading import names, rates, read, refusal, 
         ("Failure rate (1/h)", "2x10-6", 2000),
         ("λSD (FIT),λSU (FIT),λDD (FIT),λDU (FIT)", "1,2,3,4", 10),
         ("FIT,Duty (h/day)", "24,6", 6),
-        ("FIT,MTBF (h)", "333,3000000", 333),
+        ("FIT,MTBF (h)", "333,3000000", 1000 / 3),
     ],
 )
 def test_forms_of_a_rate(headers, cells, fit):
@@ -59,7 +59,7 @@ def test_a_bad_cell_in_a_second_measure_blocks_nothing():
         (("Part,MTBF (h),Cost", "A,50,000", "B,60,000"), "cut at its comma"),
         (("| Part | FIT |", "|---|---|", "| A | 5<br>500 |"), "not a number"),
         (("Part,FIT,Duty", "A,10,50", "B,10,0.5"), "may be a fraction"),
-        (("Part,Qty,FIT,πQ,Total FIT", "A,2,10,3,60", "B,1,5,2,10"), "compete"),
+        (("Part,Qty,FIT,πQ,Total FIT", "A,2,10,3,70", "B,1,5,2,10"), "compete"),
         (("Part,FIT,Cost,Currency", "A,1,5,EUR", "B,2,6,USD"), "convert it"),
     ],
 )

@@ -68,8 +68,8 @@ THREE = "Part,MTBF (h)", "Drive,3000", "Gripper,6000", "Camera,2000"
 
 @pytest.mark.parametrize(
     "row",
-    ["Overall system,1000", "Overall system,900", "Robot,1000", "System,77", "System MTBF,1",
-     "Total (series),1000", "Gesamt,1000", "Sistema global,5", "Arm assembly,1010", ",1000"],
+    ["Overall system,1000", "Overall system,900", "Robot,1000", "System,770", "System MTBF,1200",
+     "Total (series),1000", "Gesamt,1000", "Sistema global,600", "Arm assembly,1010", ",1000"],
 )  # fmt: skip
 @pytest.mark.parametrize("place", [1, 4])
 def test_a_row_that_sums_up_the_others_is_left_out(row, place):
@@ -104,7 +104,7 @@ def test_summaries_by_counts_products_and_levels():
 
 def test_rows_can_be_kept_and_skipped():
     assert names(table(*THREE, "Robot,1000", keep_rows="5", skip_rows="2-3")) == ["Camera", "Robot"]
-    assert "skip_rows 5-6" in refusal(*THREE, "Frame,", "Cover,n/a")
+    assert "skip_rows=5-6" in refusal(*THREE, "Frame,", "Cover,n/a")
     assert "4,9-12" in refusal(*THREE, skip_rows="x")
 
 
@@ -149,7 +149,7 @@ GROUPED = "Subsystem,Part,FIT", "Wet end,Pump,1", "Wet end,Hose,2", "Controls,Ho
 def test_a_subsystems_rows_are_alternatives_for_a_goal_and_parts_without_one():
     chosen = table(*GROUPED)
     assert [len(one.get("choices", ())) for one in chosen.subsystems] == [2, 0]
-    assert warned(chosen, "alternatives", "repeats parts")
+    assert warned(chosen, "alternatives", "repeats=parts")
     for parts in (table(*GROUPED, kind="evaluation"), table(*GROUPED, repeats="parts")):
         assert names(parts) == ["Pump", "Wet end: Hose", "Controls: Hose"]
         assert parts.subsystems[0]["labels"] == {"Subsystem": "Wet end"}
@@ -158,7 +158,7 @@ def test_a_subsystems_rows_are_alternatives_for_a_goal_and_parts_without_one():
 def test_other_repeats():
     assert names(table("Part,Tag,FIT", "Fan,F1,1", "Fan,F2,1")) == ["Fan: F1", "Fan: F2"]
     offers = "Part,Supplier,FIT", "Fan,North,1", "Fan,South,2"
-    assert "option repeats" in refusal(*offers)
+    assert "parameter repeats" in refusal(*offers)
     (fan,) = table(*offers, repeats="choices").subsystems
     assert [choice["name"] for choice in fan["choices"]] == ["North", "South"]
     twice = table("Part,FIT", "Fan,1", "Fan,1", kind="evaluation")

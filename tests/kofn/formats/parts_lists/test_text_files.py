@@ -42,7 +42,7 @@ def test_separators_and_line_ends(separator, line_end):
 def test_encodings(encoding):
     parts_list = read("Name;Reliability;Cost (€)\nKühler;0,9;30,00\n".encode(encoding))
     assert parts_list.subsystems == [THREE_PARTS[0] | {"name": "Kühler"}]
-    assert warned(parts_list, "option encoding") == (encoding == "cp1252")
+    assert warned(parts_list, "parameter encoding") == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_encodings(encoding):
 )
 def test_a_code_page_is_guessed_openly_or_given(name, encoding):
     content = CLEAN.replace("Pump", name).encode(encoding)
-    assert warned(read(content), "option encoding")
+    assert warned(read(content), "parameter encoding")
     told = read(content, encoding=encoding)
     assert (told.subsystems[0]["name"], told.warnings) == (name, [])
 
@@ -114,9 +114,9 @@ def test_parts_that_only_resemble_totals_are_kept():
         ("", "", "empty"),
         ("Subsystem,Reliability,Cost\n", "", "no parts"),
         (BODY, "/rows/1", "a column of failure data"),
-        ("Name,Reliabilty,Cost\n" + BODY, "/rows/1", "is it 'Reliabilty'?"),
+        ("Name,Reliabilty,Cost\n" + BODY, "/rows/1", "if 'Reliabilty' is reliability"),
         (CLEAN + "Fan,,\n", "/rows/5/B", "empty"),
-        (CLEAN + "Fan,0.9,\n", "/rows/5/C", "no value"),
+        (CLEAN + "Fan,0.9,\n", "/rows/5/C", "the cell is empty"),
         (CLEAN + ",0.9,4\n", "/rows/5/A", "name the subsystem"),
         (CLEAN + "Total flow meter,0.9,65\n", "/rows/5/A", "a part or the sum"),
         ("Name MTBF Weight (kg) Cost\nFan 9 2 30\n", "/rows/2/E", "commas or tabs"),

@@ -136,8 +136,8 @@ def test_units_may_not_change_down_a_column():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Name,MTBF (years)\nA,2", ("8760", "mission_time")),
-        ("Name,Failure rate\nA,250", ("per hour", "FIT")),
+        ("Name,MTBF (years)\nA,2", ("8760", "mission time")),
+        ("Name,Failure rate\nA,0.25", ("per hour", "FIT")),
         ("Name,Reliability (1 year)\nA,0.9", ("whole mission",)),
         ("Name,FIT,Cost (k€)\nA,1,2", ("stays in k€",)),
         ("Name,Reliability\nA,0", ("never works",)),

@@ -125,7 +125,7 @@ def test_one_far_off_cell_is_only_a_note():
         (b" ", 51_000_000, "unpacks to over 50 MB"),
         (b"<row/>", 1_600_000, "500,000 cells"),
         (b'<row><c r="XFD9"><v>1</v></c></row>', 400, "spreads over"),
-        (b'<row r="999999999"/>', 1, "spreads over"),
+        (b'<row r="999999999"><c><v>1</v></c></row>', 1, "spreads over"),
     ],
 )
 def test_a_workbook_that_is_too_large_is_refused(filler, repeats, cause):

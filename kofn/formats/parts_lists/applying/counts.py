@@ -5,10 +5,10 @@ from collections import defaultdict
 from typing import Any
 
 from kofn.core.faults import show
-from kofn.formats.parts_lists.columns.column import SheetColumn, first_filling
-from kofn.formats.parts_lists.findings import Findings, name_rows
+from kofn.formats.parts_lists.applying.parts import Findings, Part
 from kofn.formats.parts_lists.notation.redundancy import Scheme
-from kofn.formats.parts_lists.parts.part import Part, source_of
+from kofn.formats.parts_lists.reading import Reading
+from kofn.formats.parts_lists.sheet import name_rows
 from kofn.systems.spec.subsystem import MOST_UNITS
 
 _COUNTS = ("quantity", "required", "units", "min_units")
@@ -25,11 +25,8 @@ _REMARKS = {
     "column Redundancy that says Cold",
     "paired": "was read as one unit and its spare in {rows}; for other numbers, write it like 2oo3",
     "fitted": "was read as the units fitted, spares included, in {rows}",
-    "as_n": "was read as N, without the spares, in {rows}; if it counts them, give the option "
-    "column {as_units}",
-    "one_of_n": "makes 1-out-of-n groups in {rows}: one unit is enough, and the others are spares. "
-    "A count of parts that are all needed is Required; for that, give the option column "
-    "{as_required}",
+    "as_n": "was read as N, without the spares, in {rows}",
+    "one_of_n": "makes 1-out-of-n groups in {rows}: one unit is enough, and the others are spares",
     "warm": "has warm spares in {rows}, which were read as hot ones, as no Dormant ratio is given",
     "pooled": "was read as one pool of units in {rows}, in which any spare can stand in for any "
     "unit; separate strings would fail more often",
@@ -40,58 +37,79 @@ _REMARKS = {
     "line_in_name": "calls the figure in {rows} a total, but it was read as each unit's; if it is "
     "the whole line's, make the count 1",
 }
+_OTHER_READINGS = {
+    "as_n": ("Units", "if it counts them"),
+    "one_of_n": ("Required", "if all are required"),
+}
 
 # The field that a remark is about, and its key in `_REMARKS`.
 _Remarks = list[tuple[str, str]]
 
 
-def resolve_counts(
-    parts: list[Part], columns: list[SheetColumn], as_it_stands: bool, findings: Findings
-) -> None:
-    """Afterwards a part has only fields that a problem has too."""
-    quantities = first_filling(columns, "quantity")
-    # Beside Required, a quantity counts the units fitted, which an allocation is to choose.
-    fixes_units = as_it_stands or bool(quantities and quantities.header.words.endswith("units"))
+def resolve_counts(parts: list[Part], reading: Reading, findings: Findings) -> None:
+    """Leave each part with only such fields as a problem has."""
+    _multiply_by_assemblies(parts, reading, findings)
+    as_it_stands = reading.asked.kind == "evaluation"
     rows_by_remark: dict[tuple[str, str], list[int]] = defaultdict(list)
+    is_fixed = fixes_units(reading)
     for part in parts:
         part.fields.pop("mode_share", None)
         try:
             remarks = _apply_spares(part.fields, as_it_stands)
-            remarks += _apply_scheme(part.fields, as_it_stands) + _apply_quantity(part, fixes_units)
+            remarks += _apply_scheme(part.fields, as_it_stands) + _apply_quantity(part, is_fixed)
         except ValueError as error:
-            findings.fault(part.row, source_of("units", part.row, columns).heading, str(error))
-            remarks = _apply_quantity(part, fixes_units=False)
+            findings.fault(part.row, "units", str(error))
+            remarks = _apply_quantity(part, is_fixed=False)
+        if as_it_stands or "units" in part.fields:
+            part.fields.pop("installed", None)
         for remark in remarks:
             rows_by_remark[remark].append(part.row)
     for (field, key), rows in rows_by_remark.items():
-        column = source_of(field, rows[0], columns)
-        as_units, as_required = map(column.heading.option, ("Units", "Required"))
-        words = {"rows": name_rows(rows), "as_units": as_units, "as_required": as_required}
-        column.warn(_REMARKS[key].format(**words, most=MOST_UNITS))
-    if not as_it_stands and (spares := first_filling(columns, "spares")):
-        spares.leave_out("an allocation chooses the spares anew")
-    required = first_filling(columns, "required")
-    if quantities and required and quantities.values.keys() <= required.values.keys():
-        if fixes_units:
-            quantities.name = "units"
+        column = findings.source_of(field, rows[0])
+        remedies = [column.heading.read_as(*_OTHER_READINGS[key])] if key in _OTHER_READINGS else []
+        text = _REMARKS[key].format(rows=name_rows(rows), most=MOST_UNITS)
+        findings.warn(column, text, *remedies, rows=rows)
+
+
+def fixes_units(reading: Reading) -> bool:
+    """Return whether a quantity beside Required is to stay. An allocation chooses it anew."""
+    quantities = reading.filling("quantity")
+    is_of_units = any(one.header.words.endswith(" of units") for one in quantities)
+    return reading.asked.kind == "evaluation" or is_of_units
+
+
+def _multiply_by_assemblies(parts: list[Part], reading: Reading, findings: Findings) -> None:
+    inside = [part for part in parts if part.row in reading.copies]
+    for part in inside:
+        quantity, copies = part.fields.get("quantity", 1), reading.copies[part.row]
+        if isinstance(quantity, int) and not part.fields.keys() & {
+            "required",
+            "units",
+            "redundancy",
+        }:
+            part.fields["quantity"] = quantity * copies
         else:
-            quantities.leave_out("another column gives required")
+            cause = f"its assembly is there {copies} times; give each copy its own rows"
+            findings.fault(part.row, "units", cause)
+    if rows := [part.row for part in inside]:
+        text = f"was multiplied in {name_rows(rows)} by the counts of their assemblies"
+        findings.warn(findings.source_of("quantity", rows[0]), text, rows=rows)
 
 
 def _apply_spares(fields: dict[str, Any], as_it_stands: bool) -> _Remarks:
-    spares = fields.pop("spares", 0)
+    spares = fields.pop("spares", None)
     running = fields.get("required", fields.get("quantity", 1))
     is_counted = "units" in fields or any(
         isinstance(value, Scheme) and value.times for value in fields.values()
     )
-    if not (spares and as_it_stands) or is_counted:
+    if spares is None or is_counted:
         return []
     fields.pop("quantity", None)
-    fields["required"], fields["units"] = running, running + spares
-    return [] if "redundancy" in fields else [("spares", "spares")]
+    fields["required"], fields["units" if as_it_stands else "installed"] = running, running + spares
+    return [("spares", "spares")] if spares and "redundancy" not in fields else []
 
 
-def _apply_quantity(part: Part, fixes_units: bool) -> _Remarks:
+def _apply_quantity(part: Part, is_fixed: bool) -> _Remarks:
     fields, remarks = part.fields, []
     quantity = fields.pop("quantity", None)
     is_plain = "required" not in fields and "units" not in fields
@@ -100,12 +118,12 @@ def _apply_quantity(part: Part, fixes_units: bool) -> _Remarks:
         fields["required"] = 1
         remarks.append(("quantity", "lumped"))
     elif quantity is not None and "required" not in fields:
-        fields["required"] = quantity
+        fields["required"] = fields["installed"] = quantity
         remarks.append(("quantity", "needed"))
         if quantity > 1 and _LINE_IN_A_NAME.search(part.name):
             remarks.append(("name", "line_in_name"))
-    elif quantity is not None and fixes_units and "units" not in fields:
-        fields["units"] = quantity
+    elif quantity is not None and "units" not in fields:
+        fields["units" if is_fixed else "installed"] = quantity
         remarks.append(("quantity", "fitted"))
     elif "required" not in fields and fields.get("units", 1) > 1:
         remarks.append(("units", "one_of_n"))
@@ -135,7 +153,7 @@ def _apply_scheme(fields: dict[str, object], as_it_stands: bool) -> _Remarks:
         counted = [Scheme(times=2, counts_copies=True)]
         remarks.append((places[0], "paired"))
     if not counted:
-        return remarks + [(places[0], "no_spares")] * (as_it_stands and not is_counted)
+        return [*remarks, (places[0], "no_spares")] if as_it_stands and not is_counted else remarks
     scheme = counted[-1]
     count_field = "min_units" if "min_units" in places else "units"
     quantity, stated, units = (
@@ -153,7 +171,7 @@ def _apply_scheme(fields: dict[str, object], as_it_stands: bool) -> _Remarks:
         raise ValueError(
             f"the redundancy makes {required} out of {total}, but the row's counts "
             f"({', '.join(show(one) for one in (quantity, stated, units) if one is not None)}) say "
-            "otherwise; correct one, or leave one out with the option skip_columns"
+            "otherwise; correct one"
         )
     if quantity == required > 1 and not (scheme.required or stated) and total > required:
         remarks.append(("quantity", "as_n"))

@@ -1,1 +1,0 @@
-"""From rows of values to parts, and from parts to subsystems."""
