@@ -143,10 +143,10 @@ def _has_spares(reading: Reading) -> bool:
 
 def _voted(column: Column, reading: Reading) -> dict[int, float]:
     """Return the factor by which each row's group changes its hazard, for a column of chances."""
-    from scipy.special import bdtrc
-
-    if column.name in LIVES or not (groups := _groups(reading)):
+    if column.name in LIVES or not (reading.totals and (groups := _groups(reading))):
         return {}
+    from scipy.special import bdtrc  # It loads slowly.
+
     factors = dict(counts_in(reading))
     for row, own in hazards(column).items():
         if row in groups and own:
