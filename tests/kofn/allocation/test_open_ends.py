@@ -21,6 +21,10 @@ def group(name, cost, **fields):
     return {"name": name, "resources": {"cost": cost}, **fields}
 
 
+DUST = group("dust", 1, reliability=1e-4)
+SIZES = [("a", 3), ("b", None)]
+
+
 def solve(subsystems, seconds=60, **problem):
     if "target" in problem:
         problem["minimize"] = "cost"
@@ -86,7 +90,47 @@ def test_descent_starts_from_choices_that_fit_both_budgets():
             "infeasible",
         ),
         ([group("a", 1, mtbf=100)], {"target": {"mttf": 1000}}, "unknown"),
+        ([group("a", 1, mtbf=100)], {"target": {"mttf": 10_000}}, "unknown"),
+        ([group("a", 1, mtbf=100, common_cause=0.05)], {"target": {"mttf": 1900}}, "unknown"),
+        ([group("a", 1, mtbf=100, common_cause=0.05)], {"target": {"mttf": 2100}}, "infeasible"),
+        ([group("a", 1, mtbf=1, redundancy="mixed")], {"target": {"mttf": 1e9}}, "unknown"),
+        (
+            [group("a", 1, mtbf=100), group("b", 1, mtbf=100, redundancy="standby", units=2)],
+            {"target": {"mttf": 300}},
+            "infeasible",
+        ),
         ([group("a", 1, reliability=1e-4)], {"target": {"reliability": 0.9}}, "unknown"),
+        (
+            [group("a", 1, reliability=1e-4)],
+            {"target": {"reliability": 0.9}, "budgets": {"cost": 10_000}},
+            "infeasible",
+        ),
+        (
+            [group("a", 1, reliability=1e-4, max_units=10_000)],
+            {"target": {"reliability": 0.9}},
+            "infeasible",
+        ),
+        (
+            # The best design below the ceiling is far from it.
+            [{"name": "a", "choices": [DUST, group("solid", 30_000, reliability=0.8)]}],
+            {"target": {"reliability": 0.9}, "budgets": {"cost": 30_000}},
+            "unknown",
+        ),
+        (
+            [group("a", 1, mtbf=1, load_exponent=1, resources_by_units={"cost": [1] * 900})],
+            {"target": {"reliability": 0.9}, "mission_time": 400},
+            "unknown",
+        ),
+        (
+            [group("a", 1, availability=0.9, capacity=1)],
+            {"target": {"mean_performance": 50_000}, "performance": {"demand": [{"level": 1}]}},
+            "unknown",
+        ),
+        (
+            [group(name, 1, availability=0.9, capacity=1, max_units=n) for name, n in SIZES],
+            {"target": {"mean_performance": 4}, "performance": {"demand": [{"level": 1}]}},
+            "infeasible",
+        ),
         (
             [group("a", 1, reliability=1e-4), group("b", 1, reliability=0.5, units=1)],
             {"target": {"reliability": 0.9}},
@@ -108,6 +152,44 @@ def test_the_ceiling_on_units_is_never_taken_for_a_proof(groups, problem, status
     result = solve(groups, **problem)
     assert (result.status, result.design) == (status, None)
     assert ("more units" in result.reason) == (status == "unknown")
+
+
+@pytest.mark.parametrize(
+    ("groups", "problem", "reached"),
+    [
+        ([DUST], {"maximize": "reliability", "budgets": {"cost": 20_000}}, 1 - 0.9999**20_000),
+        (
+            [group("a", 1, mtbf=1, redundancy="mixed")],
+            {"maximize": "mttf", "budgets": {"cost": 50_000}},
+            50_000,
+        ),
+        (
+            [{"name": "a", "choices": [DUST, group("solid", 90_000, reliability=0.95)]}],
+            {"target": {"reliability": 0.9}},
+            23_025,
+        ),
+        (
+            [group("a", 1e-3, mtbf=100), group("b", 5000, mtbf=1500, max_units=1)],
+            {"target": {"mttf": 1200}, "structure": {"parallel": ["a", "b"]}},
+            None,
+        ),
+    ],
+)
+def test_no_design_is_called_optimal_that_one_past_the_ceiling_beats(groups, problem, reached):
+    result = solve(groups, **problem)
+    assert result.status == ("feasible" if reached else "optimal")
+    if reached:
+        low, high = sorted([result.objective, result.bound])
+        assert low <= reached <= high * (1 + 1e-9)
+        assert any("max_units" in warning for warning in result.warnings)
+
+
+def test_a_frontier_stops_where_the_ceiling_could_matter():
+    unit = group("a", 1, mtbf=1, load_exponent=1)
+    goal = {"maximize": "reliability", "budgets": {"cost": 400}, "frontier": "cost"}
+    result = solve([unit], mission_time=150, **goal)
+    assert result.frontier_thinned
+    assert result.frontier[-1].resources == {"cost": 201}
 
 
 def test_a_frontier_ends_at_the_target_whatever_the_method():
