@@ -170,11 +170,12 @@ def _method_faults(problem: AllocationSpec) -> Iterator[Fault]:
 
 def _unrestrained_units(problem: AllocationSpec) -> Iterator[Fault]:
     restraints = [*problem.budgets, *([problem.minimize] if problem.minimize else [])]
-    if problem.by_life_cycle and problem.life_cycle:
+    by_life_cycle = problem.by_life_cycle
+    if by_life_cycle and problem.life_cycle:
         restraints[-1] = problem.life_cycle.resource
 
     def is_restrained(unit: Unit) -> bool:
-        has_upkeep = problem.by_life_cycle and unit.running_cost
+        has_upkeep = by_life_cycle and unit.running_cost
         return bool(
             any(map(unit.resources.get, restraints)) or has_upkeep or most_priced(unit) < COUNTLESS
         )

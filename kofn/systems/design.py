@@ -42,17 +42,16 @@ def builds_of(system: System, design: Sequence[GroupDesign]) -> list[Build]:
 def group_designs(builds: Sequence[Build], figures: Mapping[str, Floats]) -> list[GroupDesign]:
     """Return a row for each build. `figures` has a value for each under the name of its field."""
     columns = {name: _finite_or_none(values) for name, values in figures.items()}
-    groups, counts, arrangements, _ = zip(*builds, strict=True)
     return assemble_many(
         GroupDesign,
-        name=[group.name for group in groups],
-        units=list(map(sum, counts)),
+        name=[build.group.name for build in builds],
+        units=[sum(build.counts) for build in builds],
         choice_units=[
-            group.choices and _choice_units(group.choices, own)
-            for group, own in zip(groups, counts, strict=True)
+            build.group.choices and _choice_units(build.group.choices, build.counts)
+            for build in builds
         ],
-        redundancy=[arrangement.redundancy for arrangement in arrangements],
-        active_units=[arrangement.active_units for arrangement in arrangements],
+        redundancy=[build.arrangement.redundancy for build in builds],
+        active_units=[build.arrangement.active_units for build in builds],
         **columns,
     )
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from kofn.numerics.arrays import Floats, Ints, spread
 from kofn.systems.costs import Tariff
-from kofn.systems.models.group import caps_its_units, unit_range, usable_choices
-from kofn.systems.models.model import COUNTLESS
+from kofn.systems.models.group import unit_range, usable_choices
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 
@@ -37,9 +36,9 @@ class Catalog:
         )
         """Of one unit. In a group that is not linear, it is only a floor."""
         self.is_linear = tariff.linear(groups)
-        self.least, self.most = _ints(chain.from_iterable(map(unit_range, groups))).reshape(-1, 2).T
-        self.allowed = np.where(list(map(caps_its_units, groups)), self.most, COUNTLESS)
-        """The most units that the problem allows. `most` may be less: the ceiling of a model."""
+        ranges = _ints(chain.from_iterable(map(unit_range, groups))).reshape(-1, 3)
+        self.least, self.most, self.allowed = ranges.T
+        """The problem allows up to `allowed` units. `most` may be less: the ceiling of a model."""
         self.required = _ints([group.required for group in groups])
         self.mixes = _ints([group.mixing for group in groups]) * sizes > 1
         self.lightest = np.minimum.reduceat(self.usage, self.starts[:-1])

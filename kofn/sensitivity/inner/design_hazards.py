@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -87,7 +88,7 @@ class DesignHazards:
     def builds_in(self, builds: Sequence[Build], scaled: Scaled, run: int) -> list[Build]:
         """Return the same design with one run's data."""
         groups = zip(builds, self.groups_in(scaled, run), strict=True)
-        return [build._replace(group=group) for build, group in groups]
+        return [replace(build, group=group) for build, group in groups]
 
     def _in_one_run(
         self, builds: Sequence[Build], scaled: Scaled, run: int, logic: Logic, control: Control

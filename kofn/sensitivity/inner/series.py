@@ -24,7 +24,6 @@ from kofn.sensitivity.inputs.scaling import Scaled, Scaling
 from kofn.systems.models.build import Build, counts_of
 from kofn.systems.models.group import (
     arrangements,
-    caps_its_units,
     like_model,
     unit_range,
     usable_choices,
@@ -146,7 +145,7 @@ def _design(menus: list[_Options], options: list[int]) -> Design | None:
 
 def _menu(group: Subsystem, listed: int, measure: Measure) -> _Options | None:
     """None if it would be too long."""
-    least, most = unit_range(group)
+    least, most, allowed = unit_range(group)
     listed = min(listed, most)
     ladders = [
         (choice, group.alternatives[choice], arrangement, np.arange(max(least, fewest), listed + 1))
@@ -163,7 +162,7 @@ def _menu(group: Subsystem, listed: int, measure: Measure) -> _Options | None:
         picks += (pick_of(Build(group, rung, arrangement)) for rung in rungs)
         counts += rungs
         hazards.append(hazard_of(*like_model(group, arrangement, unit).ladder(measure, units)))
-    if listed < most or not caps_its_units(group):
+    if listed < allowed:
         for choice in usable_choices(group):
             picks.append(None)
             counts.append(counts_of(len(group.alternatives), choice, listed + 1))

@@ -1,7 +1,8 @@
 """One way to build a group. A design is a tree of builds, and `walk` is the way through it."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from kofn.systems.models.model import ACTIVE, Arrangement, Model
 from kofn.systems.spec.subsystem import Subsystem, Unit
 
 
-class Build(NamedTuple):
+@dataclass(slots=True)
+class Build:
     """How many of each unit a group has, and whether its spares run or wait."""
 
     group: Subsystem
@@ -22,6 +24,7 @@ class Build(NamedTuple):
     arrangement: Arrangement = ACTIVE
     insides: tuple[tuple["Build", ...], ...] = ()
     """For each alternative, the builds inside one such unit. It is empty where all are parts."""
+    _model: Model | None = field(default=None, init=False, repr=False, compare=False)
 
     @property
     def units(self) -> int:
@@ -34,7 +37,10 @@ class Build(NamedTuple):
 
     @property
     def model(self) -> Model:
-        return model_for(self.group, self.arrangement, [unit for unit, _ in self.lots])
+        if self._model is None:
+            used = list(compress(self.group.alternatives, self.counts))
+            self._model = model_for(self.group, self.arrangement, used)
+        return self._model
 
     @property
     def used_counts(self) -> list[int]:

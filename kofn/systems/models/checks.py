@@ -8,6 +8,7 @@ from kofn.core.faults import Fault, Path, listing, show, suggest
 from kofn.systems.models import life
 from kofn.systems.models.group import (
     OPTIONS_BY_REDUNDANCY,
+    ceiling_of,
     is_plain,
     model_ceiling,
     models_of,
@@ -69,11 +70,11 @@ def group_faults(group: Subsystem, under_demand: bool) -> Iterator[Fault]:
             )
     if group.choices is not None or group.choice_units is not None:
         yield from _choice_faults(group)
-    needs_models = group.mixing or not is_plain(group)
-    if needs_models or group.required > 1 or _counts(group) != (None,) * 4:
-        yield from _count_faults(group)
-    if needs_models or group.active_units:
-        yield from dict.fromkeys(_model_faults(group, under_demand))
+    models = models_of(group) if group.mixing or not is_plain(group) else []
+    if models or group.required > 1 or _counts(group) != (None,) * 4:
+        yield from _count_faults(group, ceiling_of(models))
+    if models or group.mixing or group.active_units:
+        yield from dict.fromkeys(_model_faults(group, models, under_demand))
     if group.installed is not None:
         yield from _installed_faults(group)
     if under_demand:
@@ -157,25 +158,26 @@ def _installed_faults(group: Subsystem) -> Iterator[Fault]:
         yield Fault(("installed",), detail)
 
 
-def _count_faults(group: Subsystem) -> Iterator[Fault]:
+def _count_faults(group: Subsystem, ceiling: int) -> Iterator[Fault]:
     counts = {"required": group.required}
     for name in ("active_units", "min_units", "units", "max_units"):
         if (count := getattr(group, name)) is not None:
             counts[name] = count
     if group.choice_units is not None:
         counts["choice_units"] = sum(group.choice_units.values())
-    ceiling = model_ceiling(group)
     for name, count in counts.items():
-        said = f"{name} {'adds up to' if name == 'choice_units' else 'is'} {count}"
         above = [other for other in _FLOORS[name] if counts.get(other, 0) > count]
+        if not above and count <= ceiling:
+            continue
+        said = f"{name} {'adds up to' if name == 'choice_units' else 'is'} {count}"
         if above:
             yield Fault((name,), f"{said}, but must be at least {above[0]} ({counts[above[0]]})")
-        elif count > ceiling:
+        else:
             yield Fault((name,), f"{said}, but this group model takes at most {ceiling:,} units")
 
 
-def _model_faults(group: Subsystem, under_demand: bool) -> Iterator[Fault]:
-    for model in models_of(group):
+def _model_faults(group: Subsystem, models: list[Model], under_demand: bool) -> Iterator[Fault]:
+    for model in models:
         if stray := model.options - OPTIONS_BY_REDUNDANCY[group.redundancy]:
             yield from (_inapplicable(model, name) for name in sorted(stray))
             model.options -= stray

@@ -115,7 +115,11 @@ def every_model(group: Subsystem, repaired: bool) -> Iterator[Model]:
 
 def is_independent(group: Subsystem, repaired: bool) -> bool:
     """Return whether every build is just k out of n units that each behave as if alone."""
-    return is_plain(group) or all(model.is_independent(repaired) for model in models_of(group))
+    if group.redundancy != "active":
+        return False
+    return not options_of(group, group.choices) or all(
+        model.is_independent(repaired) for model in models_of(group)
+    )
 
 
 def bound_of(group: Subsystem, measure: Measure, most_units: int) -> Chances:
@@ -174,39 +178,45 @@ def fixed_counts(group: Subsystem) -> tuple[int, ...] | None:
     return None
 
 
-def unit_range(group: Subsystem) -> tuple[int, int]:
-    """Return the least and the greatest number of units that are computed for the subsystem."""
+def unit_range(group: Subsystem) -> tuple[int, int, int]:
+    """Return the fewest units, the most that are computed, and the most that it allows."""
     if group.choice_units is not None:
         total = sum(group.choice_units.values())
-        return total, total
+        return total, total, total
     if group.units is not None:
-        return group.units, group.units
+        return group.units, group.units, group.units
     least = group.min_units or group.required
     if group.active_units is not None:
         least = max(least, group.active_units)
-    return least, group.max_units or model_ceiling(group)
+    if group.max_units:
+        return least, group.max_units, group.max_units
+    return least, model_ceiling(group), COUNTLESS
 
 
 def model_ceiling(group: Subsystem) -> int:
     """Return the most units for which all the subsystem's models are computed."""
     if not group.mixing and is_plain(group):
         return MOST_UNITS
-    return min((model.most_units for model in models_of(group)), default=MOST_UNITS)
+    return ceiling_of(models_of(group))
 
 
-def caps_its_units(group: Subsystem) -> bool:
-    """Return whether the subsystem states its number of units, or the most."""
-    return bool(group.max_units or group.units) or group.choice_units is not None
+def ceiling_of(models: Sequence[Model]) -> int:
+    """Return the most units for which all of these are computed."""
+    return min([model.most_units for model in models], default=MOST_UNITS)
 
 
 def limits_its_units(group: Subsystem) -> bool:
-    """Return whether the subsystem caps its units, or has prices for only so many."""
-    return caps_its_units(group) or all(most_priced(one) < COUNTLESS for one in group.alternatives)
+    """Return whether the subsystem caps or fixes its units, or has prices for only so many."""
+    if group.max_units or group.units or group.choice_units is not None:
+        return True
+    return all(most_priced(unit) < COUNTLESS for unit in group.alternatives)
 
 
 def most_priced(unit: Unit) -> int:
     """Return the most units that have a price. A table with no `resources` to go on by ends it."""
-    tables = (unit.resources_by_units or {}).items()
+    if not unit.resources_by_units:
+        return COUNTLESS
+    tables = unit.resources_by_units.items()
     return min(
         (len(totals) for name, totals in tables if name not in unit.resources), default=COUNTLESS
     )

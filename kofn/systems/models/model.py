@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from operator import attrgetter
+from functools import cache
+from itertools import compress
+from operator import attrgetter, ne
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -34,24 +36,25 @@ _UNIT_OPTIONS = tuple(name for name in OPTIONS if name in UNIT_DATA)
 _ONLY_WITH_REPAIR = frozenset(
     name for name in OPTIONS if FIELDS[name].about.only_for == "availability"
 )
-_group_values, _unit_values = attrgetter(*OPTIONS), attrgetter(*_UNIT_OPTIONS)
-_GROUP_DEFAULTS = _group_values(Subsystem(name="defaults"))
-_UNIT_DEFAULTS = _unit_values(Unit(name="defaults"))
+_group_values = attrgetter(*OPTIONS)
+_DEFAULTS = _group_values(Subsystem(name="defaults"))
 
 
 def options_of(group: Subsystem, choices: Sequence[Unit] | None) -> Options:
     """Return the options that have an effect in the group, or in these of its choices."""
     options = NO_OPTIONS
-    if _group_values(group) != _GROUP_DEFAULTS:
-        options = _in_effect(group, OPTIONS)
-    for unit in choices if choices and group.choices else ():
-        if _unit_values(unit) != _UNIT_DEFAULTS:
-            options |= _in_effect(unit, _UNIT_OPTIONS)
+    if (values := _group_values(group)) != _DEFAULTS:
+        changed = compress(OPTIONS, map(ne, values, _DEFAULTS))
+        options = frozenset([name for name in changed if _is_set(group, name)])
+    if choices and group.choices:
+        for name in _UNIT_OPTIONS:
+            if any(getattr(unit, name) is not None and _is_set(unit, name) for unit in choices):
+                options |= {name}
     return options
 
 
-def _in_effect(record: Unit, names: Sequence[str]) -> Options:
-    return frozenset(name for name in names if FIELDS[name].has_effect(getattr(record, name)))
+def _is_set(holder: Unit, name: str) -> bool:
+    return FIELDS[name].has_effect(getattr(holder, name))
 
 
 def that_matter(options: Options, repaired: bool) -> Options:
@@ -101,6 +104,7 @@ class Model(ABC):
         self.group, self.arrangement, self.units, self.options = group, arrangement, units, options
 
     @classmethod
+    @cache
     def uses(cls) -> Options:
         """Return every option that any of its formulas uses."""
         return cls.without_repair | cls.with_repair
@@ -137,7 +141,7 @@ class Model(ABC):
     def stated(self, name: str) -> tuple[Path, str]:
         """Return where an option is set, and words for its value such as "dormant_ratio is 0.1"."""
         holders = self.units if name in _UNIT_OPTIONS else [self.group]
-        holder = next(one for one in holders if FIELDS[name].has_effect(getattr(one, name)))
+        holder = next(one for one in holders if _is_set(one, name))
         value = getattr(holder, name)
         path = () if holder is self.group else path_to(self.group, holder)
         is_plain = isinstance(value, int | float | str)
