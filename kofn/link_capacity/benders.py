@@ -12,7 +12,6 @@ import numpy as np
 
 from kofn.core.control import Control, OutOfTime
 from kofn.link_capacity.master_problems import FractionalMaster, SolverFailed, WholeMaster
-from kofn.link_capacity.repair import repair
 from kofn.link_capacity.sizing import PROVED_GAP, Sizing
 from kofn.numerics.arrays import Floats
 
@@ -26,6 +25,8 @@ _REST = 3
 # Past this many whole units on a link, HiGHS cannot tell whole numbers from others.
 _MOST_WHOLE_UNITS = 1e9
 _FIRST_TURN_SECONDS = 1.0
+# Real capacities grow in steps of this share of all the traffic.
+_REAL_STEP = 1e-3
 
 
 def search(sizing: Sizing, control: Control) -> None:
@@ -115,3 +116,39 @@ def _closeness(sizing: Sizing) -> float:
     """From 0 to 1, by how many digits of the cost are proved."""
     gap = 1 - sizing.bound / sizing.cost if sizing.cost else 0.0
     return math.log(max(gap, PROVED_GAP)) / math.log(PROVED_GAP)
+
+
+def repair(sizing: Sizing, proposal: Floats, control: Control) -> None:
+    """Make a proposal that falls short into a design, by adding capacity greedily.
+
+    It is offered to `sizing`, unless it comes to cost as much as the best one first.
+    """
+    network = sizing.network
+    if sizing.whole_units:
+        step, capacities = 1 / network.unit, np.ceil(proposal * network.unit) / network.unit
+    else:
+        step, capacities = _REAL_STEP * float(network.traffic.sum()), proposal.copy()
+    sizing.cut_by_bottlenecks(capacities, control)
+    for failed in range(network.link_count):
+        while True:
+            _meet_cuts(sizing, capacities, step, control)
+            if network.costs @ capacities >= sizing.cost:
+                return
+            if not sizing.cut_by_failure(failed, capacities, control):
+                break
+    sizing.keep_trial_if_cheaper()
+
+
+def _meet_cuts(sizing: Sizing, capacities: Floats, step: float, control: Control) -> None:
+    """Adds steps of capacity, always where they make up the most shortfall for their cost."""
+    cuts, costs = sizing.cuts, sizing.network.costs
+    while broken := cuts.broken(capacities):
+        control.check()
+        which, failed = np.transpose(broken)
+        rows, shortfalls = cuts.rows(which, failed), cuts.shortfalls(capacities)[which, failed]
+        made_up = np.minimum(rows * step, shortfalls[:, None]).sum(axis=0)
+        useful = np.flatnonzero(made_up)
+        link = useful[(costs[useful] / made_up[useful]).argmin()]
+        helped = rows[:, link] > 0
+        enough_for_one = (shortfalls[helped] / rows[helped, link]).min()
+        capacities[link] += math.ceil(enough_for_one / step) * step

@@ -6,8 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from kofn.core.control import Control, OutOfTime
-from kofn.link_capacity.bottlenecks import bottlenecks
-from kofn.link_capacity.cuts import Cuts
+from kofn.link_capacity.cuts import Cuts, bottlenecks
 from kofn.link_capacity.network import TOLERANCE, Topology
 from kofn.link_capacity.rerouting import Flow, Rerouter
 from kofn.numerics.arrays import Floats

@@ -1,4 +1,4 @@
-"""The sensitivity study: its fields, joined to their checks and their solver."""
+"""The sensitivity study: the faults between its fields, and the way to its solver."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -6,9 +6,8 @@ from functools import cached_property
 from typing import ClassVar
 
 from kofn.core.control import Control
-from kofn.core.faults import Fault
+from kofn.core.faults import Fault, show
 from kofn.core.problem import Split, SplitProblem
-from kofn.sensitivity.checks import sensitivity_faults
 from kofn.sensitivity.inner.interface import InnerProblem
 from kofn.sensitivity.result import SensitivityResult
 from kofn.sensitivity.spec import SensitivitySpec
@@ -32,7 +31,15 @@ class Sensitivity(SplitProblem[SensitivityResult], SensitivitySpec):
         return InnerAllocation(self.problem, self.vary)
 
     def _faults(self) -> Iterable[Fault]:
-        return sensitivity_faults(self, self.inner)
+        """Yield what `vary` and `confidence` ask that the inner problem cannot give."""
+        for fault in self.inner.faults():
+            yield fault.under("vary")
+        if self.confidence is not None and not self.inner.is_constrained:
+            yield Fault(
+                ("confidence",),
+                f"confidence is {show(self.confidence)}, but the problem has no target or budget "
+                "for a design to keep; remove it",
+            )
 
     def split(self, control: Control) -> Split:
         from kofn.sensitivity.solver import split

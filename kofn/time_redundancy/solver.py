@@ -7,12 +7,10 @@ from functools import partial
 from kofn.core.control import Control
 from kofn.core.faults import show
 from kofn.core.limits import LARGEST
-from kofn.time_redundancy.cumulative import Cumulative
 from kofn.time_redundancy.delay import WindowChances
 from kofn.time_redundancy.result import TimeRedundancyResult, WindowPoint
+from kofn.time_redundancy.schemes import Cumulative, ToleratedOutage, Uninterrupted
 from kofn.time_redundancy.spec import TimeRedundancySpec, WindowTarget
-from kofn.time_redundancy.tolerated_outage import ToleratedOutage
-from kofn.time_redundancy.uninterrupted import Uninterrupted
 
 ChancesByWindow = Callable[[float], WindowChances]
 """From the length of a window to the chances in it."""

@@ -11,9 +11,9 @@ from pytest import approx
 from benchmarks.link_capacity import plain_program_cost, seeded_network
 from kofn.core.control import Cancelled, Control
 from kofn.link_capacity import rerouting, solver
+from kofn.link_capacity.benders import repair
 from kofn.link_capacity.network import Topology
 from kofn.link_capacity.problem import LinkCapacity
-from kofn.link_capacity.repair import repair
 from kofn.link_capacity.sizing import Sizing
 from kofn.link_capacity.spec import CapacityLink, TrafficDemand
 from tests.kofn.refusals import refused_at

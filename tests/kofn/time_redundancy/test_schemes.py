@@ -8,10 +8,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from kofn.time_redundancy.cumulative import Cumulative
 from kofn.time_redundancy.delay import SETTLED
-from kofn.time_redundancy.tolerated_outage import ToleratedOutage
-from kofn.time_redundancy.uninterrupted import Uninterrupted
+from kofn.time_redundancy.schemes import Cumulative, ToleratedOutage, Uninterrupted
 
 RUNS = 60_000
 

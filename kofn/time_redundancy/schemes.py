@@ -1,12 +1,91 @@
-"""A system that rides through any outage short enough, solved by the method of steps."""
+"""The three schemes, each of which gives the chance of success within a window."""
 
+import math
 from decimal import Decimal, localcontext
 from functools import cached_property
+from math import factorial
 from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import i1e
 
 from kofn.time_redundancy.delay import EXACT, SETTLED, Exponential, WindowChances, slowest_mode
 
+_NODES, _WEIGHTS = legendre.leggauss(96)
+# The integrand is followed until it has fallen by this power of e.
+_FALL = 48
 _Polynomial = list[Decimal]
+
+
+class Cumulative:
+    """The chance that the repairs needed during `task_time` of work fit in the rest of a window.
+
+    The task keeps its progress, and waits for each repair: a compound Poisson delay.
+    With x = rate·task_time failures expected, there is none with chance exp(−x). Otherwise the
+    square root w of the total repair time, counted in `mttr`, has the density
+
+        2√x·I₁(2√x·w)·exp(−x − w²),
+
+    which is close to a bell of fixed width around √x, however large or small x is.
+    """
+
+    def __init__(self, rate: float, task_time: float, mttr: float) -> None:
+        self._task_time, self._mttr = task_time, mttr
+        self._failures = rate * task_time
+
+    def __call__(self, window: float) -> WindowChances:
+        if window < self._task_time:
+            return WindowChances(0.0, 1.0)
+        edge = math.sqrt((window - self._task_time) / self._mttr)
+        past_centre = edge - math.sqrt(self._failures)
+        # Integrate the tail that can be small, so that both chances keep their precision.
+        reach = _FALL / (math.hypot(past_centre, math.sqrt(_FALL)) + abs(past_centre))
+        if past_centre > -1:
+            late = self._integral(edge, reach + 2 * max(0, -past_centre))
+            return WindowChances(1 - late, late)
+        in_time = math.exp(-self._failures) + self._integral(edge, -min(edge, reach))
+        return WindowChances(in_time, 1 - in_time)
+
+    def _integral(self, edge: float, span: float) -> float:
+        """Of the density, between `edge` and `edge + span`."""
+        centre = math.sqrt(self._failures)
+        offsets = span / 2 * (1 + _NODES)
+        bell = np.exp(-((edge - centre + offsets) ** 2))
+        return float(abs(span) * (_WEIGHTS @ (centre * i1e(2 * centre * (edge + offsets)) * bell)))
+
+
+class Uninterrupted:
+    """The chance that a window holds one failure-free stretch of `task_time`.
+
+    The task starts again from the beginning after every failure.
+    With a = rate·task_time, u = window/task_time and yₖ = a·(u − k), it is
+
+        Σ (−1)ᵏ⁻¹·exp(−k·a)·yₖᵏ⁻¹·(k + yₖ)/k!  over k = 1 … ⌊u⌋.
+    """
+
+    def __init__(self, rate: float, task_time: float) -> None:
+        self._task_time = Decimal(task_time)
+        self._failures_per_task = EXACT.multiply(Decimal(rate), self._task_time)
+        self._first_try = EXACT.exp(EXACT.minus(self._failures_per_task))
+
+    def __call__(self, window: float) -> WindowChances:
+        with localcontext(EXACT):
+            tasks = Decimal(window) / self._task_time
+            if tasks >= SETTLED:
+                return WindowChances.of_success(1 - self._unfinished.at(tasks))
+            terms = (self._term(count, tasks) for count in range(1, int(tasks) + 1))
+            return WindowChances.of_success(sum(terms, Decimal(0)))
+
+    def _term(self, count: int, tasks: Decimal) -> Decimal:
+        spare = self._failures_per_task * (tasks - count)
+        power = (-self._first_try * spare) ** (count - 1) if count > 1 else 1
+        return self._first_try * power * (count + spare) / factorial(count)
+
+    @cached_property
+    def _unfinished(self) -> Exponential:
+        gain = self._failures_per_task * self._first_try
+        return slowest_mode(gain, Decimal(0), self._failures_per_task)
 
 
 class _Piece(NamedTuple):
