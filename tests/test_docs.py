@@ -70,4 +70,4 @@ def test_the_tutorials_commands_run(line, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
     ran = CliRunner().invoke(main, line.split())
-    assert (ran.exit_code, "down" in ran.stdout) == (0, True)
+    assert (ran.exit_code, "down" in ran.stdout.lower()) == (0, True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from kofn.core.control import EndedBy
 from kofn.core.problem import Result
 from kofn.systems.spec.system import GroupDesign, Indices, LifeCycleCost, Outages
 
@@ -14,6 +15,11 @@ NOTHING_TO_CHOOSE = (
     "Every subsystem is fixed, so there is nothing to choose and this is only an evaluation. "
     "Give min_units in place of units to allow spares."
 )
+UNPROVED: dict[EndedBy, str] = {
+    "time_limit": "The search stopped at its time limit, so this design is not proved optimal.",
+    "stop": "The search was stopped on request, so this design is not proved optimal.",
+    "size_limit": "The search stopped at its size limit, so this design is not proved optimal.",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +28,13 @@ class DesignPoint(Indices):
 
     resources: Mapping[str, float]
     design: Sequence[GroupDesign]
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvaluatedDesign(DesignPoint, Outages):
+    """A design, with its outages and its life-cycle cost too."""
+
+    life_cycle_cost: LifeCycleCost | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +83,10 @@ class AllocationResult(Result, Indices, Outages):
     resources: Mapping[str, float] | None
     design: Sequence[GroupDesign] | None
     """One entry per subsystem, in input order."""
+    ended_by: EndedBy | None = None
+    """What ended a search that has no proof. After `size_limit`, more time cannot help."""
+    as_it_stands: EvaluatedDesign | None = None
+    """Where some subsystem gives `installed`: that design. Any other has its fewest units."""
     expected_loss: float | None = None
     """`failure_loss` times the chance that the system fails."""
     reason: str | None = None

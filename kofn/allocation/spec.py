@@ -79,6 +79,15 @@ class AllocationSpec(System):
         """Whether that is what is minimised, and not a resource of the same name."""
         return self.minimize == LIFE_CYCLE_COST and LIFE_CYCLE_COST not in self.resource_names
 
+    @property
+    def minimized_resource(self) -> str | None:
+        """Return the resource that is minimised; for a life-cycle cost, that of its purchase."""
+        return self.life_cycle.resource if self.life_cycle and self.by_life_cycle else self.minimize
+
+    @cached_property
+    def has_installed(self) -> bool:
+        return any(group.installed is not None for group in self.subsystems)
+
     @cached_property
     def index(self) -> Index:
         """The index that the goal is about."""

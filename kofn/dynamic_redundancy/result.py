@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from kofn.core.control import EndedBy
 from kofn.core.problem import Result
 
 
@@ -52,6 +53,8 @@ class DynamicRedundancyResult(Result, SwitchingIndices):
     """`optimal` is proved. `feasible` is the best found. The index is exact either way."""
     bound: float
     """Proved: no allowed way of switching has a higher reliability or MTTF."""
+    ended_by: EndedBy | None = None
+    """What ended a search that has no proof."""
     periods: Sequence[float]
     """Their lengths, as given or chosen."""
     schedule: Sequence[int] | None = None

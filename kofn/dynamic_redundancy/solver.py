@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from kofn.core.control import Control, OutOfTime
+from kofn.core.control import Control, EndedBy, OutOfTime
 from kofn.dynamic_redundancy.mission import Aim, SparesMission, all_fail, improves, parallel_life
 from kofn.dynamic_redundancy.plans import SwitchingPlan, best_plan
 from kofn.dynamic_redundancy.result import DynamicRedundancyResult, PeriodOutcome, SwitchingIndices
@@ -44,6 +44,7 @@ def solve(problem: DynamicRedundancySpec, control: Control) -> DynamicRedundancy
     return DynamicRedundancyResult(
         **vars(indices),
         status="optimal" if proved else "feasible",
+        ended_by=None if proved else _ended_by(problem, control),
         bound=index if proved else max(index, bound),
         periods=[float(length) for length in plan.lengths],
         schedule=None if plan.schedule is None else list(plan.schedule),
@@ -53,6 +54,11 @@ def solve(problem: DynamicRedundancySpec, control: Control) -> DynamicRedundancy
         by_period=by_period,
         warnings=[*_input_warnings(problem), *_search_warnings(problem, plan.lengths, proved)],
     )
+
+
+def _ended_by(problem: DynamicRedundancySpec, control: Control) -> EndedBy | None:
+    """Return why there is no proof. The search for moments is local, and ends by itself."""
+    return control.ended_by() if problem.periods or control.expired() else None
 
 
 def _outcomes(mission: SparesMission, plan: SwitchingPlan) -> Iterator[PeriodOutcome]:

@@ -1,24 +1,45 @@
-"""The cut sets of an evaluation: their number, the likeliest, and those up to an order."""
+"""The failures that stop a design: its cut sets, its single points and its fault tolerance."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from kofn.core.control import OutOfTime, TooLarge
 from kofn.core.faults import listing
-from kofn.evaluation.assessment import Assessment
-from kofn.evaluation.result import CutSet
+from kofn.evaluation.assessment import Assessment, is_sampled
+from kofn.evaluation.result import CutSet, Tolerance
+from kofn.systems.checks import lacks_required_level
+from kofn.systems.design import capacity_of
+from kofn.systems.models.build import Build
+from kofn.systems.models.capacity import meets
 from kofn.systems.spec.system import COMPLEMENTS, Index
+from kofn.systems.structures.blocks import VoteBlock
 from kofn.systems.structures.cut_sets import minimal_cut_sets
+from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.logic import ModularLogic, compile_logic
+from kofn.systems.structures.modules import Module
 
 
 def add_cut_sets(assessment: Assessment, index: Index, order: int) -> None:
     system = assessment.system
     if system.has_negation:
         assessment.warnings.append("There are no cut sets, since the structure has a negation.")
-    elif system.demand is None and (system.structure or not system.is_series):
+        return
+    if system.demand is None and (system.structure or not system.is_series):
         _add_all_cut_sets(assessment, index)
-        if not system.is_series:
-            _add_small_cut_sets(assessment, order)
+    sets, missing = small_cut_sets(assessment, order)
+    failures, singles = tolerance(assessment, sets)
+    assessment.figures |= {
+        "cut_sets": sets,
+        "fault_tolerance": failures,
+        "single_points_of_failure": singles,
+    }
+    # In a plain series they are no surprise.
+    if singles and sets is not None:
+        assessment.warnings.append(f"The system has single points of failure: {listing(singles)}.")
+    if missing:
+        assessment.warnings.append(missing)
 
 
 def _add_all_cut_sets(assessment: Assessment, index: Index) -> None:
@@ -48,14 +69,61 @@ def _add_all_cut_sets(assessment: Assessment, index: Index) -> None:
         ]
 
 
-def _add_small_cut_sets(assessment: Assessment, order: int) -> None:
-    logic, groups = assessment.logic(), assessment.system.subsystems
-    assert isinstance(logic, ModularLogic)
+def small_cut_sets(assessment: Assessment, order: int) -> tuple[list[list[str]] | None, str | None]:
+    """Return the minimal cut sets up to an order, if there is a structure; and what is missing."""
+    system = assessment.system
+    if system.has_negation or lacks_required_level(system):
+        return None, None
+    if not isinstance(logic := assessment.logic(), ModularLogic):
+        return None, None
     found = minimal_cut_sets(logic, order, assessment.control)
-    sets = [[groups[member].name for member in members] for members in found.sets]
-    singles = [members[0] for members in sets if len(members) == 1]
-    assessment.figures |= {"cut_sets": sets, "single_points_of_failure": singles}
-    if singles:
-        assessment.warnings.append(f"The system has single points of failure: {listing(singles)}.")
-    if found.warning:
-        assessment.warnings.append(found.warning)
+    return [[system.subsystems[at].name for at in cut] for cut in found.sets], found.warning
+
+
+def tolerance(assessment: Assessment, sets: Sequence[Sequence[str]] | None = None) -> Tolerance:
+    """Return how many failed units the system survives. `sets` saves finding its cut sets."""
+    system, builds = assessment.system, assessment.builds
+    if system.has_negation or lacks_required_level(system):
+        return Tolerance(None, None)
+    peak = system.demand.peak if system.demand else None
+    fatal = [_fatal_failures(build, peak) for build in builds]
+    singles = [build.group.name for build, count in zip(builds, fatal, strict=True) if count == 1]
+    fewest, logic = min(fatal), assessment.logic()
+    if isinstance(logic, ModularLogic):
+        if sets is None:
+            sets, _ = small_cut_sets(assessment, 1)
+        alone = {names[0] for names in sets or () if len(names) == 1}
+        singles = [name for name in singles if name in alone]
+        if is_sampled(logic):
+            return Tolerance(None, singles)
+        fewest = _lightest_cut(logic.root, fatal)
+    if not fewest:  # It does not work even with no failure.
+        return Tolerance(None, [])
+    return Tolerance(int(min(fewest - 1, sum(build.units for build in builds))), singles)
+
+
+def _fatal_failures(build: Build, peak: float | None) -> float:
+    """Return the fewest failed units that stop a group, or leave it short of the peak demand."""
+    if peak is None:
+        return build.units - build.group.required + 1
+    full, losses = capacity_of(build)
+    left = (full - np.cumsum([0, *losses])).clip(0).tolist()
+    return next((lost for lost, rest in enumerate(left) if not meets(rest, peak)), math.inf)
+
+
+def _lightest_cut(part: Module | int, weights: Sequence[float]) -> float:
+    """Return the least sum of weights over any cut set, of any order."""
+    if isinstance(part, int):
+        return weights[part]
+    inputs = [_lightest_cut(inner, weights) for inner in part.parts]
+    if isinstance(part.block, VoteBlock):
+        return sum(sorted(inputs)[: part.block.vote.fatal])
+    diagram = part.block
+    assert isinstance(diagram, Diagram)
+    # The shortest way down to failure, where a working input is free.
+    distance = np.zeros(diagram.size)
+    distance[: len(diagram.outcomes)] = np.where(diagram.outcomes > 0, math.inf, 0)
+    for tested, nodes in diagram.layers:
+        failed = distance[diagram.low[nodes]] + inputs[tested]
+        distance[nodes] = np.minimum(distance[diagram.high[nodes]], failed)
+    return float(distance[-1])

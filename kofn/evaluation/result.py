@@ -2,16 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from kofn.core.problem import Result
-from kofn.systems.spec.system import GroupDesign, Indices, LifeCycleCost, Outages
+from kofn.systems.spec.system import GroupDesign, Index, Indices, LifeCycleCost, Outages
 
 
 @dataclass(frozen=True, kw_only=True)
 class CutSet:
     subsystems: Sequence[str]
     probability: float
-    """The chance that they all fail, by the first index that the data allow."""
+    """The chance that they all fail, by `importance_index`."""
+
+
+class Tolerance(NamedTuple):
+    """`fault_tolerance` and `single_points_of_failure`, each None where the system has none."""
+
+    failures: int | None
+    single_points: Sequence[str] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +29,8 @@ class EvaluationResult(Result, Indices, Outages):
     resources: Mapping[str, float]
     design: Sequence[GroupDesign]
     """One entry per subsystem, in input order."""
+    importance_index: Index | None = None
+    """The index that `birnbaum`, `criticality`, the two worths and the cut sets are by."""
     exact: bool = True
     """False where the index is a seeded Monte Carlo estimate."""
     interval: Sequence[float] | None = None
@@ -43,7 +53,10 @@ class EvaluationResult(Result, Indices, Outages):
     cut_sets: Sequence[Sequence[str]] | None = None
     """The minimal sets of subsystems whose failure fails the system, up to `cut_set_order`."""
     single_points_of_failure: Sequence[str] | None = None
-    """The subsystems whose failure alone fails the system."""
+    """The subsystems in which the failure of one unit stops the system."""
+    fault_tolerance: int | None = None
+    """Any this many failed units leave the system working. Switches and common causes are not
+    counted. Under a demand curve, to work is to meet the peak."""
     cut_set_count: float | None = None
     """The number of minimal cut sets of all orders. It is exact up to 2⁵³."""
     likeliest_cut_sets: Sequence[CutSet] | None = None

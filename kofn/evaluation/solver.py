@@ -6,31 +6,26 @@ import numpy as np
 
 from kofn.core.control import Control, TooLarge
 from kofn.core.faults import Fault, InvalidProblem
-from kofn.evaluation.assessment import Assessment
+from kofn.evaluation.assessment import Assessment, best_build
 from kofn.evaluation.checks import allowed_indices
 from kofn.evaluation.cut_sets import add_cut_sets
 from kofn.evaluation.lives import reliability_curve, repair_figures
 from kofn.evaluation.result import EvaluationResult
 from kofn.evaluation.spec import EvaluationSpec
-from kofn.numerics.chances import hazard_of
-from kofn.numerics.mean_life import integrate
 from kofn.systems.checks import data_allow, data_faults, lacks_required_level
 from kofn.systems.design import group_designs, labelled, resources_used
-from kofn.systems.evaluator import basis_of, typical_life
-from kofn.systems.models.build import Build, builds_with, chances_of
 from kofn.systems.models.group import fixed_counts
-from kofn.systems.models.measures import Survival
 from kofn.systems.models.model import NoFormula
-from kofn.systems.spec.subsystem import Subsystem
-from kofn.systems.spec.system import COMPLEMENTS, Index
-from kofn.systems.warnings import optimistic_assumptions, unused_data, unweighed_mixtures
+from kofn.systems.spec.system import Index
+from kofn.systems.warnings import design_warnings, unused_data, unweighed_mixtures
 
 
-def solve(
-    problem: EvaluationSpec, control: Control, with_cut_sets: bool = True
-) -> EvaluationResult:
+def solve(problem: EvaluationSpec, control: Control) -> EvaluationResult:
     indices = allowed_indices(problem)
-    builds = [_build(problem, group, indices[0], control) for group in problem.subsystems]
+    builds = [
+        best_build(problem, group, fixed_counts(group) or (), indices[0], control)
+        for group in problem.subsystems
+    ]
     assessment = Assessment(problem, builds, control, problem.seed)
     try:
         assessment.logic(mean_performance=lacks_required_level(problem))
@@ -42,17 +37,15 @@ def solve(
         raise InvalidProblem([Fault(("structure",), detail)]) from None
     if not lacks_required_level(problem):
         _add_indices(problem, assessment, indices)
-        if with_cut_sets:
-            add_cut_sets(assessment, indices[0], problem.cut_set_order)
+        add_cut_sets(assessment, indices[0], problem.cut_set_order)
     if problem.performance is not None and indices[0] != "mttf":
         assessment.add_mean_performance(indices[0])
     figures = assessment.figures
     design = group_designs(builds, assessment.group_figures)
-    complement = figures.get(COMPLEMENTS.get(indices[0], ""))
     warnings = [
         *assessment.warnings,
         *left_out(problem, indices),
-        *optimistic_assumptions(problem, design, complement),
+        *design_warnings(problem, builds, figures, indices[0]),
     ]
     if figures.get("exact") is False:
         warnings.append(
@@ -91,24 +84,8 @@ def _add_indices(problem: EvaluationSpec, assessment: Assessment, indices: list[
             assessment.warnings.append(f"mttf_with_repair is left out, because {why}.")
 
 
-def _build(problem: EvaluationSpec, group: Subsystem, index: Index, control: Control) -> Build:
-    """Return the group's build. An open arrangement is the one that makes it best by `index`."""
-    counts = fixed_counts(group)
-    assert counts is not None
-    builds = builds_with(group, counts, repaired=index == "availability")
-    if len(builds) == 1:
-        return builds[0]
-    if index != "mttf":
-        return builds[hazard_of(*chances_of(builds, basis_of(problem, index, control))).argmin()]
-    lives = integrate(
-        lambda times: chances_of(builds, Survival(problem.mission_time, control, times)).works,
-        typical_life([group], problem.mission_time),
-    )
-    return builds[lives.means.argmax()]
-
-
 def left_out(problem: EvaluationSpec, indices: list[Index]) -> Iterator[str]:
-    """Why an index is missing that some of the data were clearly meant for."""
+    """Yield why an index is missing that some of the data were clearly meant for."""
     units = [unit for group in problem.subsystems for unit in group.alternatives]
     repaired = "availability" not in indices and any(unit.mttr is not None for unit in units)
     if repaired and (obstacle := next(data_faults(problem, "availability"), None)):

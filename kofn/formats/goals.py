@@ -5,11 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-COST = re.compile(
-    r"(?:(?:unit|purchase|list|capital)[ _]?)?(?:cost|price)(?:[ _](?:each|per[ _]unit))?|capex"
-    r"|kosten|(?:stück|einzel)?preis|co[uû]t|prix|cost[eo]|custo|precio|preço|prezzo|цена|стоимость"
-    r"|成本|价格|单价|価格|単価"
-)
+from kofn.core.resource_units import COST
+
 CURRENCY = re.compile(
     r"[km]? ?(?:[a-z]{0,2}[$€£¥₹₩₽₺₪]|usd|eur|euro|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk"
     r"|pln|czk|huf|brl|mxn|zar|krw|rub|kr|zł|kč|fr)"

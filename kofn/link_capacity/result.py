@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from kofn.core.control import EndedBy
 from kofn.core.problem import Result
 
 
@@ -66,6 +67,8 @@ class LinkCapacityResult(Result):
     """In input order."""
     routing: Sequence[Routing] | None
     """One entry for the failure of each link, in input order."""
+    ended_by: EndedBy | None = None
+    """What ended a search that has no proof."""
     intact_routing: Routing | None = None
     """With every link working."""
     unprotected_cost: float | None = None

@@ -27,6 +27,7 @@ def solve(problem: LinkCapacitySpec, control: Control) -> LinkCapacityResult:
         return infeasible
     sizing = Sizing(network, problem.whole_units, control)
     search(sizing, control.phase(0, 0.85, _SEARCH_SHARE * control.remaining_seconds))
+    ended_by = None if sizing.proved else control.ended_by()
     intact = sizing.straighten(control.phase(0.85, 1))
 
     capacities = (sizing.capacities * network.unit).tolist()
@@ -42,6 +43,7 @@ def solve(problem: LinkCapacitySpec, control: Control) -> LinkCapacityResult:
     unprotected = network.traffic_distance(network.distances(network.costs, None))
     return LinkCapacityResult(
         status="optimal" if sizing.proved else "feasible",
+        ended_by=ended_by,
         cost=cost,
         bound=bound,
         gap=(cost - bound) / cost if cost else 0.0,

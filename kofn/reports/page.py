@@ -12,7 +12,7 @@ from pathlib import Path
 import jinja2
 
 from kofn.reports.pieces.summary import Json, Summary, TableText, facts_text
-from kofn.reports.pieces.wording import number, printable
+from kofn.reports.pieces.wording import printable, rounded
 from kofn.reports.table_fitting import split_to_fit
 from kofn.reports.views.comparison import compare_jobs
 from kofn.reports.views.lookup import summarize_job
@@ -29,7 +29,7 @@ _MOST_METADATA_ENTRIES = 20
 
 
 def render_report(job: Json) -> str:
-    """From the API's JSON for a job. Only `status`, `problem` and `result` are needed."""
+    """Return the page of a job. Of the API's JSON it needs `status`, `problem` and `result`."""
     metadata = dict(job.get("metadata") or {})
     title = metadata.pop("title") if isinstance(metadata.get("title"), str) else ""
     notes = metadata.pop("notes") if isinstance(metadata.get("notes"), list) else []
@@ -38,12 +38,12 @@ def render_report(job: Json) -> str:
 
 
 def render_comparison(jobs: Sequence[Json]) -> str:
-    """From the API's JSON for jobs that succeeded."""
+    """Return the page that compares jobs that succeeded, from the API's JSON for them."""
     return comparison_page(compare_jobs(jobs), [job.get("id") for job in jobs])
 
 
 def comparison_page(summary: Summary, job_ids: Sequence[str | None] = ()) -> str:
-    """The page of `compare_jobs`. What changes is as much its point as the figures are."""
+    """Return the page of `compare_jobs`. What changes is as much its point as the figures are."""
     tables = [table.text(_MOST_INPUT_ROWS) for table in (summary.design, *summary.tables) if table]
     placed = {"design": tables, "inputs": [], "postponed": [], "others": []}
     record = [("Job", job_id) for job_id in job_ids] + [("kofn", VERSION)]
@@ -74,7 +74,7 @@ def _page(
 
 
 def _placed_tables(summary: Summary) -> dict[str, list[TableText]]:
-    """Tables that would take pages wait until after the plots."""
+    """Return the tables by their place. Those that would take pages wait until the end."""
     placed: dict[str, list[TableText]] = {"design": [], "inputs": [], "postponed": []}
     design = [summary.design] if summary.design else []
     for place, tables, most_rows in [
@@ -84,7 +84,7 @@ def _placed_tables(summary: Summary) -> dict[str, list[TableText]]:
         for table in tables:
             is_short = len(table.rows) <= _MOST_ROWS_UP_FRONT
             placed[place if is_short else "postponed"].append(table.text(most_rows))
-    return placed | {"others": [table.text(_MOST_OTHER_ROWS) for table in summary.tables]}
+    return placed | {"others": [table.text(_MOST_OTHER_ROWS) for table in summary.details]}
 
 
 def content_security_policy() -> str:
@@ -106,7 +106,7 @@ def _record(job: Json, metadata: Json) -> list[tuple[str, str | None]]:
     return [
         ("Job", job.get("id")),
         ("Finished", finished and f"{datetime.fromisoformat(finished):%Y-%m-%d %H:%M %Z}"),
-        ("Solved in", None if seconds is None else f"{number(seconds, 2)} s"),
+        ("Solved in", None if seconds is None else f"{rounded(seconds, 2)} s"),
         ("kofn", result.get("version")),
         *((name, _text(value)) for name, value in islice(metadata.items(), _MOST_METADATA_ENTRIES)),
     ]

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from kofn.reports.pieces.summary import Summary, TableText, facts_text
+from kofn.reports.pieces.summary import Summary, TableText
 from kofn.reports.table_fitting import column_widths, span, split_to_fit
 
 _MOST_DESIGN_ROWS = 500
@@ -25,7 +25,7 @@ _plain_console = partial(Console, markup=False, emoji=False, highlight=False)
 
 
 def print_summary(summary: Summary) -> None:
-    """Write the answer, its figures, the design, the proof status and any warnings to stdout."""
+    """Write the answer, its proof, its figures, the design and any warnings to stdout."""
     _write(_rendered(summary, _plain_console()))
 
 
@@ -39,21 +39,26 @@ def summary_text(summary: Summary) -> str:
 
 def _rendered(summary: Summary, console: Console) -> str:
     with console.capture() as capture:
-        console.print(summary.answer, style="bold", soft_wrap=not console.is_terminal)
-        if facts := facts_text(summary.facts):
+        answer = Text.assemble((summary.decision, "bold"), " ", summary.outcome)
+        console.print(answer, soft_wrap=not console.is_terminal)
+        proof = summary.proof
+        _print_note(console, f"{proof.verdict}.", _COLOURS[proof.tone], proof.detail)
+        if summary.key_facts:
             grid = RichTable.grid(padding=(0, 2))
             grid.add_column(style="dim", overflow="fold")
             grid.add_column(overflow="fold")
-            for name, value in facts:
+            for name, value in summary.key_facts:
                 grid.add_row(Text(name), Text(value))
             console.print("", grid)
         if summary.design:
             _print_table(console, summary.design.text(_MOST_DESIGN_ROWS))
-        for table in summary.tables:
+        if summary.reasons:
+            console.print("", *summary.reasons, sep="\n", soft_wrap=not console.is_terminal)
+        for table in summary.details:
             _print_table(console, table.text(_MOST_OTHER_ROWS))
-        proof = summary.proof
-        console.print()
-        _print_note(console, f"{proof.verdict}.", _COLOURS[proof.tone], proof.detail)
+        # They come last, where they are still on the screen after long tables.
+        if summary.warnings:
+            console.print()
         for warning in summary.warnings:
             _print_note(console, "Warning:", "yellow", warning)
     return "".join(f"{line.rstrip()}\n" for line in capture.get().splitlines())

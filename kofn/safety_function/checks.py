@@ -1,12 +1,12 @@
 """Faults between the fields of a safety function."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 
 from kofn.core.between_fields import exactly_one
 from kofn.core.faults import Fault, show, suggest
 from kofn.safety_function.spec import (
     COST,
+    DEVICE_DATA,
     MOST_CHANNELS,
     Device,
     MooN,
@@ -15,7 +15,6 @@ from kofn.safety_function.spec import (
 )
 
 MOST_OPTIONS = 200_000
-DEVICE_DATA = [one.name for one in fields(Device) if one.name not in ("name", "labels")]
 
 
 def safety_function_faults(problem: SafetyFunctionSpec) -> Iterator[Fault]:

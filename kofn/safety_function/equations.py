@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kofn.numerics.arrays import Floats
+from kofn.safety_function.result import BAND_TOPS
 from kofn.safety_function.spec import Device, MooN, VotingGroup
-
-_BANDS = {"pfd": (1e-1, 1e-2, 1e-3, 1e-4), "pfh": (1e-5, 1e-6, 1e-7, 1e-8)}
 
 
 class Channels(NamedTuple):
@@ -55,8 +54,7 @@ def hidden_time(group: VotingGroup, intervals: Floats) -> Floats:
 
 
 def figures(group: VotingGroup, channel: Channels, vote: MooN, intervals: Floats) -> Figures:
-    (needed, count), beta = vote, group.common_cause
-    beta_d = beta / 2 if group.common_cause_detected is None else group.common_cause_detected
+    (needed, count), beta, beta_d = vote, group.common_cause, group.beta_detected
     undetected, detected, safe, mttr = channel[:4]
     fatal = count - needed + 1
     dangerous = undetected + detected
@@ -88,9 +86,4 @@ def band(measure: str, value: float) -> int:
     >>> band("pfd", 0.0067), band("pfd", 0.01), band("pfh", 0), band("pfh", 1e-4)
     (2, 1, 4, 0)
     """
-    return sum(value < top for top in _BANDS[measure])
-
-
-def band_tops(measure: str) -> Sequence[float]:
-    """What the measure must be below, for SIL 1 to 4."""
-    return _BANDS[measure]
+    return sum(value < top for top in BAND_TOPS[measure])

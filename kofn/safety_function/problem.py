@@ -31,6 +31,11 @@ class SafetyFunction(Problem[SafetyFunctionResult], SafetyFunctionSpec):
     def _faults(self) -> Iterable[Fault]:
         return safety_function_faults(self)
 
+    def _doubts(self) -> Iterable[str]:
+        from kofn.safety_function.rating import data_warnings
+
+        return data_warnings(self)
+
     def _solve(self, control: Control) -> SafetyFunctionResult:
         from kofn.safety_function.solver import solve
 

@@ -1,7 +1,9 @@
 """The figures of one design, and the warnings that go with them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,9 +12,12 @@ from kofn.core.years import discounted_hours
 from kofn.safety_function.equations import Channels, band, figures, hidden_time
 from kofn.safety_function.menus import Option
 from kofn.safety_function.result import SafetyDesign, SafetyLifeCycleCost, VotingDesign
-from kofn.safety_function.spec import COST, SafetyFunctionSpec, VotingGroup
+from kofn.safety_function.spec import COST, Device, SafetyFunctionSpec, VotingGroup
 
 _MOST_EXPOSURE = 0.1
+_STRETCHED = f"λT is above {_MOST_EXPOSURE}, where the simplified equations stop holding"
+_INDEPENDENT = "a redundant vote has no common_cause, which is rarely true and flatters it"
+_INSTANT = "no mttr is given, so repairs are taken to need no time"
 _SUMMED = ("pfd", "pfh", "spurious_trip_rate")
 
 
@@ -44,7 +49,7 @@ def rated(problem: SafetyFunctionSpec, options: Sequence[Option]) -> SafetyDesig
 
 
 def _rated_group(group: VotingGroup, option: Option) -> tuple[VotingDesign, float]:
-    """With its upkeep an hour."""
+    """Return the subsystem's row, and its upkeep an hour."""
     device, vote, interval = option
     intervals = np.array([interval], dtype=float)
     found = figures(group, Channels.of([device]), vote, intervals)
@@ -68,19 +73,38 @@ def _rated_group(group: VotingGroup, option: Option) -> tuple[VotingDesign, floa
     return row, found.upkeep.item()
 
 
+def data_warnings(problem: SafetyFunctionSpec) -> Iterator[str]:
+    """Yield what is given and not used, or is asked for and cannot be assessed."""
+
+    def groups_with(test: Callable[[Device], bool]) -> str:
+        groups = problem.subsystems
+        return listing(group.name for group in groups if any(map(test, group.alternatives)))
+
+    for field in () if problem.life_cycle else ("test_cost", "repair_cost", "running_cost"):
+        if names := groups_with(attrgetter(field)):
+            yield f"{field} is not used without the horizon of a life_cycle: see {names}."
+    uses = {
+        "max_spurious_trip_rate": problem.max_spurious_trip_rate is not None,
+        "trip_cost": problem.life_cycle is not None and problem.life_cycle.trip_cost > 0,
+    }
+    for field in filter(uses.__getitem__, uses):
+        if names := groups_with(lambda device: device.safe is None):
+            yield (
+                f"Spurious trips are not assessed for {names}, so {field} takes no account of "
+                "them; give each device its rate of safe failures, λS."
+            )
+
+
 def design_warnings(problem: SafetyFunctionSpec, options: Sequence[Option]) -> Iterator[str]:
-    stretched, independent, instant = [], [], []
+    doubts = defaultdict(list)
     for group, (device, vote, interval) in zip(problem.subsystems, options, strict=True):
-        is_redundant, name = vote.needed < vote.channels, group.name
         hidden = (device.dangerous_undetected or 0) * hidden_time(group, np.array(interval))
         mending = (device.dangerous_detected or 0) * (device.mttr or 0)
-        stretched += [name] * bool(max(hidden, mending) > _MOST_EXPOSURE)
-        independent += [name] * (is_redundant and not group.common_cause)
-        instant += [name] * (device.mttr is None)
-    for names, warning in (
-        (stretched, f"λT is above {_MOST_EXPOSURE}, where the simplified equations stop holding"),
-        (independent, "a redundant vote has no common_cause, which is rarely true and flatters it"),
-        (instant, "no mttr is given, so repairs are taken to need no time"),
-    ):
-        if names:
-            yield f"In {listing(names)}, {warning}."
+        if max(hidden, mending) > _MOST_EXPOSURE:
+            doubts[_STRETCHED].append(group.name)
+        if vote.needed < vote.channels and not group.common_cause:
+            doubts[_INDEPENDENT].append(group.name)
+        if device.mttr is None:
+            doubts[_INSTANT].append(group.name)
+    for doubt in filter(doubts.__contains__, (_STRETCHED, _INDEPENDENT, _INSTANT)):
+        yield f"In {listing(doubts[doubt])}, {doubt}."

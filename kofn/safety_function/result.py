@@ -4,7 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from kofn.allocation.result import Status
+from kofn.core.control import EndedBy
 from kofn.core.problem import Result
+from kofn.safety_function.spec import COST
+
+BAND_TOPS = {"pfd": (1e-1, 1e-2, 1e-3, 1e-4), "pfh": (1e-5, 1e-6, 1e-7, 1e-8)}
+"""What each measure must be below, for SIL 1 to 4."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,12 +58,19 @@ class SafetyDesign:
     pfd: float | None = None
     pfh: float | None = None
     spurious_trip_rate: float | None = None
-    """An hour."""
+    """An hour. A device that gives no `safe` adds nothing, since its trips are not assessed."""
     sil_low_demand: int | None = None
     """The band of `pfd`, from 0 to 4. It is not a statement of compliance."""
     sil_high_demand: int | None = None
     """The band of `pfh`."""
     life_cycle_cost: SafetyLifeCycleCost | None = None
+
+    @property
+    def cost(self) -> float:
+        """Return what is minimised: the life-cycle cost if there is one, or else the price."""
+        if self.life_cycle_cost:
+            return self.life_cycle_cost.total
+        return (self.resources or {}).get(COST, 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +84,8 @@ class SafetyFunctionResult(Result, SafetyDesign):
     """No allowed design has a lower objective."""
     gap: float | None
     """The objective less the bound, as a share of the objective."""
+    ended_by: EndedBy | None = None
+    """What ended a search that has no proof."""
     reason: str | None = None
     """Why no design is possible, and what limits it."""
     nearest: SafetyDesign | None = None

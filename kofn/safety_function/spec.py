@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Annotated, Literal, NamedTuple
 
 from kofn.core.limits import Dimension, Length, Name, NonNegative, Probability, Range, Time
@@ -79,6 +79,14 @@ class VotingGroup(Device):
     @property
     def alternatives(self) -> Sequence[Device]:
         return self.choices or (self,)
+
+    @property
+    def beta_detected(self) -> float:
+        given = self.common_cause_detected
+        return self.common_cause / 2 if given is None else given
+
+
+DEVICE_DATA = [one.name for one in fields(Device) if one.name not in ("name", "labels")]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from kofn.allocation.result import AllocationResult
+from kofn.core.control import EndedBy
 from kofn.core.problem import Result
 from kofn.systems.spec.system import GroupDesign, Indices
 from kofn.total_cost.result import CostedDesign, TotalCostResult
@@ -126,7 +127,9 @@ class SensitivityResult(Result):
     """How the best design fares when its data vary. Shares are of all finished runs."""
 
     status: Literal["complete", "partial"]
-    """`partial` means that time ran out, and the figures are those of the runs that finished."""
+    """`partial` means that it ended early, and the figures are of the runs that finished."""
+    ended_by: EndedBy | None = None
+    """What ended a study, or its search for a robust design, before it was done."""
     runs: int
     """How many runs finished."""
     nominal: AllocationResult | TotalCostResult

@@ -2,8 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,36 +14,20 @@ from kofn.systems.models.life import upkeep_alone
 from kofn.systems.spec.subsystem import Subsystem, Unit
 from kofn.systems.spec.system import LIFE_CYCLE_COST, System
 
-Tables = Mapping[str, Sequence[float]] | None
-
-
-class Lot(NamedTuple):
-    """So many units of one kind."""
-
-    each: Mapping[str, float]
-    by_units: Tables
-    units: int
-
 
 def group_resources(build: Build) -> dict[str, float]:
-    """Return what the group's own units and overhead use of each resource that they name."""
-    kinds = zip(build.group.alternatives, build.counts, strict=True)
-    lots = (Lot(unit.resources, unit.resources_by_units, count) for unit, count in kinds)
-    return resources_of(lots, build.group.overhead_by_units, build.units)
-
-
-def resources_of(lots: Iterable[Lot], overhead: Tables, units: int) -> dict[str, float]:
-    """Every resource that is named. Infinite where a table has ended."""
+    """Return what the group's own units and overhead use: infinite where a table has ended."""
     used: dict[str, float] = defaultdict(float)
-    for each, tables, count in lots:
+    for unit, count in zip(build.group.alternatives, build.counts, strict=True):
+        each, tables = unit.resources, unit.resources_by_units or {}
         for name, amount in each.items():
-            used[name] += 0 if tables and name in tables else count * amount
-        for name, totals in (tables or {}).items():
+            used[name] += 0 if name in tables else count * amount
+        for name, totals in tables.items():
             used[name] += totals[min(count, len(totals)) - 1] if count else 0
             if count > len(totals):
                 used[name] += (count - len(totals)) * each.get(name, math.inf)
-    for name, totals in (overhead or {}).items():
-        used[name] += totals[min(units, len(totals)) - 1]
+    for name, totals in (build.group.overhead_by_units or {}).items():
+        used[name] += totals[min(build.units, len(totals)) - 1]
     return used
 
 

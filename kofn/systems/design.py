@@ -9,6 +9,7 @@ import numpy as np
 from kofn.core.records import assemble_many, changed
 from kofn.numerics.arrays import Floats
 from kofn.systems.costs import group_resources
+from kofn.systems.models import life
 from kofn.systems.models.build import Build, walk
 from kofn.systems.models.model import Arrangement
 from kofn.systems.spec.subsystem import Subsystem, Unit
@@ -37,6 +38,17 @@ def builds_of(system: System, design: Sequence[GroupDesign]) -> list[Build]:
         counts = tuple(used.get(unit.name, 0) for unit in group.alternatives)
         builds.append(Build(group, counts, Arrangement(row.redundancy, row.active_units)))
     return builds
+
+
+def capacity_of(build: Build) -> tuple[float, list[float]]:
+    """Return a group's capacity with all at their best, and what each failure takes, most first."""
+    ranges = [(life.capacities(unit), unit.states, count) for unit, count in build.lots]
+    losses = [
+        max(levels) - (min(levels) if states else 0.0)
+        for levels, states, count in ranges
+        for _ in range(count)
+    ]
+    return math.fsum(max(levels) * count for levels, _, count in ranges), sorted(losses)[::-1]
 
 
 def group_designs(builds: Sequence[Build], figures: Mapping[str, Floats]) -> list[GroupDesign]:

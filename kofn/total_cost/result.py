@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from kofn.core.control import EndedBy
 from kofn.core.problem import Result
 
 
@@ -34,7 +35,9 @@ class TotalCostResult(Result):
     """The cheapest design, and its rivals."""
 
     status: Literal["optimal", "feasible"]
-    """`optimal` is proved up to `max_units`; `feasible` means that time ran out first."""
+    """`optimal` is proved up to `max_units`; `feasible` means that the search ended first."""
+    ended_by: EndedBy | None = None
+    """What ended a search that has no proof."""
     best: CostedDesign
     suppliers: Sequence[CostedDesign]
     """Each supplier's best design, in input order."""

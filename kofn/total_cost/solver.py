@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from kofn.core.control import Control, OutOfTime
+from kofn.core.control import ENDINGS, Control, OutOfTime
 from kofn.core.faults import listing
 from kofn.total_cost.losses import weights_go_negative
 from kofn.total_cost.pricing import surface
@@ -30,12 +30,14 @@ def solve(problem: TotalCostSpec, control: Control) -> TotalCostResult:
     best, *alternatives = (leader.design() for leader in leaders)
     warnings = list(_warnings(problem, best, bests))
     table = _table(problem, control) if problem.explain else None
+    ending = ENDINGS[control.interruption()].capitalize()
     if not proved:
-        warnings.append("Time ran out, and a design with more modules may be cheaper.")
+        warnings.append(f"{ending}, and a design with more modules may be cheaper.")
     if problem.explain and table is None:
-        warnings.append("Time ran out before the table was made.")
+        warnings.append(f"{ending} before the table was made.")
     return TotalCostResult(
         status="optimal" if proved else "feasible",
+        ended_by=None if proved else control.interruption(),
         best=best,
         suppliers=bests,
         alternatives=alternatives,

@@ -6,7 +6,7 @@ from typing import Any
 
 from kofn.core.declarations import rule_of
 from kofn.core.rules import Choice, Flag, Number, Text
-from kofn.reports.pieces.summary import Drawing, Json, Summary, Table, facts_text
+from kofn.reports.pieces.summary import Drawing, Json, Summary, Table
 from kofn.reports.pieces.wording import printable
 from kofn.reports.table_fitting import split_to_fit
 from kofn.reports.views.comparison import compare_jobs
@@ -37,17 +37,21 @@ def part_fields() -> list[dict[str, Any]]:
 
 
 def summary_document(summary: Summary) -> dict[str, Any]:
-    """As text. Its plots are only named, and are drawn on request."""
+    """Return the summary as text. Its plots are only named, and are drawn on request."""
     return {
         "title": summary.title,
         "answer": summary.answer,
+        "decision": summary.decision,
+        "outcome": summary.outcome,
         "proof": asdict(summary.proof),
-        "facts": facts_text(summary.facts),
+        "facts": summary.key_facts,
         "warnings": summary.warnings,
         "design": _table(summary.design),
+        "reasons": summary.reasons,
         "plots": [printable(plot.title) for plot in summary.plots],
-        "tables": [_table(table) for table in summary.tables],
+        "tables": [_table(table) for table in summary.details],
         "assumptions": summary.assumptions,
+        "baseline": summary.baseline,
         "exports": summary.exports,
     }
 

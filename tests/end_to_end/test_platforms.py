@@ -104,7 +104,7 @@ def test_a_long_search_shows_its_best_and_can_be_stopped_there(ann):
     groups = [replace(group, units=n) for group, n in zip(mesh.subsystems, counts, strict=True)]
     again = kofn.Evaluation(subsystems=groups, structure=mesh.structure).solve()
     assert again.reliability == pytest.approx(best["objective"], rel=1e-12)
-    assert best["headline"].startswith("The best design found within budget")
+    assert best["headline"].endswith("Not proved optimal.")
     result = ann.post(f"/v1/jobs/{job_id}/stop", headers=WAIT).json["result"]
     assert result["status"] == "feasible"
     assert result["objective"] >= best["objective"]

@@ -1,24 +1,36 @@
 """Turns what a search found into the parts of a result."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from kofn.allocation.result import DesignPoint
 from kofn.allocation.search.allocator import Allocator
 from kofn.allocation.search.goal import Goal
 from kofn.allocation.search.methods import Found
 from kofn.allocation.spec import AllocationSpec
-from kofn.evaluation.assessment import group_probabilities
+from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.evaluation.assessment import Assessment, group_probabilities, life_cycle_cost
 from kofn.numerics.arrays import Floats, Ints
+from kofn.systems.checks import lacks_required_level
 from kofn.systems.design import as_written, group_designs, resources_used
 from kofn.systems.evaluator import figures_at_hazard
+from kofn.systems.models.build import Build
 from kofn.systems.spec.system import COMPLEMENTS
+from kofn.systems.structures.logic import Logic
+
+# A design is owed its figures, even when the time is up.
+FINISHING_SECONDS = 2.0
 
 
-def design_point(allocator: Allocator, found: Found, design: Ints) -> DesignPoint:
+def design_point(
+    allocator: Allocator, found: Found, design: Ints, builds: Sequence[Build] = ()
+) -> DesignPoint:
+    """Return a design with its figures. `builds` saves making those again."""
     problem, evaluator = allocator.problem, found.evaluator
-    builds, groups = found.options.builds(design), found.options.chances(design)
+    builds, groups = builds or found.options.builds(design), found.options.chances(design)
     own: dict[str, Floats] = {}
     basis_index = allocator.evaluators.basis_index
     if evaluator.is_probability or (basis_index in COMPLEMENTS and problem.demand is None):
@@ -38,6 +50,52 @@ def design_point(allocator: Allocator, found: Found, design: Ints) -> DesignPoin
     )
 
 
+def working_logic(found: Found | None) -> Logic | None:
+    """Return the logic that the search used, if that says whether the system works."""
+    return found.evaluator.logic if found and found.evaluator.index != "mean_performance" else None
+
+
+def more_figures(
+    allocator: Allocator,
+    found: Found,
+    point: DesignPoint,
+    builds: Sequence[Build],
+    control: Control,
+    warnings: list[str],
+) -> dict[str, Any]:
+    """Return figures that the search had no need of, such as a plant's or a group's MTTF."""
+    problem, basis_index = allocator.problem, allocator.evaluators.basis_index
+    finishing = control.with_at_least(FINISHING_SECONDS)
+    assessment = Assessment(
+        problem, builds, finishing, logic=working_logic(found), with_importance=False
+    )
+    own = {name: value for name, value in vars(point).items() if value is not None}
+    try:
+        if problem.index == "mttf":
+            assessment.add_mttf()
+        elif problem.performance is None:
+            assessment.figures |= own
+            for name, value in vars(point.design[0]).items():
+                if isinstance(value, float):
+                    assessment.group_figures[name] = np.array(
+                        [getattr(one, name) for one in point.design]
+                    )
+        else:
+            if not lacks_required_level(problem):
+                assessment.add_probability(basis_index)
+            assessment.add_mean_performance(basis_index)
+        if allocator.is_repaired:
+            if "availability" not in assessment.figures:
+                assessment.add_probability("availability")
+            assessment.add_plant_figures()
+    except (TooLarge, OutOfTime):
+        warnings.append("The job ended before it had any figures besides the goal's own.")
+        down = point.unavailability
+        return {} if down is None else {"life_cycle_cost": life_cycle_cost(problem, builds, down)}
+    warnings += assessment.warnings
+    return assessment.figures | own | {"design": group_designs(builds, assessment.group_figures)}
+
+
 def objective_fields(
     problem: AllocationSpec,
     goal: Goal,
@@ -45,7 +103,7 @@ def objective_fields(
     bound: float,
     proved: bool,
 ) -> dict[str, Any]:
-    """`objective`, `bound`, `gap` and `expected_loss`, on the scale that the user asked in."""
+    """Return `objective`, `bound`, `gap` and `expected_loss`, on the scale that was asked in."""
     index = problem.index
     complement = COMPLEMENTS.get(index)
     at_bound = figures_at_hazard(index, max(bound, -700)) if goal.cost_column is None else {}

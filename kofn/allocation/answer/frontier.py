@@ -16,7 +16,7 @@ from kofn.allocation.search.allocator import Allocator
 from kofn.allocation.search.goal import LIMIT_SLACK, TIE, Goal
 from kofn.allocation.search.methods import Found
 from kofn.allocation.search.series.dynamic_programming import run_stages, trace
-from kofn.core.control import Control, OutOfTime, TooLarge
+from kofn.core.control import ENDINGS, Control, OutOfTime, TooLarge
 from kofn.numerics.arrays import Floats, Ints, evenly_spread
 from kofn.numerics.pareto import comparable, undominated
 from kofn.systems.structures.logic import ModularLogic
@@ -46,7 +46,7 @@ def frontier_fields(
     except (TooLarge, OutOfTime):
         points, thinned = Frontier([], thinned=True)
     if thinned:
-        why = "time ran out" if control.expired() else "there are too many to list"
+        why = ENDINGS[control.interruption()] if control.expired() else "there are too many to list"
         warnings.append(f"The frontier is thinned to {len(points)} undominated designs: {why}.")
     return {"frontier": points, "frontier_thinned": thinned}
 

@@ -36,18 +36,35 @@ def explain_infeasible(
     if problem.target is not None:
         ((name, wanted),) = problem.target.given.items()
         within = " within the budgets" if problem.budgets else ""
-        reason = f"No design{within} reaches {name} {show(wanted)}."
+        reason = f"No design{within} reaches {_figure(name, show(wanted))}."
         if names := [problem.subsystems[place].name for place in past_ceiling]:
             reason = (
-                f"Reaching {name} {show(wanted)} would take more units of {listing(names)} than "
-                "kofn considers for such a group; use better units."
+                f"Reaching {_figure(name, show(wanted))} would take more units of "
+                f"{listing(names)} than kofn considers for such a group; use better units."
             )
     try:
         if goal.max_hazard < np.inf and (best := _best_attainable(allocator, goal, control)):
             return Verdict(status, f"{reason} {best[0]}", best[1])
         return Verdict(status, *_least_budget(allocator, goal, control))
     except (TooLarge, OutOfTime):
-        return Verdict(status, f"{reason} There was no time to find the nearest.", None)
+        return Verdict(status, f"{reason} The search ended before it found the nearest.", None)
+
+
+def _figure(name: str, value: str) -> str:
+    if name == "downtime_hours_per_year":
+        return f"a downtime of {value} hours a year"
+    return f"MTTF {value}" if name == "mttf" else f"{name} {value}"
+
+
+def _short(value: float, target: float) -> float:
+    """Return a figure with just the digits that show its nines, and that it misses the target.
+
+    >>> _short(0.99997451234, 0.99999), _short(9.78760604, 15), _short(0.98999612, 0.99)
+    (0.9999745, 9.79, 0.989996)
+    """
+    error = min(0.005 * value, 0.005 * abs(1 - value), 0.1 * abs(value - target))
+    shortened = (float(f"{value:.{digits}g}") for digits in range(3, 13))
+    return next((short for short in shortened if abs(short - value) <= error), value)
 
 
 def _nearest(allocator: Allocator, goal: Goal, control: Control) -> DesignPoint | None:
@@ -73,7 +90,7 @@ def _best_attainable(
         return None
     point = _labelled_point(allocator, found, found.outcome.rows)
     (name,) = problem.target.given
-    reached = f"{name} {show(getattr(point, name))}"
+    reached = _figure(name, show(_short(getattr(point, name), getattr(problem.target, name))))
     complement = COMPLEMENTS.get(problem.index)
     if complement and (fails := getattr(point, complement)) < 1e-9:
         reached = f"{complement} {fails:.3g}" if fails > 1e-290 else f"{complement} below 1e-290"

@@ -1,17 +1,19 @@
 """Warnings that go with an allocation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from kofn.allocation.result import NOTHING_TO_CHOOSE, DesignPoint
+from kofn.allocation.result import NOTHING_TO_CHOOSE
 from kofn.allocation.search.allocator import Allocator
+from kofn.allocation.spec import AllocationSpec
 from kofn.core.faults import listing, show
 from kofn.systems.models import life
+from kofn.systems.models.build import Build
 from kofn.systems.models.group import arrangements
 from kofn.systems.spec.subsystem import Unit
-from kofn.systems.spec.system import COMPLEMENTS
-from kofn.systems.warnings import optimistic_assumptions, unused_data, unweighed_mixtures
+from kofn.systems.warnings import design_warnings, unused_data, unweighed_mixtures
 
 
 def about_the_data(allocator: Allocator) -> Iterator[str]:
@@ -54,11 +56,15 @@ def _is_fixed(allocator: Allocator, repaired: bool) -> bool:
     )
 
 
-def about_the_design(allocator: Allocator, point: DesignPoint) -> Iterator[str]:
-    problem = allocator.problem
-    complement = (
-        getattr(point, COMPLEMENTS[problem.index]) if problem.index in COMPLEMENTS else None
-    )
-    yield from optimistic_assumptions(problem, point.design, complement)
-    if getattr(point, problem.index) == 0:
+def about_the_design(
+    problem: AllocationSpec, builds: Sequence[Build], figures: Mapping[str, Any]
+) -> Iterator[str]:
+    picked_by = "availability and life-cycle cost" if problem.by_life_cycle else problem.index
+    yield from design_warnings(problem, builds, figures, picked_by)
+    if figures[problem.index] == 0:
         yield f"The {problem.index} is 0, or too small to show: check the data and the limits."
+    if problem.index == "mean_performance" and problem.demand:
+        yield (
+            "mean_performance is the mean capacity, which counts output above the demand. That is "
+            "not delivered, so to buy for the demand, ask for availability or reliability."
+        )

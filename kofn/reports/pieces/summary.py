@@ -3,18 +3,20 @@
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, TypeGuard
+from typing import Any, Literal, NamedTuple
 
-from kofn.reports.pieces.decimals import aligned
-from kofn.reports.pieces.wording import Chance, Given, number, printable
+from kofn.reports.pieces.wording import Chance, Exact, Rounded, printable, rounded
 
 Json = Mapping[str, Any]
-Cell = str | int | float | Chance | Given | None
+Cell = str | int | float | Chance | Exact | Rounded | None
+"""A plain float is an estimate, and is shown to three digits. The CSV has every digit of any."""
 Breadth = Literal["narrow", "medium", "wide"]
 ColumnStyle = Literal["number", "brief", "long"]
 """Flush right; flush left on one line, which lines up the nines of probabilities; or wrapped."""
 
 LONGEST_UNBROKEN = 22
+MOST_KEY_FACTS = 4
+_MOST_DECIMALS_PADDED = 4
 
 _log = logging.getLogger(__name__)
 
@@ -24,7 +26,9 @@ def cell_text(cell: Cell) -> str:
         return ""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
-    return number(cell) if isinstance(cell, int | float) else printable(str(cell))
+    if isinstance(cell, int):
+        return f"{cell:,}"
+    return rounded(cell) if isinstance(cell, float) else printable(str(cell))
 
 
 class Fact(NamedTuple):
@@ -63,7 +67,7 @@ class Table:
 
     @classmethod
     def of_columns(cls, title: str, columns: Iterable[Column], note: str = "") -> "Table":
-        """Leaves out the columns that are empty."""
+        """Return a table of those columns that are not empty."""
         kept = [column for column in columns if any(cell is not None for cell in column.cells)]
         total = [column.total for column in kept]
         return cls(
@@ -76,7 +80,7 @@ class Table:
 
     @classmethod
     def of(cls, title: str, rows: Iterable[Sequence[tuple[str, Cell]]], note: str = "") -> "Table":
-        """The same from rows of (heading, cell), which all have the same headings."""
+        """Return a table from rows of (heading, cell), which all have the same headings."""
         columns = (
             Column(facts[0][0], [cell for _, cell in facts]) for facts in zip(*rows, strict=True)
         )
@@ -104,20 +108,23 @@ class Table:
         )
 
 
-def _is_figure(cell: Cell) -> TypeGuard[float | Chance | Given]:
-    return not isinstance(cell, str | bool | None)
-
-
 def _texts(cells: Sequence[Cell]) -> list[str]:
-    figures = iter(aligned(list(filter(_is_figure, cells))))
-    return [next(figures) if _is_figure(cell) else cell_text(cell) for cell in cells]
+    """Return the cells of one measure as text, with exact amounts to one number of decimals."""
+    texts = list(map(cell_text, cells))
+    padded = [at for at, cell in enumerate(cells) if isinstance(cell, Exact)]
+    decimals = max((len(texts[at].partition(".")[2]) for at in padded), default=0)
+    if 0 < decimals <= _MOST_DECIMALS_PADDED and not any("e" in texts[at] for at in padded):
+        for at in padded:
+            whole, _, fraction = texts[at].partition(".")
+            texts[at] = f"{whole}.{fraction:0<{decimals}}"
+    return texts
 
 
 def _style(heading: str, cells: Sequence[Cell]) -> ColumnStyle:
     words = [*heading.split(), *(cell for cell in cells if isinstance(cell, str))]
     if max(map(len, words), default=0) > LONGEST_UNBROKEN:
         return "long"
-    numeric = all(isinstance(cell, int | float | Given | None) for cell in cells)
+    numeric = all(isinstance(cell, int | float | Exact | Rounded | None) for cell in cells)
     return "number" if numeric else "brief"
 
 
@@ -136,7 +143,7 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Plot:
-    """Drawn only when asked for: it takes time, and may solve a further problem."""
+    """Drawn only when asked for: it takes time, and the analysis may have more to work out."""
 
     title: str
     draw: Callable[[], Drawing]
@@ -161,25 +168,49 @@ class Proof:
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
+    """What is said of a result, in the order in which it is shown."""
+
     title: str
-    answer: str
-    """A sentence or two."""
+    decision: str
+    """One sentence: what to do and what it costs; or, with nothing to choose, what was found."""
+    outcome: str = ""
+    """What that buys."""
     proof: Proof
     facts: Sequence[Fact] = ()
-    """The few figures that matter most."""
+    """The most telling first. Only the first few are shown up front."""
+    warnings: Sequence[str] = ()
     design: Table | None = None
-    """What to build. It is also the job's CSV file."""
-    tables: Sequence[Table] = ()
+    """What to build."""
+    reasons: Sequence[str] = ()
     plots: Sequence[Plot] = ()
+    assumptions: Sequence[str] = ()
     settings: Sequence[Fact] = ()
     """The inputs that are single values."""
     inputs: Sequence[Table] = ()
-    assumptions: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+    records: Callable[[], Table] | None = None
+    """The table of the CSV file, where that has more columns than `design`."""
+    baseline: str | None = None
+    """What the result can be compared with by itself, such as `the smallest design`."""
     exports: Sequence[str] = ()
     """The job's further files, such as `model.mps`."""
 
+    @property
+    def answer(self) -> str:
+        return f"{self.decision} {self.outcome}".strip()
+
+    @property
+    def key_facts(self) -> list[tuple[str, str]]:
+        return facts_text(self.facts)[:MOST_KEY_FACTS]
+
+    @property
+    def details(self) -> list[Table]:
+        """Return the further tables, led by one of the facts that are not shown up front."""
+        others = facts_text(self.facts)[MOST_KEY_FACTS:]
+        lead = [Table("Other figures", ["Figure", "Value"], others)] if others else []
+        return [*lead, *self.tables]
+
 
 def facts_text(facts: Iterable[tuple[str, Cell]]) -> list[tuple[str, str]]:
-    """Those that have a value, ready to print."""
+    """Return those that have a value, ready to print."""
     return [(printable(name), cell_text(value)) for name, value in facts if value is not None]

@@ -1,102 +1,154 @@
 """The design and the inputs of a system of redundant groups, as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from kofn.allocation.unit_count import COUNT
-from kofn.core.years import HOURS_PER_YEAR
+from kofn.allocation.result import EvaluatedDesign
+from kofn.analysis.design import DesignAnalysis
 from kofn.reports.pieces.common import (
     FIGURES,
-    amount_fact,
-    by_life_cycle,
     figure_cell,
     given,
     given_columns,
     given_facts,
-    names_resource,
-    units_of,
+    life_cycle_settings,
+    stated,
+    yearly,
 )
-from kofn.reports.pieces.plant import life_cycle_settings
-from kofn.reports.pieces.summary import Column, Fact, Json, Table
-from kofn.reports.pieces.wording import count, headed, label, quantity, series
-from kofn.systems.costs import Lot, resources_of
+from kofn.reports.pieces.summary import Cell, Column, Fact, Table
+from kofn.reports.pieces.system_words import (
+    build_text,
+    choices_text,
+    downtime_hours,
+    failure_term,
+    index_label,
+    purchase_unit,
+    qualified_term,
+)
+from kofn.reports.pieces.wording import Exact, Rounded, exact, headed, label, percent, series
 from kofn.systems.design import joined_labels
-from kofn.systems.spec.subsystem import FIELDS, GROUP_DATA, UNIT_DATA
-from kofn.systems.spec.system import LIFE_CYCLE_COST
+from kofn.systems.spec.structure import Branching
+from kofn.systems.spec.subsystem import FIELDS, GROUP_DATA, UNIT_DATA, Lifetime, UnitState
+from kofn.systems.spec.system import COMPLEMENTS, GroupDesign, Index, System
 
 _UNIT_FIELDS = [name for name in UNIT_DATA if name not in ("lifetime", "states")]
-_GROUP_FIELDS = ("required", "units", "min_units", "max_units")
+_GROUP_FIELDS = ("required", "units", "min_units", "max_units", "installed")
 _GROUP_OPTIONS = [name for name in GROUP_DATA if name not in (*_GROUP_FIELDS, "choice_units")]
-_YEARLY = (
-    ("Hours down a year", "downtime_hours_per_year", 1),
-    ("Outages a year", "failure_frequency", HOURS_PER_YEAR),
-)
-_MOST_SPELLED_OUT = 6
-_LONGEST_PHRASE = 200
 _MOST_LABEL_COLUMNS = 32
 
 
-def units_phrase(design: Sequence[Json]) -> str:
-    """'1 × Pump and 2 × Valve', or just the totals where that would be too long to read."""
-    if len(design) <= _MOST_SPELLED_OUT:
-        phrase = series(map(_group_phrase, design))
-        if len(phrase) <= _LONGEST_PHRASE:
-            return phrase
-    units = sum(group["units"] for group in design)
-    return f"{count(units, 'unit')} in {count(len(design), 'subsystem')}"
-
-
-def _group_phrase(group: Json) -> str:
-    phrase = f"{group['units']} × {group['name']}"
-    match list(group.get("choice_units") or ()):
-        case []:
-            return phrase
-        case [only]:
-            return f"{phrase} ({only})"
-    return f"{phrase} ({choices_text(group)})"
-
-
-def choices_text(group: Json) -> str | None:
-    choices = group.get("choice_units") or {}
-    return " + ".join(f"{units} × {name}" for name, units in choices.items()) or None
-
-
-def design_table(title: str, system: Json, point: Json, note: str = "") -> Table:
-    """One row for each group of `point`: a result, or anything else with a design."""
-    subsystems, design = system["subsystems"], point["design"]
-    units = [group["units"] for group in design]
+def design_table(
+    title: str, design: DesignAnalysis, note: str = "", standing: EvaluatedDesign | None = None
+) -> Table:
+    """Return a row for each group, with its figures by the leading index alone."""
+    has_lives = design.index == "mttf" and design.groups[0].mttf is not None
+    indices: list[Index] = ["mttf"] if has_lives else design.chance_indices[:1]
+    name, *built = _build_columns(design)
     columns = [
-        Column("Subsystem", [group["name"] for group in design], "System"),
-        Column("Units", units, sum(units)),
+        name,
+        Column("As it stands", [build_text(row) for row in standing.design] if standing else ()),
+        *built,
+        *(column for index in indices for column in _index_columns(design, index)),
+        *_share_column(design),
+        *_resource_columns(design),
     ]
+    for index in indices:
+        note = f"By {qualified_term(index)}. A subsystem's figures are for it alone. {note}".strip()
+    if design.system.demand and indices:
+        note += " It works while it can meet the demand."
+    return labelled_table(title, columns, [row.labels or {} for row in design.groups], note.strip())
+
+
+def other_index_tables(design: DesignAnalysis) -> Iterator[Table]:
+    """Yield the groups' figures by the indices that `design_table` leaves out."""
+    others = design.chance_indices[1:]
+    if design.index != "mttf" and design.groups[0].mttf is not None:
+        others = [*others, "mttf"]
+    elif design.index == "mttf":
+        others = design.chance_indices
+    unrepaired = [index for index in others if index != "availability"]
+    repaired = [index for index in others if index == "availability"]
+    for title, indices in ("without repair", unrepaired), ("with repair", repaired):
+        if columns := [column for index in indices for column in _index_columns(design, index)]:
+            yield Table.of_columns(f"Each subsystem {title}", [_names(design), *columns])
+
+
+def design_records(title: str, design: DesignAnalysis) -> Table:
+    """Return every figure of every group. Programs read these headings, so they stay."""
+    rows, whole = design.groups, design.figures
+    by_index = [None if row.birnbaum is None else design.importance_index for row in rows]
+    columns = [
+        *_build_columns(design),
+        *(Column(label(field), [figure_cell(row, field) for row in rows]) for field in FIGURES),
+        Column("Birnbaum importance", [row.birnbaum for row in rows]),
+        *_resource_columns(design),
+    ]
+    if whole.failure_frequency is not None:
+        columns.append(Column("Hours down a year", list(map(downtime_hours, rows))))
+        columns.append(Column("Outages a year", [yearly(row.failure_frequency) for row in rows]))
+    columns.append(Column("Downtime share", [row.downtime_share for row in rows]))
+    columns.append(Column("Importance index", by_index))
+    return labelled_table(title, columns, [row.labels or {} for row in rows])
+
+
+def _names(design: DesignAnalysis) -> Column:
+    return Column("Subsystem", [row.name for row in design.groups], "System")
+
+
+def _build_columns(design: DesignAnalysis) -> Iterator[Column]:
+    rows, units = design.groups, [row.units for row in design.groups]
+    yield _names(design)
+    yield Column("Units", units, sum(units))
     # Under a demand curve it is capacity that decides how many must work.
-    if "demand" not in system.get("performance", ()):
-        columns.append(Column("Required", [one.get("required", 1) for one in subsystems]))
-    columns.append(Column("Choice", [choices_text(group) for group in design]))
-    if any(group["redundancy"] != "active" for group in design):
-        columns.append(Column("Redundancy", [_redundancy_text(group) for group in design]))
-    for field in FIGURES:
-        cells = [figure_cell(group, field) for group in design]
-        columns.append(Column(label(field), cells, figure_cell(point, field)))
-    columns.append(Column("Birnbaum importance", [group.get("birnbaum") for group in design]))
-    usages = list(map(_usage, subsystems, design))
-    for name, total in point["resources"].items():
-        heading = headed(name, units_of(system).get(name))
-        columns.append(Column(heading, [used.get(name, 0.0) for used in usages], total))
-    if "failure_frequency" in point:
-        for heading, field, factor in _YEARLY:
-            yearly = [one[field] * factor if field in one else None for one in design]
-            columns.append(Column(heading, yearly, point[field] * factor))
-    if "availability" in point and point.keys() & {"reliability", "mttf"}:
-        note = f"{note} Reliability and MTTF are without repair.".strip()
-    if "mttf" in point:
-        note = f"{note} MTTF is in hours.".strip()
-    return labelled_table(title, columns, [group.get("labels", {}) for group in design], note)
+    if not design.system.demand:
+        yield Column("Required", [group.required for group in design.system.subsystems])
+    yield Column("Choice", list(map(choices_text, rows)))
+    if any(row.redundancy != "active" for row in rows):
+        yield Column("Redundancy", list(map(_redundancy_text, rows)))
+
+
+def _redundancy_text(row: GroupDesign) -> str:
+    return row.redundancy if row.active_units is None else f"mixed, {row.active_units} running"
+
+
+def _index_columns(design: DesignAnalysis, index: Index) -> Iterator[Column]:
+    records: list[GroupDesign | EvaluatedDesign] = [*design.groups, design.figures]
+
+    def column(heading: str, cells: Sequence[Cell]) -> Column:
+        return Column(heading, cells[:-1], cells[-1])
+
+    def two_digits(value: float | None) -> Cell:
+        return None if value is None else Rounded(value, 2)
+
+    yield column(index_label(index, with_unit=True), [figure_cell(one, index) for one in records])
+    if index == "reliability":
+        yield column("Unreliability", [figure_cell(one, COMPLEMENTS[index]) for one in records])
+    elif index == "availability":
+        heading = "Hours short a year" if design.system.demand else "Hours down a year"
+        yield column(heading, [two_digits(downtime_hours(one)) for one in records])
+        yield column(
+            "Outages a year", [two_digits(yearly(one.failure_frequency)) for one in records]
+        )
+
+
+def _share_column(design: DesignAnalysis) -> Iterator[Column]:
+    """Yield an evaluation's weak spots. An allocation has its figures without them."""
+    if design.evaluation and len(design.groups) > 1 and (shares := design.shares(design.index)):
+        is_downtime = design.index == "availability"
+        cells = [percent(shares[row.name], 2) for row in design.groups]
+        yield Column("Share of downtime" if is_downtime else "Share of failures", cells)
+
+
+def _resource_columns(design: DesignAnalysis) -> Iterator[Column]:
+    units = design.system.resource_units or {}
+    for name, total in design.resources.items():
+        cells = [Exact(used.get(name, 0.0)) for used in design.usage]
+        yield Column(headed(name, units.get(name)), cells, Exact(total))
 
 
 def labelled_table(
-    title: str, columns: list[Column], labels: Sequence[Json], note: str = ""
+    title: str, columns: list[Column], labels: Sequence[Mapping[str, str]], note: str = ""
 ) -> Table:
-    """Labels come last: they move no column of a CSV, and are the first to go on below."""
+    """Return a table with the labels last, where they are the first to go on below."""
     headings = list(dict.fromkeys(heading for row in labels for heading in row))
     if len(headings) > _MOST_LABEL_COLUMNS:
         note = f"{note} The first {_MOST_LABEL_COLUMNS} of {len(headings):,} labels.".strip()
@@ -109,113 +161,104 @@ def labelled_table(
     return Table.of_columns(title, [*columns, *texts], note)
 
 
-def _redundancy_text(group: Json) -> str:
-    running = group.get("active_units")
-    return str(group["redundancy"]) if running is None else f"mixed, {running} running"
-
-
-def unit_counts(subsystem: Json, group: Json) -> list[tuple[Json, int]]:
-    """Each kind of unit in a group, and how many there are of it."""
-    if not (counts := group.get("choice_units")):
-        return [(subsystem, group["units"])]
-    return [(unit, counts[unit["name"]]) for unit in subsystem["choices"] if unit["name"] in counts]
-
-
-def _usage(subsystem: Json, group: Json) -> dict[str, float]:
-    kinds = unit_counts(subsystem, group)
-    lots = (Lot(one.get("resources", {}), one.get("resources_by_units"), n) for one, n in kinds)
-    return resources_of(lots, subsystem.get("overhead_by_units"), group["units"])
-
-
-def counts_units(system: Json, resource: str | None) -> bool:
-    """Whether this name in a goal means the number of units in all."""
-    return resource == COUNT and not names_resource(system, COUNT)
-
-
-def measure_of(system: Json, resource: str) -> str:
-    if resource == LIFE_CYCLE_COST and by_life_cycle(system):
-        return "life-cycle cost"
-    return "number of units" if counts_units(system, resource) else resource
-
-
-def used_by(point: Json, resource: str) -> float:
-    """How much a design uses of a resource that a goal names, which may be the count of units."""
-    used: float | None = point["resources"].get(resource)
-    return sum(group["units"] for group in point["design"]) if used is None else used
-
-
-def resource_facts(system: Json, point: Json) -> list[Fact]:
-    """What a design uses, beside each budget."""
-    budgets, facts = system.get("budgets", {}), []
-    named = filter(None, [None if by_life_cycle(system) else system.get("minimize"), *budgets])
-    for name in dict.fromkeys([*point["resources"], *named]):
-        unit = units_of(system).get(name)
-        heading = name.capitalize() if name.islower() else name
-        budget = f" (budget {quantity(budgets[name], unit)})" if name in budgets else ""
-        facts.append(amount_fact(heading + budget, used_by(point, name), unit))
-    return facts
-
-
-def parts_table(system: Json) -> Table:
-    """The inputs: one row for each unit, with the group's options on its first."""
-    rows = [
-        (subsystem, unit, {} if at else subsystem)
-        for subsystem in system["subsystems"]
-        for at, unit in enumerate(subsystem.get("choices", [subsystem]))
-    ]
-    subsystems, units, groups = zip(*rows, strict=True)
-    used = [unit.get("resources", {}) for unit in units]
-    resources = dict.fromkeys(name for amounts in used for name in amounts)
-    options = [{name: one[name] for name in one if name in _GROUP_OPTIONS} for one in groups]
+def cut_set_table(
+    title: str, design: DesignAnalysis, sets: Sequence[Sequence[str]], note: str = ""
+) -> Table:
+    """Return the sets with their chances by each index, the likeliest by the first in front."""
+    chances = {index: design.cut_chances(sets, index) for index in design.chance_indices}
+    leading = next(iter(chances.values()), [0.0] * len(sets))
+    order = sorted(range(len(sets)), key=lambda at: (len(sets[at]) > 1, -leading[at]))
+    singles = {(name,) for name in design.tolerance.single_points or ()}
     columns = [
-        Column("Subsystem", [subsystem["name"] for subsystem in subsystems]),
-        Column("Choice", [None if unit is owner else unit["name"] for owner, unit, _ in rows]),
+        Column("If these subsystems fail, the system fails", [", ".join(sets[at]) for at in order]),
+        Column("Order", [len(sets[at]) for at in order]),
         *(
-            Column(FIELDS[name].heading, [given(unit.get(name)) for unit in units])
+            Column(label(failure_term(index)), [values[at] for at in order])
+            for index, values in chances.items()
+        ),
+        Column(
+            "Remark",
+            ["one failed unit is enough" if tuple(sets[at]) in singles else None for at in order],
+        ),
+    ]
+    meanings = {
+        "availability": "Unavailability is the share of time that all of a set are down at once.",
+        "reliability": "Unreliability is the chance that all of a set fail during the mission.",
+    }
+    return Table.of_columns(
+        title, columns, " ".join([*map(meanings.__getitem__, chances), note]).strip()
+    )
+
+
+def small_cut_set_table(design: DesignAnalysis) -> Table | None:
+    if not (found := design.cut_sets):
+        return None
+    note = f"Sets of more than {found.order} subsystems were not sought"
+    note += f"; {found.missing}." if found.missing else "."
+    return cut_set_table("Minimal cut sets", design, found.sets, note)
+
+
+def parts_table(system: System) -> Table:
+    """Return the inputs: one row for each unit, with the group's options on its first."""
+    rows = [
+        (subsystem, unit, at)
+        for subsystem in system.subsystems
+        for at, unit in enumerate(subsystem.alternatives)
+    ]
+    units = [unit for _, unit, _ in rows]
+    groups = [{} if at else stated(subsystem) for subsystem, _, at in rows]
+    resources = dict.fromkeys(name for unit in units for name in unit.resources)
+    options = [{name: one[name] for name in one if name in _GROUP_OPTIONS} for one in groups]
+    measured_in = system.resource_units or {}
+    columns = [
+        Column("Subsystem", [subsystem.name for subsystem, _, _ in rows]),
+        Column("Choice", [None if unit is owner else unit.name for owner, unit, _ in rows]),
+        *(
+            Column(FIELDS[name].heading, [given(getattr(one, name)) for one in units])
             for name in _UNIT_FIELDS
         ),
-        Column("Lifetime", [_lifetime_text(unit.get("lifetime")) for unit in units]),
-        Column("States", [_states_text(unit.get("states")) for unit in units]),
+        Column("Lifetime", [_lifetime_text(unit.lifetime) for unit in units]),
+        Column("States", [_states_text(unit.states or ()) for unit in units]),
         *(
-            Column(headed(name, units_of(system).get(name)), [given(one.get(name)) for one in used])
+            Column(
+                headed(name, measured_in.get(name)),
+                [given(one.resources.get(name)) for one in units],
+            )
             for name in resources
         ),
         *given_columns(groups, _GROUP_FIELDS),
         Column("Options", [given(chosen) for chosen in options]),
-        Column("Fixed choice", [choices_text(group) for group in groups]),
+        Column("Fixed choice", [given(group.get("choice_units")) for group in groups]),
     ]
     labels = [
-        joined_labels(one.get("labels", {}) for one in (group, unit)) for _, unit, group in rows
+        joined_labels([group.get("labels", {}), unit.labels or {}])
+        for group, unit in zip(groups, units, strict=True)
     ]
-    return labelled_table("Parts", columns, labels)
+    return labelled_table("Parts", columns, labels, "Each row is for one unit.")
 
 
-def _lifetime_text(life: Json | None) -> str | None:
+def _lifetime_text(life: Lifetime | None) -> str | None:
     if life is None:
         return None
-    return (
-        f"{label(life['distribution'])}, shape {given(life['shape'])}, scale {given(life['scale'])}"
-    )
+    return f"{label(life.distribution)}, shape {exact(life.shape)}, scale {exact(life.scale)}"
 
 
-def _states_text(states: Sequence[Json] | None) -> str | None:
-    if states is None:
-        return None
-    return series(
-        f"{given(one['capacity'])} with p = {given(one['probability'])}" for one in states
-    )
+def _states_text(states: Sequence[UnitState]) -> str | None:
+    phrases = (f"{exact(one.capacity)} with p = {exact(one.probability)}" for one in states)
+    return series(phrases) or None
 
 
-def system_settings(system: Json) -> list[Fact]:
-    performance = system.get("performance", {})
+def system_settings(system: System) -> list[Fact]:
+    performance = system.performance
     demand = [
-        f"{given(level['level'])} (weight {given(level.get('weight', 1))})"
-        for level in performance.get("demand", ())
+        f"{exact(one.level)} (weight {exact(one.weight)})"
+        for one in (system.demand.demand if system.demand else ())
     ]
+    levels = performance.levels if isinstance(performance, Branching) else None
     return [
         *given_facts(system, ["mission_time"], {"mission_time": "h"}),
         Fact("Demand levels", series(demand, most=24) or None),
-        Fact("Performance with 0, 1, 2, … outputs lost", given(performance.get("levels"))),
-        *given_facts(performance, ["required_level"]),
-        *life_cycle_settings(system),
+        Fact("Performance with 0, 1, 2, … outputs lost", given(levels)),
+        *(given_facts(performance, ["required_level"]) if performance else ()),
+        *life_cycle_settings(system.life_cycle, purchase_unit(system)),
     ]

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from kofn.reports.pieces.common import INDICES, figure_cell
-from kofn.reports.pieces.summary import Json, cell_text
-from kofn.reports.pieces.wording import term
+from kofn.analysis.design import DesignAnalysis
+from kofn.reports.pieces.common import figure_cell
+from kofn.reports.pieces.summary import cell_text
+from kofn.reports.pieces.system_words import qualified_term
 from kofn.reports.plots.canvas import (
     BLUE,
+    CHART_WIDTH,
     INK,
     MUTED,
     PAGE_HEIGHT,
@@ -27,6 +29,7 @@ from kofn.reports.plots.canvas import (
 )
 from kofn.reports.plots.sketch import Box, Ornament, Sketch
 from kofn.reports.plots.structure_sketch import Sketcher
+from kofn.systems.spec.system import GroupDesign, Index, System
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,41 +39,50 @@ _MOST_SHEETS = 16
 _MOST_BLOCKS = 700
 _WIDEST = 3 * WIDTH
 # The most subsystems that each size of block is used for, with its width and height.
-_BLOCK_SIZES = ((4, 146, 52), (5, 112, 48), (6, 96, 48), (40, 112, 48), (20_000, 77, 29))
+_BLOCK_SIZES = (
+    (2, 146, 52),
+    (3, 110, 52),
+    (4, 146, 52),
+    (5, 112, 50),
+    (6, 96, 50),
+    (40, 112, 50),
+    (20_000, 90, 32),
+)
 _TALL_BLOCK = 40
-_LETTER_WIDTH = 0.54
+_LETTER_WIDTH = 0.52
 
 
 @dataclass(frozen=True)
 class _Legend:
     """What is written on and around the blocks."""
 
-    groups: Mapping[str, Json]
+    groups: Mapping[str, GroupDesign]
     required: Mapping[str, int]
-    index: str | None
+    index: Index | None
     critical: Set[str]
     repeated: Set[str]
 
     def size(self, subsystem: str) -> str:
         group = self.groups[subsystem]
-        mode = "" if group["redundancy"] == "active" else f" {group['redundancy']}"
+        mode = "" if group.redundancy == "active" else f" {group.redundancy}"
         if self.required[subsystem] > 1:
-            return f"{self.required[subsystem]} of {group['units']}{mode}"
-        return f"× {group['units']}{mode}"
+            return f"{self.required[subsystem]} of {group.units}{mode}"
+        return f"× {group.units}{mode}"
 
 
 def draw_block_diagram(
-    system: Json, design: Sequence[Json], critical: Set[str]
+    system: System, design: DesignAnalysis, critical: Set[str]
 ) -> tuple[list[str], str]:
-    """The sheets and their caption. Subsystems in `critical` are outlined in red."""
+    """Return the sheets and their caption. Subsystems in `critical` are outlined in red."""
+    has_lives = design.index == "mttf" and design.groups[0].mttf is not None
     sketch = _sketch(system)
     if sketch.width > _WIDEST:
         return [], "Left out: the structure is nested too deeply to be read on a page."
     uses = Counter(block.subsystem for block in sketch.blocks)
     legend = _Legend(
-        groups={group["name"]: group for group in design},
-        required={one["name"]: one.get("required", 1) for one in system["subsystems"]},
-        index=next((index for index in INDICES if index in design[0]), None),
+        groups={group.name: group for group in design.groups},
+        required={one.name: one.required for one in system.subsystems},
+        index="mttf" if has_lives else next(iter(design.chance_indices), None),
         critical=critical,
         repeated={name for name, times in uses.items() if times > 1},
     )
@@ -78,24 +90,25 @@ def draw_block_diagram(
     depths = sorted(block.y for block in sketch.blocks)
     drawn = [span for span in spans[:_MOST_SHEETS] if bisect(depths, span[0]) < _MOST_BLOCKS]
     sheets = [_draw_sheet(sketch, legend, *span) for span in drawn]
-    by_capacity = "demand" in system.get("performance", ())
-    key = "whose capacities add" if by_capacity else "of which one must work, and “k of n” needs k"
+    key = "of which one must work, and “k of n” needs k"
+    if system.demand:
+        key = "whose capacities add"
     remarks = [f"“× n” is n units {key}.", *_remarks(sketch, legend)]
     if len(drawn) < len(spans):
         remarks.append(f"The diagram is cut off after {len(drawn)} sheets.")
     return sheets, " ".join(remarks)
 
 
-def _sketch(system: Json) -> Sketch:
-    """With the largest blocks that fit the page."""
+def _sketch(system: System) -> Sketch:
+    """Return the layout with the largest blocks that fit the page."""
     room = WIDTH - 2 * _MARGIN
     for most, width, height in _BLOCK_SIZES:
-        if len(system["subsystems"]) <= most:
+        if len(system.subsystems) <= most:
             sketch = Sketcher(width, height).system(system, room)
             if sketch.width <= room:
                 break
     sketch.wires.append([(2 - _MARGIN, sketch.entry), (0, sketch.entry)])
-    if system.get("performance", {}).keys().isdisjoint(["outputs", "modes"]):
+    if system.performance is None or system.demand:
         sketch.wires.append(
             [(sketch.width, sketch.exit), (sketch.width + _MARGIN - 2, sketch.exit)]
         )
@@ -104,7 +117,7 @@ def _sketch(system: Json) -> Sketch:
 
 def _remarks(sketch: Sketch, legend: _Legend) -> Iterator[str]:
     if legend.index and any(block.height >= _TALL_BLOCK for block in sketch.blocks):
-        yield f"Below that is the group's {term(legend.index)}."
+        yield f"Below that is the group's {qualified_term(legend.index)}."
     if any(mark.shape == "terminal" for mark in sketch.marks):
         yield "The dark nodes of a network are its terminals, which must stay connected."
     if legend.repeated:
@@ -137,7 +150,7 @@ def _sheet_spans(sketch: Sketch) -> Iterator[tuple[float, float]]:
 
 
 def _draw_sheet(sketch: Sketch, legend: _Legend, top: float, bottom: float) -> str:
-    width = max(WIDTH, sketch.width + 2 * _MARGIN)
+    width = max(CHART_WIDTH, sketch.width + 2 * _MARGIN)
     with new_board((sketch.width - width) / 2, top, bottom - top, width) as (figure, axes):
         wires = [
             wire
@@ -174,7 +187,7 @@ def _draw_block(axes: Axes, block: Box, legend: _Legend) -> None:
     )
     axes.add_artist(outline)
     tall = block.height >= _TALL_BLOCK
-    size = 11 if tall else 9.5
+    size = 12 if tall else 11
     lines = [shorten(name, int((block.width - 6) / (_LETTER_WIDTH * size))), legend.size(name)]
     if tall and legend.index:
         lines.append(cell_text(figure_cell(legend.groups[name], legend.index)))
@@ -189,16 +202,16 @@ def _draw_mark(axes: Axes, mark: Ornament, legend: _Legend) -> None:
     backdrop = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
     match mark.shape:
         case "text":
-            _write(axes, mark.x, mark.y, mark.text, 10.5, ha="left")
+            _write(axes, mark.x, mark.y, mark.text, 11, ha="left")
         case "arrow":
             axes.plot(mark.x, mark.y, marker=(3, 0, mark.angle - 90), color=MUTED, markersize=8)
         case "link":
             turned = {"rotation": mark.angle, "rotation_mode": "anchor", "bbox": backdrop}
-            _write(axes, mark.x, mark.y, group or "", 8, color=colour, **turned)
+            _write(axes, mark.x, mark.y, group or "", 9.5, color=colour, **turned)
         case _:
             _draw_node(axes, mark)
             if group:
-                _write(axes, mark.x, mark.y + 15, group, 8.5, color=colour, bbox=backdrop)
+                _write(axes, mark.x, mark.y + 15, group, 10, color=colour, bbox=backdrop)
 
 
 def _draw_node(axes: Axes, mark: Ornament) -> None:
@@ -212,4 +225,4 @@ def _draw_node(axes: Axes, mark: Ornament) -> None:
         "edgecolor": INK if dark else MUTED,
     }
     text = mark.text if mark.shape == "voter" else shorten(mark.text, 9)
-    _write(axes, mark.x, mark.y, text, 10, color="white" if dark else INK, bbox=outline)
+    _write(axes, mark.x, mark.y, text, 11, color="white" if dark else INK, bbox=outline)

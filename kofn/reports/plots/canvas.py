@@ -9,19 +9,22 @@ import re
 import threading
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
-from kofn.reports.pieces.wording import headed, number, printable
+from kofn.reports.pieces.wording import exact, headed, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
+CHART_WIDTH = 390
+"""That of a phone, so that no label shrinks there. A larger screen enlarges it a little."""
 WIDTH = 680
+"""That of a printed page, for a diagram. On a phone it scrolls sideways, and does not shrink."""
 PAGE_HEIGHT = 800
 
 INK = "#1c2733"
@@ -44,11 +47,11 @@ _STYLE: dict[Any, Any] = {
     "text.usetex": False,
     "svg.hashsalt": "kofn",
     "font.family": "DejaVu Sans",
-    "font.size": 11,
+    "font.size": 12,
     "text.color": INK,
     "axes.edgecolor": MUTED,
     "axes.labelcolor": INK,
-    "axes.titlesize": 11,
+    "axes.titlesize": 12,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -69,7 +72,7 @@ _DRAWING = threading.RLock()
 
 
 @contextmanager
-def new_figure(height: float, width: float = WIDTH, *, tidy: bool = True) -> Iterator[Figure]:
+def new_figure(height: float, width: float = CHART_WIDTH, *, tidy: bool = True) -> Iterator[Figure]:
     """Draw, and call `as_svg`, inside the block. `tidy` makes room for the axes' labels."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -108,25 +111,36 @@ def draw_target(axes: Axes, height: float) -> None:
 
 
 def axis_title(measure: str, unit: str | None) -> str:
-    return headed(measure, unit and shorten(unit, 24))
+    return headed(measure, unit and shorten(unit, 16))
 
 
-def plain_ticks(axis: Axis, *, whole: bool = False, most: int = 7) -> None:
-    """Numbers written out as in the tables, with no offset or common factor."""
+def plain_ticks(axis: Axis, *, whole: bool = False, most: int = 5) -> None:
+    """Write numbers out as in the tables, with no offset or common factor."""
     from matplotlib.ticker import MaxNLocator
 
     axis.set_major_locator(MaxNLocator(most, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1))
-    axis.set_major_formatter(lambda value, _: number(value))
+    axis.set_major_formatter(lambda value, _: exact(float(f"{value:.10g}")))
 
 
-def name_rows(axes: Axes, names: Sequence[str]) -> None:
-    """For bars at 0, 1, 2 and so on, with the first at the top."""
-    axes.set_yticks(range(len(names)), names, color=INK)
-    axes.set_ylim(len(names) - 0.4, -0.6)
+def name_rows(axes: Axes, names: Sequence[str], bold: Collection[int] = ()) -> None:
+    """Write each name above its row, where a narrow chart has room for it. Row 0 is at the top."""
+    for row, name in enumerate(names):
+        axes.text(
+            0.008,
+            row - 0.26,
+            shorten(name, 48),
+            transform=axes.get_yaxis_transform(),
+            weight="bold" if row in bold else "normal",
+            in_layout=False,
+        )
+    axes.set_yticks([])
+    axes.set_ylim(len(names) - 0.6, -0.75)
+    axes.grid(False)
 
 
-def top_legend(figure: Figure, columns: int = 4) -> None:
-    figure.legend(loc="outside upper right", ncols=columns, columnspacing=1.4, handlelength=1.6)
+def top_legend(figure: Figure, columns: int = 3) -> None:
+    spacing = {"columnspacing": 1, "handlelength": 1.3, "handletextpad": 0.5, "borderpad": 0}
+    figure.legend(loc="outside upper right", ncols=columns, **spacing)
 
 
 def shorten(name: str, room: int) -> str:
@@ -169,6 +183,7 @@ def as_svg(figure: Figure) -> str:
     del root.attrib["height"]
     root.attrib |= {"xmlns": _SVG[1:-1], "width": width, "font-family": _FONTS}
     root.set("stroke-linejoin", "round")
+    root.set("class", "chart" if float(width) <= CHART_WIDTH else "diagram")
     return ElementTree.tostring(root, encoding="unicode")
 
 

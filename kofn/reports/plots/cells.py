@@ -45,7 +45,9 @@ def draw_key(figure: Figure, name: str, edges: Sequence[str], colours: Sequence[
 
     shades = ScalarMappable(Normalize(0, len(colours)), ListedColormap(list(colours)))
     key = figure.colorbar(
-        shades, ax=figure.axes, location="bottom", aspect=55, shrink=0.9, pad=0.04
+        shades, ax=figure.axes, location="bottom", aspect=35, shrink=0.92, pad=0.04
     )
-    key.set_ticks(range(len(edges)), labels=edges)
+    # Long numbers would run into each other.
+    every = 1 if max(map(len, edges)) <= 5 else 2
+    key.set_ticks(range(0, len(edges), every), labels=edges[::every], size=11)
     key.set_label(name)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kofn.reports.pieces.summary import Drawing, Json
-from kofn.reports.pieces.wording import number
+from kofn.analysis.design import DesignAnalysis
+from kofn.reports.pieces.summary import Drawing
+from kofn.reports.pieces.system_words import failure_term
+from kofn.reports.pieces.wording import rounded
 from kofn.reports.plots.canvas import (
     BLUE,
+    CHART_WIDTH,
     INK,
     MUTED,
     ORANGE,
@@ -33,9 +36,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LEVEL = 80
-_ROW = 29
-_WIDEST_COLUMN = 220
-_LETTER = 5.6
+_ROW = 31
+_WIDEST_COLUMN = CHART_WIDTH / 2
+_LETTER = 6.1
 
 # Each outline is 26 wide, with its output at (0, 0) and its inputs at (0, 24).
 _ARC = np.linspace(0, 1, 14)
@@ -50,18 +53,20 @@ _OUTLINES = {
 }
 
 
-def draw_fault_tree(system: Json, design: Sequence[Json], complement: str | None) -> Drawing:
-    groups = {group["name"]: group for group in design}
-    chances = {name: group[complement] for name, group in groups.items()} if complement else {}
-    tops, sheet_of = sheets_of(system, chances)
+def draw_fault_tree(design: DesignAnalysis) -> Drawing:
+    units = {group.name: group.units for group in design.groups}
+    chances, figure = {}, ""
+    for index in design.chance_indices[:1]:
+        chances, figure = design.fails(index), f", with its {failure_term(index)}"
+    tops, sheet_of = sheets_of(design.system, chances)
     sheets = [
-        _Sheet(top, groups, chances, sheet_of).svg(place if len(tops) > 1 else None)
+        _Sheet(top, units, chances, sheet_of).svg(place if len(tops) > 1 else None)
         for place, top in enumerate(tops, start=1)
     ]
     caption = (
         "A pointed gate (OR) fails when any input does, a round one (AND) when all do, and one "
-        "marked k/n when k do. A circle is a subsystem, with its chance of failing; it is orange "
-        "where there are several units."
+        f"marked k/n when k do. A circle is a subsystem{figure}; it is orange where there are "
+        "several units."
     )
     if any(gate.symbol == "not" for gate in sheet_of):
         caption += " A triangle under a small circle (NOT) fails when its input does not."
@@ -76,17 +81,19 @@ class _Sheet:
     def __init__(
         self,
         top: Branch,
-        groups: Mapping[str, Json],
+        units: Mapping[str, int],
         chances: Mapping[str, float],
         sheet_of: Mapping[Event, int],
     ) -> None:
-        self._top, self._groups, self._chances, self._sheet_of = top, groups, chances, sheet_of
+        self._top, self._units, self._chances, self._sheet_of = top, units, chances, sheet_of
         self._column = min(_WIDEST_COLUMN, WIDTH / min(top.columns, MOST_COLUMNS))
         self._wires: list[list[tuple[float, float]]] = []
 
     def svg(self, place: int | None) -> str:
-        with new_board(0, -10, _height(self._top) + 14) as (figure, axes):
-            self._branch(axes, self._top, (WIDTH - self._column * self._top.columns) / 2)
+        used = self._column * self._top.columns
+        width = max(CHART_WIDTH, min(used, WIDTH))
+        with new_board(0, -10, _height(self._top) + 14, width) as (figure, axes):
+            self._branch(axes, self._top, (width - used) / 2)
             draw_lines(axes, self._wires, color=MUTED, linewidth=1, zorder=1)
             if place:
                 _write(axes, 2, 8, f"Sheet {place}", color=MUTED)
@@ -136,12 +143,15 @@ class _Sheet:
                 remark = f"on sheet {sheet}" if sheet else f"{len(event.inputs):,} inputs, folded"
                 axes.plot(x + 14, y, "^", color=MUTED, ms=12, zorder=2)
             else:
-                units, chance = self._groups[event.name]["units"], self._chances.get(event.name)
-                figures = [f"× {units}" * (units > 1), "" if chance is None else number(chance, 3)]
+                units, chance = self._units[event.name], self._chances.get(event.name)
+                figures = [
+                    f"× {units}" if units > 1 else "",
+                    "" if chance is None else rounded(chance),
+                ]
                 remark, face = ", ".join(filter(None, figures)), ORANGE if units > 1 else PALE_BLUE
                 axes.plot(x + 14, y, "o", color=BLUE, mfc=face, ms=13, zorder=2)
-            _write(axes, x + 25, y - 5, shorten(event.name or "A gate", letters))
-            _write(axes, x + 25, y + 6, remark, color=MUTED, size=9)
+            _write(axes, x + 25, y - 6, shorten(event.name or "A gate", letters))
+            _write(axes, x + 25, y + 7, remark, color=MUTED, size=10.5)
 
 
 def _height(branch: Branch) -> float:
@@ -150,4 +160,4 @@ def _height(branch: Branch) -> float:
 
 
 def _write(axes: Axes, x: float, y: float, text: str, **style: Any) -> None:
-    axes.text(x, y, text, **{"size": 10, "va": "center_baseline", "zorder": 3, **style})
+    axes.text(x, y, text, **{"size": 11, "va": "center_baseline", "zorder": 3, **style})

@@ -8,10 +8,10 @@ import math
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
-from kofn.reports.pieces.summary import Json
-from kofn.systems.structures.named_blocks import in_order
+from kofn.systems.spec.structure import AtLeast, Network, Not, Series, Structure, parts_of
+from kofn.systems.spec.system import System
+from kofn.systems.structures.named_blocks import block_depths
 
 MOST_COLUMNS = 5
 MOST_LEVELS = 4
@@ -54,7 +54,9 @@ class Branch:
             yield from branch.transfers()
 
 
-def sheets_of(system: Json, chances: Mapping[str, float]) -> tuple[list[Branch], dict[Event, int]]:
+def sheets_of(
+    system: System, chances: Mapping[str, float]
+) -> tuple[list[Branch], dict[Event, int]]:
     """The top branch of each sheet, and the sheet on which each gate is opened."""
     sheets: list[Branch] = []
     sheet_of: dict[Event, int] = {}
@@ -83,54 +85,32 @@ def _open(top: Branch, drawn: set[Event]) -> Iterator[Event]:
                     branches.append(branch.opened[-1])
 
 
-def _top_event(system: Json, chances: Mapping[str, float]) -> Event:
+def _top_event(system: System, chances: Mapping[str, float]) -> Event:
     events = {
-        one["name"]: Event(one["name"], weight=chances.get(one["name"], 0))
-        for one in system["subsystems"]
+        one.name: Event(one.name, weight=chances.get(one.name, 0)) for one in system.subsystems
     }
 
-    def event_of(structure: Any, name: str = "") -> Event:
+    def event_of(structure: Structure, name: str = "") -> Event:
         if isinstance(structure, str):
             named = events[structure]
             return Event(name, "or", [named], named.weight) if name else named
-        inputs = sorted(map(event_of, parts_in(structure)), key=lambda event: -event.weight)
+        parts = parts_of(structure)
+        if isinstance(structure, Network):
+            parts = list(dict.fromkeys(parts))
+        inputs = sorted(map(event_of, parts), key=lambda event: -event.weight)
         weights = [event.weight for event in inputs]
-        if "not" in structure:
+        if isinstance(structure, Not):
             return Event(name, "not", inputs, 1 - weights[0])
-        if "series" in structure or "network" in structure:
-            return Event(
-                name, "or" if "series" in structure else "network", inputs, min(sum(weights), 1)
-            )
-        fatal = len(inputs) - structure.get("at_least", 1) + 1
+        if isinstance(structure, Series | Network):
+            symbol = "or" if isinstance(structure, Series) else "network"
+            return Event(name, symbol, inputs, min(sum(weights), 1))
+        fatal = len(inputs) - (structure.at_least if isinstance(structure, AtLeast) else 1) + 1
         symbol = "and" if fatal == len(inputs) else "or" if fatal == 1 else f"{fatal}/{len(inputs)}"
         return Event(name, symbol, inputs, math.prod(weights[:fatal]))
 
-    blocks = system.get("blocks", {})
-    for name in in_order({name: list(names_in(block)) for name, block in blocks.items()}):
+    blocks = system.blocks or {}
+    for name in block_depths(blocks):
         events[name] = event_of(blocks[name], name)
-    top = event_of(system["structure"])
+    assert system.structure is not None
+    top = event_of(system.structure)
     return top if top.symbol else Event("", "or", [top])
-
-
-def parts_in(structure: Json) -> list[Any]:
-    """What a structure in JSON is made of, one level down."""
-    if network := structure.get("network"):
-        names = [
-            *(link["subsystem"] for link in network["links"]),
-            *network.get("nodes", {}).values(),
-        ]
-        return list(dict.fromkeys(names))
-    return list(
-        structure.get("series")
-        or structure.get("parallel")
-        or structure.get("of")
-        or [structure["not"]]
-    )
-
-
-def names_in(structure: Any) -> Iterator[str]:
-    if isinstance(structure, str):
-        yield structure
-    else:
-        for part in parts_in(structure):
-            yield from names_in(part)

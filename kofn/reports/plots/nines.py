@@ -15,7 +15,7 @@ from kofn.reports.plots.canvas import plain_ticks
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_TICKS = 8
+_MOST_TICKS = 7
 
 
 def nines(complements: Sequence[float] | Floats) -> Floats:

@@ -60,7 +60,7 @@ def block(subsystem: str, width: float, height: float) -> Sketch:
 
 
 def caption(text: str) -> Sketch:
-    return Sketch(6.2 * len(text) + 4, 16, 8, 8, marks=[Ornament(4, 8, "text", text)])
+    return Sketch(6.5 * len(text) + 4, 16, 8, 8, marks=[Ornament(4, 8, "text", text)])
 
 
 def in_series(parts: Sequence[Sketch], room: float) -> Sketch:

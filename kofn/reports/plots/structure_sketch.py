@@ -1,14 +1,11 @@
 """Lays out a system's structure or performance as a sketch."""
 
-import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from kofn.reports.pieces.summary import Json
-from kofn.reports.pieces.wording import Given, count
+from kofn.reports.pieces.wording import count, exact
 from kofn.reports.plots.canvas import PAGE_HEIGHT
 from kofn.reports.plots.graph_layout import MOST_NODES, GraphLayout, fits, lay_out_graph
 from kofn.reports.plots.sketch import (
@@ -22,16 +19,27 @@ from kofn.reports.plots.sketch import (
     in_series,
     margins,
 )
+from kofn.systems.spec.structure import (
+    AtLeast,
+    Branching,
+    Link,
+    Modes,
+    Network,
+    Series,
+    Structure,
+    parts_of,
+)
+from kofn.systems.spec.system import System
 
 _NETWORK_MARGIN = 42
 _LONGEST_LINK = 130
 _SHORTEST_WITH_BLOCKS = 100
-_SHORTEST_WITH_NAMES = 44
-_LINK_BLOCK = (72, 28)
+_SHORTEST_WITH_NAMES = 52
+_LINK_BLOCK = (74, 32)
 _DEEPEST_BRANCHING = 32
 
-# What an output or a mode needs in series, as JSON text so that parts can be compared; its label.
-_Branch = tuple[list[str], str]
+# What an output or a mode needs in series, and its label.
+_Branch = tuple[list[Structure], str]
 
 
 @dataclass
@@ -43,31 +51,31 @@ class Sketcher:
     nodes_left: int = 2 * MOST_NODES
     """Networks are slow to lay out, and this many nodes fill all the sheets that are drawn."""
 
-    def system(self, system: Json, room: float) -> Sketch:
-        performance = system.get("performance", {})
-        if outputs := performance.get("outputs"):
-            ends = [(output, f"Output {at}") for at, output in enumerate(outputs, start=1)]
-        elif modes := performance.get("modes"):
-            ranked = sorted(modes, key=lambda mode: -mode["level"])
-            ends = [(mode["structure"], f"Level {Given(mode['level'])}") for mode in ranked]
-        else:
-            everything = {"series": [subsystem["name"] for subsystem in system["subsystems"]]}
-            return self._structure(system.get("structure", everything), room)
+    def system(self, system: System, room: float) -> Sketch:
+        match system.performance:
+            case Branching(outputs=outputs):
+                ends = [(output, f"Output {at}") for at, output in enumerate(outputs, start=1)]
+            case Modes(modes=modes):
+                ranked = sorted(modes, key=lambda mode: -mode.level)
+                ends = [(mode.structure, f"Level {exact(mode.level)}") for mode in ranked]
+            case _:
+                everything = Series([subsystem.name for subsystem in system.subsystems])
+                return self._structure(system.structure or everything, room)
         return self._tree(_shared_first(ends), room, _DEEPEST_BRANCHING)
 
-    def _structure(self, structure: Any, room: float) -> Sketch:
+    def _structure(self, structure: Structure, room: float) -> Sketch:
         if isinstance(structure, str):
             return block(structure, self.block_width, self.block_height)
-        if "network" in structure:
-            return self._network(structure["network"], room)
-        if "series" in structure:
+        if isinstance(structure, Network):
+            return self._network(structure, room)
+        if isinstance(structure, Series):
             return in_series([self._structure(part, room) for part in _chain(structure)], room)
-        needed = structure.get("at_least", 1)
-        parts = structure.get("parallel") or structure["of"]
+        needed = structure.at_least if isinstance(structure, AtLeast) else 1
+        parts = parts_of(structure)
         return in_parallel([self._structure(one, room - margins(needed)) for one in parts], needed)
 
-    def _network(self, network: Json, room: float) -> Sketch:
-        pairs = [(link["from"], link["to"]) for link in network["links"]]
+    def _network(self, network: Network, room: float) -> Sketch:
+        pairs = [(link.from_, link.to) for link in network.links]
         self.nodes_left -= min(MOST_NODES, len({node for pair in pairs for node in pair}))
         if self.nodes_left < 0 or not fits(pairs):
             return caption(f"A network of {count(len(pairs), 'link')}, not drawn")
@@ -77,40 +85,40 @@ class Sketcher:
         """What all branches need is drawn once, ahead of the fork."""
         shared = 0
         for parts in zip(*(needs for needs, _ in branches), strict=False):
-            if len(set(parts)) > 1:
+            if any(part != parts[0] for part in parts):
                 break
             shared += 1
-        trunk = [self._structure(json.loads(part), room) for part in branches[0][0][:shared]]
+        trunk = [self._structure(part, room) for part in branches[0][0][:shared]]
         if len(branches) == 1:
             return in_series([*trunk, caption(branches[0][1])], room)
         forks: dict[object, list[_Branch]] = {}
         for at, (needs, end) in enumerate(branches):
             rest = needs[shared:]
-            forks.setdefault(rest[0] if rest and depth else at, []).append((rest, end))
+            forks.setdefault(repr(rest[0]) if rest and depth else at, []).append((rest, end))
         crown = [self._tree(fork, room - margins(), depth - 1) for fork in forks.values()]
         stem = [in_series(trunk, room / 2)] if trunk else []
         return in_series([*stem, fanning_out(crown)], math.inf)
 
 
-def _chain(structure: Any) -> Iterator[Any]:
-    """The parts of a series, however it is nested."""
-    if isinstance(structure, dict) and "series" in structure:
-        for part in structure["series"]:
+def _chain(structure: Structure) -> Iterator[Structure]:
+    """Yield the parts of a series, however it is nested."""
+    if isinstance(structure, Series):
+        for part in structure.series:
             yield from _chain(part)
     else:
         yield structure
 
 
-def _shared_first(ends: Sequence[tuple[Any, str]]) -> list[_Branch]:
+def _shared_first(ends: Sequence[tuple[Structure, str]]) -> list[_Branch]:
     """Order does not matter in a series, so the most widely shared parts can form the trunk."""
-    branches = [([json.dumps(part) for part in _chain(needs)], end) for needs, end in ends]
-    uses = Counter(part for needs, _ in branches for part in needs)
+    branches = [(list(_chain(needs)), end) for needs, end in ends]
+    uses = Counter(repr(part) for needs, _ in branches for part in needs)
     rank = {part: at for at, (part, _) in enumerate(uses.most_common())}
-    return [(sorted(needs, key=rank.__getitem__), end) for needs, end in branches]
+    return [(sorted(needs, key=lambda part: rank[repr(part)]), end) for needs, end in branches]
 
 
-def _drawn_network(network: Json, pairs: Sequence[tuple[str, str]], room: float) -> Sketch:
-    links, terminals = network["links"], network["terminals"]
+def _drawn_network(network: Network, pairs: Sequence[tuple[str, str]], room: float) -> Sketch:
+    links, terminals = network.links, network.terminals
     inner = (max(room, 300) - 2 * _NETWORK_MARGIN, PAGE_HEIGHT - 3 * _NETWORK_MARGIN)
     ends = (terminals[0], terminals[1]) if len(terminals) == 2 else None
     graph = lay_out_graph(pairs, inner, _LONGEST_LINK, ends)
@@ -132,21 +140,21 @@ def _drawn_network(network: Json, pairs: Sequence[tuple[str, str]], room: float)
     return whole
 
 
-def _add_links(drawn: Sketch, graph: GraphLayout, links: Sequence[Json]) -> None:
+def _add_links(drawn: Sketch, graph: GraphLayout, links: Sequence[Link]) -> None:
     for link, route in zip(links, graph.routes, strict=True):
         if graph.link_length >= _SHORTEST_WITH_BLOCKS:
-            drawn.blocks.append(Box(*route.label, *_LINK_BLOCK, link["subsystem"]))
+            drawn.blocks.append(Box(*route.label, *_LINK_BLOCK, link.subsystem))
         elif graph.link_length >= _SHORTEST_WITH_NAMES:
-            drawn.marks.append(Ornament(*route.label, "link", "", route.angle, link["subsystem"]))
-        if link.get("directed"):
+            drawn.marks.append(Ornament(*route.label, "link", "", route.angle, link.subsystem))
+        if link.directed:
             (x, y), (end_x, end_y) = route.label, route.end
             heading = math.degrees(math.atan2(y - end_y, end_x - x))
             tip = (x + 0.68 * (end_x - x), y + 0.68 * (end_y - y))
             drawn.marks.append(Ornament(*tip, "arrow", angle=heading))
 
 
-def _add_nodes(drawn: Sketch, graph: GraphLayout, network: Json) -> None:
-    terminals, failing = set(network["terminals"]), network.get("nodes", {})
+def _add_nodes(drawn: Sketch, graph: GraphLayout, network: Network) -> None:
+    terminals, failing = set(network.terminals), network.nodes
     roomy = graph.link_length >= _SHORTEST_WITH_BLOCKS
     for node, point in graph.nodes.items():
         if node in terminals:

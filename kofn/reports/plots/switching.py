@@ -1,15 +1,16 @@
 """How many units are switched on in each period, and what that gains."""
 
-from kofn.reports.pieces.summary import Drawing, Json
+from kofn.dynamic_redundancy.result import DynamicRedundancyResult
+from kofn.reports.pieces.summary import Drawing
 from kofn.reports.plots.canvas import BLUE, MUTED, PALETTE, as_svg, new_figure, plain_ticks
 from kofn.reports.plots.nines import label_chances, nines
 
 
-def draw_switching(result: Json) -> Drawing:
-    periods = result["by_period"]
+def draw_switching(result: DynamicRedundancyResult) -> Drawing:
+    periods = result.by_period
 
     def column(field: str) -> list[float]:
-        return [period[field] for period in periods]
+        return [getattr(period, field) for period in periods]
 
     starts, ends = column("start"), column("end")
     widths = [end - start for start, end in zip(starts, ends, strict=True)]
@@ -21,7 +22,7 @@ def draw_switching(result: Json) -> Drawing:
         units, chance = figure.subplots(2, sharex=True)
         units.bar(starts, added, color=BLUE, label="Switched on", **style)
         if max(carried) > 1e-9:
-            name = "Still running (mean)"
+            name = "Left over (mean)"
             units.bar(starts, carried, bottom=added, color=PALETTE[4], label=name, **style)
         units.set_ylabel("Units")
         units.margins(y=0.05)
@@ -39,10 +40,17 @@ def draw_switching(result: Json) -> Drawing:
         plain_ticks(chance.xaxis)
         label_chances(chance, "Reliability", on_nines)
         for axes in units, chance:
-            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+            axes.legend(
+                loc="lower right",
+                bbox_to_anchor=(1, 1),
+                ncols=2,
+                borderaxespad=0,
+                columnspacing=1,
+                handlelength=1.3,
+            )
         figure.align_ylabels()
         svg = as_svg(figure)
-    means = "" if "schedule" in result else " Under the adaptive rule, the numbers are means."
+    means = "" if result.schedule else " Under the adaptive rule, the numbers are means."
     return Drawing(
         [svg],
         "Above, the units running at the start of each period; below, the chance of surviving to "

@@ -1,151 +1,167 @@
 """The view of an evaluation."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
-from kofn.reports.pieces.common import (
-    EXACT,
-    INDICES,
-    amount_fact,
-    index_facts,
-    index_phrase,
-    units_of,
-)
-from kofn.reports.pieces.plant import life_cycle_facts, outage_facts, outage_phrase
-from kofn.reports.pieces.summary import Cell, Fact, Json, Plot, Proof, Summary, Table
+from kofn.analysis.account import EvaluationAnalysis
+from kofn.analysis.design import DesignAnalysis
+from kofn.evaluation.result import EvaluationResult
+from kofn.reports.pieces.common import EXACT, amount_fact
+from kofn.reports.pieces.summary import Fact, Plot, Proof, Summary, Table
 from kofn.reports.pieces.system_tables import (
+    cut_set_table,
+    design_records,
     design_table,
+    other_index_tables,
     parts_table,
-    resource_facts,
+    small_cut_set_table,
     system_settings,
 )
-from kofn.reports.pieces.wording import Chance, Given, amounts, mission_text, number, series
+from kofn.reports.pieces.system_words import (
+    index_phrase,
+    merit_phrase,
+    qualified_term,
+    reasons,
+    risk_term,
+    system_facts,
+    tolerance_sentence,
+    weak_spot_sentences,
+)
+from kofn.reports.pieces.wording import Chance, Exact, mission_text, percent, rounded
 from kofn.reports.plots.curves import draw_survival
 from kofn.reports.views.system_assumptions import system_assumptions
-from kofn.reports.views.system_plots import cut_set_table, system_plots, tree_export
+from kofn.reports.views.system_plots import system_plots, tree_export
 
 
-def summarize(problem: Json, result: Json) -> Summary:
-    plots = system_plots(problem, result)
-    if "curve" in result:
-        plots.append(Plot("Reliability over time", partial(draw_survival, _curve(problem, result))))
+def summarize(analysis: EvaluationAnalysis) -> Summary:
+    problem, result, design = analysis.problem, analysis.result, analysis.design
+    plots = system_plots(design)
+    if result.curve:
+        plots.append(Plot("Reliability over time", partial(draw_survival, _curve(analysis))))
+    # With nothing to choose, what there is to act on is the weak spots.
+    lead = list(weak_spot_sentences(design, design.index))
+    if design.tolerance.single_points:
+        lead.append(tolerance_sentence(design))
+    count = result.cut_set_count
     return Summary(
         title="Evaluation of a design",
-        answer=headline(problem, result),
-        proof=_proof(result),
+        decision=headline(analysis),
+        outcome=" ".join([*lead, *_other_indices(design)]),
+        proof=_proof(design, result),
         facts=[
-            *outage_facts(result),
-            *life_cycle_facts(problem, result),
-            *index_facts(result),
+            *system_facts(design),
             *_with_repair(result),
-            Fact("Minimal cut sets", result.get("cut_set_count")),
-            *resource_facts(problem, result),
+            Fact("Minimal cut sets", int(count) if count and count <= 2**53 else count),
         ],
-        design=design_table("Design", problem, result),
-        tables=list(_further_tables(problem, result)),
+        design=design_table("Design", design),
+        reasons=[reason for reason in reasons(design) if reason not in lead],
         plots=plots,
+        assumptions=system_assumptions(problem, design),
         settings=system_settings(problem),
         inputs=[parts_table(problem)],
-        assumptions=system_assumptions(problem, result),
-        exports=tree_export(problem, result),
+        tables=[*other_index_tables(design), *filter(None, _further_tables(analysis))],
+        records=partial(design_records, "Design", design),
+        exports=tree_export(design),
     )
 
 
-def headline(problem: Json, result: Json) -> str:
-    indices = series(
-        index_phrase(problem, result, index)
-        + " without repair" * ("availability" in result and index in ("reliability", "mttf"))
-        for index in INDICES
-        if result.get(index) is not None
-    )
-    verb = "has" if result.get("exact", True) else "has an estimated"
-    answer = f"The design {verb} {indices}"
-    if (
-        problem.get("blocks")
-        and isinstance(top := problem.get("structure"), str)
-        and "unreliability" in result
-    ):
-        answer = f"The top event {top} {verb} probability {number(result['unreliability'])}"
-        if "mission_time" in problem:
-            answer += f" over {mission_text(problem['mission_time'])}"
-    if outages := outage_phrase(result):
-        answer = f"The design is {'estimated to be ' * (verb != 'has')}{outages}"
-    if result["resources"]:
-        answer += f", for {amounts(result['resources'], units_of(problem))}"
-    match result.get("single_points_of_failure"):
-        case [only]:
-            answer += f"; {only} is a single point of failure"
-        case [_, *_] as several:
-            answer += f"; {series(several, most=4)} are single points of failure"
-    return answer + "."
+def headline(analysis: EvaluationAnalysis) -> str:
+    problem, result, design = analysis.problem, analysis.result, analysis.design
+    if getattr(result, design.index) is None:
+        return "With these data the system need never fail, so it has no MTTF."
+    top, chance = problem.structure, result.unreliability
+    if problem.blocks and isinstance(top, str) and design.index == "reliability" and chance:
+        verb = "has" if result.exact else "has an estimated"
+        mission = f" over {mission_text(problem.mission_time)}" if problem.mission_time else ""
+        return f"The top event {top} {verb} probability {rounded(chance)}{mission}."
+    return f"The design {merit_phrase(design, estimated=not result.exact)}."
 
 
-def _proof(result: Json) -> Proof:
-    if result.get("exact", True):
+def _other_indices(design: DesignAnalysis) -> Iterator[str]:
+    """Yield what else was asked for: a mission, or a level of performance."""
+    figures = design.figures
+    if design.index != "reliability" and figures.reliability is not None:
+        yield f"It has {index_phrase(design, 'reliability')}."
+    is_beside = design.index != "mean_performance" and not design.system.demand
+    if is_beside and figures.mean_performance is not None:
+        yield f"It has {index_phrase(design, 'mean_performance')}."
+
+
+def _proof(design: DesignAnalysis, result: EvaluationResult) -> Proof:
+    if result.exact:
         return EXACT
-    detail = (
+    details = [
         "The structure is too large to solve exactly, so this is a seeded Monte Carlo estimate."
-    )
-    for field, lead in ("interval", "Its 95% interval is"), ("bounds", "Proved bounds are"):
-        if ends := result.get(field):
-            complements = result.get(f"complement_{field}")
-            low, high = map(Chance, ends, complements[::-1]) if complements else map(number, ends)
-            detail += f" {lead} {low} to {high}."
-    return Proof("Estimate", "caution", detail)
+    ]
+    name = qualified_term(design.importance_index)
+    for ends, complements, lead in [
+        (result.interval, result.complement_interval, f"The 95% interval of the {name} is"),
+        (result.bounds, result.complement_bounds, "Its proved bounds are"),
+    ]:
+        if ends:
+            low, high = map(Chance, ends, complements[::-1]) if complements else map(rounded, ends)
+            details.append(f"{lead} {low} to {high}.")
+    return Proof("Estimate", "caution", " ".join(details))
 
 
-def _with_repair(result: Json) -> list[Fact]:
-    survives = result.get("reliability_with_repair")
-    chance = None if survives is None else Chance(survives, result.get("unreliability_with_repair"))
+def _with_repair(result: EvaluationResult) -> list[Fact]:
+    survives = result.reliability_with_repair
+    chance = None if survives is None else Chance(survives, result.unreliability_with_repair)
     return [
         Fact("Reliability with repair", chance),
-        amount_fact("MTTF with repair", result.get("mttf_with_repair"), "h"),
+        amount_fact("MTTF with repair", result.mttf_with_repair, "h"),
     ]
 
 
-def _curve(problem: Json, result: Json) -> list[tuple[float, float, float]]:
-    """Each time, with the reliability and the unreliability then."""
-    fails = result.get("unreliability_curve") or [1 - works for works in result["curve"]]
-    return sorted(zip(problem["times"], result["curve"], fails, strict=True))
+def _curve(analysis: EvaluationAnalysis) -> list[tuple[float, float, float]]:
+    """Return each time, with the reliability and the unreliability then."""
+    works = analysis.result.curve or ()
+    fails = analysis.result.unreliability_curve or [1 - chance for chance in works]
+    return sorted(zip(analysis.problem.times or (), works, fails, strict=True))
 
 
-def _importance_table(design: Sequence[Json]) -> Table:
+def _importance_table(design: DesignAnalysis) -> Table:
+    index = design.importance_index
     rows = (
         [
-            Fact("Subsystem", group["name"]),
-            Fact("Criticality", group["criticality"]),
-            Fact("Risk achievement worth", group.get("risk_achievement_worth", math.inf)),
-            Fact("Risk reduction worth", group.get("risk_reduction_worth", math.inf)),
+            Fact("Subsystem", row.name),
+            Fact("Birnbaum importance", _near_one(row.birnbaum or 0.0)),
+            Fact("Criticality", percent(row.criticality or 0, 2)),
+            Fact("Risk achievement worth", _or_infinite(row.risk_achievement_worth)),
+            Fact("Risk reduction worth", _or_infinite(row.risk_reduction_worth)),
         ]
-        for group in sorted(design, key=lambda group: -group["criticality"])
+        for row in sorted(design.groups, key=lambda row: -(row.criticality or 0))
     )
     note = (
-        "Criticality is the share of the risk that goes if the subsystem is perfect. The worths "
-        "say how many times the risk rises if it has failed, and falls if it is perfect."
+        f"The risk is the {risk_term(index, design.system)}. Birnbaum importance is the chance "
+        "that the system depends on the subsystem, and criticality the share of the risk that goes "
+        "if it is perfect. The worths say how many times the risk rises if it has failed, and "
+        "falls if it is perfect."
     )
-    return Table.of("Importance", rows, note)
+    return Table.of(f"Importance, by {qualified_term(index)}", rows, note)
 
 
-def _further_tables(problem: Json, result: Json) -> Iterator[Table]:
-    likeliest, cut_sets = result.get("likeliest_cut_sets"), result.get("cut_sets")
-    if likeliest and result.get("cut_set_count") != len(cut_sets or ()):
-        rows: list[list[Cell]] = [
-            [", ".join(cut["subsystems"]), len(cut["subsystems"]), cut["probability"]]
-            for cut in likeliest
-        ]
-        headings = ["If these fail, the system fails", "Order", "Chance that all fail"]
-        yield Table("The likeliest cut sets of any order", headings, rows)
-    if "structure" in problem and "criticality" in result["design"][0]:
-        yield _importance_table(result["design"])
-    if cut_sets:
-        yield cut_set_table(cut_sets, result["design"], problem.get("cut_set_order", 3))
-    if "curve" in result:
+def _near_one(chance: float) -> Chance | float:
+    return Chance(chance) if 0.99 < chance < 1 else chance
+
+
+def _or_infinite(worth: float | None) -> float:
+    return math.inf if worth is None else worth
+
+
+def _further_tables(analysis: EvaluationAnalysis) -> Iterator[Table | None]:
+    result, design = analysis.result, analysis.design
+    if result.likeliest_cut_sets and result.cut_set_count != len(result.cut_sets or ()):
+        sets = [cut.subsystems for cut in result.likeliest_cut_sets]
+        note = f"They were picked by {qualified_term(design.importance_index)}."
+        yield cut_set_table("The likeliest cut sets of any order", design, sets, note)
+    if len(design.groups) > 1 and design.groups[0].criticality is not None:
+        yield _importance_table(design)
+    yield small_cut_set_table(design)
+    if result.curve:
         yield Table(
-            "Reliability at each time",
+            "Reliability without repair, at each time",
             ["Time (h)", "Reliability", "Unreliability"],
-            [
-                [Given(at), Chance(works, fails), fails]
-                for at, works, fails in _curve(problem, result)
-            ],
+            [[Exact(at), Chance(works, fails), fails] for at, works, fails in _curve(analysis)],
         )

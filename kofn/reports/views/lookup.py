@@ -1,38 +1,54 @@
 """Finds the view of a problem's kind: `summarize` in the module of this package named after it."""
 
 import dataclasses
+from collections.abc import Iterable
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
 
+from kofn.analysis.account import Analysis
+from kofn.formats.results import analysis_of
 from kofn.reports.pieces.common import given, given_columns
 from kofn.reports.pieces.summary import Fact, Json, Proof, Summary, Table
 from kofn.reports.pieces.wording import label, printable, sentence
 
+# What no headline needs, and may be long to read.
+_WORKING = ("frontier", "stages", "steps", "table")
+
 
 def summarize(problem: Json, result: Json) -> Summary:
-    """The summary of a result. Its sentences are safe to print, whatever names they hold."""
-    module = f"{__package__}.{problem['kind']}"
-    view = import_module(module).summarize if find_spec(module) else _plain_summary
-    summary: Summary = view(without_nulls(problem), result)
-    return dataclasses.replace(
-        summary,
-        answer=printable(summary.answer),
-        proof=dataclasses.replace(summary.proof, detail=printable(summary.proof.detail)),
-        assumptions=[printable(text) for text in summary.assumptions],
-        warnings=[printable(text) for text in result.get("warnings", ())],
-    )
+    """Return the summary of a result, from the API's JSON for it and for its problem."""
+    if _view(problem["kind"]) is None:
+        return _printable(_plain_summary(problem, result), result.get("warnings", ()))
+    return summary_of(analysis_of(problem, result))
+
+
+def summary_of(analysis: Analysis[Any, Any]) -> Summary:
+    """Return the summary of an analysis. It is safe to print, whatever names it holds."""
+    view = _view(analysis.problem.kind)
+    if view is None:
+        return summarize(analysis.problem.to_dict(), analysis.result.to_dict())
+    summary: Summary = view.summarize(analysis)
+    if analysis.doubt and summary.proof.verdict.startswith("Proved"):
+        summary = dataclasses.replace(summary, proof=Proof("Not proved", "caution", analysis.doubt))
+    return _printable(summary, analysis.warnings)
 
 
 def headline(problem: Json, result: Json) -> str:
-    """The summary's answer. A view whose tables may be long gives it without them."""
-    module = f"{__package__}.{problem['kind']}"
-    if quick := find_spec(module) and getattr(import_module(module), "headline", None):
-        return printable(quick(without_nulls(problem), result))
-    return summarize(problem, result).answer
+    """Return the start of the summary's answer, with no more work than that takes."""
+    if quick := getattr(_view(problem["kind"]), "headline", None):
+        brief = {name: value for name, value in result.items() if name not in _WORKING}
+        text = printable(quick(analysis_of(problem, brief)))
+    else:
+        text = summarize(problem, result).answer
+    # It is read with no proof beside it.
+    return f"{text} Not proved optimal." if result.get("status") == "feasible" else text
 
 
 def summarize_job(job: Json) -> Summary:
-    """The summary of a job in any state, from the API's JSON for it."""
+    """Return the summary of a job in any state, from the API's JSON for it."""
     if job["status"] == "succeeded":
         return summarize(job["problem"], job["result"])
     if job["status"] == "failed":
@@ -44,28 +60,35 @@ def summarize_job(job: Json) -> Summary:
     else:
         answer = f"The job is still {job['status']}."
         proof = Proof(label(job["status"]), "caution", "There is no result yet.")
-    return Summary(title=label(job["problem"]["kind"]), answer=answer, proof=proof)
+    return Summary(title=label(job["problem"]["kind"]), decision=answer, proof=proof)
 
 
-def without_nulls(problem: Json) -> Json:
-    """A null in a problem means the same as leaving the field out, so views see only the latter."""
+@cache
+def _view(kind: str) -> ModuleType | None:
+    name = f"{__package__}.{kind}"
+    return import_module(name) if find_spec(name) else None
 
-    def strip(value: object) -> object:
-        if isinstance(value, list):
-            return [strip(item) for item in value]
-        return without_nulls(value) if isinstance(value, dict) else value
 
-    return {name: strip(value) for name, value in problem.items() if value is not None}
+def _printable(summary: Summary, warnings: Iterable[str]) -> Summary:
+    return dataclasses.replace(
+        summary,
+        decision=printable(summary.decision),
+        outcome=printable(summary.outcome),
+        proof=dataclasses.replace(summary.proof, detail=printable(summary.proof.detail)),
+        warnings=list(map(printable, warnings)),
+        reasons=list(map(printable, summary.reasons)),
+        assumptions=list(map(printable, summary.assumptions)),
+    )
 
 
 def _plain_summary(problem: Json, result: Json) -> Summary:
-    """For a kind with no view: its fields as they are, with each list of objects as a table."""
+    """Return the fields of a kind with no view as they are, each list of objects as a table."""
     facts, tables = _facts_and_tables(result, skip=("warnings", "solve_seconds", "version"))
     settings, inputs = _facts_and_tables(problem, skip=("kind",))
     status = result.get("status", "solved")
     return Summary(
         title=label(problem["kind"]),
-        answer=f"The result is {status}.",
+        decision=f"The result is {status}.",
         proof=Proof(label(status), "caution", "As the solver reports it."),
         facts=facts,
         design=tables[0] if tables else None,

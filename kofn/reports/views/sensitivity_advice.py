@@ -4,13 +4,14 @@ How often a design is exactly the optimum says little: among many near ties it m
 matters is whether it keeps the requirements, and how far behind the best it falls, its *regret*.
 """
 
-from kofn.core.resource_units import with_unit
-from kofn.reports.pieces.common import cost_unit
-from kofn.reports.pieces.summary import Json
-from kofn.reports.pieces.system_tables import counts_units
-from kofn.reports.pieces.wording import count, number, percent, quantity, series, term
+from kofn.analysis.account import AllocationAnalysis, StudyAnalysis
+from kofn.reports.pieces.system_words import index_term, measure_of
+from kofn.reports.pieces.wording import count, estimate, percent, quantity, rounded, series, term
 from kofn.reports.plots.drivers import driver_name
-from kofn.reports.views.sensitivity_tables import rated_text
+from kofn.reports.views.decision import decision
+from kofn.reports.views.sensitivity_tables import changes_text
+from kofn.sensitivity.result import RobustDesign
+from kofn.sensitivity.spec import SensitivitySpec
 from kofn.systems.spec.system import COMPLEMENTS
 
 _USUAL_CONFIDENCE = 0.9
@@ -22,66 +23,83 @@ RULE = (
 )
 
 
-def varied_text(study: Json) -> str:
-    return series(f"{term(name)} ±{percent(share)}" for name, share in study["vary"].items())
+def varied_text(problem: SensitivitySpec) -> str:
+    return series(f"{term(name)} ±{percent(share, 6)}" for name, share in problem.vary.items())
 
 
-def advice(study: Json, result: Json) -> str:
-    if not result["runs"]:
-        return "Time ran out before any run of the study finished."
-    doubt, runs = f"With {varied_text(study)},", count(result["runs"], "run")
-    if result["nominal_optimal_share"] is None:
-        found = result["unlisted_share"] + sum(rival["share"] for rival in result["designs"])
-        share = percent(min(1, found))
-        return f"The data as given have no design. {doubt} {share} of {runs} have one."
-    feasible = result["nominal_feasible_share"]
+def advice(study: StudyAnalysis) -> tuple[str, str]:
+    """Return what to do, and why."""
+    problem, result = study.problem, study.result
+    if not result.runs:
+        return "The study ended before any of its runs finished.", ""
+    doubt, runs = f"With {varied_text(problem)},", count(result.runs, "run")
+    if (feasible := result.nominal_feasible_share) is None:
+        share = percent(min(1, result.unlisted_share + sum(one.share for one in result.designs)))
+        verb = "have no design" if result.nominal.status == "infeasible" else "gave no design"
+        return f"The data as given {verb}.", f"{doubt} {share} of {runs} have one."
     holds = f"meets the requirements in {percent(feasible)} of {runs}"
-    robust = result.get("robust")
-    if robust and not robust["is_nominal"]:
+    robust = result.robust
+    if robust and not robust.is_nominal:
+        short = "" if robust.validated else ", short of the confidence asked for"
         return (
-            f"Build the robust design ({rated_text(robust, result)}){_premium(study, result)}. "
-            f"{doubt} it meets the requirements in {percent(robust['feasible_share'])} of runs"
-            f"{'' if robust['validated'] else ', short of the confidence asked for'}. "
-            f"The design for the data as given {holds}."
+            f"Build the robust design: {changes_text(robust, result)}{_premium(study, robust)}.",
+            f"{doubt} it meets the requirements in {percent(robust.feasible_share)} of runs"
+            f"{short}. The design for the data as given {holds}.",
         )
-    if feasible < study.get("confidence", _USUAL_CONFIDENCE) and not (
-        robust and robust["validated"]
-    ):
-        remedy = "" if "confidence" in study else " Give a confidence to get a design that holds."
-        return f"Add a margin, or firm up the data. {doubt} the design {holds}.{remedy}"
-    relative = result["relative_regret"]
+    if feasible < (problem.confidence or _USUAL_CONFIDENCE) and not (robust and robust.validated):
+        remedy = "" if problem.confidence else " Give a confidence to get a design that holds."
+        return "Add a margin, or firm up the data.", f"{doubt} the design {holds}.{remedy}"
     lead = "Keep the design."
-    if relative and relative["mean"] > _SMALL_REGRET:
-        drivers = [driver_name(one) for one in result["drivers"] if one["significant"]]
+    if isinstance(study.nominal, AllocationAnalysis) and study.nominal.problem.has_installed:
+        # By itself, that would read as advice to add nothing.
+        action, _ = decision(study.nominal)
+        lead = (
+            action
+            if action.startswith("Keep")
+            else f"Keep the design: {action[0].lower()}{action[1:]}"
+        )
+    if result.relative_regret and result.relative_regret.mean > _SMALL_REGRET:
+        drivers = [driver_name(one) for one in result.drivers if one.significant]
         lead = f"Firm up the data before you build{f', above all {drivers[0]}' if drivers else ''}."
     also = "" if feasible == 1 else f" It {holds}."
-    return f"{lead} {doubt} {_cost_of_doubt(study['problem'], result, runs)}.{also}"
+    return lead, f"{doubt} {_cost_of_doubt(study, runs, always_holds=feasible == 1)}.{also}"
 
 
-def _cost_of_doubt(problem: Json, result: Json, runs: str) -> str:
-    regret, relative = result["regret"], result["relative_regret"]
-    if not regret or not regret["max"]:
-        return f"no other design does better in any of {runs}"
-    index: str = problem.get("maximize", "")
-    measure = term(COMPLEMENTS.get(index, index)) if index else "cost"
-    if counts_units(problem, problem.get("minimize")):
-        measure = "number of units"
-    behind = "below" if index and index not in COMPLEMENTS else "above"
-    sizes = [
-        percent(relative[key]) if relative else number(regret[key], 3) for key in ("mean", "max")
-    ]
-    if measure == "cost" and relative:
-        sizes[0] += f" ({with_unit(number(regret['mean'], 3), cost_unit(problem))})"
+def _cost_of_doubt(study: StudyAnalysis, runs: str, *, always_holds: bool) -> str:
+    regret, relative = study.result.regret, study.result.relative_regret
+    among = runs if always_holds else "the runs in which it holds"
+    if not regret or not regret.max:
+        return f"no other design does better in any of {among}"
+    measure, behind, unit = "total cost", "above", study.cost_unit
+    if isinstance(study.nominal, AllocationAnalysis):
+        problem = study.nominal.problem
+        if index := problem.maximize:
+            measure = index_term(COMPLEMENTS.get(index, index), problem)
+            behind = "above" if index in COMPLEMENTS else "below"
+        elif problem.failure_loss is None:
+            measure = measure_of(problem, problem.minimize or "")
+    mean, worst = (
+        (percent(relative.mean, 2), percent(relative.max, 2))
+        if relative
+        else (rounded(regret.mean), rounded(regret.max))
+    )
+    if unit and relative:
+        mean += f" ({estimate(regret.mean, unit, 2)})"
     return (
-        f"its {measure} is on average {sizes[0]} {behind} the best that knowing the true data "
-        f"would give, and {sizes[1]} in the worst of {runs}"
+        f"its {measure} is on average {mean} {behind} the best that knowing the true data "
+        f"would give, and {worst} in the worst of {among}"
     )
 
 
-def _premium(study: Json, result: Json) -> str:
-    """What the robust design costs on top, where cost is the objective."""
-    problem = study["problem"]
-    if "maximize" in problem or "objective" not in result["nominal"]:
+def _premium(study: StudyAnalysis, robust: RobustDesign) -> str:
+    """Return what the robust design costs on top, where cost is the objective."""
+    if not isinstance(study.nominal, AllocationAnalysis) or study.nominal.problem.maximize:
         return ""
-    extra = result["robust"]["objective"] - result["nominal"]["objective"]
-    return f", for a further {quantity(extra, cost_unit(problem))}" if extra > 0 else ""
+    problem = study.nominal.problem
+    if (extra := robust.objective - (study.nominal.result.objective or 0)) <= 0:
+        return ""
+    is_sum = problem.failure_loss is None and not problem.by_life_cycle
+    amount = (quantity if is_sum else estimate)(extra, study.cost_unit)
+    if study.cost_unit is None or not is_sum:
+        amount += f" in {measure_of(problem, problem.minimize or '')}"
+    return f", for a further {amount}"

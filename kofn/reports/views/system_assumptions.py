@@ -2,40 +2,43 @@
 
 from collections.abc import Iterator
 
-from kofn.reports.pieces.summary import Json
+from kofn.analysis.design import DesignAnalysis
+from kofn.reports.pieces.wording import series
+from kofn.systems.spec.structure import Branching, Demand, Modes
 from kofn.systems.spec.subsystem import FIELDS
+from kofn.systems.spec.system import System
 
 _PERFORMANCE = {
-    "demand": "Capacities add within a group, and the system delivers the least of its groups. "
-    "The index is the weighted chance of meeting the demand.",
-    "outputs": "Performance depends only on how many outputs are lost.",
-    "modes": "Performance is the highest level among the modes that work, or 0 if none does.",
+    Demand: "Capacities add within a group, and the system can give the least of its groups. Its "
+    "reliability or availability is the chance of meeting the demand, weighted over the levels.",
+    Branching: "Performance depends only on how many outputs are lost.",
+    Modes: "Performance is the highest level among the modes that work, or 0 if none does.",
 }
 
 
-def system_assumptions(system: Json, result: Json) -> list[str]:
-    return [*_structure(system), *_groups(system["subsystems"]), *_lives(system, result)]
+def system_assumptions(system: System, design: DesignAnalysis | None) -> list[str]:
+    return [_structure(system), *_groups(system), *(_figures(design) if design else ())]
 
 
-def _structure(system: Json) -> Iterator[str]:
-    if performance := system.get("performance"):
-        yield from (text for form, text in _PERFORMANCE.items() if form in performance)
-    elif "structure" in system:
-        yield "The structure says which subsystems must work. A repeated name is one subsystem."
-    else:
-        yield "The subsystems are in series: the system works only while every one of them does."
+def _structure(system: System) -> str:
+    if system.performance:
+        return _PERFORMANCE[type(system.performance)]
+    if system.is_series:
+        return "The subsystems are in series: the system works only while every one of them does."
+    return "The structure says which subsystems must work. A repeated name is one subsystem."
 
 
-def _groups(subsystems: list[Json]) -> Iterator[str]:
-    if not any(subsystem.get("common_cause") for subsystem in subsystems):
+def _groups(system: System) -> Iterator[str]:
+    groups = system.subsystems
+    if not any(group.common_cause for group in groups):
         yield "Units fail independently: there is no common cause."
-    if any(subsystem.get("redundancy", "active") != "active" for subsystem in subsystems):
+    if any(group.redundancy != "active" for group in groups):
         yield "A waiting spare cannot fail, unless its group states a dormant ratio."
     yield (
         "Failures are always detected. Switching to a spare never fails, unless its group states "
         "a switch or a failure to start."
     )
-    records = [one for group in subsystems for one in (group, *group.get("choices", ()))]
+    records = [vars(one) for group in groups for one in (group, *(group.choices or ()))]
     yield from dict.fromkeys(
         field.about.assumption
         for name, field in FIELDS.items()
@@ -44,23 +47,29 @@ def _groups(subsystems: list[Json]) -> Iterator[str]:
     )
 
 
-def _lives(system: Json, result: Json) -> Iterator[str]:
-    units = [unit for one in system["subsystems"] for unit in one.get("choices", [one])]
-    if "reliability" in result or "mttf" in result:
-        yield "Everything works at the start. Reliability and MTTF allow for no repair."
-    if "availability" in result:
+def _figures(design: DesignAnalysis) -> Iterator[str]:
+    figures = design.figures
+    if "reliability" in design.chance_indices or figures.mttf is not None:
+        yield (
+            "Everything works at the start. Reliability and MTTF allow for no repair, unless they "
+            "are said to be with repair."
+        )
+    if "availability" in design.chance_indices:
         yield (
             "Availability is the steady state. Repair times are exponential, crews are unlimited "
             "unless stated, and working units keep running while their group is down."
         )
-    if "life_cycle_cost" in result:
+    if figures.life_cycle_cost:
         yield (
             "The purchase is paid at the start. Upkeep and downtime cost their long-run average "
-            "each hour, discounted. Nothing is replaced for age, or sold at the end."
+            "each hour, discounted at the stated rate. Nothing is replaced for age, or sold at "
+            "the end."
         )
-    if any(unit.get("resources") for unit in units):
-        yield "Every unit counts toward the resources, not only the spares."
-    if "downtime_hours_per_year" in result:
+    if design.resources:
+        yield "Every unit counts toward the totals of resources, not only the spares."
+    if others := [name for name in figures.resources if name not in design.resources]:
+        yield f"Not added up, since no goal or budget names them: {series(others)}."
+    if figures.availability is not None:
         yield "Times are in hours, and a year has 8,760."
-    elif "mission_time" in system or "mttf" in result:
+    elif design.system.mission_time is not None or figures.mttf is not None:
         yield "Times are in hours (h). If you gave all times and rates in another unit, h is that."

@@ -1,19 +1,23 @@
 """The view of a time-redundancy problem."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, Context
 from functools import partial
 
+from kofn.analysis.account import Analysis
 from kofn.reports.pieces.common import (
     EXACT,
     figure_cell,
-    figure_facts,
     given,
     given_facts,
+    reason_sentences,
     target_text,
 )
-from kofn.reports.pieces.summary import Fact, Json, Plot, Proof, Summary, Table
-from kofn.reports.pieces.wording import Chance, number, sentence
+from kofn.reports.pieces.summary import Cell, Fact, Plot, Proof, Summary, Table
+from kofn.reports.pieces.wording import Chance, Exact, Rounded
 from kofn.reports.plots.curves import draw_windows
+from kofn.time_redundancy.problem import TimeRedundancy
+from kofn.time_redundancy.result import TimeRedundancyResult, WindowPoint
 
 # What success means, and what a failure does.
 _SCHEMES = {
@@ -33,40 +37,55 @@ _SCHEMES = {
 _SETTINGS = ("scheme", "window", "task_time", "max_outage", "failure_rate", "mtbf", "mttr")
 
 
-def summarize(problem: Json, result: Json) -> Summary:
-    window, task = result["window"], problem.get("task_time")
-    facts = [
-        *figure_facts(result),
-        Fact("Window", window),
-        Fact("Slack", window - task if window and task and window >= task else None),
-        Fact("Reliability with no slack", Chance(result["reliability_without_slack"])),
-    ]
-    target = target_text(problem["target"]) if "target" in problem else None
+def summarize(analysis: Analysis[TimeRedundancy, TimeRedundancyResult]) -> Summary:
+    problem, result = analysis.problem, analysis.result
+    window, task = result.window, problem.task_time
+    action, outcome = _decision(problem, result)
     return Summary(
         title="Time redundancy",
-        answer=_answer(problem, result),
+        decision=action,
+        outcome=outcome,
         proof=_proof(result),
-        facts=facts,
-        tables=[_windows_table(result["curve"])] if result["curve"] else [],
+        facts=[
+            Fact("Reliability", figure_cell(result, "reliability")),
+            Fact("Unreliability", figure_cell(result, "unreliability")),
+            Fact("Window", None if window is None else _window(problem, window)),
+            Fact(
+                "Slack",
+                _window(problem, window - task) if window and task and window >= task else None,
+            ),
+            Fact("Reliability with no slack", Chance(result.reliability_without_slack)),
+        ],
+        tables=[_windows_table(result.curve)] if result.curve else [],
         plots=[Plot("Reliability against the window", partial(draw_windows, problem, result))],
-        settings=[*given_facts(problem, _SETTINGS), Fact("Target", target)],
+        settings=[
+            *given_facts(problem, _SETTINGS),
+            Fact("Target", target_text(problem.target) if problem.target else None),
+        ],
         assumptions=list(_assumptions(problem)),
     )
 
 
-def _answer(problem: Json, result: Json) -> str:
-    if result["window"] is None:
-        return sentence(result["reason"])
-    times = {field: given(problem.get(field)) for field in ("task_time", "max_outage")}
-    success = _SCHEMES[problem["scheme"]][0].format(**times)
-    chance, window = figure_cell(result, "reliability"), number(result["window"])
-    if "target" in problem:
-        return f"The shortest window is {window}: in it, the chance that {success} is {chance}."
-    return f"In a window of {window}, the chance that {success} is {chance}."
+def _decision(problem: TimeRedundancy, result: TimeRedundancyResult) -> tuple[str, str]:
+    if result.window is None:
+        return reason_sentences(result.reason or "No window meets the target.")
+    times = {"task_time": given(problem.task_time), "max_outage": given(problem.max_outage)}
+    success = _SCHEMES[problem.scheme][0].format(**times)
+    chance = f"the chance that {success} is {figure_cell(result, 'reliability')}"
+    without = f"With no slack it is {Chance(result.reliability_without_slack)}."
+    if problem.target:
+        # Rounded down, it would miss the target.
+        enough = Context(prec=4, rounding=ROUND_CEILING).create_decimal(f"{result.window:.12g}")
+        return f"Allow a window of {Exact(float(enough))}.", f"In it, {chance}. {without}"
+    return f"In a window of {Exact(result.window)}, {chance}.", without
 
 
-def _proof(result: Json) -> Proof:
-    match result.get("status"):
+def _window(problem: TimeRedundancy, length: float) -> Cell:
+    return Rounded(length, 5) if problem.target else Exact(length)
+
+
+def _proof(result: TimeRedundancyResult) -> Proof:
+    match result.status:
         case "optimal":
             return Proof("Proved optimal", "good", "No shorter window meets the target.")
         case "infeasible":
@@ -74,15 +93,21 @@ def _proof(result: Json) -> Proof:
     return EXACT
 
 
-def _windows_table(curve: list[Json]) -> Table:
-    every = max(1, len(curve) // 10)
-    rows = ([Fact("Window", point["window"]), *figure_facts(point)] for point in curve[::every])
-    return Table.of("Other windows", rows)
+def _windows_table(curve: Sequence[WindowPoint]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            Rounded(point.window, 4),
+            figure_cell(point, "reliability"),
+            figure_cell(point, "unreliability"),
+        ]
+        for point in curve[:: max(1, len(curve) // 10)]
+    ]
+    return Table("Other windows", ["Window", "Reliability", "Unreliability"], rows)
 
 
-def _assumptions(problem: Json) -> Iterator[str]:
-    yield _SCHEMES[problem["scheme"]][1]
+def _assumptions(problem: TimeRedundancy) -> Iterator[str]:
+    yield _SCHEMES[problem.scheme][1]
     yield "The system works at the start. It fails at a constant rate, and only while it works."
-    if "mttr" in problem:
+    if problem.mttr is not None:
         yield "Repair times are exponential, and a repair leaves the system as good as new."
     yield "All times and rates share one unit."

@@ -59,8 +59,10 @@ def summarise(
     has_shares = count > 0 and nominal is not None
     regret, relative_regret = _regrets(runner, runs)
     rivals = _rivals(runner, runs, parts, control)
+    is_cut_short = count < runner.run_count or bool(verdict and verdict.cut_short)
     result = SensitivityResult(
         status="complete" if count == runner.run_count else "partial",
+        ended_by=control.interruption() if is_cut_short else None,
         runs=count,
         nominal=nominal_result,
         nominal_optimal_share=float(stays.mean()) if has_shares else None,

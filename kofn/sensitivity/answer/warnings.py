@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from kofn.core.control import ENDINGS
 from kofn.core.faults import show
 from kofn.sensitivity.result import SensitivityResult
 from kofn.sensitivity.runs.robust import Trial
@@ -14,10 +15,12 @@ def study_warnings(
         return f"{count:,} of {result.runs:,} runs"
 
     yield from (f"In the nominal problem: {warning}" for warning in result.nominal.warnings)
+    ending = ENDINGS[result.ended_by or "time_limit"].capitalize()
     if result.status == "partial":
+        remedy = "; raise time_limit_seconds for the rest" if result.ended_by != "stop" else ""
         yield (
-            f"Time ran out after {result.runs:,} of {runs_asked:,} runs, and the figures are of "
-            "those alone; raise time_limit_seconds for the rest."
+            f"{ending} after {result.runs:,} of {runs_asked:,} runs, and the figures are of those "
+            f"alone{remedy}."
         )
     if result.nominal.status in ("infeasible", "unknown"):
         yield (
@@ -38,6 +41,8 @@ def study_warnings(
         )
     if confidence is not None:
         yield from _about_robust(confidence, verdict)
+    if verdict and verdict.cut_short:
+        yield f"{ending} in the search for a robust design, and there may be a better one."
 
 
 def _about_robust(confidence: float, verdict: Trial | None) -> Iterator[str]:
@@ -55,5 +60,3 @@ def _about_robust(confidence: float, verdict: Trial | None) -> Iterator[str]:
         yield f"The robust design reached {asked} when it was chosen, but only {measured}."
     elif verdict.fresh_runs * (1 - confidence) < 3:
         yield f"The robust design held in {measured}, which are too few to confirm {asked}."
-    if verdict.cut_short:
-        yield "Time ran out in the search for a robust design, and there may be a better one."

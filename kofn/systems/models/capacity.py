@@ -55,6 +55,11 @@ class Capacity(Measure):
         return [(0.0, fails.item()), (unit.capacity or 0.0, works.item())]
 
 
+def meets(capacity: float, level: float) -> bool:
+    """Return whether a sum of capacities is enough, but for rounding."""
+    return capacity >= level * _SLACK
+
+
 def attainable_capacities(units: Sequence[Unit], most_units: int, ceiling: float) -> Floats:
     """Return every total that up to `most_units` of these can deliver, cut off at `ceiling`."""
     steps = distinct_levels(np.array([step for unit in units for step in life.capacities(unit)]))

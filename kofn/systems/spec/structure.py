@@ -98,6 +98,10 @@ class Demand:
 
     demand: Annotated[Sequence[DemandLevel], Length(1, 1000)]
 
+    @property
+    def peak(self) -> float:
+        return max(one.level for one in self.demand if one.weight)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Branching:

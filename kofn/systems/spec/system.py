@@ -106,7 +106,7 @@ class Indices:
     mttf: float | None = None
     """The mean life without repair."""
     mean_performance: float | None = None
-    """The expected capacity or level of performance."""
+    """The expected level of performance; or capacity, including any above the demand."""
     downtime_hours_per_year: float | None = None
     """8,760 times the unavailability."""
 
@@ -156,9 +156,12 @@ class GroupDesign:
     mean_up_time: float | None = None
     mean_down_time: float | None = None
     birnbaum: float | None = None
-    """The system's index with this subsystem perfect, less that with it failed."""
+    """The system's `importance_index` with this subsystem perfect, less that with it failed."""
     criticality: float | None = None
     """The share of the system's chance of failure that goes if this subsystem is perfect."""
+    downtime_share: float | None = None
+    """The share of the system's downtime that goes if this subsystem is perfect. Shares overlap,
+    so they need not add up to 1."""
     risk_achievement_worth: float | None = None
     """How many times likelier the system is to fail with this subsystem failed."""
     risk_reduction_worth: float | None = None

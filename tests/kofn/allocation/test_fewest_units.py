@@ -151,5 +151,5 @@ def test_an_early_design_is_a_result_in_the_problems_own_terms():
     (first,) = early
     assert (first.status, first.resources) == ("feasible", {})
     assert figures == [(sum(group.units for group in first.design), first.bound, first.gap)]
-    assert "The fewest units found" in str(first)
+    assert "It is proved that none has fewer than" in str(first)
     assert result.objective <= first.objective

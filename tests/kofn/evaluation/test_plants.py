@@ -177,6 +177,7 @@ def test_what_has_no_sound_formula_is_refused(fields, field):
 def test_the_summary_leads_with_downtime_and_marks_what_is_without_repair():
     text = str(kofn.load("examples/power-train.json").solve())
     assert text.startswith(
-        "The design is down 11.6 minutes a year, with an outage once in 22 years"
+        "The design is down 12 minutes a year (availability 0.999978), "
+        "with an outage once in 22 years"
     )
     assert "MTTF without repair" in text

@@ -3,6 +3,8 @@ import random
 
 import pytest
 
+from kofn.formats.restoring import restore_problem
+from kofn.formats.results import analysis_of
 from kofn.reports.plots.block_diagram import draw_block_diagram
 from kofn.reports.plots.canvas import PAGE_HEIGHT
 from kofn.reports.plots.graph_layout import lay_out_graph
@@ -12,7 +14,9 @@ from tests.kofn.reports.svg import height_of, texts_in
 
 
 def sketch_of(**system):
-    return Sketcher(100, 40).system({"subsystems": [], **system}, room=650)
+    return Sketcher(100, 40).system(
+        restore_problem({"kind": "evaluation", "subsystems": [], **system}), room=650
+    )
 
 
 def random_structure(draw, names, depth=3):
@@ -77,7 +81,7 @@ def test_the_wires_conduct_exactly_when_the_structure_works(seed):
 
 def test_outputs_that_share_parts_are_drawn_as_a_tree():
     outputs = [{"series": [f"leaf{at}", f"hub{at // 2}", "root"]} for at in range(4)]
-    sketch = sketch_of(performance={"outputs": outputs})
+    sketch = sketch_of(performance={"outputs": outputs, "levels": [4, 3, 2, 1, 0]})
     across = {block.subsystem: block.x for block in sketch.blocks}
     assert len(sketch.blocks) == 7
     assert across["root"] < across["hub0"] == across["hub1"] < across["leaf3"]
@@ -99,7 +103,9 @@ def test_twin_links_and_unjoined_parts_keep_apart():
 
 def diagram_of(names, **system):
     design = [{"name": name, "units": 2, "redundancy": "active"} for name in names]
-    return draw_block_diagram({"subsystems": design, **system}, design, set())
+    problem = {"kind": "evaluation", "subsystems": design, **system}
+    analysis = analysis_of(problem, {"design": design, "resources": {}})
+    return draw_block_diagram(analysis.problem, analysis.design, set())
 
 
 def test_three_hundred_subsystems_each_appear_once_on_sheets_that_fit_a_page():

@@ -18,12 +18,13 @@ def rows_of(summary):
     return {table.title: table.text(100).rows for table in tables}
 
 
-def test_an_allocation_alone_is_set_against_the_design_as_it_stands():
+def test_an_allocation_alone_is_set_against_the_smallest_design():
     summary = compare_jobs([solved(three_devices())])
     assert summary.answer == (
-        "From “As it stands” to “Chosen”, 2 subsystems would change, cost is 35 more and "
-        "unreliability goes from 0.64 to 0.352 (45% lower)."
+        "Build 1 × D1, 2 × D2 and 2 × D3, for cost 100. Compared with the smallest design, cost is "
+        "35 more and reliability rises from 0.36 to 0.648."
     )
+    assert summary.design.headings[1:3] == ["The smallest design", "Chosen"]
     rows = rows_of(summary)
     assert rows["What changes"] == [["D2", "1", "2"], ["D3", "1", "2"]]
     assert ["Cost", "65", "100", "35 more"] in rows["What it costs, and what it buys"]
@@ -32,8 +33,11 @@ def test_an_allocation_alone_is_set_against_the_design_as_it_stands():
 def test_what_is_installed_already_is_not_bought_again():
     problem = three_devices()
     first, second, third = problem["subsystems"]
-    problem["subsystems"] = [first, second | {"min_units": 2}, third]
-    assert rows_of(compare_jobs([solved(problem)]))["What changes"] == [["D3", "1", "2"]]
+    problem["subsystems"] = [first, second | {"installed": 2}, third]
+    summary = compare_jobs([solved(problem)])
+    assert summary.design.headings[1:3] == ["As it stands", "Chosen"]
+    assert summary.decision == "Add 1 × D3, for cost 20."
+    assert rows_of(summary)["What changes"] == [["D3", "1", "2"]]
 
 
 def test_each_result_is_set_against_the_first_and_other_inputs_are_shown():

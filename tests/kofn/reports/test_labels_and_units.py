@@ -59,7 +59,8 @@ def test_a_design_has_the_labels_of_what_is_used_but_a_frontier_has_none():
 def test_the_csv_keeps_its_headings_and_adds_labels_and_units(problem):
     rows = csv_rows(solved(problem))
     assert [row[-3:-1] for row in rows[:2]] == [["Unit of cost", "Unit of weight"], ["$", "kg"]]
-    assert [row[-8:-3] for row in rows] == [
+    places = [at for at in range(len(rows[0]) - 3) if rows[0][at] != "Importance index"][-5:]
+    assert [[row[at] for at in places] for row in rows] == [
         ["cost", "weight", "Part no.", "Tag", "Maker"],
         ["60.0", "38.0", "007", "", ""],
         ["40.0", "0.0", "A-1, C-1", "PT-7", "Acme"],
@@ -76,7 +77,7 @@ def test_a_label_is_no_formula_and_takes_no_heading_from_a_figure():
 def test_headings_without_end_are_cut_short():
     parts = [PUMP | {"name": f"P{at}", "labels": {f"H{at}": "x"}} for at in range(40)]
     design = summarize_job(solved(EVALUATION | {"subsystems": parts})).design
-    assert (design.headings[-1], design.note) == ("H31", "The first 32 of 40 labels.")
+    assert (design.headings[-1], design.note[-26:]) == ("H31", "The first 32 of 40 labels.")
 
 
 def test_labels_give_way_to_figures_in_a_narrow_terminal(capsys, monkeypatch):
@@ -92,14 +93,15 @@ def test_labels_give_way_to_figures_in_a_narrow_terminal(capsys, monkeypatch):
 
 
 def test_an_amount_reads_with_its_unit():
+    both = summarize_job(solved(ALLOCATION | {"budgets": {"cost": 120, "weight": 40}}))
+    assert both.decision.endswith("for $100 and weight 38 kg.")
     summary = summarize_job(solved(ALLOCATION | {"budgets": {"weight": 40}}))
-    assert summary.answer.endswith("for cost $100 and weight 38 kg.")
     assert {("Cost", "$100"), ("Weight (budget 40 kg)", "38 kg")} <= {*facts_text(summary.facts)}
     short = summarize_job(solved(ALLOCATION | {"budgets": {"weight": 4}}))
     assert "uses 38 kg of 'weight', but its budget is 4 kg" in short.answer
     loss = three_devices(maximize=None, budgets=None, minimize="cost", failure_loss=0)
     summary = summarize_job(solved(loss | {"resource_units": {"cost": "€"}}))
-    assert summary.answer.startswith("The least cost plus expected loss is 65 €, with")
+    assert summary.answer.endswith("With an expected loss of 0 €, the total is 65 €.")
 
 
 @pytest.mark.parametrize("unit", ["$", "$x$", *HOSTILE[:3]])
@@ -140,12 +142,13 @@ def test_the_fewest_units_read_as_such():
     problem = {"kind": "allocation", "minimize": "units", "subsystems": parts}
     target = problem | {"target": {"reliability": 0.99}}
     summary = summarize_job(solved(target))
-    assert summary.answer.startswith("The fewest units for reliability at least 0.99 are 6, with")
-    assert summary.proof.detail == "No allowed design has fewer units."
+    assert summary.decision == "Build 6 units: 3 × Pump and 3 × Valve."
+    assert summary.proof.detail == "No allowed design that meets the target has fewer units."
     assert ("Units", "6") in facts_text(summary.facts)
     assert summary.plots[0].draw().points[0].title == "Reliability 0.72 for 2 units"
     (frontier,) = summarize_job(solved(target | {"frontier": "units"})).tables
     assert [row[0] for row in frontier.rows] == [2, 3, 4, 5, 6]
     assert "Number of units" in summarize_job(solved(study_of(target))).tables[0].headings
     loss = summarize_job(solved(problem | {"failure_loss": 100}))
-    assert loss.answer.startswith("The least number of units plus expected loss is 6.7")
+    assert loss.answer.endswith("the total is 6.79.")
+    assert loss.proof.detail.endswith("a lower number of units plus expected loss.")

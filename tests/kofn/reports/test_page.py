@@ -34,19 +34,23 @@ class Page(HTMLParser):
         assert not [text for text in self.texts if "could not be drawn" in text]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_jobs())
 def test_every_example_renders_as_text_report_and_csv(name, capsys):
     example = example_jobs()[name]
     job = solved(example["problem"], metadata=example["metadata"])
-    answer = summarize_job(job).answer
-    assert "None" not in answer
+    summary = summarize_job(job)
+    assert "None" not in summary.answer
+    assert len(summary.key_facts) <= 4
 
     print_summary(summarize(job["problem"], job["result"]))
-    assert capsys.readouterr().out.startswith(answer)
+    assert capsys.readouterr().out.startswith(summary.answer)
 
     page = Page(job)
     page.assert_self_contained()
-    assert {example["metadata"]["title"], answer, "Inputs", "Assumptions"} <= set(page.texts)
+    assert {example["metadata"]["title"], summary.decision, "Inputs", "Assumptions"} <= set(
+        page.texts
+    )
     assert "svg" in page.tags
 
     headings, *rows = csv.reader(io.StringIO(design_csv(job)))
@@ -57,8 +61,15 @@ def test_the_answer_leads_and_the_rest_follows_in_order():
     job = solved(three_devices(), id="job-17", metadata={"part": "A-17"})
     job["result"]["warnings"] = ["Mind the gap."]
     texts = Page(job).texts
-    expected = ["job-17", "A-17", summarize_job(job).answer, "Proved optimal", "Mind the gap."]
-    expected += ["Design", "Inputs", "Assumptions", "Block diagram"]
+    expected = [
+        "job-17",
+        "A-17",
+        summarize_job(job).decision,
+        "Proved optimal",
+        "0.648",
+        "Mind the gap.",
+    ]
+    expected += ["Design", "Why", "Block diagram", "Assumptions", "Inputs"]
     places = [texts.index(text) for text in expected]
     assert places == sorted(places)
 
@@ -68,7 +79,8 @@ def test_long_tables_wait_until_after_the_plots_but_are_whole():
     texts = Page(solved({"kind": "evaluation", "subsystems": parts(names, units=2)})).texts
     after = texts[texts.index("Details") :]
     assert texts.index("Block diagram") < texts.index("Details")
-    assert [after.count(name) for name in names] == [2] * 60
+    # In the design, the parts and the importance.
+    assert [after.count(name) for name in names] == [3] * 60
 
 
 def test_a_table_too_wide_for_the_page_goes_on_below():
@@ -76,7 +88,7 @@ def test_a_table_too_wide_for_the_page_goes_on_below():
     page = Page(
         solved({"kind": "evaluation", "subsystems": parts("A", units=1, resources=resources)})
     )
-    assert "Design, continued" in page.texts
+    assert "Parts, continued" in page.texts
 
 
 def hostile_problems():

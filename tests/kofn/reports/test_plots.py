@@ -1,22 +1,18 @@
+import itertools
 import re
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from kofn.formats.examples import example_jobs
-from kofn.reports.pieces import follow_up
+from kofn.reports.page import render_report
 from kofn.reports.plots.bars import ranked_bars
 from kofn.reports.plots.canvas import new_figure, shorten
 from kofn.reports.plots.nines import label_nines
 from kofn.reports.views.lookup import summarize_job
 from tests.kofn.reports.jobs import fed_bridge, parts, series_of, solved, three_devices
 from tests.kofn.reports.svg import pickable_markers, texts_in
-
-
-@pytest.fixture(autouse=True)
-def patience(monkeypatch):
-    """What is drawn must not depend on how busy the machine is."""
-    monkeypatch.setattr(follow_up, "SECONDS", 100)
 
 
 def drawing_of(problem, title):
@@ -26,30 +22,41 @@ def drawing_of(problem, title):
 
 def test_a_frontier_is_found_though_nobody_asked_for_it():
     drawing = drawing_of(three_devices(), "Reliability against cost")
-    assert {"Chosen design", "Budget", "Reliability (scale of nines)"} <= {
-        *texts_in(drawing.sheets[0])
-    }
+    assert {"Chosen", "Budget", "Reliability (scale of nines)"} <= {*texts_in(drawing.sheets[0])}
     titles = [point.title for point in drawing.points]
     assert titles[0] == "Reliability 0.36 for cost 65"
     chosen = drawing.points[titles.index("Reliability 0.648 for cost 100")]
-    assert chosen.note == "This is the marked design."
+    assert chosen.note.endswith("This is the marked design.")
     assert chosen is not drawing.points[-1], "it shows what more money would buy"
     across, down = zip(*pickable_markers(drawing.sheets[0]), strict=True)
     assert len(across) == len(drawing.points)
     assert (list(across), list(down)) == (sorted(across), sorted(down, reverse=True))
 
 
-def test_a_frontier_that_takes_too_long_is_left_out_with_a_note(monkeypatch):
-    monkeypatch.setattr(follow_up, "SECONDS", 0)
+def test_a_frontier_that_takes_too_much_work_is_left_out_with_a_note(monkeypatch):
+    monkeypatch.setattr("kofn.analysis.alternatives._SECONDS", 0)
     drawing = drawing_of(series_of(map(str, range(40))), "Reliability against cost")
     assert (drawing.sheets, drawing.caption[:9]) == ((), "Left out:")
 
 
-def test_the_shares_of_a_series_add_up():
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["bridge-budget", "buoy-longest-life", "safety-high-pressure-trip"]
+)
+def test_a_report_is_the_same_however_slow_the_machine(name, monkeypatch):
+    problem = dict(example_jobs()[name]["problem"], frontier=None)
+    job = solved({field: value for field, value in problem.items() if value is not None})
+    page, hours = render_report(job), itertools.count(0, 3600)
+    monkeypatch.setattr(time, "monotonic", hours.__next__)
+    assert render_report(job) == page
+    assert "Left out" not in page
+
+
+def test_a_share_in_a_series_is_what_a_perfect_subsystem_would_save():
     texts = texts_in(drawing_of(three_devices(), "Where failure comes from").sheets[0])
     assert [text for text in texts if text.startswith("D")] == ["D3", "D1", "D2"]
-    # ln 0.75, ln 0.9 and ln 0.96, each over ln 0.648.
-    assert [text for text in texts if text.endswith("%")] == ["66.3%", "24.3%", "9.41%"]
+    # From 0.352 to 0.136, to 0.28 and to 0.325.
+    assert [text for text in texts if text.endswith("%")] == ["61%", "20%", "7.7%"]
 
 
 def test_a_share_in_a_structure_is_what_a_perfect_subsystem_would_save():
@@ -58,21 +65,24 @@ def test_a_share_in_a_structure_is_what_a_perfect_subsystem_would_save():
     problem = {"kind": "evaluation", "subsystems": subsystems, "structure": structure}
     texts = texts_in(drawing_of(problem, "Where failure comes from").sheets[0])
     # From 0.109 to 0.01 with A perfect, and to 0.1 with B or C perfect.
-    assert [text for text in texts if text.endswith("%")] == ["90.8%", "8.26%", "8.26%"]
+    assert [text for text in texts if text.endswith("%")] == ["91%", "8.3%", "8.3%"]
 
 
 def test_an_allocation_on_a_structure_gets_its_cut_sets():
-    goal = {"kind": "allocation", "maximize": "reliability", "budgets": {"cost": 60}}
-    drawing = drawing_of(goal | fed_bridge(), "Block diagram")
-    assert drawing.caption.endswith("Single points of failure are outlined in red: Supply.")
-    assert len(drawing.table.rows) == 5
+    problem = {"kind": "allocation", "maximize": "reliability", "budgets": {"cost": 60}}
+    problem |= fed_bridge()
+    doubled = drawing_of(problem, "Block diagram")
+    assert ("outlined in red" in doubled.caption, len(doubled.table.rows)) == (False, 5)
+    problem["subsystems"][0]["max_units"] = 1
+    single = drawing_of(problem, "Block diagram")
+    assert single.caption.endswith("Single points of failure are outlined in red: Supply.")
 
 
 def test_many_bars_are_cut_to_the_leading_ones():
     names = [f"Part {at}" for at in range(300)]
-    texts = texts_in(ranked_bars(names, range(300), "{:.0f}".format, "Size", add_up_rest=True))
+    texts = texts_in(ranked_bars(names, range(300), "{:.0f}".format, "Size"))
     assert [text for text in texts if text.startswith("Part")] == names[:279:-1]
-    assert "Size: the first 20 of 300; the other 280 add up to 39060" in texts
+    assert "The first 20 of 300" in texts
 
 
 def test_polygons_have_a_ray_for_each_subsystem_up_to_a_limit():

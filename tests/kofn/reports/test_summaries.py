@@ -3,7 +3,7 @@ import pytest
 from kofn.formats.examples import example_jobs
 from kofn.kinds import KINDS
 from kofn.reports.pieces.summary import Drawing, Plot, Table, facts_text
-from kofn.reports.views.lookup import summarize, summarize_job
+from kofn.reports.views.lookup import headline, summarize, summarize_job
 from tests.kofn.reports.jobs import fed_bridge, parts, series_of, solved, three_devices
 
 CHEAPEST = {"maximize": None, "budgets": None, "minimize": "cost"}
@@ -19,24 +19,25 @@ def table_of(summary, title):
     return next(table for table in summary.tables if table.title == title).text(100)
 
 
-def test_an_allocation_reads_as_one_sentence_and_one_table():
+def test_an_allocation_says_what_to_build_and_what_that_buys():
     summary = summary_of(three_devices())
-    assert summary.answer == (
-        "The best design within budget has 1 × D1, 2 × D2 and 2 × D3, and reaches "
-        "reliability 0.648 for cost 100."
+    assert (
+        summary.answer == "Build 1 × D1, 2 × D2 and 2 × D3, for cost 100. It has reliability 0.648."
     )
     assert (summary.proof.verdict, summary.proof.tone) == ("Proved optimal", "good")
     assert ("Cost (budget 105)", "100") in facts_text(summary.facts)
     design = summary.design.text(10)
-    assert design.rows[1] == ["D2", "2", "1", "0.960", "0.040", "30"]
+    assert design.rows[1] == ["D2", "2", "1", "0.96", "0.04", "30"]
     assert design.total == ["System", "5", "", "0.648", "0.352", "100"]
 
 
 def test_a_target_and_a_loss_name_what_is_minimised():
     target = summary_of(three_devices(**CHEAPEST, target={"unreliability": 0.4}))
-    assert target.answer.startswith("The least cost for unreliability at most 0.4 is 100, with")
+    assert target.answer.endswith("That meets the target of unreliability at most 0.4.")
+    assert target.proof.detail == "No allowed design that meets the target has a lower cost."
     loss = summary_of(three_devices(**CHEAPEST, failure_loss=0))
-    assert loss.answer.startswith("The least cost plus expected loss is 65, with")
+    assert loss.answer.endswith("With an expected loss of 0, the total is 65.")
+    assert loss.proof.detail == "No allowed design has a lower cost plus expected loss."
 
 
 def test_a_null_field_reads_as_an_absent_one():
@@ -69,9 +70,10 @@ def test_an_unproved_design_states_its_bound_and_gap():
     job = solved(three_devices())
     result = job["result"] | {"status": "feasible", "bound": 0.7, "gap": 0.125}
     summary = summarize(job["problem"], result)
-    assert "best design found" in summary.answer
+    assert "best design found" in summary.proof.detail
+    assert headline(job["problem"], result).endswith("Not proved optimal.")
     assert summary.proof.verdict == "Not proved optimal"
-    assert "reliability above 0.7. The gap is 12.5%" in summary.proof.detail
+    assert "reliability above 0.7. The gap is 12%" in summary.proof.detail
 
 
 def test_a_search_that_ends_with_nothing_says_so():
@@ -98,9 +100,9 @@ def test_a_single_point_of_failure_is_called_out():
     system = fed_bridge()
     system["subsystems"] = [subsystem | {"units": 1} for subsystem in system["subsystems"]]
     summary = summary_of({"kind": "evaluation", **system})
-    assert summary.answer.endswith("; Supply is a single point of failure.")
+    assert "Supply is a single point of failure" in summary.answer
     rows = table_of(summary, "Minimal cut sets").rows
-    assert (rows[0][0], rows[0][-1], len(rows)) == ("Supply", "single point of failure", 5)
+    assert (rows[0][0], rows[0][-1], len(rows)) == ("Supply", "one failed unit is enough", 5)
 
 
 def test_an_estimate_is_not_called_exact():
@@ -109,7 +111,7 @@ def test_an_estimate_is_not_called_exact():
     estimate["complement_bounds"] = [1e-20, 0.5]
     summary = summarize(job["problem"], job["result"] | estimate)
     assert "an estimated reliability" in summary.answer
-    assert "interval is 0.8 to 0.9. Proved bounds are 0.5 to 1 − 1e-20." in summary.proof.detail
+    assert "is 0.8 to 0.9. Its proved bounds are 0.5 to 1 − 1e-20." in summary.proof.detail
 
 
 def test_suppliers_are_ranked():
@@ -120,8 +122,8 @@ def test_suppliers_are_ranked():
     problem = {"kind": "total_cost", "model": 1, "required": 1, "failure_loss": 9}
     summary = summary_of(problem | {"suppliers": suppliers})
     assert summary.answer == (
-        "The cheapest design is 1-out-of-1 from Cheap, at a total of 2; "
-        "the next best supplier, Dear, costs 50% more."
+        "Build 1-out-of-1 from Cheap, for cost 2. With the expected loss, its total cost is 2. "
+        "The next best supplier, Dear, costs 50% more."
     )
     assert [row[0] for row in summary.design.rows] == ["Cheap", "Dear"]
 
@@ -174,7 +176,8 @@ def test_a_study_of_an_impossible_problem_still_reads():
 
 def test_link_capacities_are_set_against_no_protection():
     summary = summary_of({"kind": "link_capacity", "links": RING, "demands": TRAFFIC})
-    assert summary.answer.endswith("cost 6, which is 200% more than with no protection.")
+    assert summary.decision.endswith("for cost 6.")
+    assert summary.outcome.endswith("That costs 200% more than no protection.")
     assert ["1: A–B", "A – C – B", "2"] in table_of(summary, "Routing after each failure").rows
 
 
@@ -187,8 +190,8 @@ def test_a_link_that_cuts_traffic_is_named():
 def test_time_redundancy_says_what_success_means():
     problem = {"kind": "time_redundancy", "scheme": "cumulative", "mtbf": 40, "mttr": 4}
     problem["task_time"] = 85
-    assert summary_of(problem | {"window": 100}).answer == (
-        "In a window of 100, the chance that the working time adds up to 85 is 0.814324."
+    assert summary_of(problem | {"window": 100}).decision == (
+        "In a window of 100, the chance that the working time adds up to 85 is 0.8143."
     )
     impossible = summary_of(problem | {"target": {"reliability": 1}})
     assert (impossible.proof.verdict, "window" in impossible.answer) == ("Proved impossible", True)
@@ -198,7 +201,8 @@ def test_a_schedule_is_set_against_all_at_once():
     problem = {"kind": "dynamic_redundancy", "units": 10, "mtbf": 1000, "periods": [300, 500, 400]}
     summary = summary_of(problem | {"schedule": [4, 3, 3]})
     assert summary.answer.startswith(
-        "Switching on 4, 3 and 3 units over 3 periods gives reliability 0.9886, against 0.97"
+        "Switch on 4 units at the start, 3 more at time 300 and 3 more at time 800. That gives "
+        "reliability 0.9886, against 0.97"
     )
     assert summary.proof.verdict == "Exact"
 

@@ -12,8 +12,8 @@ def show(problem):
 def test_the_design_is_a_table_under_the_answer(capsys):
     show(three_devices())
     lines = capsys.readouterr().out.splitlines()
-    assert lines[0].startswith("The best design within budget")
-    assert ["D2", "2", "1", "0.960", "0.040", "30"] in [line.split() for line in lines]
+    assert lines[0].startswith("Build 1 × D1")
+    assert ["D2", "2", "1", "0.96", "0.04", "30"] in [line.split() for line in lines]
     assert any(line.startswith("Proved optimal.") for line in lines)
 
 
@@ -34,15 +34,16 @@ def test_a_narrow_terminal_wraps_names_but_not_numbers(capsys, monkeypatch):
     rows = [line for line in capsys.readouterr().out.splitlines() if line.startswith("long name")]
     assert len(rows) > 1
     assert max(map(len, rows)) <= 80
-    assert "0.999998477" in rows[0].split()
+    assert "0.99999848" in rows[0].split()
 
 
 def test_a_table_too_wide_for_the_terminal_goes_on_below(capsys, monkeypatch):
     monkeypatch.setenv("TTY_COMPATIBLE", "1")
     monkeypatch.setenv("COLUMNS", "60")
     monkeypatch.setenv("TERM", "xterm")
-    subsystem = {"name": "Fan", "mtbf": 900, "mttr": 7, "units": 2}
-    show({"kind": "evaluation", "mission_time": 10, "subsystems": [subsystem]})
+    resources = dict.fromkeys(["cost", "weight", "volume"], 12_500)
+    subsystem = {"name": "Fan", "availability": 0.99, "units": 2, "resources": resources}
+    show({"kind": "evaluation", "subsystems": [subsystem]})
     lines = capsys.readouterr().out.splitlines()
     rows = [line for line in lines if line.startswith("Fan")]
     assert sum("Design, continued" in line for line in lines) == len(rows) - 1 > 0

@@ -3,7 +3,17 @@ from decimal import Decimal
 
 import pytest
 
-from kofn.reports.pieces.wording import Chance, Given, count, number, percent, printable, series
+from kofn.reports.pieces.wording import (
+    Chance,
+    Exact,
+    count,
+    estimate,
+    exact,
+    percent,
+    printable,
+    rounded,
+    series,
+)
 
 
 @pytest.mark.parametrize(
@@ -31,11 +41,11 @@ def test_the_complement_can_be_read_back_from_any_chance():
         complement = 10 ** draw.uniform(-40, -0.01)
         text = str(Chance(1 - complement, complement))
         read = float(text[4:]) if text.startswith("1 − ") else float(1 - Decimal(text))
-        assert read == pytest.approx(complement, rel=1e-3, abs=0), text
+        assert read == pytest.approx(complement, rel=5e-3, abs=0), text
 
 
 def test_an_input_keeps_every_digit():
-    assert [str(Given(value)) for value in (0.99999999999, 30.0, 1e-07, 1e20, 7)] == [
+    assert [str(Exact(value)) for value in (0.99999999999, 30.0, 1e-07, 1e20, 7)] == [
         "0.99999999999",
         "30",
         "1e-7",
@@ -44,8 +54,24 @@ def test_an_input_keeps_every_digit():
     ]
 
 
-def test_numbers():
-    assert [number(value) for value in (0, -0.0, 105.0, 12500, 2e18, 1 / 3)] == [
+def test_an_estimate_has_the_digits_that_a_person_would_give():
+    assert [rounded(value) for value in (244_817.3, 0.1194, 99_960, 1.194e-7, 0)] == [
+        "245,000",
+        "0.119",
+        "100,000",
+        "1.19e-7",
+        "0",
+    ]
+    assert [estimate(value, "$") for value in (244_817.3, 1_634_210, 12.345)] == [
+        "$245,000",
+        "$1.63 million",
+        "$12.3",
+    ]
+
+
+def test_a_sum_of_prices_stays_exact():
+    assert exact(1_234_567.89 + 0.1 + 0.2) == "1,234,568.19"
+    assert [exact(value) for value in (0, -0.0, 105.0, 12500, 2e18, 1 / 3)] == [
         "0",
         "0",
         "105",

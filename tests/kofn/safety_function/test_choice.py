@@ -87,15 +87,18 @@ def test_the_optimum_is_that_of_enumeration(seed):
 @pytest.mark.parametrize(
     ("limits", "why"),
     [
-        ({"target": SafetyTarget(pfd=1e-3)}, "is its common cause"),
-        ({"target": SafetyTarget(pfd=5e-3), "budgets": {"cost": 15}}, "without the budgets"),
+        ({"target": SafetyTarget(pfd=1e-3)}, "common cause alone gives 0.00132"),
+        (
+            {"target": SafetyTarget(pfd=5e-3), "budgets": {"cost": 15}},
+            "in the way: the budget of 15 for cost",
+        ),
         ({"budgets": {"cost": 5}}, "no design has cost below 10"),
     ],
 )
 def test_an_unreachable_goal_says_what_limits_it(limits, why):
     result = SafetyFunction(subsystems=[VotingGroup(**VALVES)], **limits).solve()
     assert (result.status, result.design) == ("infeasible", None)
-    assert why in result.reason
+    assert why in result.reason.lower()
     assert (result.nearest is not None) == ("target" in limits)
     assert why in str(result).lower()
 

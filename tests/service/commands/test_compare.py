@@ -22,7 +22,8 @@ def compare(arguments):
 def test_two_lists_are_solved_for_one_goal_and_reported():
     ran = compare("a.csv b.csv --budget cost=105 --report both.html")
     assert ran.exit_code == 0
-    assert ran.stdout.startswith("From “a.csv” to “b.csv”, 1 subsystem would change")
+    assert ran.stdout.startswith("From “a.csv” to “b.csv”, unreliability without repair falls")
+    assert "They are built differently in" in ran.stdout
     assert ["Sensor:", "cost", "20", "40"] in map(str.split, ran.stdout.splitlines())
     assert "Inputs that differ" in Path("both.html").read_text()
 

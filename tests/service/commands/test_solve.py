@@ -216,13 +216,13 @@ def test_no_answer_in_time_has_its_own_exit_code(folder):
 @pytest.mark.parametrize(
     ("name", "options", "answer"),
     [
-        ("plant", "--downtime-cost 900 --horizon 20y --discount-rate 5%", "$1,633,560"),
-        ("plant", "--target downtime=0.5", "at most 30 minutes a year is $98,800"),
-        ("plant", "--horizon 1y", "The design is down 6.29 days a year"),
+        ("plant", "--downtime-cost 900 --horizon 20y --discount-rate 5%", "saves $1.63 million"),
+        ("plant", "--target downtime=0.5", "for $46,300. Downtime falls"),
+        ("plant", "--horizon 1y", "The design is down 6.3 days a year"),
         ("plant", "--downtime-cost 900", "add --horizon"),
         ("plant", "--report r.pdf", "name it r.html"),
         ("safety-devices", "--target sil=2", "in the SIL 2 band"),
-        ("safety-devices", "--minimize pfd --budget cost=40000", "The safest design allowed"),
+        ("safety-devices", "--minimize pfd --budget cost=40000", "design has a lower PFD"),
         ("safety-devices", "--target sil=5", "must be 1, 2, 3 or 4"),
     ],
 )

@@ -4,7 +4,6 @@ At the time limit it gives a good design with a proved bound.
 """
 
 import math
-import time
 
 import numpy as np
 
@@ -93,7 +92,7 @@ def _refuted_up_to(paused: BranchAndBound, best: Best, proved: float, control: C
     while max(proved, _TINY) < best.least < math.inf and rise > 0.05 and not control.expired():
         low = max(proved, best.least / 100)
         best.ceiling = _next_ceiling(tries, low, best.least, rise, control.remaining_seconds)
-        search, started = paused.copy(), time.monotonic()
+        search, started = paused.copy(), control.now()
         while not (search.finished or search.out_of_memory or control.expired()):
             search.run(
                 control.without_progress(max(0.01, _SHARE_FOR_TRY * control.remaining_seconds))
@@ -102,7 +101,7 @@ def _refuted_up_to(paused: BranchAndBound, best: Best, proved: float, control: C
                 best.ceiling *= math.sqrt(max(proved / best.ceiling, 0.01))
         if search.finished:
             proved = best.ceiling
-            tries.append((proved, max(1e-3, time.monotonic() - started)))
+            tries.append((proved, max(1e-3, control.now() - started)))
         else:
             tries, rise = [], rise / 2
     return min(proved, best.least)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from kofn.core.faults import MOST_FAULTS, InvalidProblem, Path, show
-from kofn.formats.goals import COST
+from kofn.core.resource_units import COST
 from kofn.formats.notices import Notice, NoticedFault, Remedy
 from kofn.formats.parts_lists.hazards import LIVES, hazard, mean_per_scale, measure_at
 from kofn.formats.parts_lists.notation.numbers import EACH

@@ -11,8 +11,8 @@ from kofn.formats.parts_lists.applying.cells import check_blanks, check_cells
 from kofn.formats.parts_lists.applying.counts import resolve_counts
 from kofn.formats.parts_lists.applying.parts import AS_PARTS, Findings, Part, label_key, parts_of
 from kofn.formats.parts_lists.reading import Reading, name_key
-from kofn.safety_function.checks import DEVICE_DATA, group_faults
-from kofn.safety_function.spec import VotingGroup
+from kofn.safety_function.checks import group_faults
+from kofn.safety_function.spec import DEVICE_DATA, VotingGroup
 from kofn.systems.spec.subsystem import UNIT_DATA, Subsystem
 from kofn.systems.spec.system import MOST_SUBSYSTEMS
 

@@ -259,9 +259,6 @@ DATED = _any_of(
     r"|inbetriebnahme|einbau\w*|data"
 )
 USUAL_RESOURCE = re.compile(r"(?:unit[ _]?)?(?:cost|price|weight|mass|volume)")
-KNOWN_RESOURCE = re.compile(
-    r"(?:total |unit )?(?:cost|price|weight|mass|volume|power|energy|area|space|footprint)"
-)
 BY_UNITS = re.compile(r"(.*?) ?(overhead)? ?by (?:units|quantity|qty|size|count)")
 RUNNING_COST = _any_of(r"(?:running|operating|o&m) costs?|opex")
 # Such as "Machine count" or "No. of pumps", unless it counts events, or what is inside a part.

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from kofn.core.faults import listing, show
-from kofn.formats.goals import COST
+from kofn.core.resource_units import COST, KNOWN_RESOURCE
 from kofn.formats.notices import Notice, Remedy, refusal
 from kofn.formats.parts_lists.notation import vocabulary
 from kofn.formats.parts_lists.notation.redundancy import read_scheme
@@ -367,7 +367,7 @@ def is_known(column: Column) -> bool:
     header = column.header
     if column.role != "resource" and (column.name or column.role != "left_out"):
         return True
-    is_resource = vocabulary.KNOWN_RESOURCE.fullmatch(header.label) or COST.fullmatch(header.label)
+    is_resource = KNOWN_RESOURCE.fullmatch(header.label) or COST.fullmatch(header.label)
     is_aside = header.is_prose or header.is_identifier or header.is_known
     return bool(column.is_guessed or header.is_chosen or is_resource or is_aside)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from kofn.core.faults import listing, show
-from kofn.formats.goals import COST
+from kofn.core.resource_units import COST
 from kofn.formats.notices import Notice, Remedy
 from kofn.formats.parts_lists.notation import vocabulary
 from kofn.formats.parts_lists.notation.header_units import longest_unit, period_named
