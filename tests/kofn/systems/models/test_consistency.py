@@ -126,6 +126,36 @@ def test_a_frontier_is_the_same_whatever_the_goal(pair):
         assert len(own) >= (whole[:, 0] <= (result.objective or np.inf)).sum(), problem
 
 
+@pytest.mark.parametrize("axes", [["cost"], ["weight"], ["cost", "weight"]])
+@pytest.mark.parametrize(
+    "goal", [{"minimize": "life_cycle_cost"}, {"minimize": "cost", "failure_loss": 9000}]
+)
+def test_a_frontier_keeps_designs_that_are_dear_in_another_way(goal, axes):
+    electric = {"name": "Electric", "mtbf": 1000, "mttr": 50}
+    diesel = {"name": "Diesel", "mtbf": 10_000, "mttr": 10, "running_cost": 0.05}
+    turbine = {"name": "Turbine", "mtbf": 9000, "mttr": 10}
+    choices = [
+        electric | {"resources": {"cost": 1000, "weight": 5}},
+        diesel | {"resources": {"cost": 900, "weight": 9}},
+        turbine | {"resources": {"cost": 90_000, "weight": 2}},
+    ]
+    system = {
+        "kind": "allocation",
+        "subsystems": [{"name": "Drive", "choices": choices, "max_units": 4}],
+        "life_cycle": {"horizon": 87_600, "downtime_cost": 1},
+        "frontier": axes,
+    }
+    own, whole = (
+        [(*map(point.resources.get, axes), point.availability) for point in result.frontier]
+        for result in (
+            load_problem(system | one).solve() for one in (goal, {"maximize": "availability"})
+        )
+    )
+    ends = np.max(own, axis=0)[:-1]
+    assert own == [point for point in whole if (point[:-1] <= ends).all()]
+    assert whole[0] in own
+
+
 def study(problem, doubt):
     vary = {"failure_probability": doubt, "cost": doubt}
     whole = {"kind": "sensitivity", "problem": problem, "runs": 3}
