@@ -179,7 +179,7 @@ def test_a_batch_waits_for_the_rest_of_a_restore_that_was_cut_short(redis, jobs,
     assert jobs.batch(batch, "ann").status == "succeeded"
 
 
-@pytest.mark.parametrize("seed", first_of(range(60), 12))
+@pytest.mark.parametrize("seed", first_of(range(200), 20))
 def test_any_history_leaves_counts_that_add_up(seed, redis, jobs, steps, monkeypatch):
     """Work goes on between the records of a backup, and between those of a restore."""
     chance, leases = random.Random(seed), []
@@ -195,18 +195,21 @@ def test_any_history_leaves_counts_that_add_up(seed, redis, jobs, steps, monkeyp
         elif move > 0.8 and redis.hexists(f"kofn:job:{job_id}", "owner"):
             jobs.delete(job_id, "ann")
 
-    def meanwhile(command, action):
-        usual = getattr(redis, command)
-        with monkeypatch.context() as patch:
-            patch.setattr(redis, command, lambda *given: (work(), usual(*given))[1])
-            return action()
+    def between_work(records):
+        for record in records:
+            work()
+            yield record
 
-    backups = [meanwhile("hgetall", lambda: backed_up(redis)) for _ in range(2)]
+    keys = [f"kofn:job:{one}".encode() for one in (batch, *ids)]
+    monkeypatch.setattr(redis, "scan_iter", lambda *_: between_work(chance.sample(keys, 11)))
+    read_jobs = Backup.jobs
+    monkeypatch.setattr(Backup, "jobs", lambda backup: between_work(read_jobs(backup)))
+    backups = [backed_up(redis) for _ in range(2)]
     if seed % 2:
         redis.flushall()
         leases.clear()
     for content in chance.sample(backups, 2):
-        meanwhile("exists", lambda content=content: restore(redis, content))
+        restore(redis, content)
         now, present = jobs.batch(batch, "ann"), listed(jobs, batch=batch)
         assert sum(now.counts.values()) == 10 and min(now.counts.values()) >= 0
         assert Counter(job.status for job in present) <= Counter(now.counts)

@@ -41,25 +41,24 @@ function operations.add_batch(id, ...)
   return 1
 end
 
--- Counts an unfinished batch's jobs afresh, and returns the ids of those that it now awaits.
--- `if_absent` has a word for each job: `queued` if the backup will bring it, and otherwise how it
--- ended. So the batch cannot end before the last of them is back.
+-- Counts a batch's jobs afresh, and returns the ids of those that the store holds, or false if the
+-- batch has ended or is gone. `if_absent` has a word for each job: `queued` if the backup will bring
+-- it, and otherwise how it ended. So the batch cannot end before the last of them is back.
 function operations.await_jobs(id, if_absent)
-  if not is_open(id) then return {} end
+  if not is_open(id) then return false end
   local counts = {queued = 0, running = 0, succeeded = 0, failed = 0, cancelled = 0}
-  local next_word, awaited = if_absent:gmatch('%S+'), {}
+  local next_word, held = if_absent:gmatch('%S+'), {}
   for job in read(id, 'jobs'):gmatch('%S+') do
     local status, word = read(job, 'status'), next_word()
     if status then
       write(job, 'batch', id)
-    elseif word == 'queued' then
-      table.insert(awaited, job)
+      table.insert(held, job)
     end
     counts[status or word] = counts[status or word] + 1
   end
   for status, total in pairs(counts) do write(id, status, total) end
   end_batch_if_done(id)
-  return awaited
+  return held
 end
 
 -- Returns 1 if the store lacked the job. `batch` is the one that awaits it, or is empty.

@@ -33,16 +33,20 @@ def restore_jobs(redis: Redis, room: Room, backup: Backup) -> int:
     """Add the jobs and batches that the store lacks, and return how many jobs that is."""
     run, restored = load_script(redis, "restore"), 0
     awaited_by: dict[str, str] = {}
+    # Their batch has counted these as it found them, so they stay away if deleted meanwhile.
+    counted: set[str] = set()
     ended = []
     for batch in backup.batches:
         if _has_ended(batch, backup.statuses):
             ended.append(batch)
         else:
             run("add_batch", batch["id"], *_fields(_queued(batch, _OF_AN_ENDED_BATCH)))
-        for job_id in run("await_jobs", batch["id"], _if_absent(batch, backup.statuses)):
-            awaited_by[job_id.decode()] = batch["id"]
+        held = run("await_jobs", batch["id"], _if_absent(batch, backup.statuses))
+        if held is not None:
+            counted.update(job_id.decode() for job_id in held)
+            awaited_by |= dict.fromkeys(batch["jobs"].split(), batch["id"])
     for job in backup.jobs():
-        if redis.exists(f"kofn:job:{job['id']}"):
+        if job["id"] in counted or redis.exists(f"kofn:job:{job['id']}"):
             continue
         fields = _fields(_queued(job, _OF_A_RUNNING_JOB) if job["status"] == "running" else job)
         if not room.has(sum(map(len, fields)), FOR_RESULTS):
