@@ -1,6 +1,7 @@
 """Builds reduced ordered binary decision diagrams with OxiDD, and copies them out as arrays."""
 
 import operator
+import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,10 @@ from kofn.numerics.arrays import Ints
 from kofn.systems.structures.diagrams.diagram import Diagram
 from kofn.systems.structures.formulas import Vote
 from kofn.systems.structures.size import MOST_NODES, MOST_STEPS
+
+# Each manager starts a thread with a stack of 1 GiB, which a limit on address space may refuse.
+# With `threads=1` the work is done on the caller's stack, so a usual size is plenty.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(8 << 20))
 
 FAILS, WORKS = 0, 1
 Node = BDDFunction
