@@ -19,6 +19,7 @@ NAMES = (
     "parts_lists",
     "start_up",
     "service",
+    "webhooks",
     "soak",
 )
 
