@@ -23,6 +23,7 @@ class Backend:
         redis_url = settings.required_redis_url()
         redis = connect(redis_url)
         self.settings = settings
+        self._owner_count = len(set(settings.api_keys.values()))
         self.job_schema = JobSchema(settings.webhook_allow.refusal)
         self.room = Room(redis, settings.redis_memory_mb << 20)
         self.intake = Intake(redis, self.room)
@@ -32,14 +33,14 @@ class Backend:
         self.broker = Broker(celery_app(redis_url), redis)
         self.endings = Endings(redis)
         self.job_bodies = BodyReader()
-        self.side_process = SideProcesses()
+        self.side_process = SideProcesses(self._owner_count)
 
     @property
     def quota(self) -> Quota:
         settings, stored = self.settings, 0
         if settings.max_stored_mb:
             stored = max(1, round(settings.max_stored_mb * 2**20))
-        elif len(set(settings.api_keys.values())) > 1:
+        elif self._owner_count > 1:
             stored = self.room.limit // 2
         return Quota(settings.submissions_per_minute, settings.max_unfinished_jobs, stored)
 

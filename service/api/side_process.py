@@ -8,6 +8,7 @@ import pickle
 import select
 import subprocess
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -27,20 +28,27 @@ _MOST_WAITING_EACH = 32
 class SideProcesses:
     """An owner has one process at a time, so that slow work holds up only their own."""
 
-    def __init__(self) -> None:
-        self._turns = Turns(_MOST_PROCESSES, places_each=1, most_waiting=_MOST_WAITING_EACH)
-        # The last one used is taken first, so the others start only when owners overlap.
-        self._idle = [SideProcess() for _ in range(_MOST_PROCESSES)]
+    def __init__(self, owner_count: int) -> None:
+        count = min(max(owner_count, 1), _MOST_PROCESSES)
+        self._turns = Turns(count, places_each=1, most_waiting=_MOST_WAITING_EACH)
+        # The last one used is taken first, so no more start than owners overlap, and one spare.
+        self._idle = [SideProcess() for _ in range(count)]
+        self._lock = threading.Lock()
 
     @contextmanager
     def turn(self, owner: str) -> Iterator["SideProcess"]:
         """Yield a process in this owner's turn. Load large inputs only then."""
         with self._turns.of(owner):
-            process = self._idle.pop()
+            with self._lock:
+                # Starting takes a second, which the next owner need not wait for.
+                for upcoming in reversed(self._idle[-2:]):
+                    upcoming.start()
+                process = self._idle.pop()
             try:
                 yield process
             finally:
-                self._idle.append(process)
+                with self._lock:
+                    self._idle.append(process)
 
     def run(self, owner: str, function: Callable[..., T], *arguments: Any) -> T:
         """Return what the function gives in a process, in this owner's turn."""
@@ -49,7 +57,7 @@ class SideProcesses:
 
 
 class SideProcess:
-    """Starts on first use, and ends when its parent does."""
+    """Starts when it is needed, and ends when its parent does."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
@@ -62,11 +70,15 @@ class SideProcess:
         result: T = value
         return result
 
-    def _exchange(self, call: Any) -> Any:
+    def start(self) -> subprocess.Popen[bytes]:
+        """Return the process, started if it was not running."""
         if self._process is None or self._process.poll() is not None:
             command = [sys.executable, "-P", "-m", __name__]
             self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        process = self._process
+        return self._process
+
+    def _exchange(self, call: Any) -> Any:
+        process = self.start()
         assert process.stdin and process.stdout
         try:
             pickle.dump(call, process.stdin)

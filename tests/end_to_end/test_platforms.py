@@ -142,11 +142,12 @@ def test_one_owners_slow_work_holds_up_no_others_imports_validations_or_reports(
     large = parts + b" " * (1 << 20)
     job_id = bob.solve(SMALL)["id"]
     assert ann.post("/v1/imports", parts, csv).status == 200
-    (hers,) = (
+    started = [
         one
         for one in service.family()
         if is_alive(one) and "service.api.side_process" in one.cmdline()
-    )
+    ]
+    hers, _spare = sorted(started, key=lambda one: (one.create_time(), one.pid))
     with ThreadPoolExecutor(34) as pool:
         hers.send_signal(signal.SIGSTOP)
         try:

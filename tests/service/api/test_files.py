@@ -74,7 +74,7 @@ def test_only_ones_own_results_are_compared(start_api):
 
 
 def test_the_side_process_is_kept_and_is_replaced_when_it_dies():
-    side = SideProcesses()
+    side = SideProcesses(owner_count=1)
     first = side.run("ann", os.getpid)
     with pytest.raises(RuntimeError, match="ValueError"):
         side.run("ann", int, "x")
