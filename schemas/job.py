@@ -61,4 +61,4 @@ class JobQuery:
 class ComparisonQuery:
     job: Annotated[Sequence[Annotated[str, Length(1, 100)]], Length(1, MOST_COMPARED)]
     """A job's id, once for each job. Each is set against the first. One allocation alone is set
-    against the design as it stands."""
+    against the design as it stands, or without `installed` against the smallest design."""

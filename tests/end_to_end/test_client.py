@@ -16,11 +16,10 @@ import kofn
 from kofn import connection
 from kofn.formats.examples import example_jobs
 from kofn.kinds import KINDS
-from tests.kofn.systems.structures.systems import grid
 from tests.support.client import Client, eventually
 from tests.support.processes import ROOT, TRIAL, Service, free_port
 from tests.support.relays import http_proxy, tls_relay
-from tests.support.trial_jobs import trial
+from tests.support.trial_jobs import long_search, trial
 from tests.support.trial_kinds import TrialResult
 
 SMALL = kofn.load(example_jobs()["three-devices"])
@@ -91,16 +90,7 @@ def test_a_job_is_submitted_now_and_fetched_later_by_another_process(service, cl
 
 
 def test_a_search_is_stopped_at_its_best_and_a_job_behind_it_is_cancelled(client, ann):
-    mesh = kofn.Allocation(
-        subsystems=[
-            kofn.Subsystem(name=f"S{n}", reliability=0.7 + n / 400, resources={"cost": 3 + n % 7})
-            for n in range(60)
-        ],
-        structure=grid(6, 6).structure,
-        maximize="reliability",
-        budgets={"cost": 600},
-    )
-    long, behind = client.submit(mesh), client.submit(SMALL)
+    long, behind = client.submit(long_search()), client.submit(SMALL)
     client.cancel(behind)
     with pytest.raises(kofn.JobFailed) as failure:
         client.result(behind)

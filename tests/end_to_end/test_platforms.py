@@ -8,10 +8,9 @@ import pytest
 
 import kofn
 from kofn.formats.examples import example_jobs
-from tests.kofn.systems.structures.systems import grid
 from tests.support.client import Client, eventually
 from tests.support.processes import TRIAL, Service, is_alive, run_kofn
-from tests.support.trial_jobs import trial
+from tests.support.trial_jobs import long_search, trial
 
 SMALL = example_jobs()["three-devices"]["problem"]
 WAIT = {"Prefer": "wait=60"}
@@ -87,15 +86,7 @@ def test_a_small_job_passes_another_owners_backlog(ann, bob):
 
 
 def test_a_long_search_shows_its_best_and_can_be_stopped_there(ann):
-    mesh = kofn.Allocation(
-        subsystems=[
-            kofn.Subsystem(name=f"S{n}", reliability=0.7 + n / 400, resources={"cost": 3 + n % 7})
-            for n in range(60)
-        ],
-        structure=grid(6, 6).structure,
-        maximize="reliability",
-        budgets={"cost": 600},
-    )
+    mesh = long_search()
     job_id = ann.submit(mesh.to_dict(), time_limit_seconds=200)
     running = ann.job_when(job_id, lambda job: job["best_so_far"])
     best = running["best_so_far"]

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import kofn
+from tests.kofn.systems.structures.systems import grid
 from tests.support.client import PATIENCE_SECONDS, eventually
 
 RECOVERY_SECONDS = 30
@@ -12,6 +14,19 @@ def trial(kind="trial", **fields):
         name: str(value) if isinstance(value, Path) else value for name, value in fields.items()
     }
     return {"kind": kind, **plain}
+
+
+def long_search():
+    """Return a real allocation that soon has a good design, but no proof."""
+    return kofn.Allocation(
+        subsystems=[
+            kofn.Subsystem(name=f"S{n}", reliability=0.7 + n / 400, resources={"cost": 3 + n % 7})
+            for n in range(60)
+        ],
+        structure=grid(6, 6).structure,
+        maximize="reliability",
+        budgets={"cost": 600},
+    )
 
 
 def read_diary(path):

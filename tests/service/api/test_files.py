@@ -56,7 +56,7 @@ def test_jobs_are_compared(live_service):
     both = client.get(f"/v1/comparisons/report.html?job={first}&job={second}")
     assert b"cost is 35 more" in both.body
     assert "default-src 'none'" in both.headers["Content-Security-Policy"]
-    assert b"As it stands" in client.get(f"/v1/comparisons/report.html?job={second}").body
+    assert b"The smallest design" in client.get(f"/v1/comparisons/report.html?job={second}").body
 
 
 def test_only_ones_own_results_are_compared(start_api):
