@@ -27,8 +27,8 @@ from kofn.total_cost.spec import TotalCostSpec
 
 # A search gets this long by a counted clock, on which a step takes longer the larger the problem.
 _SECONDS = 3.0
-_TICK = 2e-4
-_TICK_PER_UNIT = 2e-5
+_TICK = 1e-4
+_SLOWER_IN_A_STRUCTURE = 3
 # A frontier that was not asked for goes this far past the design, to show what more would buy.
 _REACH = 1.3
 _MOST_SUBSYSTEMS_VARIED = 6
@@ -52,8 +52,9 @@ class Neighbour(NamedTuple):
     cost: LifeCycleCost
 
 
-def _patience(kinds_of_unit: int) -> Control:
-    return counted_control(_SECONDS, _TICK + _TICK_PER_UNIT * kinds_of_unit)
+def _patience(size: int, slowness: float = 1) -> Control:
+    """Return the control for a search among so many units and kinds of unit."""
+    return counted_control(_SECONDS, _TICK * slowness * math.sqrt(size))
 
 
 def frontier(
@@ -63,7 +64,8 @@ def frontier(
     resources = frontier_resources(problem, shown)
     # If the one search could not be finished, neither can the many that a frontier takes.
     if not result.frontier and len(resources) == 1 and result.ended_by is None:
-        used = shown.resources.get(resources[0], sum(row.units for row in shown.design))
+        units = sum(row.units for row in shown.design)
+        used = shown.resources.get(resources[0], units)
         wider = changed(
             problem,
             subsystems=[changed(group, installed=None) for group in problem.subsystems],
@@ -75,9 +77,9 @@ def frontier(
             method="auto",
             explain=False,
         )
-        result = allocate(
-            wider, _patience(sum(len(one.alternatives) for one in problem.subsystems))
-        )
+        kinds = sum(len(group.alternatives) for group in problem.subsystems)
+        slowness = 1 if problem.is_series or problem.demand else _SLOWER_IN_A_STRUCTURE
+        result = allocate(wider, _patience(kinds + units, slowness))
     # One point of a frontier that was cut short would show nothing.
     if len(result.frontier or ()) < 1 + bool(result.frontier_thinned):
         return None

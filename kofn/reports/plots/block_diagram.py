@@ -117,7 +117,8 @@ def _sketch(system: System) -> Sketch:
 
 def _remarks(sketch: Sketch, legend: _Legend) -> Iterator[str]:
     if legend.index and any(block.height >= _TALL_BLOCK for block in sketch.blocks):
-        yield f"Below that is the group's {qualified_term(legend.index)}."
+        unit = ", in hours" if legend.index == "mttf" else ""
+        yield f"Below that is the group's {qualified_term(legend.index)}{unit}."
     if any(mark.shape == "terminal" for mark in sketch.marks):
         yield "The dark nodes of a network are its terminals, which must stay connected."
     if legend.repeated:
@@ -198,7 +199,8 @@ def _draw_block(axes: Axes, block: Box, legend: _Legend) -> None:
 
 def _draw_mark(axes: Axes, mark: Ornament, legend: _Legend) -> None:
     colour = RED if mark.subsystem in legend.critical else BLUE
-    group = mark.subsystem and f"{shorten(mark.subsystem, 9)} {legend.size(mark.subsystem)}"
+    room = 9 if mark.shape == "link" else 14
+    group = mark.subsystem and f"{shorten(mark.subsystem, room)} {legend.size(mark.subsystem)}"
     backdrop = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
     match mark.shape:
         case "text":

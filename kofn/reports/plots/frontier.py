@@ -115,7 +115,7 @@ def _line(
         axes.plot(spent[marked], heights[marked], "o", color=BLUE, markersize=size, gid=PICKABLE)
         draw_ring(axes, spent[-1], heights[-1], label=name)
         _draw_limits(axes, problem, spent, resource, on_nines)
-        plain_ticks(axes.xaxis, whole=counts_units(problem, resource), most=4)
+        plain_ticks(axes.xaxis, whole=counts_units(problem, resource))
         label_chances(axes, index, on_nines)
         top_legend(figure)
         return as_svg(figure)
@@ -164,7 +164,7 @@ def _map(
         axes.plot(*spent[marked].T, "o", color=INK, mec="white", mew=0.5, ms=3.5, gid=PICKABLE)
         draw_ring(axes, *spent[-1], label=name)
         for axis, resource in zip((axes.xaxis, axes.yaxis), resources, strict=True):
-            plain_ticks(axis, whole=counts_units(problem, resource), most=4)
+            plain_ticks(axis, whole=counts_units(problem, resource))
         label_chances(scale.ax, index, on_nines)
         top_legend(figure)
         return as_svg(figure), marked
