@@ -47,7 +47,6 @@ class _PartOutput:
 
 class _Study(NamedTuple):
     problem: SplitProblem[Any]
-    stored: bytes
     shared: bytes
 
 
@@ -110,7 +109,7 @@ class Runner:
         )
         try:
             if claim.problem is not None:
-                return self._solve(_load(claim.problem, claim.release), claim.problem, control)
+                return self._solve(_load(claim.problem, claim.release), control)
             if claim.lease.step == COMBINE:
                 return self._combine(claim, control)
             return self._solve_part(claim, control)
@@ -128,10 +127,10 @@ class Runner:
             logger.exception("the solver raised", extra={"job_id": claim.lease.job_id})
             return errors.unexpected(error)
 
-    def _solve(self, problem: Problem[Any], stored: bytes, control: Control) -> _Outcome:
+    def _solve(self, problem: Problem[Any], control: Control) -> _Outcome:
         if not isinstance(problem, SplitProblem):
-            control.on_design = lambda early: self._slot.report_best(_best_so_far(stored, early))
-            return _answer(stored, problem.solve(control))
+            control.on_design = lambda early: self._slot.report_best(_best_so_far(problem, early))
+            return _answer(problem, problem.solve(control))
         started = time.perf_counter()
         split = problem.split(control.without_progress())
         if split.part_count > 1:
@@ -142,11 +141,11 @@ class Runner:
         ]
         result = problem.combine(split.shared, parts, control.without_progress())
         return _answer(
-            stored, dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
+            problem, dataclasses.replace(result, solve_seconds=time.perf_counter() - started)
         )
 
     def _solve_part(self, claim: Claim, control: Control) -> _PartOutput:
-        problem, _, shared = self._study(claim)
+        problem, shared = self._study(claim)
         try:
             control.check()
             return _PartOutput(problem.solve_part(shared, int(claim.lease.step), control))
@@ -156,13 +155,13 @@ class Runner:
     def _combine(self, claim: Claim, control: Control) -> _Outcome:
         started = time.perf_counter()
         job_id = claim.lease.job_id
-        problem, stored, shared = self._study(claim)
+        problem, shared = self._study(claim)
         del self._studies[job_id]
         if (parts := self._patiently(lambda: self._steps.part_outputs(job_id))) is None:
             raise Cancelled
         result = problem.combine(shared, parts, control)
         seconds = claim.spent_seconds + time.perf_counter() - started
-        return _answer(stored, dataclasses.replace(result, solve_seconds=seconds))
+        return _answer(problem, dataclasses.replace(result, solve_seconds=seconds))
 
     def _study(self, claim: Claim) -> _Study:
         """A split job's problem and what its parts share. The last two are kept loaded."""
@@ -172,7 +171,8 @@ class Runner:
                 raise Cancelled
             problem = _load(inputs[0], claim.release)
             assert isinstance(problem, SplitProblem)
-            self._studies = dict([*self._studies.items()][-1:]) | {job_id: _Study(problem, *inputs)}
+            study = _Study(problem, inputs[1])
+            self._studies = dict([*self._studies.items()][-1:]) | {job_id: study}
         return self._studies[job_id]
 
     def _store(self, lease: Lease, outcome: _Outcome) -> Claim | None:
@@ -221,17 +221,17 @@ def _load(stored: bytes, release: str) -> Problem[Any]:
     return restore_problem(orjson.loads(stored))
 
 
-def _answer(problem: bytes, result: Result) -> _Answer | JobError:
-    if len(text := to_json(data := dump(result))) > errors.MOST_RESULT_BYTES:
+def _answer(problem: Problem[Any], result: Result) -> _Answer | JobError:
+    if len(text := to_json(dump(result))) > errors.MOST_RESULT_BYTES:
         return errors.RESULT_TOO_LARGE
-    return _Answer(text, headline_of(problem, data))
+    return _Answer(text, headline_of(problem, result))
 
 
-def _best_so_far(problem: bytes, early: Result) -> bytes:
+def _best_so_far(problem: Problem[Any], early: Result) -> bytes:
     """The fields of `BestSoFar` in order, as many as fit a slot."""
     data = dump(early)
     figures = [data["objective"], data["bound"], data["gap"]]
-    headline = headline_of(problem, data) or None
+    headline = headline_of(problem, early) or None
     design = [{name: row[name] for name in _HOW_BUILT if name in row} for row in data["design"]]
     texts = map(to_json, ([*figures, headline, design], [*figures, headline], figures))
     return next(text for text in texts if len(text) <= MOST_BEST_BYTES)

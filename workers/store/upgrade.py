@@ -9,7 +9,7 @@ from typing import Any
 
 from redis import Redis
 
-from workers.headlines import headline_of
+from workers.headlines import stored_headline
 from workers.store.connection import load_script
 
 _AT_ONCE = 200
@@ -27,6 +27,6 @@ class Upgrade:
         for key in keys:
             size, problem, result = self._redis.hmget(key, ["size", "problem", "result"])
             if size is None:
-                headline = headline_of(problem, json.loads(result)) if result else ""
+                headline = stored_headline(problem, json.loads(result)) if result else ""
                 self._run("upgrade", key.rpartition(b":")[2], headline)
         self._run("upgraded_to", cursor)

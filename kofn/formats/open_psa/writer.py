@@ -5,7 +5,6 @@ the group's own chance. Each gate has a single formula, which every reader takes
 """
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NoReturn
@@ -159,18 +158,22 @@ class _Writer:
         return self._vote(failures, parts, name)
 
     def _vote(self, failures: int, parts: list[Event], name: str) -> Event:
-        """Return the event that so many parts fail, with no member twice in one `atleast` gate.
+        """Return the event that so many parts fail. Only independent ones share an `atleast`.
 
-        SCRAM merges members that come to the same thing, and then miscounts them. So such members
-        are taken out one by one: n fail if n of the rest do, or if this one and n − 1 of the rest.
+        SCRAM merges members that come to the same thing, and then miscounts them. So members that
+        share a basic event go in one by one: n fail if n of the rest do, or this one and n − 1.
         """
-        uses = Counter(self._below[part] for part in parts)
-        alike = [part for part in parts if uses[self._below[part]] > 1]
+        seen = shared = 0
+        for part in parts:
+            shared |= seen & self._below[part]
+            seen |= self._below[part]
+        alike = [part for part in parts if self._below[part] & shared]
         if not alike:
             return self._gate(name, "atleast", parts, min=str(failures))
-        if len(alike) * failures > _MOST_GATES / 2:
+        if len(alike) * min(failures, len(parts) - failures + 1) > _MOST_GATES / 2:
             raise TooLarge
-        rest, inner = [part for part in parts if uses[self._below[part]] == 1], f"{name[:200]} part"
+        rest = [part for part in parts if not self._below[part] & shared]
+        inner = f"{name[:200]} part"
         counts = range(failures - len(alike), failures + 1)
         reached = [self._failing(count, rest, inner) for count in counts]
         for part in alike:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, get_args
 
 from kofn.core.control import EndedBy
@@ -114,8 +115,14 @@ def life_cycle_settings(cycle: LifeCycle | SafetyLifeCycle | None, unit: str | N
 
 def stated(record: Any) -> dict[str, Any]:
     """Return the fields of an input that are not at their defaults."""
-    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record))
-    return {field.name: value for field, value in values if value != default_of(field)}
+    record_type: type = type(record)
+    values = vars(record)
+    return {name: values[name] for name, usual in _defaults(record_type) if values[name] != usual}
+
+
+@cache
+def _defaults(record_type: type) -> list[tuple[str, Any]]:
+    return [(field.name, default_of(field)) for field in dataclasses.fields(record_type)]
 
 
 def given(value: object) -> Cell:

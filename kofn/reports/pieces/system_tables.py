@@ -24,7 +24,7 @@ from kofn.reports.pieces.system_words import (
     purchase_unit,
     qualified_term,
 )
-from kofn.reports.pieces.wording import Exact, Rounded, exact, headed, label, percent, series
+from kofn.reports.pieces.wording import Exact, Rounded, exact, headed, label, risk_share, series
 from kofn.systems.design import joined_labels
 from kofn.systems.spec.structure import Branching
 from kofn.systems.spec.subsystem import FIELDS, GROUP_DATA, UNIT_DATA, Lifetime, UnitState
@@ -134,7 +134,7 @@ def _share_column(design: DesignAnalysis) -> Iterator[Column]:
     """Yield an evaluation's weak spots. An allocation has its figures without them."""
     if design.evaluation and len(design.groups) > 1 and (shares := design.shares(design.index)):
         is_downtime = design.index == "availability"
-        cells = [percent(shares[row.name], 2) for row in design.groups]
+        cells = [risk_share(shares[row.name]) for row in design.groups]
         yield Column("Share of downtime" if is_downtime else "Share of failures", cells)
 
 

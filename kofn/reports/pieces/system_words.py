@@ -19,6 +19,7 @@ from kofn.reports.pieces.wording import (
     mission_text,
     per_year,
     percent,
+    risk_share,
     rounded,
     series,
     term,
@@ -106,11 +107,12 @@ def merit_phrase(design: DesignAnalysis, *, estimated: bool = False) -> str:
 
 def weak_spot_sentences(design: DesignAnalysis, index: Index) -> Iterator[str]:
     """Yield which subsystems the system's failures owe most to, if there is more than one."""
-    shares = {name: percent(share, 2) for name, share in design.shares(index).items()}
+    shares = {name: risk_share(share) for name, share in design.shares(index).items()}
     if len(shares) > 1:
         most = next(iter(shares.values()))
         leaders = [name for name in shares if shares[name] == most]
         which = " or ".join(leaders) if len(leaders) < 3 else f"any one of {series(leaders, 4)}"
+        most = most.replace(">", "Over ").replace("<", "Under ")
         yield f"{most} of the {risk_term(index, design.system)} would go if {which} were perfect."
 
 
@@ -242,7 +244,7 @@ def _index_facts(design: DesignAnalysis, index: str) -> list[Fact]:
         for field in filter(None, (index, COMPLEMENTS.get(index)))
     ]
     if index == "mean_performance" and design.supply:
-        facts.append(Fact(f"Mean output delivered{suffix}", design.supply.delivered))
+        facts.insert(0, Fact(f"Mean output delivered{suffix}", design.supply.delivered))
     if index == "availability" and (hours := downtime_hours(figures)) is not None:
         often, long = figures.failure_frequency, figures.mean_down_time
         facts = [

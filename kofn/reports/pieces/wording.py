@@ -144,13 +144,24 @@ def percent(share: float, digits: int = 3) -> str:
     return f"{rounded(100 * share, digits)}%"
 
 
+def risk_share(share: float) -> str:
+    """Return a subsystem's share of a risk, which no one needs to more than two digits.
+
+    >>> risk_share(0.98992), risk_share(0.9999996), risk_share(1), risk_share(3e-9)
+    ('99%', '>99.9%', '100%', '<0.01%')
+    """
+    if 0.999 < share < 1 - 1e-12:
+        return ">99.9%"
+    return "<0.01%" if 0 < share < 1e-4 else percent(round(share, 11), 2)
+
+
 def duration(hours: float, digits: int = 2) -> str:
     """Return an estimated time in the largest unit of which there are two or more.
 
     >>> duration(0.55), duration(80_000), duration(151), duration(1 / 3600)
     ('33 minutes', '9.1 years', '6.3 days', '1 second')
     """
-    name = next((name for name, size in _HOURS_IN.items() if hours >= 2 * size), "second")
+    name = next((name for name, size in _HOURS_IN.items() if hours >= 1.95 * size), "second")
     amount = rounded(hours / _HOURS_IN[name], digits)
     return f"{amount} {name}" if amount == "1" else f"{amount} {name}s"
 

@@ -43,12 +43,18 @@ def decision(analysis: AllocationAnalysis) -> tuple[str, str]:
     if not (result.design and design):
         return reason_sentences(result.reason or "No design was found before the search ended.")
     if problem.has_installed and (upgrade := analysis.upgrade):
-        return _from_what_stands(problem, design, upgrade)
+        action, outcome = _from_what_stands(problem, design, upgrade)
+        return action, " ".join([outcome, *_against_target(problem), *_expected_loss(analysis)])
     built = units_phrase(result.design)
     if counts_units(problem, problem.minimize) and "subsystem" not in built:
         built = f"{count(sum(row.units for row in result.design), 'unit')}: {built}"
-    outcome = [f"It {merit_phrase(design)}.", *_against_target(problem), *_totals(analysis)]
-    return f"Build {built}{_price(design, design.resources)}.", " ".join(outcome)
+    outcomes = [f"It {merit_phrase(design)}.", *_against_target(problem), *_expected_loss(analysis)]
+    if problem.life_cycle and result.life_cycle_cost:
+        total = estimate(result.life_cycle_cost.total, purchase_unit(problem))
+        outcomes.append(
+            f"Its life-cycle cost is {total} over {period(problem.life_cycle.horizon)}."
+        )
+    return f"Build {built}{_price(design, design.resources)}.", " ".join(outcomes)
 
 
 def against_the_smallest(analysis: AllocationAnalysis) -> str:
@@ -60,7 +66,7 @@ def against_the_smallest(analysis: AllocationAnalysis) -> str:
         return "It is the smallest design."
     phrases = []
     for name in _priced(design):
-        if extra := design.resources[name] - upgrade.before.resources[name]:
+        if extra := upgrade.price[name]:
             amount = quantity(abs(extra), analysis.units.get(name))
             phrases.append(f"{name} is {amount} {'more' if extra > 0 else 'less'}")
     phrases.append(_change(design, upgrade) + _saving(analysis.problem, upgrade))
@@ -82,7 +88,15 @@ def _from_what_stands(
     outcome = f"It {merit_phrase(design)}."
     if upgrade.added or upgrade.removed:
         outcome = sentence(_change(design, upgrade) + _saving(problem, upgrade))
-    return sentence(", and ".join(steps)), " ".join([outcome, *_against_target(problem)])
+    is_free = problem.by_life_cycle and not (problem.target or problem.budgets)
+    if is_free and upgrade.removed and (upgrade.saving or 0) < 0:
+        # The search prices what stands as new, so here its optimum is no advice to change.
+        return (
+            f"Do not remove {_units_text(upgrade.removed)}, although a new plant would do without.",
+            f"What stands is paid for. In changing to the design below, {outcome[0].lower()}"
+            f"{outcome[1:]} Give min units to see what is worth adding.",
+        )
+    return sentence(", and ".join(steps)), outcome
 
 
 def _arrangement(row: GroupDesign) -> str:
@@ -111,7 +125,7 @@ def _priced(design: DesignAnalysis) -> list[str]:
 
 
 def _price(design: DesignAnalysis, amounts: Mapping[str, float]) -> str:
-    used = {name: amounts[name] for name in _priced(design)}
+    used = {name: max(0.0, amounts[name]) for name in _priced(design)}
     return price_phrase(used, design.system.resource_units or {})
 
 
@@ -121,11 +135,8 @@ def _against_target(problem: AllocationSpec) -> Iterator[str]:
         yield f"That meets the target of {target}."
 
 
-def _totals(analysis: AllocationAnalysis) -> Iterator[str]:
-    problem, result = analysis.problem, analysis.result
-    if problem.life_cycle and result.life_cycle_cost:
-        total = estimate(result.life_cycle_cost.total, purchase_unit(problem))
-        yield f"Its life-cycle cost is {total} over {period(problem.life_cycle.horizon)}."
+def _expected_loss(analysis: AllocationAnalysis) -> Iterator[str]:
+    result = analysis.result
     if result.expected_loss is not None and result.objective is not None:
         loss, total = (
             estimate(one, analysis.cost_unit) for one in (result.expected_loss, result.objective)

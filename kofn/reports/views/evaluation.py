@@ -28,7 +28,7 @@ from kofn.reports.pieces.system_words import (
     tolerance_sentence,
     weak_spot_sentences,
 )
-from kofn.reports.pieces.wording import Chance, Exact, mission_text, percent, rounded
+from kofn.reports.pieces.wording import Chance, Exact, mission_text, risk_share, rounded
 from kofn.reports.plots.curves import draw_survival
 from kofn.reports.views.system_assumptions import system_assumptions
 from kofn.reports.views.system_plots import system_plots, tree_export
@@ -127,7 +127,7 @@ def _importance_table(design: DesignAnalysis) -> Table:
         [
             Fact("Subsystem", row.name),
             Fact("Birnbaum importance", _near_one(row.birnbaum or 0.0)),
-            Fact("Criticality", percent(row.criticality or 0, 2)),
+            Fact("Criticality", risk_share(row.criticality or 0)),
             Fact("Risk achievement worth", _or_infinite(row.risk_achievement_worth)),
             Fact("Risk reduction worth", _or_infinite(row.risk_reduction_worth)),
         ]

@@ -14,9 +14,6 @@ from kofn.reports.pieces.common import given, given_columns
 from kofn.reports.pieces.summary import Fact, Json, Proof, Summary, Table
 from kofn.reports.pieces.wording import label, printable, sentence
 
-# What no headline needs, and may be long to read.
-_WORKING = ("frontier", "stages", "steps", "table")
-
 
 def summarize(problem: Json, result: Json) -> Summary:
     """Return the summary of a result, from the API's JSON for it and for its problem."""
@@ -36,15 +33,13 @@ def summary_of(analysis: Analysis[Any, Any]) -> Summary:
     return _printable(summary, analysis.warnings)
 
 
-def headline(problem: Json, result: Json) -> str:
+def headline(analysis: Analysis[Any, Any]) -> str:
     """Return the start of the summary's answer, with no more work than that takes."""
-    if quick := getattr(_view(problem["kind"]), "headline", None):
-        brief = {name: value for name, value in result.items() if name not in _WORKING}
-        text = printable(quick(analysis_of(problem, brief)))
-    else:
-        text = summarize(problem, result).answer
+    quick = getattr(_view(analysis.problem.kind), "headline", None)
+    text = printable(quick(analysis)) if quick else summary_of(analysis).answer
     # It is read with no proof beside it.
-    return f"{text} Not proved optimal." if result.get("status") == "feasible" else text
+    is_unproved = getattr(analysis.result, "status", None) == "feasible"
+    return f"{text} Not proved optimal." if is_unproved else text
 
 
 def summarize_job(job: Json) -> Summary:

@@ -28,8 +28,8 @@ from kofn.reports.pieces.wording import (
     exact,
     headed,
     per_year,
-    percent,
     period,
+    risk_share,
     rounded,
     series,
 )
@@ -204,11 +204,11 @@ def _reasons(problem: SafetyFunctionSpec, point: SafetyDesign) -> Iterator[str]:
         return
     worst = max(design, key=lambda row: getattr(row, measure))
     if len(design) > 1:
-        share = percent(getattr(worst, measure) / whole, 2)
-        yield f"{share} of the {measure.upper()} comes from {worst.name}."
+        share = risk_share(getattr(worst, measure) / whole)
+        yield f"The largest share of the {measure.upper()}, {share}, comes from {worst.name}."
     if common := sum(getattr(row, f"common_cause_{measure}") for row in design):
         yield (
-            f"Common causes make up {percent(min(1, common / whole), 2)} of the {measure.upper()}. "
+            f"Common causes make up {risk_share(min(1, common / whole))} of the {measure.upper()}. "
             "More channels do not lessen that part."
         )
 
@@ -261,9 +261,7 @@ def _shares(point: SafetyDesign, measure: str) -> Drawing:
         row.name: getattr(row, measure) / getattr(point, measure) for row in point.design or ()
     }
     name = measure.upper()
-    bars = ranked_bars(
-        [*shares], [*shares.values()], partial(percent, digits=2), f"Share of the {name}"
-    )
+    bars = ranked_bars([*shares], [*shares.values()], risk_share, f"Share of the {name}")
     return Drawing([bars], f"The function's {name} is the sum of its subsystems'.")
 
 

@@ -55,7 +55,7 @@ def advice(study: StudyAnalysis) -> tuple[str, str]:
         action, _ = decision(study.nominal)
         lead = (
             action
-            if action.startswith("Keep")
+            if action.startswith(("Keep", "Do not"))
             else f"Keep the design: {action[0].lower()}{action[1:]}"
         )
     if result.relative_regret and result.relative_regret.mean > _SMALL_REGRET:

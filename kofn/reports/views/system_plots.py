@@ -8,7 +8,7 @@ from kofn.core.records import changed
 from kofn.reports.pieces.summary import Drawing, Plot
 from kofn.reports.pieces.system_tables import small_cut_set_table
 from kofn.reports.pieces.system_words import failure_term, qualified_term, risk_term
-from kofn.reports.pieces.wording import label, percent, rounded, series
+from kofn.reports.pieces.wording import label, risk_share, rounded, series
 from kofn.reports.plots.bars import ranked_bars
 from kofn.reports.plots.block_diagram import draw_block_diagram
 from kofn.reports.plots.demand import draw_demand
@@ -50,9 +50,7 @@ def tree_export(design: DesignAnalysis) -> list[str]:
 def _weak_spots(design: DesignAnalysis, index: Index) -> Drawing:
     if shares := design.shares(index):
         risk = risk_term(index, design.system)
-        bars = ranked_bars(
-            [*shares], [*shares.values()], partial(percent, digits=2), f"Share of the {risk}"
-        )
+        bars = ranked_bars([*shares], [*shares.values()], risk_share, f"Share of the {risk}")
         caption = (
             f"The share of the {risk} that would go if the subsystem were perfect, by {index}. "
             "Shares overlap where subsystems fail together, so they need not add up to 100%."

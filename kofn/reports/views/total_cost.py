@@ -85,7 +85,7 @@ def summarize(analysis: TotalCostAnalysis) -> Summary:
             Fact("Chance of full output", figure_cell(best, "reliability")),
             *(
                 amount_fact(label(part), _part(analysis, best, part), unit)
-                for part in _parts([best])
+                for part in sorted(_parts([best]), key=lambda part: part != "expected_loss")
             ),
         ],
         design=_designs_table(

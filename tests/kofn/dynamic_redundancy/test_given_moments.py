@@ -80,6 +80,7 @@ def test_a_search_that_is_cut_short_says_so_and_bounds_the_best(monkeypatch):
     monkeypatch.setattr(schedule_search, "_PASS_SIZES", (61,))
     hasty = problem.solve()
     assert (best.status, hasty.status) == ("optimal", "feasible")
+    assert (best.ended_by, hasty.ended_by) == (None, "size_limit")
     assert hasty.reliability <= best.reliability <= hasty.bound
     assert "not proved" in hasty.warnings[0]
 

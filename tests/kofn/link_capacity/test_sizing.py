@@ -182,6 +182,7 @@ def test_stopping_at_any_point_leaves_a_sound_design_and_a_true_bound(whole_unit
         assert result.bound * (1 - 1e-9) <= optimum <= result.cost * (1 + 1e-9)
         assert result.gap == approx(1 - result.bound / result.cost)
         assert_sound(problem, result)
+        assert (result.ended_by is None) == (result.status == "optimal")
         statuses.add(result.status)
     assert statuses == {"feasible", "optimal"}
 

@@ -54,3 +54,23 @@ def fed_bridge():
     """A bridge behind one supply, which is thus a single point of failure."""
     names = ["Supply", *(link["subsystem"] for link in bridge()["network"]["links"])]
     return {"subsystems": parts(names), "structure": {"series": ["Supply", bridge()]}}
+
+
+def words_of(summary):
+    """Return all that a summary says, but for its plots."""
+    tables = [table.text(200) for table in (summary.design, *summary.details) if table]
+    texts = [
+        summary.answer,
+        summary.proof.verdict,
+        summary.proof.detail,
+        *(f"{name}: {value}" for name, value in summary.key_facts),
+        *summary.warnings,
+        *summary.reasons,
+        *summary.assumptions,
+        *(
+            " ".join(row)
+            for table in tables
+            for row in (table.headings, *table.rows, table.total or [], [table.note])
+        ),
+    ]
+    return "\n".join(texts)

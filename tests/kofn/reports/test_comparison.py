@@ -94,3 +94,53 @@ def test_the_library_prints_saves_and_refuses(tmp_path):
         kofn.Comparison({"Alone": (alone, alone.solve())})
     with pytest.raises(kofn.InvalidProblem, match="0 results were given"):
         kofn.Comparison({})
+
+
+def plant(structure, names="ABC", **changes):
+    subsystems = [
+        {"name": name, "reliability": 0.9, "units": 1, **changes.get(name, {})} for name in names
+    ]
+    return {"kind": "evaluation", "subsystems": subsystems, "structure": structure}
+
+
+def differences(*problems):
+    summary = compare_jobs([titled(f"Plant {at}", one) for at, one in enumerate(problems, 1)])
+    return summary, rows_of(summary).get("Inputs that differ", [])
+
+
+def test_plants_that_differ_in_structure_are_told_apart_by_it():
+    bypassed = {"series": ["A", {"parallel": ["B", "C"]}]}
+    summary, rows = differences(plant({"series": ["A", "B", "C"]}), plant(bypassed))
+    assert rows == [["Structure", "all in series", "series (A, parallel (B, C))"]]
+    assert summary.answer == (
+        "From “Plant 1” to “Plant 2”, unreliability without repair falls from 0.271 to 0.109. "
+        "They have the same parts. Inputs that differ: Structure."
+    )
+
+
+def test_of_long_structures_only_what_differs_is_shown():
+    names = [f"Feed pump {at}" for at in range(14)]
+    one, other = (
+        plant({"series": [*names[3:], {form: names[:3]} | extra]}, names)
+        for form, extra in [("parallel", {}), ("of", {"at_least": 2})]
+    )
+    ((_, first, second),) = differences(one, other)[1]
+    assert (first, second) == ("series (parallel (…), …)", "series (at least 2 of (…), …)")
+
+
+def test_the_order_of_parts_and_a_stated_default_are_no_difference():
+    one = plant({"series": ["A", {"parallel": ["B", "C"]}]})
+    other = plant({"series": [{"at_least": 1, "of": ["C", "B"]}, "A"]}, "CBA", A={"required": 1})
+    summary, rows = differences(one, other)
+    assert (rows, summary.tables) == ([], [])
+
+
+def test_a_part_that_only_one_has_is_one_difference():
+    _, rows = differences(plant(None, "AB"), plant(None, "BAC", A={"reliability": 0.8}))
+    assert rows == [["A: reliability", "0.9", "0.8"], ["C", "absent", "present"]]
+
+
+def test_links_are_matched_by_their_ends():
+    problem = example_jobs()["link-capacity-bridge"]["problem"]
+    turned = [{**link, "from": link["to"], "to": link["from"]} for link in problem["links"][::-1]]
+    assert differences(problem, problem | {"links": turned})[0].tables == []

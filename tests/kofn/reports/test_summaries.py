@@ -1,6 +1,7 @@
 import pytest
 
 from kofn.formats.examples import example_jobs
+from kofn.formats.results import analysis_of
 from kofn.kinds import KINDS
 from kofn.reports.pieces.summary import Drawing, Plot, Table, facts_text
 from kofn.reports.views.lookup import headline, summarize, summarize_job
@@ -71,7 +72,7 @@ def test_an_unproved_design_states_its_bound_and_gap():
     result = job["result"] | {"status": "feasible", "bound": 0.7, "gap": 0.125}
     summary = summarize(job["problem"], result)
     assert "best design found" in summary.proof.detail
-    assert headline(job["problem"], result).endswith("Not proved optimal.")
+    assert headline(analysis_of(job["problem"], result)).endswith("Not proved optimal.")
     assert summary.proof.verdict == "Not proved optimal"
     assert "reliability above 0.7. The gap is 12%" in summary.proof.detail
 
