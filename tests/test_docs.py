@@ -1,15 +1,17 @@
 """The docs stay true: their problems solve, their Python runs, and their links lead somewhere."""
 
 import json
+import os
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
 import kofn
 from kofn.formats.jobs import load_job
-from service.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
@@ -64,10 +66,15 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "line", re.findall(r"^kofn (.*)", (ROOT / "docs/tutorial.md").read_text(), re.M)
+    "command", re.findall(r"```sh\n(.*?)\n```", (ROOT / "docs/tutorial.md").read_text(), re.S)
 )
-def test_the_tutorials_commands_run(line, tmp_path, monkeypatch):
+def test_the_tutorials_commands_run_in_a_plain_shell(command, live_service, tmp_path):
+    if command.startswith("curl") and not shutil.which("curl", path=os.defpath):
+        pytest.skip("this command needs curl")
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    monkeypatch.chdir(tmp_path)
-    ran = CliRunner().invoke(main, line.split())
-    assert (ran.exit_code, "down" in ran.stdout.lower()) == (0, True)
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    command = command.replace("http://127.0.0.1:8000/", live_service.url.rstrip("/") + "/")
+    plain = {"PATH": os.defpath, "HOME": str(tmp_path)}
+    ran = subprocess.run(command, shell=True, cwd=tmp_path, env=plain, capture_output=True)
+    assert ran.returncode == 0, ran.stderr
+    assert b"down" in ran.stdout.lower()
