@@ -3,6 +3,9 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NODE := node_modules/.package-lock.json
 ASSETS := service/workbench/assets
+PAGE_TESTS := tests/service/workbench/state
+NODE_TEST := $(if $(shell command -v node),node --test --test-reporter=dot $(PAGE_TESTS)/*.test.js,\
+	@echo "Skipped: the tests of the workbench's state need node")
 # The tests start hundreds of processes, and without stored bytecode each would compile kofn anew.
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
@@ -14,9 +17,11 @@ run: .venv/runtime.stamp
 	@exec $(BIN)/kofn serve --demo $(ARGS)
 
 quick: $(TEST_TOOLS)
+	$(NODE_TEST)
 	$(PYTEST) -m "not slow and not thorough" $(ARGS)
 
 test: $(TEST_TOOLS)
+	$(NODE_TEST)
 	$(PYTEST) $(ARGS)
 
 thorough: $(TEST_TOOLS)
@@ -27,8 +32,8 @@ lint: .venv/dev.stamp $(NODE)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	node_modules/.bin/eslint --max-warnings 0 $(ASSETS)
-	node_modules/.bin/prettier --check --log-level warn "$(ASSETS)/**/*.{js,css}"
+	node_modules/.bin/eslint --max-warnings 0 $(ASSETS) $(PAGE_TESTS)
+	node_modules/.bin/prettier --check --log-level warn "$(ASSETS)/**/*.{js,css}" $(PAGE_TESTS)
 
 bench: .venv/peers.stamp
 	$(BIN)/python -m benchmarks $(ARGS)

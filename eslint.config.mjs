@@ -15,6 +15,15 @@ export default [
         "error",
         ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property })),
       ],
+      "no-restricted-syntax": ["error", "TemplateElement[value.raw=/InnerHTML/]"],
+    },
+  },
+  {
+    // The state and its actions are pure: they know no browser, no store and no view.
+    files: ["service/workbench/assets/state/*.js"],
+    rules: {
+      "no-restricted-globals": ["error", "document", "window", "fetch", "sessionStorage"],
+      "no-restricted-imports": ["error", { patterns: ["../*", "preact*"] }],
     },
   },
 ];

@@ -1,13 +1,19 @@
 """The workbench's page, and the few routes that only it uses. They are no part of the API."""
 
+import base64
+import hashlib
 import json
-from functools import partial
+import re
+from dataclasses import asdict
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Response, send_from_directory
 
+from kofn.core.declarations import read_record
 from kofn.formats.examples import example_jobs
+from kofn.formats.goals import default_goal
 from kofn.kinds import KINDS
 from kofn.reports.page import FOLDER as REPORTS
 from kofn.reports.page import stylesheet_hash
@@ -19,6 +25,7 @@ from service.api.comparisons import compared
 from service.api.errors import ApiError
 from service.api.files import drawn_once
 from service.api.jobs import json_response
+from service.api.submitting import json_body
 from service.workbench.documents import (
     comparison_document,
     part_fields,
@@ -26,12 +33,19 @@ from service.workbench.documents import (
     summary_document,
 )
 from service.workbench.field_help import field_help
+from service.workbench.typed_values import TypedValues, read_typed
 
 blueprint = Blueprint("workbench", __name__)
 
 _ASSETS = Path(__file__).with_name("assets")
 # Set here because some systems register .js as plain text, which a browser will not run.
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
+_MOST_TYPED_CHARACTERS = 100_000
 
 
 @blueprint.get("/")
@@ -60,9 +74,28 @@ def catalog() -> Response:
     return json_response(to_json(offered | {"help": field_help(), "needs_key": needs_key}))
 
 
+@blueprint.post("/workbench/values")
+def values() -> Response:
+    with json_body() as (_, data):
+        typed = read_record(TypedValues, data).values
+    if sum(len(one.text) for one in typed) > _MOST_TYPED_CHARACTERS:
+        raise ApiError(413, "too much was typed to read at once; open it as a file")
+    return json_response(to_json({"readings": [read_typed(one) for one in typed]}))
+
+
+@blueprint.post("/workbench/goal")
+def goal() -> Response:
+    with json_body() as (_, problem):
+        advice = default_goal(problem if isinstance(problem, dict) else {})
+    return json_response(to_json(asdict(advice)))
+
+
 @blueprint.get("/workbench/jobs/<job_id>/summary")
 def summary(job_id: str) -> Response:
-    return json_response(to_json(summary_document(summarize_job(_callers_job(job_id)))))
+    if backend().jobs.summary(job_id, current_owner()).status == "succeeded":
+        return json_response(drawn_once(job_id, "summary", _summary_json))
+    job = json.loads(backend().jobs.get(job_id, current_owner()).as_json())
+    return json_response(_summary_json(job).encode())
 
 
 @blueprint.get("/workbench/jobs/<job_id>/plots/<int:place>")
@@ -87,17 +120,25 @@ def _plot_json(place: int, job: Any) -> str:
     return to_json(plot_document(job, place)).decode()
 
 
-def _callers_job(job_id: str) -> Any:
-    return json.loads(backend().jobs.get(job_id, current_owner()).as_json())
+def _summary_json(job: Any) -> str:
+    return to_json(summary_document(summarize_job(job))).decode()
+
+
+@cache
+def _import_map_hash() -> str:
+    """Return what lets the page have its one inline script, which only says where Preact is."""
+    page = (_ASSETS / "index.html").read_text()
+    (text,) = re.findall(r'<script type="importmap">(.*?)</script>', page, re.DOTALL)
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
 @blueprint.after_request
 def _add_policy(response: Response) -> Response:
     # A report that is fetched with an API key opens as a blob, which inherits this policy.
     response.headers["Content-Security-Policy"] = (
-        f"default-src 'none'; script-src 'self'; style-src 'self' {stylesheet_hash()}; "
-        "connect-src 'self'; img-src 'self'; base-uri 'none'; form-action 'none'; "
-        "frame-ancestors 'none'"
+        f"default-src 'none'; script-src 'self' {_import_map_hash()}; "
+        f"style-src 'self' {stylesheet_hash()}; connect-src 'self'; img-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     )
     response.headers["Cache-Control"] = "no-store" if response.is_json else "no-cache"
     return response

@@ -1,91 +1,91 @@
-// Starts the workbench.
-import { askForKey, requestJson } from "./api.js";
-import { copyAsCurl } from "./curl.js";
-import { byId, element, fill, label } from "./dom.js";
-import { draft, get, load, restore, store } from "./draft.js";
-import { forms, loadForms } from "./editor.js";
-import { declareHelp } from "./help.js";
-import "./history.js";
-import "./importer.js";
-import "./keeping.js";
-import { replaceDraft, showNotice } from "./notice.js";
-import { declareColumns } from "./part_columns.js";
-import { openJob, run } from "./runner.js";
+// Starts the workbench, and listens to the keys, drops and pastes that belong to no one field.
+import { render } from "preact";
+import { keepAdvised } from "./advice.js";
+import { requestJson } from "./api.js";
+import { openFiles, openPasted } from "./files.js";
+import { openJob, solve } from "./jobs.js";
+import { isUnsaved } from "./state/derived.js";
+import { redo, undo } from "./state/draft.js";
+import { within } from "./state/tree.js";
+import { act, keep, start, state, subscribe } from "./store.js";
+import { html } from "./views/controls.js";
+import { Page } from "./views/page.js";
 
-const question = (kind) => forms.get(kind)?.question ?? label(kind);
+const root = document.getElementById("page");
 
-function offerQuestions({ kinds, examples }) {
-  const select = byId("kinds");
-  // Each question as it was left, for as long as the parts are the same ones.
-  const asked = new Map();
-  draft.addEventListener("replace", () => asked.clear());
-  fill(
-    select,
-    kinds.map(({ name }) => element("option", { value: name }, question(name))),
-  );
-  select.addEventListener("change", () => {
-    const kind = kinds.find(({ name }) => name === select.value);
-    const problem = get(["problem"]) ?? {};
-    const adapted = forms.get(kind.name)?.adapt?.(problem, asked.get(kind.name));
-    asked.set(problem.kind, problem);
-    // The user's own parts carry over to another question; an example's need not.
-    if (adapted && draft.edited) load({ ...draft.job, problem: adapted }, true);
-    else replaceDraft(examples[kind.example]);
-  });
+function draw(before) {
+  render(html`<${Page} />`, root);
+  if (state.opened !== before?.opened) document.getElementById("sheet").scrollTop = 0;
+  if (state.focus && state.focus !== before?.focus) goTo(state.focus.pointer);
+  // On a narrow screen the two panes are one above the other.
+  const isNew = (part) => part(state) && part(state) !== (before && part(before));
+  if (isNew((one) => one.result?.job?.id)) document.getElementById("result").scrollIntoView();
+  if (isNew((one) => one.showsReading && (one.refusal ?? one.opened + 1)))
+    document.getElementById("reading")?.scrollIntoView();
 }
 
-function offerExamples({ kinds, examples }) {
-  const select = byId("examples");
-  const groups = kinds.map(({ name: kind }) => {
-    const own = Object.entries(examples).filter(([, job]) => job.problem.kind === kind);
-    const options = own.map(([name, job]) =>
-      element("option", { value: name }, job.metadata?.title ?? name),
-    );
-    return element("optgroup", { label: question(kind) }, options);
-  });
-  fill(select, element("option", { value: "", disabled: true }, "Choose one…"), groups);
-  select.addEventListener("change", () => replaceDraft(examples[select.value]));
-  const follow = () => {
-    const title = !draft.edited && get(["metadata", "title"]);
-    select.value =
-      Object.keys(examples).find((name) => examples[name].metadata?.title === title) ?? "";
-    byId("kinds").value = get(["problem", "kind"]);
-  };
-  for (const change of ["load", "edit"]) draft.addEventListener(change, follow);
+/** Gives the focus to the field at `pointer`; failing that the first inside it, or around it. */
+function goTo(pointer) {
+  const places = [...document.querySelectorAll("#problem [data-pointer]")];
+  const at = (place) => place.dataset.pointer;
+  const around = places.filter((place) => within(pointer, at(place)));
+  const nearest = around.sort((one, other) => at(other).length - at(one).length)[0];
+  const mayBeInside = pointer.split("/").length > 2 && (!nearest || at(nearest) !== pointer);
+  const found = (mayBeInside && places.find((place) => within(at(place), pointer))) || nearest;
+  const fold = found?.closest("details");
+  if (fold) fold.open = true;
+  (found?.matches("tr") ? found.querySelector("input") : found)?.focus();
 }
 
-function wireButtons(catalog) {
-  byId("run").disabled = false;
-  byId("run").addEventListener("click", run);
-  byId("open-curl").addEventListener("click", () => copyAsCurl(catalog.needs_key));
-  byId("open-key").hidden = !catalog.needs_key;
-  byId("open-key").addEventListener("click", () =>
-    askForKey("Jobs belong to the owner of the key."),
-  );
-  document.addEventListener("keydown", (event) => {
-    const inDialog = document.querySelector("dialog[open]");
-    if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || inDialog) return;
-    event.preventDefault();
-    run();
-  });
+function onKey(event) {
+  if (!(event.ctrlKey || event.metaKey) || document.querySelector("dialog[open]")) return;
+  const key = event.key.toLowerCase();
+  // A box that is no field of the job keeps the browser's own undo.
+  const isOwnBox = event.target.matches("textarea, input:not([data-pointer], [type])");
+  if (key === "enter") solve();
+  else if ((key === "z" || key === "y") && !isOwnBox)
+    act(key === "y" || event.shiftKey ? redo : undo);
+  else return;
+  event.preventDefault();
+}
+
+function onDrag(event) {
+  if (!event.dataTransfer.types.includes("Files")) return;
+  event.preventDefault();
+  document.body.classList.toggle("dropping", event.type === "dragover");
+  if (event.type === "drop" && event.dataTransfer.files[0])
+    openFiles([...event.dataTransfer.files]);
+}
+
+function onPaste(event) {
+  const text = event.clipboardData.getData("text/plain");
+  const isTable = /\t.*\r?\n.*\t/.test(text);
+  if (!isTable || event.target.closest?.("textarea, dialog")) return;
+  event.preventDefault();
+  openPasted(text);
 }
 
 const linkedJob = () => new URLSearchParams(location.hash.slice(1)).get("job");
 
-async function start() {
+async function main() {
   const catalog = await requestJson("workbench/catalog");
-  declareHelp(catalog.help);
-  declareColumns(catalog.part_fields);
-  await loadForms(catalog.kinds);
-  offerQuestions(catalog);
-  offerExamples(catalog);
-  const reloaded = performance.getEntriesByType("navigation")[0]?.type === "reload";
-  const restored = restore();
-  if (!restored) load(catalog.examples[catalog.kinds[0].example]);
-  wireButtons(catalog);
-  addEventListener("pagehide", store);
+  const named = catalog.kinds.filter((kind) => kind.has_form).map((kind) => kind.name);
+  const modules = await Promise.all(named.map((name) => import(`./forms/${name}.js`)));
+  const forms = Object.fromEntries(named.map((name, at) => [name, modules[at]]));
+  subscribe(draw);
+  subscribe(keepAdvised);
+  const shownJob = start({ ...catalog, forms });
+  document.addEventListener("keydown", onKey);
+  document.addEventListener("paste", onPaste);
+  for (const type of ["dragover", "dragleave", "drop"]) document.addEventListener(type, onDrag);
+  // A phone may close a hidden tab with no further event.
+  document.addEventListener("visibilitychange", keep);
+  addEventListener("pagehide", keep);
+  addEventListener("beforeunload", (event) => isUnsaved(state) && event.preventDefault());
   addEventListener("hashchange", () => linkedJob() && openJob(linkedJob()));
-  if (linkedJob()) await openJob(linkedJob(), { keepDraft: restored && reloaded });
+  if (linkedJob()) openJob(linkedJob(), { keepsDraft: linkedJob() === shownJob });
 }
 
-start().catch((error) => showNotice(`The workbench could not start: ${error.message}`, "bad"));
+main().catch((error) =>
+  render(html`<p class="notice bad">The workbench could not start: ${error.message}</p>`, root),
+);

@@ -1,9 +1,7 @@
 """Drawing a structure in real Chromium, with no JSON typed."""
 
 import re
-from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 from kofn.core.records import dump
@@ -29,13 +27,13 @@ def add(bench, part):
 def open_parts(bench, names):
     rows = "".join(f"{name},0.9\n" for name in names)
     bench.open_file("parts.csv", f"Name,Reliability\n{rows}".encode())
-    expect(bench.page.locator("#notice")).to_contain_text(f"Read {len(names)} subsystems")
+    expect(bench.notice).to_contain_text(f"Read {len(names)} subsystems")
     start_drawing(bench)
 
 
 def test_two_feeds_with_a_shared_switch_are_drawn_solved_compared_and_kept(bench):
     bench.open_file("power.csv", POWER.encode())
-    expect(bench.page.locator("#notice")).to_contain_text("Read 3 subsystems")
+    expect(bench.notice).to_contain_text("Read 3 subsystems")
     bench.field("Find").select_option(label="The cheapest design that meets a target")
     bench.field("Target").select_option(label="Downtime hours per year")
     bench.field("At most").fill("1")
@@ -49,13 +47,13 @@ def test_two_feeds_with_a_shared_switch_are_drawn_solved_compared_and_kept(bench
     sent = bench.solve()
     branches = [{"series": [feed, "<b>ATS"]} for feed in ("Feed 1", "Feed 2")]
     assert sent["problem"]["structure"] == {"parallel": branches}
-    expect(bench.answer).to_contain_text("at most 60 minutes a year is 2,400")
+    expect(bench.answer).to_contain_text("for cost 2,400")
     outcome = re.compile(r"<b>ATS ×\s2 in .*% of failures")
     expect(bench.page.get_by_role("button", name=outcome)).to_have_count(2)
     answer = bench.answer.text_content()
 
-    bench.button("Compare with as it stands").click()
-    expect(bench.answer).to_contain_text("cost is 400 more and downtime goes from 2.41 hours")
+    bench.button("Compare with the smallest design").click()
+    expect(bench.answer).to_contain_text("cost is 400 more and downtime falls from 2.4 hours")
     with bench.page.expect_popup() as popup:
         bench.page.get_by_role("link", name="Report").click()
     expect(popup.value.get_by_role("cell", name="<b>ATS")).to_be_visible()
@@ -75,7 +73,7 @@ def test_two_feeds_with_a_shared_switch_are_drawn_solved_compared_and_kept(bench
     expect(bench.answer).to_have_text(answer)
 
     bench.open_file("power.csv", POWER.replace("Switch", "<b>ATS").encode())
-    expect(bench.page.locator("#notice")).to_contain_text("Read 3 subsystems")
+    expect(bench.notice).to_contain_text("Read 3 subsystems")
     assert bench.solve()["problem"]["structure"] == sent["problem"]["structure"]
 
 
@@ -90,21 +88,35 @@ def test_a_vote_is_made_by_keyboard_and_undone(bench):
     expect(bench.answer).to_contain_text("0.972")
     bench.button("Undo").click()
     assert bench.solve()["problem"]["structure"] == {"series": ["A", "B", "C"]}
+    select(bench, "Redo", "Vote")
+    bench.field("Add a member").select_option(label="A")
+    expect(bench.page.get_by_text("of 4 must work")).to_be_visible()
+    expect(bench.button("A").first).to_have_accessible_description(re.compile("Shared"))
+
+
+def test_a_long_series_is_one_line_that_fits_its_frame_or_the_window(bench):
+    open_parts(bench, [f"Part {number}" for number in range(14)])
+    last = bench.button("Part 13")
+    bench.field("Zoom").select_option(label="To fit")
+    expect(last).to_be_in_viewport(ratio=0.99)
+    small = last.bounding_box()
+    assert small["y"] == bench.button("Part 0").bounding_box()["y"]
+    select(bench, "Fill the window")
+    expect(last).to_be_in_viewport(ratio=0.99)
+    assert last.bounding_box()["width"] > 1.5 * small["width"]
 
 
 def test_a_bridge_is_linked_as_a_network(bench):
     open_parts(bench, "ABCDE")
-    select(bench, "E", "Take out", "A", "B", "In series")
+    select(bench, "E", "Take out", "A", "B", "In series", "C", "D", "In series")
     expect(bench.page.get_by_text("Not in the diagram yet: E.")).to_be_visible()
-    select(bench, "B", "D", "Take out", "A", "C", "In parallel")
-    for first, second in "AB", "CD":
-        select(bench, first)
-        add(bench, second)
-    select(bench, "As a network", "Junction J1", "Junction J2")
+    for train in bench.button("Series").all()[1:]:
+        train.click()
+    select(bench, "In parallel", "As a network", "Junction J1", "Junction J2")
     add(bench, "E")
     bench.solve()
     # The bridge's closed form is 2p² + 2p³ − 5p⁴ + 2p⁵.
-    expect(bench.answer).to_contain_text(f"{2 * 0.9**2 + 2 * 0.9**3 - 5 * 0.9**4 + 2 * 0.9**5:.5f}")
+    expect(bench.answer).to_contain_text(f"{2 * 0.9**2 + 2 * 0.9**3 - 5 * 0.9**4 + 2 * 0.9**5:.4f}")
 
     select(bench, "Junction J1", "Junction J2", "Merge the junctions")
     expect(bench.page.get_by_text("Not in the diagram yet: E.")).to_be_visible()
@@ -140,10 +152,14 @@ def test_a_block_is_named_used_twice_and_dissolved(bench):
     for block in bench.button("<i>Power").all():
         block.click()
     select(bench, "Ungroup")
-    bench.field("Show").select_option(label="<i>Power")
-    select(bench, "Remove this unused block")
     assert "blocks" not in bench.solve()["problem"]
     expect(bench.answer).to_contain_text("0.9801")
+
+    bench.page.get_by_role("button", name=re.compile("^C ×")).click()
+    select(bench, "As a named block", "Block 1", "Take out")
+    bench.field("Show").select_option(label="Block 1")
+    select(bench, "Remove this unused block")
+    expect(bench.page.get_by_text("Not in the diagram yet: C.")).to_be_visible()
 
 
 def test_outputs_and_modes_are_drawn_and_carry_over(bench):
@@ -161,21 +177,17 @@ def test_outputs_and_modes_are_drawn_and_carry_over(bench):
     select(bench, "Right", "Take out", "Undo")
     bench.field("Level of mode 2").fill("0.4")
     bench.solve()
-    expect(bench.answer).to_contain_text(f"{0.9**2 + 0.4 * 0.9**2 * 0.1:.4f}")
+    expect(bench.answer).to_contain_text(f"{0.9**2 + 0.4 * 0.9**2 * 0.1:.3f}")
 
-    bench.page.once("dialog", lambda question: question.dismiss())
     bench.field("The system").select_option(label="Either works or fails")
-    expect(bench.field("Level of mode 2")).to_have_value("0.4")
-    bench.page.once("dialog", lambda question: question.accept())
-    bench.field("The system").select_option(label="Either works or fails")
-    expect(bench.page.get_by_text("Not in the diagram yet: Right.")).to_be_visible()
-    select(bench, "Undo")
-    assert [one["structure"] for one in bench.solve()["problem"]["performance"]["modes"]] == feeders
+    expect(bench.button("Right")).to_be_visible()
+    bench.field("The system").select_option(label="Can do its job in several ways")
+    modes = [{"level": 1, "structure": feeders[0]}, {"level": 0.4, "structure": feeders[1]}]
+    assert bench.solve()["problem"]["performance"]["modes"] == modes
 
 
 def test_a_demand_curve_and_the_states_of_a_unit_are_typed(bench):
     open_parts(bench, ["Turbine", "Line"])
-    bench.page.once("dialog", lambda question: question.accept())
     bench.field("The system").select_option(label="Must have capacity for a demand")
     bench.field("Level of demand level 1").fill("30")
     select(bench, "Add a demand level")
@@ -185,17 +197,13 @@ def test_a_demand_curve_and_the_states_of_a_unit_are_typed(bench):
     bench.field("Add a column").select_option(label="States")
     bench.field("States of Turbine").fill("0: 5%; 30: 15%; 50: 0,8;")
     bench.field("Add a column").select_option(label="Resources by units")
-    for typed, said in [
-        ("cost: 900, 1,700", "nothing between its thousands"),
-        ("cost: 900,1,700", "nothing between its thousands"),
-        ("cost: 9, 17, weight: 5, 9", "must be typed as in cost: 10, 18; weight: 5, 9"),
-    ]:
-        bench.field("Resources by units of Line").fill(typed)
-        assert bench.submit().status == 422
-        expect(bench.page.locator("#faults")).to_contain_text(said)
+    bench.field("Resources by units of Line").fill("cost: 9, 17, weight: 5, 9")
+    select(bench, "Solve")
+    expect(bench.faults).to_contain_text("Type it as in cost: 10, 18; weight: 5, 9")
     bench.field("Resources by units of Line").fill("cost: 1,5 180")
-    assert bench.solve()["problem"]["subsystems"][1]["resources_by_units"] == {"cost": [1.5, 180]}
-    expect(bench.field("States of Turbine")).to_have_value("0: 0.05; 30: 0.15; 50: 0.8")
+    turbine, line = bench.solve()["problem"]["subsystems"]
+    assert line["resources_by_units"] == {"cost": [1.5, 180]}
+    assert [state["probability"] for state in turbine["states"]] == [0.05, 0.15, 0.8]
     expect(bench.answer).to_contain_text(f"{0.9 * (0.95 + 0.8) / 2:.4f}")
 
 
@@ -209,13 +217,9 @@ def test_a_long_search_shows_its_design_on_the_diagram_and_is_stopped_there(benc
     bench.submit()
     table = bench.page.get_by_role("region", name="Best design so far")
     expect(table.get_by_role("row")).to_have_count(61)
-    expect(bench.result).to_contain_text("The best design found within budget")
+    expect(bench.result).to_contain_text("Still searching")
     expect(bench.page.get_by_role("button", name=re.compile(r"^S59 ×\s\d"))).to_be_visible()
+    bench.page.once("dialog", lambda question: question.dismiss())
+    bench.button("Cancel").click()
     bench.button("Stop here, and take the best so far").click()
-    expect(bench.answer).to_contain_text("The best design found within budget")
-
-
-@pytest.mark.parametrize("name", ["dist/dagre.esm.js", "LICENSE"])
-def test_the_layout_library_ships_unchanged(node_modules, name):
-    shipped = Path(__file__).parents[3] / "service/workbench/assets/vendor/dagre" / Path(name).name
-    assert shipped.read_bytes() == (node_modules / "@dagrejs/dagre" / name).read_bytes()
+    expect(bench.answer).to_contain_text("in 60 subsystems")

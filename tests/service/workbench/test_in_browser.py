@@ -16,12 +16,13 @@ from tests.support.client import Client
 from tests.support.processes import TRIAL, Service
 
 PARTS = "Subsystem;Reliability;Cost;Vendor\nPump;0,9;30;a\nValve;0,8;15;b\nSensor;0,5;20;c\n"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 ANN, BOB = "the-token-of-ann", "the-token-of-bob"
 
 
 def test_from_a_spreadsheet_to_a_printed_report(bench):
     bench.open_file("plant.csv", PARTS.encode())
-    expect(bench.page.locator("#notice")).to_contain_text("Vendor")
+    expect(bench.reading.get_by_role("listitem").filter(has_text="Vendor")).to_be_in_viewport()
     expect(bench.field("Budget for cost")).to_be_focused()
     bench.submit()
     expect(bench.field("Budget for cost")).to_have_accessible_description(
@@ -49,12 +50,7 @@ def test_a_file_can_be_dropped_and_cells_pasted(bench):
     }"""
     bench.page.evaluate(drop, PARTS)
     expect(bench.field("Reliability of Valve")).to_have_value("0.8")
-    paste = """text => {
-        const clipboardData = new DataTransfer();
-        clipboardData.setData("text/plain", text);
-        document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
-    }"""
-    bench.page.evaluate(paste, "Name\tMTBF\r\nFan\t5000\r\n")
+    bench.paste("Name\tMTBF\r\nFan\t5000\r\n")
     expect(bench.field("MTBF (h) of Fan")).to_have_value("5000")
     bench.button("Back to what you had edited").click()
     expect(bench.field("Reliability of Valve")).to_have_value("0.8")
@@ -62,20 +58,23 @@ def test_a_file_can_be_dropped_and_cells_pasted(bench):
 
 def test_an_ambiguous_file_is_read_again_with_an_option(bench):
     bench.open_file("parts.tsv", b"Name\tMTBF\tCost\nFan\t5000\t1,234\n")
-    expect(bench.page.locator("#notice")).to_contain_text("could not be read")
+    expect(bench.reading).to_contain_text("could not be read")
+    expect(bench.reading).not_to_contain_text("decimal_mark")
+    expect(bench.field("Encoding")).to_have_count(0)
     bench.field("Decimal mark").select_option("Comma")
-    bench.button("Read again").click()
     expect(bench.field("cost of Fan")).to_have_value("1.234")
 
 
 def test_a_list_is_put_right_from_the_menus_of_its_columns(bench):
     bench.open_file("fans.md", b"|Thing|Anzahl|Life|\n|---|---|---|\n|Fan|4|2|\n")
-    expect(bench.page.locator("#notice")).to_contain_text("could not be read")
+    expect(bench.reading).to_contain_text("could not be read")
+    bench.field("Read column C as").focus()
     bench.field("Read column C as").select_option("MTBF (years)")
-    expect(bench.field("MTBF (h) of Fan")).to_have_value("17520")
+    expect(bench.field("MTBF (h) of Fan")).to_have_value("2 years")
     expect(bench.field("Read column C as")).to_be_focused()
     bench.solve()
     expect(bench.answer).to_contain_text("4,380")
+    bench.page.get_by_role("button", name="How it was read").click()
     bench.field("Use the list").select_option("To choose a design")
     expect(bench.field("Minimise")).to_have_value("fewest units")
 
@@ -115,7 +114,7 @@ def test_the_table_and_the_goal_are_edited_by_keyboard(bench):
             {"name": "Fan", "reliability": 0.95, "resources": {"cost": 2.5}},
         ],
     }
-    expect(bench.answer).to_contain_text("The least cost for reliability at least 0.8 is 48.5")
+    expect(bench.answer).to_contain_text("for cost 48.5")
 
 
 def test_labels_and_units_survive_edits_and_a_change_of_question(bench):
@@ -142,9 +141,11 @@ def test_parts_with_no_resource_are_asked_for_the_fewest_units(bench):
     bench.open_job({"kind": "allocation", "maximize": "reliability", "subsystems": subsystems})
     bench.field("Find").select_option(label="The cheapest design that meets a target")
     expect(bench.field("Minimise")).to_have_value("fewest units")
+    bench.submit()
+    expect(bench.field("At least")).to_have_accessible_description("Give the target a value")
     bench.field("At least").fill("0.99")
     bench.solve()
-    expect(bench.answer).to_contain_text("The fewest units for reliability at least 0.99 are 3")
+    expect(bench.answer).to_contain_text("Build 3 units")
 
 
 def test_a_column_is_added_and_removed(bench):
@@ -165,14 +166,20 @@ def test_a_fault_shows_beside_its_cell_on_whichever_page_until_it_is_mended(benc
     bench.submit()
     cost, reliability = bench.field("cost of Part 3"), bench.field("Reliability of Part 70")
     expect(cost).to_be_focused()
-    cost.fill("1,234")
+    cost.fill("1")
     bench.page.get_by_role("button", name="did you mean 0.95").click()
     expect(reliability).to_be_focused()
     expect(reliability).to_have_accessible_description(re.compile("did you mean 0.95"))
     reliability.fill("0.95")
     expect(bench.page.locator(".fault")).to_have_count(0)
-    bench.submit()
-    expect(cost).to_have_accessible_description(re.compile("'1,234', but must be a number"))
+    bench.button("Previous").click()
+    cost.fill("1,234")
+    bench.button("Next").click()
+    bench.button("Solve").click()
+    expect(cost).to_be_focused()
+    expect(cost).to_have_accessible_description("Is 1,234 in thousands?")
+    bench.button("1234").click()
+    assert bench.solve()["problem"]["subsystems"][3]["resources"] == {"cost": 1234}
 
 
 def test_a_frontier_point_is_picked_by_click_or_by_key(bench):
@@ -188,7 +195,7 @@ def test_a_frontier_point_is_picked_by_click_or_by_key(bench):
 def test_a_result_leads_on_to_a_sensitivity_study(bench):
     bench.solve()
     bench.button("Study sensitivity").click()
-    bench.field("Cost ±").fill("5")
+    bench.field("Cost ±").fill("0.05")
     bench.field("Runs").fill("40")
     assert bench.solve()["problem"]["vary"] == {"failure_probability": 0.2, "cost": 0.05}
     expect(bench.answer).to_contain_text("of 40 runs")
@@ -225,7 +232,7 @@ def test_edited_parts_carry_over_to_another_question(bench):
         bench.field(f"Units (n) of {name}").fill("1")
     bench.button("JSON").click()
     assert json.loads(bench.field("The job as JSON").input_value()) == bench.solve()
-    expect(bench.answer).to_contain_text("reliability 0.2,")
+    expect(bench.answer).to_contain_text("reliability 0.2.")
 
 
 def test_the_units_of_each_choice_are_typed_on_its_row(bench):
@@ -241,7 +248,7 @@ def test_the_units_of_each_choice_are_typed_on_its_row(bench):
     bench.field("Mixing of D1").check()
     first = bench.solve()["problem"]["subsystems"][0]
     assert first["choice_units"] == {"Choice 1": 1, "Cheap": 2}
-    expect(bench.answer).to_contain_text("reliability 0.39,")
+    expect(bench.answer).to_contain_text("reliability 0.39.")
 
 
 def test_every_example_opens_in_its_form(bench):
@@ -256,7 +263,7 @@ def test_json_is_edited_and_what_does_not_parse_is_not_sent(bench):
     text = bench.field("The job as JSON")
     text.fill('{"problem": ')
     bench.button("Solve").click()
-    expect(bench.page.locator("#faults")).to_contain_text("not valid JSON")
+    expect(bench.faults).to_contain_text("not valid JSON")
     expect(text).to_have_value('{"problem": ')
     text.fill('{"problem": {"kind": "allocation", "subsystems": [null, 3], "target": 1}}')
     bench.button("Form").click()
@@ -328,7 +335,7 @@ def test_a_key_is_asked_for_and_opens_the_report(open_workbench, guarded_service
     bench = open_workbench(guarded_service.url)
     bench.button("Solve").click()
     give_key(bench, "wrong")
-    expect(bench.page.get_by_text("does not know that key")).to_be_visible()
+    expect(bench.page.get_by_role("dialog")).to_contain_text("does not know that key")
     give_key(bench, ANN)
     expect(bench.answer).to_contain_text("0.648")
     with bench.page.expect_popup() as popup:
@@ -346,7 +353,30 @@ def test_a_key_is_asked_for_and_opens_the_report(open_workbench, guarded_service
         assert statuses == [401, 404]
 
 
-def test_a_long_job_shows_progress_and_is_cancelled(open_workbench, guarded_service):
+@pytest.mark.parametrize("key", [BOB, None])
+def test_another_key_or_none_leaves_nothing_of_the_last_user(open_workbench, guarded_service, key):
+    bench = open_workbench(guarded_service.url)
+    bench.field("Title").fill("Secret")
+    bench.button("API key").click()
+    give_key(bench, ANN)
+    assert bench.solve()["metadata"]["title"] == "Secret"
+    bench.button("Earlier jobs").click()
+    expect(bench.button("Secret").first).to_be_visible()
+    bench.button("Close").click()
+    bench.button("API key").click()
+    give_key(bench, key) if key else bench.button("Forget the key").click()
+    for _ in "now", "after a reload":
+        expect(bench.field("Title")).to_have_value(re.compile("Three devices"))
+        expect(bench.button("Undo")).to_be_disabled()
+        expect(bench.answer).to_have_count(0)
+        kept = bench.page.evaluate("JSON.stringify(sessionStorage) + location.hash")
+        assert not re.search(f"Secret|{ANN}|#job", kept + bench.page.content())
+        bench.page.reload()
+
+
+def test_a_long_job_shows_progress_holds_up_the_next_and_is_cancelled(
+    open_workbench, guarded_service
+):
     bench = open_workbench(guarded_service.url)
     bench.button("API key").click()
     give_key(bench, ANN)
@@ -354,66 +384,80 @@ def test_a_long_job_shows_progress_and_is_cancelled(open_workbench, guarded_serv
     expect(bench.field("The job as JSON")).to_be_visible()
     bench.submit()
     expect(bench.answer).to_have_text(re.compile(r"Running: \d+%"))
+    first = bench.page.url
+    bench.submit()
+    expect(bench.result).to_contain_text("It waits behind your earlier job")
     bench.button("Cancel").click()
     expect(bench.answer).to_contain_text("The job was cancelled")
+    bench.page.goto(first)
+    bench.button("Cancel").click()
+    expect(bench.result).to_contain_text(f"Job {first.partition('#job=')[2]}")
 
 
 def test_a_fault_tree_and_then_its_prices(bench):
-    examples = Path(__file__).parents[3] / "examples"
-    bench.page.locator("#file").set_input_files(examples / "cooling.xml")
-    expect(bench.page.locator("#notice")).to_contain_text("Read 10 subsystems")
+    bench.page.locator("#file").set_input_files(EXAMPLES / "cooling.xml")
+    expect(bench.notice).to_contain_text("Read 10 subsystems")
     bench.solve()
-    expect(bench.answer).to_contain_text("LossOfCooling has probability 0.00369402")
-    bench.page.locator("#file").set_input_files(examples / "cooling-prices.csv")
-    expect(bench.page.locator("#notice")).to_contain_text("stay as they are: 'Grid'")
+    expect(bench.answer).to_contain_text("LossOfCooling has probability 0.00369")
+    bench.page.locator("#file").set_input_files(EXAMPLES / "cooling-prices.csv")
+    expect(bench.reading).to_contain_text("stay as they are: 'Grid'")
     bench.field("Budget for cost").fill("7000")
     bench.solve()
-    expect(bench.result).to_contain_text("unreliability goes from 0.00369 to 0.000524")
-    expect(bench.result.get_by_role("img", name="Fault tree")).to_be_visible()
+    expect(bench.answer).to_contain_text("reliability 0.999476")
+    expect(bench.result.get_by_role("img", name="Fault tree").first).to_be_visible()
     expect(bench.page.get_by_role("link", name="Open-PSA")).to_be_visible()
 
 
+def test_a_tree_keeps_its_top_gate_and_mission_time_when_it_gets_prices(bench):
+    bench.page.locator("#file").set_input_files(EXAMPLES / "cooling.xml")
+    bench.field("Top gate").select_option("NoFlow")
+    expect(bench.field("Show")).not_to_contain_text("LossOfCooling")
+    bench.field("Mission time (h)").fill("30 days")
+    bench.page.locator("#file").set_input_files(EXAMPLES / "cooling-prices.csv")
+    bench.field("Budget for cost").fill("7000")
+    bench.field("Read column C as").select_option("Ignore")
+    expect(bench.field("Max units of PumpA")).to_have_count(0)
+    problem = bench.solve()["problem"]
+    assert (problem["structure"], problem["mission_time"]) == ("NoFlow", 720)
+
+
 def test_the_least_life_cycle_cost_of_a_spreadsheet(bench):
-    bench.page.locator("#file").set_input_files(Path(__file__).parents[3] / "examples/plant.csv")
-    expect(bench.page.locator("#notice")).to_contain_text("Read 4 subsystems")
+    bench.page.locator("#file").set_input_files(EXAMPLES / "plant.csv")
+    expect(bench.notice).to_contain_text("Read 4 subsystems")
     bench.field("Find").select_option(label="The least life-cycle cost")
-    bench.field("Horizon (h)").fill("175200")
+    expect(bench.field("Running cost (per h) of Pump")).to_have_value("$900 a year")
+    bench.field("Horizon (h)").fill("20 years")
     bench.field("An hour down costs").fill("900")
     bench.field("Yearly discount rate").fill("5")
     bench.solve()
-    expect(bench.answer).to_contain_text("The least life-cycle cost is $245,466.71")
-    expect(bench.result.get_by_role("img", name="Life-cycle cost against")).to_be_visible()
+    expect(bench.answer).to_contain_text("Add 1 intake screen, 1 pump and 1 drive, for $29,300.")
+    expect(bench.result.get_by_role("img", name="Life-cycle cost with less")).to_be_visible()
 
 
 def test_a_safety_function_from_a_table_of_devices(bench):
     bench.ask("safety_function")
-    devices = Path(__file__).parents[3] / "examples/safety-devices.csv"
-    bench.page.locator("#file").set_input_files(devices)
-    expect(bench.page.locator("#notice")).to_contain_text("Read 3 subsystems")
+    bench.page.locator("#file").set_input_files(EXAMPLES / "safety-devices.csv")
+    expect(bench.notice).to_contain_text("Read 3 subsystems")
     bench.field("Votes of Logic solver").fill("1oo2, 2oo3")
-    assert bench.solve()["problem"]["subsystems"][1]["votes"] == ["1oo2", "2oo3"]
+    bench.field("Test intervals (h) of Logic solver").fill("6, 12, 24 months")
+    solver = bench.solve()["problem"]["subsystems"][1]
+    assert (solver["votes"], solver["test_intervals"]) == (["1oo2", "2oo3"], [4380, 8760, 17520])
     expect(bench.answer).to_contain_text("in the SIL 2 band")
-    expect(bench.result.get_by_role("img", name="Voting diagram")).to_be_visible()
+    expect(bench.result.get_by_role("img", name="Voting diagram").first).to_be_visible()
 
 
 def test_work_is_pasted_undone_saved_and_opened_again(bench):
     bench.open_file("plant.csv", b"Name,MTBF (h),MTTR (h),Cost\nA,100,5,3\nB,200,5,4\n")
-    expect(bench.page.locator("#notice")).to_contain_text("Read 2 subsystems")
+    expect(bench.notice).to_contain_text("Read 2 subsystems")
     bench.field("Budget for cost").fill("20")
     first, second = bench.field("MTBF (h) of A"), bench.field("MTBF (h) of B")
-    first.evaluate(
-        """(cell) => {
-            const clipboardData = new DataTransfer();
-            clipboardData.setData("text/plain", "43,800\\r\\n2 years\\r\\n");
-            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
-        }"""
-    )
-    expect(first).to_have_value("43800")
-    expect(second).to_have_value("17520")
+    bench.paste("43,800\r\n2 years\r\n", into=first)
+    expect(first).to_have_value("43,800")
+    expect(second).to_have_value("2 years")
     bench.button("Undo").click()
     expect(second).to_have_value("200")
     bench.button("Redo").click()
-    expect(second).to_have_value("17520")
+    expect(second).to_have_value("2 years")
 
     bench.ask("evaluation")
     bench.ask("allocation")
@@ -422,8 +466,8 @@ def test_work_is_pasted_undone_saved_and_opened_again(bench):
     with bench.page.expect_download() as saved:
         bench.button("Save").click()
     bench.open_file("result.json", b'{"solve_seconds": 1}')
-    expect(bench.page.locator("#notice")).to_contain_text("a result without its problem")
-    expect(second).to_have_value("17520")
+    expect(bench.reading).to_contain_text("a result without its problem")
+    expect(second).to_have_value("2 years")
     second.fill("1")
     bench.open_file("kept.json", saved.value.path().read_bytes())
     expect(second).to_have_value("17520")
@@ -447,17 +491,45 @@ def test_a_time_is_understood_or_its_field_says_how_to_give_it(bench):
     bench.ask("dynamic_redundancy")
     mtbf = bench.field("MTBF (h)")
     mtbf.fill("a while")
-    bench.submit()
+    bench.button("Solve").click()
     expect(mtbf).to_have_accessible_description(re.compile("a time, such as 43,800 or 5 years"))
     mtbf.fill("5 years")
-    bench.field("Their lengths (h)").fill("2 weeks, 1,000; 30 days")
+    bench.field("Lengths of the periods (h)").fill("2 weeks, 1,000 h; 30 days")
     problem = bench.solve()["problem"]
     assert (problem["mtbf"], problem["periods"]) == (43800, [336, 1000, 720])
+    mtbf.fill("6")
+    mtbf.blur()
+    expect(mtbf).to_have_accessible_description("In which unit is 6?")
+
+
+def test_solving_ends_a_step_of_undo_and_undoing_makes_the_result_fresh_again(bench):
+    budget, keys = bench.field("Budget for cost"), bench.page.keyboard
+    stale = bench.result.get_by_text("not for the problem as it now stands")
+    budget.fill("80")
+    keys.press("Control+Enter")
+    expect(bench.answer).to_contain_text("0.432")
+    budget.fill("90")
+    expect(stale).to_be_visible()
+    keys.press("Control+z")
+    expect(budget).to_have_value("80")
+    expect(stale).to_have_count(0)
+
+
+def test_unsaved_work_is_asked_about_and_is_there_after_going_away_and_back(bench):
+    bench.solve()
+    bench.field("Budget for cost").fill("30,000")
+    asked = []
+    bench.page.once("dialog", lambda question: (asked.append(question.type), question.accept()))
+    bench.page.goto(bench.page.url.partition("#")[0] + "healthz")
+    bench.page.go_back()
+    expect(bench.answer).to_contain_text("0.648")
+    expect(bench.field("Budget for cost")).to_have_value("30,000")
+    assert asked == ["beforeunload"]
 
 
 def test_every_field_of_every_example_has_help(bench):
     without = """() => [...document.querySelectorAll("#editor :is(input, textarea)[data-pointer]")]
-        .filter((field) => !field.closest(".diagram") && !field.getAttribute("aria-description"))
+        .filter((field) => !field.closest(".canvas") && !field.getAttribute("aria-description"))
         .map((field) => field.dataset.pointer)"""
     examples = bench.page.locator("#examples")
     for title in examples.locator("optgroup option").all_text_contents():

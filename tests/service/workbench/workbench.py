@@ -10,6 +10,9 @@ class Workbench:
         self.page = page
         self.result = page.get_by_role("region", name="Result", exact=True)
         self.answer = self.result.locator(".answer")
+        self.notice = page.locator("#notice")
+        self.reading = page.get_by_role("region", name="How it was read")
+        self.faults = page.locator("#faults")
         page.goto(url)
         expect(self.button("Solve")).to_be_enabled()
 
@@ -25,6 +28,15 @@ class Workbench:
     def open_file(self, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.page.locator("#file").set_input_files(file)
+
+    def paste(self, text, into="body"):
+        paste = """(target, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", text);
+            const event = new Event("paste", { bubbles: true, cancelable: true });
+            target.dispatchEvent(Object.assign(event, { clipboardData }));
+        }"""
+        (self.page.locator(into) if isinstance(into, str) else into).evaluate(paste, text)
 
     def open_job(self, job):
         self.open_file("job.json", json.dumps(job).encode("utf-16"))

@@ -1,118 +1,206 @@
 // The structure as a diagram that is edited in place: select blocks, then say how they join.
-import { button, element, fill } from "../dom.js";
-import { draft, get, pointerTo, set } from "../draft.js";
-import { chooser, fields, foldable, hint, labelled } from "../fields.js";
-import { drawBlock } from "./blocks.js";
-import { blockFields } from "./named_blocks.js";
-import { formChooser, performanceFields } from "./performance.js";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { deselect, removeBlock, renameBlock, rootOnShow, startDrawing } from "../state/drawing.js";
+import { addWay, chooseForm, formOf, removeWay, showRoot } from "../state/menus.js";
+import { allNames, placesOf, rootsOf } from "../state/structures.js";
+import { faultsOf } from "../state/derived.js";
+import { pointerTo, within } from "../state/tree.js";
+import { act, state } from "../store.js";
 import {
-  allNames,
-  blockNames,
-  everyPart,
-  namesInUse,
-  partNames,
-  renameEverywhere,
-  rootOnShow,
-  rootsOf,
-  showRoot,
-} from "./roots.js";
-import { moveInDiagram } from "./selection.js";
-import { tools } from "./tools.js";
+  Actions,
+  Button,
+  Committed,
+  Fields,
+  Foldable,
+  Labelled,
+  Note,
+  html,
+} from "../views/controls.js";
+import { Chooser, Faults, Field, fieldsOf, valueAt } from "../views/fields.js";
+import { ListGrid } from "../views/grid.js";
+import { Drawing } from "./blocks.js";
+import { Tools } from "./tools.js";
 
-const HINT =
+const FORMS = [
+  ["whole", "Either works or fails"],
+  ["demand", "Must have capacity for a demand"],
+  ["outputs", "Serves several outputs"],
+  ["modes", "Can do its job in several ways"],
+];
+const FORM_HELP = "A system may be worth something even when some of it has failed.";
+const HELP =
   "Select blocks, then say how they are joined. A part that is added twice is shared. " +
   "In a network, select two junctions and add the part that links them. " +
   "Arrow keys move, Space selects, and Escape clears.";
 const MOST_NAMED = 8;
-const ZOOMS = [1, 0.75, 0.5, 0.25];
+const LEAST_READABLE_ZOOM = 0.65;
+const ZOOMS = [
+  ["auto", "Automatic"],
+  ["fit", "To fit"],
+  ...[1.5, 1, 0.75, 0.5, 0.25].map((zoom) => [zoom, `${100 * zoom}%`]),
+];
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-/** The system on show, the names that its parts had, and how to draw it again. */
-let shown = null;
+export function Structure({ path }) {
+  const system = valueAt(path);
+  const form = formOf(system);
+  const root = rootOnShow(state);
+  return html`
+    <${Foldable} title="Structure" hasContent=${form !== "whole" || root}>
+      <${Fields}>
+        <${Chooser} title="The system" help=${FORM_HELP} options=${FORMS} value=${form}
+          onChoose=${(chosen) => act(chooseForm, chosen)} />
+      <//>
+      ${form === "demand" && html`<${Demand} path=${[...path, "performance", form]} />`}
+      ${(form === "outputs" || form === "modes") && html`<${Ways} ...${{ path, form, root }} />`}
+      ${
+        form === "whole" &&
+        system.structure == null &&
+        html`
+        <${Note}>The parts are in series: every one of them must work.<//>
+        <${Actions}><${Button} onClick=${() => act(startDrawing)}>Draw another structure<//><//>`
+      }
+      ${root && html`<${Diagram} ...${{ path, system, root }} />`}
+    <//>`;
+}
 
-export function structureSection(system) {
-  const path = [...system, "structure"];
-  const start = () => {
-    set(path, everyPart(system));
-    showRoot(path, pointerTo(path));
-  };
-  const degrades = get([...system, "performance"]) != null;
+const Demand = ({ path }) => html`
+  <${Note}>Give each part its Capacity. The system delivers as much as its weakest subsystem.<//>
+  <${ListGrid} path=${path} noun="demand level" columns=${[{ path: ["level"] }, { path: ["weight"], fallback: 1 }]} />`;
+
+/** The fields of a system with several outputs or modes, of which one may be the `root` on show. */
+function Ways({ path, form, root }) {
+  const list = [...path, "performance", form];
+  const field = fieldsOf([...path, "performance"]);
+  const noun = form.slice(0, -1);
+  const at = root?.path[0] === "performance" ? root.path[2] : undefined;
+  return html`
+    <${Fields}>
+      ${form === "outputs" && field("levels", { type: "numbers", size: "wide" })}
+      ${form === "modes" && at !== undefined && html`<${Field} path=${[...list, at, "level"]} title="Level of mode ${at + 1}" />`}
+      ${field("required_level", { fallback: "none" })}
+    <//>
+    <${Actions}>
+      <${Button} onClick=${() => act(addWay)}>Add another ${noun}<//>
+      ${
+        at !== undefined &&
+        valueAt(list).length > 1 &&
+        html`
+        <${Button} onClick=${() => act(removeWay, root.path)}>Remove ${noun} ${at + 1}<//>`
+      }
+    <//>`;
+}
+
+function Diagram({ path, system, root }) {
+  const [zoom, setZoom] = useState("auto");
+  const [fillsWindow, setFillsWindow] = useState(false);
+  const canvas = useZoom(zoom, fillsWindow);
   const roots = rootsOf(system);
-  const root = rootOnShow(system, roots);
-  shown = null;
-  return foldable(
-    "Structure",
-    degrades || Boolean(root),
-    fields(formChooser(system)),
-    performanceFields(system, root?.path),
-    get(path) == null &&
-      !degrades && [
-        hint("The parts are in series: every one of them must work."),
-        button("Draw another structure", start),
-      ],
-    root && diagram(system, roots, root),
-  );
+  const places = placesOf(system);
+  const { block } = root;
+  const pointer = pointerTo([...path, ...root.path]);
+  const fillWindow = (fills) => {
+    setFillsWindow(fills);
+    setZoom(fills ? "fit" : "auto");
+  };
+  const onKeyDown = (event) => {
+    if (event.key !== "Escape") return;
+    if (state.diagram.selection.length) act(deselect);
+    else if (fillsWindow) fillWindow(false);
+  };
+  return html`
+    <div class="drawing-board ${fillsWindow ? "fills-window" : ""}" onKeyDown=${onKeyDown}>
+      <${Note}>${HELP}<//>
+      <${Fields}>
+        ${
+          roots.length > 1 &&
+          html`
+          <${Chooser} title="Show" options=${roots.map((one) => [pointerTo(one.path), one.title])} value=${pointerTo(root.path)}
+            onChoose=${(chosen) => act(showRoot, roots.find((one) => pointerTo(one.path) === chosen).path)} />`
+        }
+        ${
+          block !== undefined &&
+          html`
+          <${Labelled} title="Name of the block">
+            <${Committed} value=${block} onCommit=${(name) => act(renameBlock, block, name)} />
+          <//>`
+        }
+        <${Chooser} title="Zoom" size="small" options=${ZOOMS} value=${zoom} onChoose=${setZoom} />
+        <${Button} onClick=${() => fillWindow(!fillsWindow)}>${fillsWindow ? "Back to the form" : "Fill the window"}<//>
+        ${
+          block !== undefined &&
+          !places.has(block) &&
+          html`
+          <${Button} onClick=${() => act(removeBlock, block)}>Remove this unused block<//>`
+        }
+      <//>
+      <div class="canvas" ref=${canvas} role="group" aria-label="Block diagram" tabindex="0"
+        data-pointer=${pointer} onKeyDown=${moveInDiagram}>
+        <div class="zoomed"><${Drawing} system=${path} root=${root.path} /></div>
+      </div>
+      <${Tools} system=${system} root=${root} />
+      <${Faults} faults=${faultsOf(state).filter((fault) => within(fault.pointer, pointer))} />
+      <${Unused} names=${allNames(system).filter((name) => !places.has(name))} />
+    </div>`;
 }
 
-function diagram(system, roots, { path: root, block }) {
-  const [bar, unused] = [element("div"), hint("")];
-  const offerTools = () => fill(bar, tools(system, root, block));
-  const canvas = element("div", {
-    class: "diagram",
-    role: "group",
-    "aria-label": "Block diagram",
-    "data-pointer": pointerTo(root),
-    tabindex: 0,
-    onkeydown: moveInDiagram,
-    onselect: offerTools,
-    onscroll: () => draft.memory.set("scroll", [canvas.scrollLeft, canvas.scrollTop]),
+/** Returns the reference for the diagram's frame, whose content is then kept at the zoom. */
+function useZoom(zoom, fillsWindow) {
+  const canvas = useRef();
+  useLayoutEffect(() => {
+    const frame = canvas.current;
+    const drawing = frame.firstChild.firstChild;
+    const fit = () => {
+      const across = (frame.offsetWidth - 28) / drawing.offsetWidth;
+      const room = fillsWindow ? frame.offsetHeight : parseFloat(getComputedStyle(frame).maxHeight);
+      const down = zoom === "fit" ? (room - 20) / drawing.offsetHeight : Infinity;
+      const fitting = Math.min(fillsWindow ? 1.5 : 1, across, down);
+      // Left to itself, a large diagram scrolls and stays readable, but for a phone.
+      const least = matchMedia("(max-width: 600px)").matches ? 0 : LEAST_READABLE_ZOOM;
+      const factor = { auto: Math.max(fitting, least), fit: fitting }[zoom] ?? zoom;
+      if (!(factor > 0)) return;
+      // Scaling leaves an element's room as it was, so the one around it is given the new size.
+      drawing.style.scale = factor;
+      frame.firstChild.style.width = `${factor * drawing.offsetWidth}px`;
+      frame.firstChild.style.height = `${factor * drawing.offsetHeight}px`;
+    };
+    let request;
+    const observer = new ResizeObserver(() => (request = requestAnimationFrame(fit)));
+    for (const element of [frame, drawing]) observer.observe(element);
+    fit();
+    return () => {
+      observer.disconnect();
+      cancelAnimationFrame(request);
+    };
+  }, [zoom, fillsWindow]);
+  return canvas;
+}
+
+function Unused({ names }) {
+  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";
+  const text = `Not in the diagram yet: ${names.slice(0, MOST_NAMED).join(", ")}${more}.`;
+  return names.length > 0 && html`<p class="stale">${text}</p>`;
+}
+
+/** The diagram is one stop for Tab, and arrows go to the nearest block that way. */
+function moveInDiagram(event) {
+  if (!Object.hasOwn(ARROWS, event.key) || event.target.matches("input")) return;
+  event.preventDefault();
+  const blocks = [...event.currentTarget.querySelectorAll("[aria-pressed]")];
+  const isOnFrame = event.target === event.currentTarget;
+  (isOnFrame ? blocks[0] : nearest(event.target, blocks, ARROWS[event.key]))?.focus();
+}
+
+function nearest(start, blocks, [right, down]) {
+  const centre = (block) => {
+    const { x, y, width, height } = block.getBoundingClientRect();
+    return [x + width / 2, y + height / 2];
+  };
+  const [x, y] = centre(start);
+  const ahead = blocks.flatMap((block) => {
+    const [dx, dy] = centre(block).map((at, axis) => at - [x, y][axis]);
+    const [along, aside] = [dx * right + dy * down, Math.abs(dx * down + dy * right)];
+    return along > 2 ? [[along + 3 * aside, block]] : [];
   });
-  const draw = () => {
-    fill(canvas, drawBlock(root));
-    offerTools();
-    unused.textContent = unusedText(system);
-  };
-  draw();
-  const scroll = draft.memory.get("scroll");
-  if (scroll) queueMicrotask(() => canvas.scrollTo(...scroll));
-  shown = { system, draw, names: partNames(system) };
-  const view = fields(
-    roots.length > 1 && rootChooser(roots, root),
-    block !== undefined && blockFields(system, block),
-    zoomChooser(canvas),
-  );
-  return [hint(HINT), view, canvas, bar, unused];
+  return ahead.sort(([one], [other]) => one - other)[0]?.[1];
 }
-
-function zoomChooser(canvas) {
-  const zoom = (factor) => {
-    draft.memory.set("zoom", factor);
-    canvas.style.setProperty("--zoom", factor);
-  };
-  zoom(draft.memory.get("zoom") ?? 1);
-  const options = ZOOMS.map((factor) => [factor, `${100 * factor}%`]);
-  return labelled("Zoom", chooser(options, draft.memory.get("zoom"), zoom));
-}
-
-function rootChooser(roots, root) {
-  const options = roots.map(({ path, title }) => [path, title]);
-  return labelled("Show", chooser(options, root, showRoot, { "data-key": "root" }));
-}
-
-function unusedText(system) {
-  const used = namesInUse(system);
-  const unused = new Set(allNames(system).filter((one) => !used.has(one)));
-  const more = unused.size > MOST_NAMED ? ` and ${unused.size - MOST_NAMED} more` : "";
-  const names = [...unused].slice(0, MOST_NAMED).join(", ");
-  return unused.size ? `Not in the diagram yet: ${names}${more}.` : "";
-}
-
-// A part that is renamed in the table keeps its places in the diagram.
-document.addEventListener("change", ({ target }) => {
-  const at = /subsystems\/(\d+)\/name$/.exec(target.dataset.pointer ?? "")?.[1];
-  if (!shown || !at) return;
-  const [earlier, name] = [shown.names[at], partNames(shown.system)[at]];
-  if (!name || [...shown.names, ...blockNames(shown.system)].includes(name)) return;
-  renameEverywhere(shown.system, earlier, name);
-  shown.names[at] = name;
-  shown.draw();
-});

@@ -1,4 +1,5 @@
-import { field, fields, moreOptions, section } from "../fields.js";
+import { Fields, Note, Section, html } from "../views/controls.js";
+import { MoreOptions, fieldsOf } from "../views/fields.js";
 
 export const question = "When should spares be switched on?";
 
@@ -7,39 +8,23 @@ const RULES = [
   ["adaptive", "Sees the survivors"],
 ];
 
-export function render(path) {
-  const input = (name, spec) => field({ path: [...path, name], ...spec });
-  return [
-    section(
-      "Units",
-      fields(
-        input("units"),
-        input("mtbf", { title: "MTBF (h)" }),
-        input("failure_rate", { title: "or failure rate (1/h)" }),
-      ),
-    ),
-    section(
-      "Periods",
-      fields(input("periods", { title: "Their lengths (h)", type: "numbers", size: "wide" })),
-      fields(
-        input("period_count", { title: "or how many to choose" }),
-        input("mission_time", { title: "over a mission of (h)" }),
-      ),
-    ),
-    section(
-      "Goal",
-      fields(
-        input("maximize", {
-          title: "Maximise",
-          options: ["reliability", "mttf"],
-          fallback: "reliability",
-        }),
-        input("rule", { options: RULES, fallback: "program" }),
-        input("carry_over", { title: "Survivors keep running", type: "flag", fallback: true }),
-      ),
-    ),
-    moreOptions(
-      input("schedule", { title: "Evaluate this schedule", type: "numbers", size: "wide" }),
-    ),
-  ];
+export function Form({ path }) {
+  const field = fieldsOf(path);
+  return html`
+    <${Section} title="Units">
+      <${Fields}>${field("units")}${field("mtbf")}${field("failure_rate", { title: "or failure rate (1/h)" })}<//>
+    <//>
+    <${Section} title="Periods">
+      <${Note}>Give their lengths. Or give their number and the mission time, and kofn chooses the lengths.<//>
+      <${Fields}>${field("periods", { type: "numbers", size: "wide" })}<//>
+      <${Fields}>${field("period_count")}${field("mission_time")}<//>
+    <//>
+    <${Section} title="Goal">
+      <${Fields}>
+        ${field("maximize", { options: ["reliability", "mttf"], fallback: "reliability" })}
+        ${field("rule", { options: RULES, fallback: "program" })}
+        ${field("carry_over", { type: "flag", fallback: true })}
+      <//>
+    <//>
+    <${MoreOptions}>${field("schedule", { type: "numbers", size: "wide" })}<//>`;
 }

@@ -1,5 +1,6 @@
-import { costUnitField, field, fields, moreOptions, section, unitPath } from "../fields.js";
-import { listGrid } from "../grid.js";
+import { Fields, Section, html } from "../views/controls.js";
+import { CostUnit, MoreOptions, fieldsOf, unitOf } from "../views/fields.js";
+import { ListGrid } from "../views/grid.js";
 
 export const question = "What link capacity survives a failure?";
 
@@ -8,22 +9,20 @@ const ENDS = [
   { path: ["to"], type: "text" },
 ];
 
-export function render(path) {
-  const unit = unitPath(path);
-  const cost = { path: ["cost"], title: "Cost per unit of capacity", fallback: 1, unit };
-  return [
-    section(
-      "Links",
-      listGrid([...path, "links"], "link", [...ENDS, cost]),
-      fields(costUnitField(path)),
-    ),
-    section("Demands", listGrid([...path, "demands"], "demand", [...ENDS, { path: ["traffic"] }])),
-    moreOptions(
-      field({
-        path: [...path, "whole_units"],
-        title: "Capacities are whole numbers",
-        type: "flag",
-      }),
-    ),
-  ];
+export function Form({ path }) {
+  const cost = {
+    path: ["cost"],
+    title: "Cost per unit of capacity",
+    fallback: 1,
+    unit: unitOf(path),
+  };
+  return html`
+    <${Section} title="Links">
+      <${ListGrid} path=${[...path, "links"]} noun="link" columns=${[...ENDS, cost]} />
+      <${Fields}><${CostUnit} path=${path} /><//>
+    <//>
+    <${Section} title="Demands">
+      <${ListGrid} path=${[...path, "demands"]} noun="demand" columns=${[...ENDS, { path: ["traffic"] }]} />
+    <//>
+    <${MoreOptions}>${fieldsOf(path)("whole_units", { type: "flag" })}<//>`;
 }

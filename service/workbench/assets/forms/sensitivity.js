@@ -1,60 +1,33 @@
-import { button, element, label } from "../dom.js";
-import { draft, get, keysAt, load } from "../draft.js";
-import { forms } from "../editor.js";
-import { field, fields, hint, section } from "../fields.js";
+import { backToPlain } from "../state/questions.js";
+import { getIn, keysOf, unique } from "../state/tree.js";
+import { inWords } from "../state/wording.js";
+import { act, state } from "../store.js";
+import { Actions, Button, Fields, Note, Section, html } from "../views/controls.js";
+import { fieldsOf, valueAt } from "../views/fields.js";
 
 export const question = "Does the answer survive doubtful data?";
 
-/** A study of `problem`, which starts by doubting its failure data. */
-export function studyOf(problem) {
-  const units = (problem.subsystems ?? problem.suppliers ?? []).flatMap(
-    (one) => one?.choices ?? [one],
-  );
-  const rated = units.some((unit) => unit?.failure_rate ?? unit?.mtbf ?? unit?.lifetime);
-  const vary = { [rated ? "failure_rate" : "failure_probability"]: 0.2 };
-  // Neither is of use in a run.
-  const { frontier, explain, ...inner } = problem;
-  return { kind: "sensitivity", vary, problem: inner };
-}
-
-export const adapt = (problem) => forms.get(problem.kind)?.doubts && studyOf(problem);
-
-export function render(path) {
-  const inner = [...path, "problem"];
-  const form = forms.get(get([...inner, "kind"]));
+export function Form({ path }) {
+  const { problem, vary } = valueAt(path);
+  const form = getIn(state.catalog.forms, [problem?.kind]);
   if (!form?.doubts)
-    return hint("The problem to study is missing or of another kind. Correct it as JSON.");
-  const names = new Set([...form.doubts(inner), ...keysAt([...path, "vary"])]);
-  const varied = [...names].map((name) =>
-    field({
-      path: [...path, "vary", name],
-      title: `${label(name)} ±`,
-      type: "percent",
-      fallback: "certain",
-    }),
-  );
-  const leave = () => load({ ...draft.job, problem: get(inner) }, true);
-  return [
-    section(
-      "Doubt in the data",
-      hint("Each run draws every doubtful input within its range, and solves the problem again."),
-      fields(varied),
-      fields(
-        field({ path: [...path, "runs"], fallback: 1000 }),
-        field({ path: [...path, "seed"], fallback: 0 }),
-        field({
-          path: [...path, "confidence"],
-          title: "Robust in this share",
-          type: "percent",
-          fallback: "such as 90%",
-        }),
-      ),
-      element(
-        "div",
-        { class: "actions" },
-        button("Back to the plain problem", leave, { class: "link" }),
-      ),
-    ),
-    form.render(inner),
-  ];
+    return html`<${Note}>The problem to study is missing or of another kind. Correct it as JSON.<//>`;
+  const field = fieldsOf(path);
+  const doubt = (name, at) =>
+    fieldsOf([...path, "vary"])(name, {
+      ...{ title: `${inWords(name)} ±`, type: "percent", fallback: "certain" },
+      around: at === 0 ? [...path, "vary"] : undefined,
+    });
+  return html`
+    <${Section} title="Doubt in the data">
+      <${Note}>Each run draws every doubtful input within its range, and solves the problem again.<//>
+      <${Fields}>${unique([...form.doubts(problem), ...keysOf(vary)]).map(doubt)}<//>
+      <${Fields}>
+        ${field("runs", { fallback: 1000 })}
+        ${field("seed", { fallback: 0 })}
+        ${field("confidence", { type: "percent", fallback: "such as 90%" })}
+      <//>
+      <${Actions}><${Button} class="link" onClick=${() => act(backToPlain)}>Back to the plain problem<//><//>
+    <//>
+    <${form.Form} path=${[...path, "problem"]} />`;
 }

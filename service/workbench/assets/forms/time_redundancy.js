@@ -1,6 +1,7 @@
-import { label } from "../dom.js";
-import { applyIf, get } from "../draft.js";
-import { field, fields, hint, moreOptions, section } from "../fields.js";
+import { SCHEMES_OF, chooseScheme } from "../state/menus.js";
+import { act } from "../store.js";
+import { Fields, Note, Section, html } from "../views/controls.js";
+import { Field, MoreOptions, fieldsOf, valueAt } from "../views/fields.js";
 
 export const question = "How much slack does a task need?";
 
@@ -9,43 +10,35 @@ const SCHEMES = [
   ["cumulative", "A failure pauses the task"],
   ["tolerated_outage", "A brief outage does no harm"],
 ];
-// The schemes that each field belongs to.
-const BELONGS = {
-  task_time: ["uninterrupted", "cumulative"],
-  max_outage: ["tolerated_outage"],
-  mttr: ["cumulative", "tolerated_outage"],
-  target: ["uninterrupted", "cumulative"],
-};
 
-export function render(path) {
-  const at = (...steps) => [...path, ...steps];
-  const time = (name) => field({ path: at(name), title: `${label(name)} (h)` });
-  const applies = (name) => BELONGS[name].includes(get(at("scheme"))) || get(at(name)) != null;
-  const changeScheme = (scheme) => {
-    for (const [name, schemes] of Object.entries(BELONGS))
-      applyIf(at(name), schemes.includes(scheme));
-  };
-  const index = get(at("target", "unreliability")) == null ? "reliability" : "unreliability";
-  return [
-    section(
-      "Task",
-      fields(field({ path: at("scheme"), options: SCHEMES, size: "wide", then: changeScheme })),
-      fields(
-        ["task_time", "max_outage"].filter(applies).map(time),
-        time("window"),
-        applies("target") && field({ path: at("target", index), title: `or a target ${index}` }),
-      ),
-      applies("target") &&
-        hint("Give a window to get its reliability, or a target to get the shortest window."),
-    ),
-    section(
-      "Failures",
-      fields(
-        time("mtbf"),
-        field({ path: at("failure_rate"), title: "or failure rate (1/h)" }),
-        applies("mttr") && time("mttr"),
-      ),
-    ),
-    moreOptions(),
-  ];
+export function Form({ path }) {
+  const problem = valueAt(path);
+  const field = fieldsOf(path);
+  const applies = (name) => SCHEMES_OF[name].includes(problem.scheme) || problem[name] != null;
+  const index = problem.target?.unreliability == null ? "reliability" : "unreliability";
+  const target = [...path, "target"];
+  return html`
+    <${Section} title="Task">
+      <${Fields}>
+        ${field("scheme", { options: SCHEMES, size: "wide", onChoose: (chosen) => act(chooseScheme, chosen) })}
+      <//>
+      <${Fields}>
+        ${["task_time", "max_outage"].filter(applies).map((name) => field(name))}
+        ${field("window")}
+        ${applies("target") && html`<${Field} path=${[...target, index]} title="or a target ${index}" around=${target} />`}
+      <//>
+      ${
+        applies("target") &&
+        html`
+        <${Note}>Give a window to get its reliability, or a target to get the shortest window.<//>`
+      }
+    <//>
+    <${Section} title="Failures">
+      <${Fields}>
+        ${field("mtbf")}
+        ${field("failure_rate", { title: "or failure rate (1/h)" })}
+        ${applies("mttr") && field("mttr")}
+      <//>
+    <//>
+    <${MoreOptions} />`;
 }
