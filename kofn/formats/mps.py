@@ -5,6 +5,7 @@ There is a binary for each undominated way to build each subsystem. No search pi
 
 import json
 import math
+import textwrap
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
@@ -30,6 +31,8 @@ _SECONDS = 30
 _DIGITS = 5
 # Solvers take larger numbers for infinite. Lowering one this far above the optimum changes nothing.
 _LARGEST = 1e13
+# SCIP and CBC read each line into a buffer of fixed size, also if it is a comment.
+_LONGEST_COMMENT = 79
 
 
 def to_mps(problem: Problem[Any]) -> str:
@@ -48,7 +51,14 @@ def to_mps(problem: Problem[Any]) -> str:
             raise TooLarge
     except (TooLarge, OutOfTime):
         _refuse(f"it would pass {MOST_COLUMNS:,} variables; lower max_units, or turn off mixing")
-    return "\n".join(_lines(options, goal, allocator.resources, problem.index)) + "\n"
+    lines = _lines(options, goal, allocator.resources, problem.index)
+    return "".join(f"{_wrapped(line)}\n" for line in lines)
+
+
+def _wrapped(line: str) -> str:
+    if len(line) <= _LONGEST_COMMENT or not line.startswith("*"):
+        return line
+    return textwrap.fill(line, _LONGEST_COMMENT, subsequent_indent="*   ", break_on_hyphens=False)
 
 
 def _why_no_model(problem: Problem[Any]) -> str | None:

@@ -9,17 +9,13 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from kofn.reports.code_pages import for_stream
 from kofn.reports.pieces.summary import Summary, TableText
 from kofn.reports.table_fitting import column_widths, span, split_to_fit
 
 _MOST_DESIGN_ROWS = 500
 _MOST_OTHER_ROWS = 40
 _COLOURS = {"good": "green", "caution": "yellow", "bad": "red"}
-# For streams that cannot carry the signs, such as a pipe on Windows.
-_ASCII = str.maketrans(
-    {"−": "-", "×": "x", "≈": "~", "±": "+/-", "–": "-", "…": "...", "─": "-", "β": "beta"}
-    | dict.fromkeys("“”", '"')
-)
 # A user's text stays text.
 _plain_console = partial(Console, markup=False, emoji=False, highlight=False)
 
@@ -96,8 +92,5 @@ def _rich_table(table: TableText, widths: list[int]) -> RichTable:
 
 
 def _write(text: str) -> None:
-    encoding = sys.stdout.encoding or "utf-8"
-    if not encoding.lower().startswith("utf"):
-        text = text.translate(_ASCII).encode(encoding, "replace").decode(encoding)
-    sys.stdout.write(text)
+    sys.stdout.write(for_stream(text, sys.stdout))
     sys.stdout.flush()

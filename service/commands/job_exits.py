@@ -1,6 +1,7 @@
 """How `kofn solve` and `kofn submit` end: an exit code, and plain lines that say why."""
 
 import os
+import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,9 +35,10 @@ class Stop(Exception):
 
 def tell(message: str) -> None:
     """On stderr, so that stdout holds only the answer."""
+    from kofn.reports.code_pages import for_stream
     from kofn.reports.pieces.wording import printable
 
-    click.echo(printable(message), err=True)
+    click.echo(for_stream(printable(message), sys.stderr), err=True)
 
 
 @contextmanager

@@ -5,13 +5,10 @@ For a life that is its failure rate, and for a probability of working p it is âˆ
 
 import math
 
-from kofn.formats.parts_lists.reading import Column, Reading
-from kofn.formats.parts_lists.values import values_of
-
 LIVES = ("failure_rate", "mtbf")
 MISSION_CHANCES = ("reliability", "failure_probability")
-WIDELY = 2
-"""Two figures for one thing differ widely if one hazard is this many times the other."""
+# Two figures agree if their hazards are within this share, and differ widely past this factor.
+AGREEMENT, WIDELY = 0.02, 2
 
 
 def hazard(measure: str, value: float) -> float:
@@ -36,52 +33,16 @@ def measure_at(measure: str, total: float) -> float:
     return float(f"{value:.15g}")
 
 
+def times_worse(measure: str, value: float, other: float) -> float:
+    """Return the ratio of two figures' hazards, or of two repair times."""
+    if measure != "mttr":
+        value, other = hazard(measure, value), hazard(measure, other)
+    return (value + 1e-300) / (other + 1e-300)
+
+
 def mean_per_scale(distribution: str, shape: float) -> float:
     """Return the mean of a life whose scale is 1; NaN for a shape out of range."""
-    if not 0.1 <= shape <= (5 if distribution == "lognormal" else 100):
-        return math.nan
     if distribution == "lognormal":
-        return math.exp(shape**2 / 2)
-    return shape if distribution == "gamma" else math.gamma(1 + 1 / shape)
-
-
-def hazards(column: Column) -> dict[int, float]:
-    """Return them by row, where there is one."""
-    found = ((row, hazard(column.name, value)) for row, value in values_of(column).items())
-    return {row: value for row, value in found if math.isfinite(value)}
-
-
-def numbers_in(reading: Reading, *fields: str) -> dict[int, float]:
-    """Return by row the first of these fields that the row gives as a plain number."""
-    return {
-        row: value
-        for field in reversed(fields)
-        for column in reading.filling(field)
-        for row, value in values_of(column).items()
-        if isinstance(value, int | float)
-    }
-
-
-def counts_in(reading: Reading) -> dict[int, float]:
-    """Return the units on each line that counts them."""
-    return numbers_in(reading, "quantity", "units", "required")
-
-
-def multipliers(reading: Reading) -> dict[str, dict[int, float]]:
-    """Return what a spreadsheet may multiply a unit's rate by, under the name of the product."""
-    counts, duties = counts_in(reading), numbers_in(reading, "duty_cycle")
-    shares = numbers_in(reading, "mode_share")
-    if max(shares.values(), default=0) > 1:
-        shares = {row: share / 100 for row, share in shares.items()}
-
-    def in_line(factors: dict[int, float]) -> dict[int, float]:
-        return {row: factor * counts.get(row, 1) for row, factor in factors.items()}
-
-    products = {
-        "the line's total": counts,
-        "the rate at the duty cycle": duties,
-        "the line's total at the duty cycle": in_line(duties),
-        "the failure mode's part of the rate": shares,
-        "the failure mode's part of the line's total": in_line(shares),
-    }
-    return {what: by_row for what, by_row in products.items() if set(by_row.values()) - {1}}
+        return math.exp(shape**2 / 2) if abs(shape) <= 5 else math.nan
+    is_gamma = distribution == "gamma"
+    return math.nan if shape < 0.1 else shape if is_gamma else math.gamma(1 + 1 / shape)

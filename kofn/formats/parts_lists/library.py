@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
 from numbers import Real
-from typing import IO, Any
+from typing import Any
 
 from kofn.core.declarations import read_record
 from kofn.core.faults import Fault, show
@@ -34,9 +34,7 @@ class Parts:
         return f"<Parts: {len(self.subsystems)} subsystems, warnings={list(self.warnings)}>"
 
 
-def read_parts_list(
-    path: str | os.PathLike[str] | IO[Any] | Iterable[Any], **options: Any
-) -> Parts:
+def read_parts_list(path: str | os.PathLike[str] | Iterable[Any], **options: Any) -> Parts:
     """Return the parts in a file, a list of dicts or a DataFrame. Raises `InvalidProblem`.
 
     The file, by its path or open, is CSV, TSV, Markdown, xlsx, xls or ods. The options are those of

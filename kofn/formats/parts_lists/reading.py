@@ -3,98 +3,48 @@
 A reading is a value. Each step of `proposing` returns a new one, and `applying` only follows it.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from kofn.formats.notices import Notice, NoticedFault, Remedy, refusal
-from kofn.formats.parts_lists.notation.headers import Header
-from kofn.formats.parts_lists.notation.numbers import DecimalMark, Written, read_as_field
-from kofn.formats.parts_lists.notation.units import plain
-from kofn.formats.parts_lists.notation.vocabulary import FAILURE_MEASURES, INVERSES, Holds
+from kofn.formats.parts_lists.hazards import hazard
+from kofn.formats.parts_lists.notation.vocabulary import FAILURE_MEASURES, INVERSES
 from kofn.formats.parts_lists.options import ReadOptions
-from kofn.formats.parts_lists.result import Role, Uses
-from kofn.formats.parts_lists.sheet import Heading, Row, SheetCell
-from kofn.formats.parts_lists.table.layout import Table, rows_left_out
-
-T = TypeVar("T")
-
-_SAMPLED_CELLS = 200
-
-
-class Cells(dict[int, SheetCell]):
-    """A column's cells by row. They never change, so what is worked out from them is kept."""
-
-    def __init__(self, cells: Iterable[tuple[int, SheetCell]]) -> None:
-        super().__init__(cells)
-        self._known: dict[object, Any] = {}
-
-    def once(self, key: object, work: Callable[[], T]) -> T:
-        if key not in self._known:
-            self._known[key] = work()
-        result: T = self._known[key]
-        return result
-
-    @cached_property
-    def sample(self) -> list[SheetCell]:
-        """Some of those that give a value."""
-        spread = list(self.values())[:: len(self) // _SAMPLED_CELLS + 1]
-        given = (cell for cell in self.values() if not cell.is_placeholder)
-        return [cell for cell in spread if not cell.is_placeholder] or list(given)[:_SAMPLED_CELLS]
-
-    @cached_property
-    def whole_numbers(self) -> list[int]:
-        """The values if all are bare whole numbers, and otherwise nothing."""
-        texts = [cell.text for cell in self.values() if not cell.is_placeholder]
-        are_whole = all(text.isascii() and text.isdigit() and len(text) < 9 for text in texts)
-        return list(map(int, texts)) if are_whole else []
+from kofn.formats.parts_lists.result import Certainty, Uses
+from kofn.formats.parts_lists.sheet import Row, rows_left_out
+from kofn.formats.parts_lists.source import Cells, Source
+from kofn.formats.parts_lists.table.layout import Table
+from kofn.formats.parts_lists.values import Converted, convert, rounding
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class Column(Source):
     """How one column is read."""
 
-    heading: Heading
-    header: Header
-    cells: Cells
-    role: Role = "left_out"
-    name: str = ""
-    """The field or the resource."""
     note: str = ""
     """Why it is left out, or how it is read."""
     is_guessed: bool = False
-    bare_unit: str = ""
-    """The unit of the numbers for which neither the header nor the cell gives one."""
-    row_units: "Column | None" = None
-    mark: DecimalMark | None = None
-    """Without one, a number that has two readings is a fault."""
-    mark_is_given: bool = False
-    terms: tuple[tuple[str, "Column"], ...] = ()
+    terms: Sequence[tuple[str, "Column"]] = ()
     """Other columns that go into its values, each with its sign: +, - or ×."""
-    remarks: tuple[Notice, ...] = ()
-    remedies: tuple[Remedy, ...] = ()
+    remarks: Sequence[Notice] = ()
+    remedies: Sequence[Remedy] = ()
     """How to use it, if it is left out."""
 
-    @property
-    def numbers(self) -> dict[int, Written | None]:
-        """Each cell that gives a value, as a number if it is one."""
-        field = self.header.field
-        return self.cells.once(
-            field,
-            lambda: {
-                row: written
-                for row, cell in self.cells.items()
-                if (written := read_as_field(cell, field)) or not cell.is_placeholder
-            },
-        )
+    @cached_property
+    def converted(self) -> Converted:
+        return convert(self, self.terms)
 
     @property
-    def numeric_share(self) -> float:
-        """Of a sample of its values."""
-        sample, field = self.cells.sample, self.header.field
-        numbers = (bool(read_as_field(cell, field)) for cell in sample)
-        return self.cells.once(("share", field), lambda: sum(numbers) / max(1, len(sample)))
+    def values(self) -> dict[int, Any]:
+        return self.converted.values
+
+    @cached_property
+    def hazards(self) -> dict[int, float]:
+        found = ((row, hazard(self.name, value)) for row, value in self.values.items())
+        return {row: value for row, value in found if math.isfinite(value)}
 
     @property
     def is_open(self) -> bool:
@@ -102,33 +52,21 @@ class Column:
         return self.role == "left_out" and not self.note
 
     @property
-    def holds(self) -> Holds:
-        return self.header.holds if self.role == "field" else Holds.AMOUNT
+    def certainty(self) -> Certainty:
+        is_known = self.role not in ("resource", "left_out") or self.header.is_familiar
+        return "guessed" if self.is_guessed else "exact" if is_known else "unknown"
 
-    @property
-    def unit(self) -> str:
-        return self.header.unit or self.header.named_unit or self.bare_unit
+    def rounding(self, row: int, zeros_count: bool = True) -> float:
+        return rounding(self, self.converted.scale, row, zeros_count)
 
-    def text(self, row: int) -> str:
-        return self.cells[row].text if row in self.cells else ""
-
-    def fills(self, *fields: str) -> bool:
-        return self.role == "field" and self.name in fields
-
-    def option(self, when: str = "", **changes: Any) -> Remedy:
-        """Return the remedy that gives it its standard header, with these changes."""
-        header = self.header._replace(**{"unit": self.header.unit or self.bare_unit, **changes})
-        return self.heading.read_as(header.standard, when)
-
-    def as_field(self, field: str, *, is_guessed: bool = False) -> "Column":
+    def as_field(self, field: str, **changes: Any) -> "Column":
         """Return it as filling this field, whatever the header says."""
         header = self.header if field in ("labels", "unit") else self.header._replace(field=field)
-        name, is_guessed = INVERSES.get(field, field), is_guessed or self.is_guessed
-        return replace(self, header=header, role="field", name=name, note="", is_guessed=is_guessed)
+        name = INVERSES.get(field, field)
+        return replace(self, header=header, role="field", name=name, note="", **changes)
 
-    def left_out(self, why: str, *remedies: Remedy, is_guessed: bool = False) -> "Column":
-        unread = Column(self.heading, self.header, self.cells, note=why, is_guessed=is_guessed)
-        return replace(unread, remedies=remedies)
+    def left_out(self, why: str, *remedies: Remedy, **changes: Any) -> "Column":
+        return Column(self.heading, self.header, self.cells, note=why, remedies=remedies, **changes)
 
     def noting(self, text: str, *remedies: Remedy, rows: Sequence[int] | None = None) -> "Column":
         remark = self.heading.notice(text, *remedies, rows=rows)
@@ -140,7 +78,7 @@ class Column:
 
     def without(self, rows: Collection[int]) -> "Column":
         cells = Cells(item for item in self.cells.items() if item[0] not in rows)
-        terms = tuple((sign, term.without(rows)) for sign, term in self.terms)
+        terms = [(sign, term.without(rows)) for sign, term in self.terms]
         return replace(self, cells=cells, terms=terms)
 
 
@@ -179,8 +117,23 @@ class Reading:
     def filling(self, *fields: str) -> list[Column]:
         return [column for column in self.columns if column.fills(*fields)]
 
-    def first(self, field: str) -> Column | None:
-        return next(iter(self.filling(field)), None)
+    def numbers(self, *fields: str) -> dict[int, float]:
+        """Return by row the first of these fields that the row gives as a plain number."""
+        given = (one.values.items() for name in reversed(fields) for one in self.filling(name))
+        return {row: one for items in given for row, one in items if isinstance(one, int | float)}
+
+    @cached_property
+    def counts(self) -> dict[int, float]:
+        return self.numbers("quantity", "units", "required")
+
+    @cached_property
+    def multipliers(self) -> list[dict[int, float]]:
+        """What a spreadsheet may multiply a unit's rate by: its count, duty or mode's share."""
+        shares = self.numbers("mode_share")
+        whole = 100 if max(shares.values(), default=0) > 1 else 1
+        own = [self.numbers("duty_cycle"), {row: one / whole for row, one in shares.items()}]
+        lines = [{row: one[row] * self.counts.get(row, 1) for row in one} for one in own]
+        return [one for one in (self.counts, *own, *lines) if set(one.values()) - {1}]
 
     @property
     def measures(self) -> list[Column]:
@@ -196,10 +149,18 @@ class Reading:
         return list(filter(None, map(self.column, ("names", "second"))))
 
     @property
+    def ends(self) -> list[Column]:
+        return list(filter(None, map(self.column, ("from", "to"))))
+
+    @property
+    def is_safety(self) -> bool:
+        return self.asked.kind == "safety_function"
+
+    @property
     def has_modes(self) -> bool:
         repeats, places = self.asked.repeats, self.places
         by_column = "modes" in places and (repeats is None or "second" in places)
-        return self.asked.kind != "safety_function" and (repeats == "modes" or by_column)
+        return not self.is_safety and (repeats == "modes" or by_column)
 
     @cached_property
     def names(self) -> dict[int, tuple[str, str]]:
@@ -214,35 +175,28 @@ class Reading:
             found[row] = above = name, other
         return found
 
-    def with_columns(self, *changed: Column) -> "Reading":
+    def having(self, *changed: Column) -> "Reading":
+        """Return it with these readings of their columns."""
         by_heading = {column.heading: column for column in changed}
-        columns = [by_heading.get(column.heading, column) for column in self.columns]
-        return replace(self, columns=columns) if changed else self
+        return replace(self, columns=[by_heading.get(one.heading, one) for one in self.columns])
 
-    def without(self, rows: Sequence[Row], why: str, *remedies: Remedy) -> "Reading":
+    def without(self, rows: Sequence[Row], why: str, *remedies: Remedy, **guess: Any) -> "Reading":
         """Return it with these rows left out, and a notice that says why."""
-        if not (dropped := {row.number for row in rows}):
-            return self
+        dropped = dict.fromkeys((row.number for row in rows), why)
         if not (kept := [row for row in self.rows if row.number not in dropped]):
             top = self.table.top.number
             raise refusal(f"there are no parts below the header in row {top}; add a row for each")
-        columns = [column.without(dropped) for column in self.columns]
-        left_out = {**self.left_out, **dict.fromkeys(dropped, why)}
-        reading = replace(self, rows=kept, columns=columns, left_out=left_out)
-        return reading.noting(*rows_left_out(rows, why, *remedies))
+        columns = [column.without(dropped) if rows else column for column in self.columns]
+        reading = replace(self, rows=kept, columns=columns, left_out={**self.left_out, **dropped})
+        return reading.noting(*rows_left_out(rows, why, *remedies), **guess)
 
-    def noting(self, *notices: Notice) -> "Reading":
-        return replace(self, notices=[*self.notices, *notices])
+    def noting(self, *notices: Notice, confirmed_by: Remedy | None = None) -> "Reading":
+        """Return it with these notices. If a remedy would confirm them, they are of guesses."""
+        guesses = list(self.guesses)
+        if confirmed_by:
+            confirming = replace(confirmed_by, when="if that is right")
+            guesses += (replace(one, remedies=[confirming, *one.remedies]) for one in notices)
+        return replace(self, notices=[*self.notices, *notices], guesses=guesses)
 
-    def guessing(self, notice: Notice, confirming: Remedy) -> "Reading":
-        """Return it with the notice of a guess, which `confirming` would make certain."""
-        guess = replace(notice, remedies=[confirming, *notice.remedies])
-        return replace(self, notices=[*self.notices, notice], guesses=[*self.guesses, guess])
-
-    def asking(self, *questions: NoticedFault) -> "Reading":
-        return replace(self, questions=[*self.questions, *questions])
-
-
-def name_key(name: str) -> str:
-    """Return what is the same for names that differ only in how they were typed."""
-    return plain(name).casefold().rstrip(".")
+    def asking(self, question: NoticedFault) -> "Reading":
+        return replace(self, questions=[*self.questions, question])

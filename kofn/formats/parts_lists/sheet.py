@@ -47,6 +47,11 @@ class Row(NamedTuple):
     def text(self, column: int | None) -> str:
         return self.cells[column].text if column in self.cells else ""
 
+    @property
+    def first_words(self) -> str:
+        texts = [cell.text for cell in self.cells.values()]
+        return next((text for text in texts if re.search(r"[^\W\d]", text)), texts[0])
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -73,9 +78,14 @@ class Heading(NamedTuple):
     def letter(self) -> str:
         return column_letter(self.position)
 
+    @property
+    def label(self) -> str:
+        return self.text[:200] or f"Column {self.letter}"
+
     def read_as(self, header: str, when: str = "", option: str = "column") -> Remedy:
         """Return the remedy that gives the column this header. `UNIT` is left to the user."""
-        is_plain = self.is_unique and re.fullmatch(r"[^\"$`\\!]{1,50}", self.text)
+        # Only a header that any shell and console leave as it is can stand for the column.
+        is_plain = self.is_unique and re.fullmatch(r"[^\"$`\\!\x80-\U0010ffff]{1,50}", self.text)
         value = f"column {self.letter}={header}"
         written = f"{self.text}={header}" if is_plain else value
         return Remedy(option, None if re.search("UNIT|VALUE", header) else value, when, written)
@@ -105,6 +115,13 @@ def for_rows(option: str, numbers: Sequence[int], when: str = "") -> Remedy:
     return Remedy(option, ",".join("-".join(map(str, run)) for run in runs[:_MOST_RUNS]), when)
 
 
+def rows_left_out(rows: Sequence[Row], why: str, *remedies: Remedy) -> list[Notice]:
+    """Return the notice that says so, if there are any."""
+    numbers, texts = [row.number for row in rows], listing(row.first_words for row in rows)
+    text = f"left out {why}: {name_rows(numbers)} ({texts})"
+    return [Notice(text, remedies, rows=numbers)] if rows else []
+
+
 def name_rows(numbers: Sequence[int]) -> str:
     return f"row{'s' if len(numbers) > 1 else ''} {listing(numbers)}"
 
@@ -123,6 +140,11 @@ def tidy(text: str) -> str:
 
 def indent_of(text: str) -> int:
     return len(text) - len(stripped) if (stripped := text.lstrip()) else 0
+
+
+def column_at(letters: str) -> int:
+    """Return the position of the column with these letters; -1 for none."""
+    return 26 * (column_at(letters[:-1]) + 1) + ord(letters[-1].upper()) - 65 if letters else -1
 
 
 def column_letter(index: int) -> str:

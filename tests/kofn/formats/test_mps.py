@@ -2,6 +2,7 @@ import math
 import re
 
 import highspy
+import pyscipopt
 import pytest
 
 import kofn
@@ -68,6 +69,24 @@ def test_tiny_chances_and_odd_names(goal, tmp_path):
         for cost, name in enumerate(names, start=1)
     ]
     check({"kind": "allocation", "subsystems": groups, **goal}, tmp_path)
+
+
+def test_scip_reads_a_model_whose_names_are_long(tmp_path):
+    choices = [
+        {"name": f"{cost} " + "насос " * 30, "reliability": chance, "resources": {"cost": cost}}
+        for cost, chance in ((1, 0.7), (2, 0.93), (3, 0.97))
+    ]
+    group = {"name": "Pumps", "choices": choices, "mixing": True}
+    goal = {"kind": "allocation", "maximize": "reliability", "budgets": {"cost": 7}}
+    problem = kofn.load({**goal, "subsystems": [group]})
+    (path := tmp_path / "model.mps").write_text(text := kofn.to_mps(problem))
+    assert max(map(len, text.splitlines())) < 80
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    scale = float(re.search(r"objective_scale: (\S+)", text)[1])
+    assert model.getObjVal() / scale == pytest.approx(-math.log(problem.solve().reliability))
 
 
 @pytest.mark.parametrize(

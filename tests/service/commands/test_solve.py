@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -229,3 +230,38 @@ def test_no_answer_in_time_has_its_own_exit_code(folder):
 def test_the_questions_of_a_plant_and_of_a_safety_function(name, options, answer):
     table = Path(__file__).parents[3] / "examples" / f"{name}.csv"
     assert answer in CliRunner().invoke(main, ["solve", str(table), *options.split()]).output
+
+
+@pytest.mark.slow
+def test_a_pipe_in_cp1252_gets_every_sign_spelled_out(folder):
+    table = "Part,λ,Cost (€)\nČerpadlo π,0.002,3\nKühler ≥ 5 kW,0.004,5\n"
+    (folder / "parts.csv").write_text(table, encoding="utf-8")
+    command = [*KOFN, "solve", "parts.csv", "--budget", "cost=20", "--mission-time", "100"]
+    ran = subprocess.run(
+        [*command, "--explain"], capture_output=True, env=environment(PYTHONIOENCODING="cp1252")
+    )
+    said = (ran.stdout + ran.stderr).decode("cp1252")
+    assert ran.returncode == 0
+    assert all(words in said for words in ("Cerpadlo pi", "Kühler >= 5 kW", "€", "('lambda')"))
+    assert '--column "column B=' in said
+    assert "?" not in said
+
+
+def test_the_money_is_the_price_wherever_it_stands(folder):
+    table = "Part,MTBF (h),MTTR (h),Weight (kg),Purchase (€)\nPump,900,9,40,3000\n"
+    (folder / "parts.csv").write_text(table, encoding="utf-8")
+    result = result_of("parts.csv --downtime-cost 100 --horizon 1y")
+    assert result["life_cycle_cost"]["purchase"] == result["resources"]["purchase"]
+    assert result_of("parts.csv --target 0.9999")["objective"] == 6000
+
+
+def test_strict_names_flags_and_a_report_names_none(folder):
+    (folder / "parts.csv").write_text("Part,MTBF,Qty\nPump,9000,2\nFan,7000,\n")
+    assert '--fill "Qty=VALUE"' in solve("parts.csv").stderr
+    refused = solve("parts.csv --fill Qty=1 --strict")
+    assert (refused.exit_code, '--column "MTBF=MTBF (h)"' in refused.stderr) == (2, True)
+    assert solve("parts.csv --fill Qty=1 --strict --column 'MTBF=MTBF (h)'").exit_code == 0
+    assert "--column" in solve("parts.csv --fill Qty=1 --report report.html").stderr
+    notes = re.findall(r"Column [BC] [^<]*", (folder / "report.html").read_text(encoding="utf-8"))
+    assert len(notes) == 3
+    assert not re.search("option|parameter|--", " ".join(notes))

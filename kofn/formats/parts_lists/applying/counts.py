@@ -7,40 +7,31 @@ from typing import Any
 from kofn.core.faults import show
 from kofn.formats.parts_lists.applying.parts import Findings, Part
 from kofn.formats.parts_lists.notation.redundancy import Scheme
-from kofn.formats.parts_lists.reading import Reading
+from kofn.formats.parts_lists.reading import Column, Reading
 from kofn.formats.parts_lists.sheet import name_rows
 from kofn.systems.spec.subsystem import MOST_UNITS
 
 _COUNTS = ("quantity", "required", "units", "min_units")
-_COUNT_IN_A_NAME = re.compile(
-    r"\b\d ?oo ?\d\b|\( ?(?:[x×] ?\d+|\d+ ?[x×]) ?\)|^\d+ ?[x×] \D| [x×]\d+$"
-)
-_LINE_IN_A_NAME = re.compile(r"\((?:total|all|combined|sum)\)", re.IGNORECASE)
+_COUNTED = re.compile(r"\b\d ?oo ?\d\b|\( ?(?:[x×] ?\d+|\d+ ?[x×]) ?\)|^\d+ ?[x×] \D| [x×]\d+$")
+_TOTALLED = re.compile(r"\((?:total|all|combined|sum)\)", re.IGNORECASE)
 # What a column's reader is told, of the rows `{rows}`.
 _REMARKS = {
     "needed": "was read as required: all of them must work, and each fails as the row says",
-    "lumped": "is over the limit of {most:,} units in {rows}, so each such line was read as one "
-    "unit that fails when any of its parts does",
-    "spares": "was read as spares that are fitted and running, in {rows}; if they wait, add a "
-    "column Redundancy that says Cold",
+    "lumped": "is over {most:,} in {rows}, so each line is one unit that fails with any part",
+    "spares": "was read as running spares in {rows}; if they wait, say Cold under Redundancy",
     "paired": "was read as one unit and its spare in {rows}; for other numbers, write it like 2oo3",
     "fitted": "was read as the units fitted, spares included, in {rows}",
+    "short": "is less than is required in {rows}, and so was not taken for the units fitted",
     "as_n": "was read as N, without the spares, in {rows}",
-    "one_of_n": "makes 1-out-of-n groups in {rows}: one unit is enough, and the others are spares",
+    "one_of_n": "makes 1-out-of-n groups in {rows}: one unit is required, and the rest are spares",
     "warm": "has warm spares in {rows}, which were read as hot ones, as no Dormant ratio is given",
     "pooled": "was read as one pool of units in {rows}, in which any spare can stand in for any "
     "unit; separate strings would fail more often",
-    "no_spares": "does not say how many spares there are in {rows}; write it like N+1 or Hot (2x), "
-    "or give them in a column Units",
-    "count_in_name": "seems to hold a count in {rows}, and none was taken from it; give it in a "
-    "column Qty or Redundancy",
-    "line_in_name": "calls the figure in {rows} a total, but it was read as each unit's; if it is "
-    "the whole line's, make the count 1",
+    "no_spares": "does not count the spares in {rows}; write it like N+1, or add a column Units",
+    "count_in_name": "seems to hold a count in {rows}, which was not read; add a column Qty",
+    "line_in_name": "says total in {rows}, but the figure was read as each unit's",
 }
-_OTHER_READINGS = {
-    "as_n": ("Units", "if it counts them"),
-    "one_of_n": ("Required", "if all are required"),
-}
+_OTHERWISE = {"as_n": ("Units", "if it counts them"), "one_of_n": ("Required", "if all are needed")}
 
 # The field that a remark is about, and its key in `_REMARKS`.
 _Remarks = list[tuple[str, str]]
@@ -51,7 +42,7 @@ def resolve_counts(parts: list[Part], reading: Reading, findings: Findings) -> N
     _multiply_by_assemblies(parts, reading, findings)
     as_it_stands = reading.asked.kind == "evaluation"
     rows_by_remark: dict[tuple[str, str], list[int]] = defaultdict(list)
-    is_fixed = fixes_units(reading)
+    is_fixed = _fixes_units(reading)
     for part in parts:
         part.fields.pop("mode_share", None)
         try:
@@ -66,15 +57,21 @@ def resolve_counts(parts: list[Part], reading: Reading, findings: Findings) -> N
             rows_by_remark[remark].append(part.row)
     for (field, key), rows in rows_by_remark.items():
         column = findings.source_of(field, rows[0])
-        remedies = [column.heading.read_as(*_OTHER_READINGS[key])] if key in _OTHER_READINGS else []
+        remedies = [column.heading.read_as(*_OTHERWISE[key])] if key in _OTHERWISE else []
         text = _REMARKS[key].format(rows=name_rows(rows), most=MOST_UNITS)
         findings.warn(column, text, *remedies, rows=rows)
 
 
-def fixes_units(reading: Reading) -> bool:
+def field_of(column: Column, reading: Reading) -> str | None:
+    """Return the field of a problem, or the resource, that a column ends up in."""
+    if column.fills("quantity") and reading.filling("required"):
+        return "units" if _fixes_units(reading) else "installed"
+    return "required" if column.fills("quantity") else column.name or None
+
+
+def _fixes_units(reading: Reading) -> bool:
     """Return whether a quantity beside Required is to stay. An allocation chooses it anew."""
-    quantities = reading.filling("quantity")
-    is_of_units = any(one.header.words.endswith(" of units") for one in quantities)
+    is_of_units = any(one.header.words.endswith("units") for one in reading.filling("quantity"))
     return reading.asked.kind == "evaluation" or is_of_units
 
 
@@ -82,11 +79,7 @@ def _multiply_by_assemblies(parts: list[Part], reading: Reading, findings: Findi
     inside = [part for part in parts if part.row in reading.copies]
     for part in inside:
         quantity, copies = part.fields.get("quantity", 1), reading.copies[part.row]
-        if isinstance(quantity, int) and not part.fields.keys() & {
-            "required",
-            "units",
-            "redundancy",
-        }:
+        if isinstance(quantity, int) and not {*part.fields} & {"required", "units", "redundancy"}:
             part.fields["quantity"] = quantity * copies
         else:
             cause = f"its assembly is there {copies} times; give each copy its own rows"
@@ -99,10 +92,8 @@ def _multiply_by_assemblies(parts: list[Part], reading: Reading, findings: Findi
 def _apply_spares(fields: dict[str, Any], as_it_stands: bool) -> _Remarks:
     spares = fields.pop("spares", None)
     running = fields.get("required", fields.get("quantity", 1))
-    is_counted = "units" in fields or any(
-        isinstance(value, Scheme) and value.times for value in fields.values()
-    )
-    if spares is None or is_counted:
+    has_scheme = any(isinstance(one, Scheme) and one.times for one in fields.values())
+    if spares is None or "units" in fields or has_scheme:
         return []
     fields.pop("quantity", None)
     fields["required"], fields["units" if as_it_stands else "installed"] = running, running + spares
@@ -120,14 +111,15 @@ def _apply_quantity(part: Part, is_fixed: bool) -> _Remarks:
     elif quantity is not None and "required" not in fields:
         fields["required"] = fields["installed"] = quantity
         remarks.append(("quantity", "needed"))
-        if quantity > 1 and _LINE_IN_A_NAME.search(part.name):
+        if quantity > 1 and _TOTALLED.search(part.name):
             remarks.append(("name", "line_in_name"))
     elif quantity is not None and "units" not in fields:
-        fields["units" if is_fixed else "installed"] = quantity
-        remarks.append(("quantity", "fitted"))
+        is_short = not is_fixed and 0 < quantity < fields["required"]
+        fields |= {} if is_short else {"units" if is_fixed else "installed": quantity}
+        remarks.append(("quantity", "short" if is_short else "fitted"))
     elif "required" not in fields and fields.get("units", 1) > 1:
         remarks.append(("units", "one_of_n"))
-    elif is_plain and _COUNT_IN_A_NAME.search(part.name):
+    elif is_plain and _COUNTED.search(part.name):
         remarks.append(("name", "count_in_name"))
     return remarks
 

@@ -43,10 +43,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[Notice]
         text = content.decode(name, "replace" if guessed else "strict")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise refusal(
-            f"row {line} is not valid {name} text; save the file as UTF-8",
-            Remedy("encoding", None, "if you know its code page"),
-        ) from None
+        naming = Remedy("encoding", None, "if you know its code page")
+        raise refusal(f"row {line} is not valid {name} text; save it as UTF-8", naming) from None
     if "\0" in text.rstrip("\0"):
         line = text.count("\n", 0, text.index("\0")) + 1
         raise refusal(f"row {line} holds a zero byte, which text does not; save as CSV or xlsx")
@@ -62,11 +60,8 @@ def _known_name(encoding: str) -> str:
     except (LookupError, ValueError):
         name = ""
     if not _CHARACTER_SET.match(name):
-        raise refusal(
-            f"encoding is {show(encoding)}, which is not known; use a name such as 'utf-8', "
-            "'cp1252' or 'shift_jis'",
-            at=("encoding",),
-        )
+        remedy = "use a name such as 'utf-8', 'cp1252' or 'shift_jis'"
+        raise refusal(f"{show(encoding)} is not known; {remedy}", at=("encoding",))
     return name
 
 

@@ -6,18 +6,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from kofn.core.faults import InvalidProblem
 from kofn.formats.notices import refusal
-from kofn.formats.parts_lists.sheet import (
-    MOST_CELLS,
-    MOST_POSITIONS,
-    MOST_ROWS,
-    Row,
-    Sheet,
-    SheetCell,
-    column_letter,
-    indent_of,
-    tidy,
-)
+from kofn.formats.parts_lists import sheet
+from kofn.formats.parts_lists.sheet import MOST_CELLS, MOST_POSITIONS, MOST_ROWS, Row, Sheet, tidy
 from kofn.formats.parts_lists.table.edits import Edits
 from kofn.formats.parts_lists.table.layout import ROWS_WEIGHED, find_header_row
 
@@ -56,20 +48,14 @@ def _check_size(records: Iterator[list[str]]) -> None:
 
 def _likeliest_separator(sample: str, edits: Edits) -> str:
     def merit(separator: str) -> tuple[int, ...]:
-        rows = list(islice(_rows(sample, separator), ROWS_WEIGHED))
-        if not rows:
+        if not (rows := list(islice(_rows(sample, separator), ROWS_WEIGHED))):
             return ()
         header = find_header_row(rows, edits)
         # Spaces are also padding and parts of names, so they separate only if nothing else does.
         spaces = {" ": 2, _LINED_UP: 1}.get(separator, 0)
         is_table = len(header.row.cells) > 1 and (header.is_complete or spaces < 2)
-        return (
-            is_table and header.is_complete,
-            is_table,
-            -spaces,
-            header.merit[-1],
-            len(rows[-1][1]),
-        )
+        is_list = is_table and header.is_complete
+        return is_list, is_table, -spaces, header.merit[-1], len(rows[-1].cells)
 
     return max((one for one in _SEPARATORS if one in sample), key=merit, default=",")
 
@@ -85,10 +71,8 @@ def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
     for number, fields in enumerate(_records(text, separator, strict=False), 1):
-        if cells := {
-            column: SheetCell(text) for column, text in enumerate(map(tidy, fields)) if text
-        }:
-            yield Row(number, cells, len(fields), max(map(indent_of, fields[:2])))
+        if cells := {at: sheet.SheetCell(one) for at, one in enumerate(map(tidy, fields)) if one}:
+            yield Row(number, cells, len(fields), max(map(sheet.indent_of, fields[:2])))
 
 
 def _with_stray_quotes(text: str, separator: str) -> Iterator[list[str]]:
@@ -96,17 +80,10 @@ def _with_stray_quotes(text: str, separator: str) -> Iterator[list[str]]:
     number = 0
     try:
         for number, fields in enumerate(_records(text, separator, strict=False), 1):
-            for column, field in enumerate(fields):
-                if "\n" in field or "\r" in field:
-                    letter = column_letter(column)
-                    raise refusal(
-                        f"row {number}, column {letter}: a quote opens here and takes in the "
-                        "next line, and the file's quotes do not pair up; close or remove it",
-                        at=("rows", number, letter),
-                    )
+            for at in (at for at, one in enumerate(fields) if "\n" in one or "\r" in one):
+                cause = "a quote opens here and takes in the next line; close or remove it"
+                raise InvalidProblem([sheet.Heading(at, "").fault(number, cause)])
             yield fields
     except csv.Error:
-        raise refusal(
-            f"row {number + 1} has a cell that does not end; look for a quote that is not closed",
-            at=("rows", number + 1),
-        ) from None
+        text = f"row {number + 1} has a cell that does not end; look for a quote that is not closed"
+        raise refusal(text, at=("rows", number + 1)) from None

@@ -7,14 +7,11 @@ table, so it is used only for the markup inside cells.
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import groupby, takewhile
-from typing import TYPE_CHECKING
+from itertools import groupby
+from typing import Any
 
 from kofn.formats.notices import refusal
 from kofn.formats.parts_lists.sheet import MOST_CELLS, Row, Sheet, SheetCell, tidy
-
-if TYPE_CHECKING:
-    from markdown_it import MarkdownIt
 
 _MOST_TABLES = 200
 _LINES_OF_CAPTION = 12
@@ -25,31 +22,26 @@ _DRAWN = re.compile(r"[-=] ?:? ?[|+]|[|+] ?:? ?[-=]|[─━═][┬┼┳╇╋�
 _BAR = re.compile(r"(?<!\\)\||[│┃║]")
 # Two prices in a cell also stand between dollar signs.
 _FORMULA = re.compile(r"\$(?=[^$]*[\\^]|[A-Za-z][\w{}()]*\$)([^$]+)\$")
-_LATEX = {
-    r"\\(?:text|mathrm|mathbf)|[{}]|\\[,;! ]": "",
-    r"\\lambda": "λ",
-    r"\\mu": "μ",
-    r"\\(?:times|cdot)": "×",
-    r"\\approx": "≈",
-}
+_LATEX_LAYOUT = re.compile(r"\\(?:text|mathrm|mathbf)|[{}]|\\[,;! ]")
+_LATEX = {"lambda": "λ", "mu": "μ", "pi": "π", "times": "×", "cdot": "×", "approx": "≈"}
 
 
-def is_document(lines: list[str]) -> bool:
-    return any(_FENCE.match(line) or (_RULE.fullmatch(line) and _is_drawn(line)) for line in lines)
-
-
-def _is_drawn(rule: str) -> bool:
-    """A row of dashes for missing values, `-|-|-`, is no rule."""
-    return bool(_DRAWN.search(rule) and re.search(r"--|==|:-|-:|[─━═]|^\| ?- ?\|", rule))
-
-
-def read_sheets(lines: list[str], read_fenced: Callable[[str], Sheet]) -> list[Sheet]:
-    """Each table is a sheet, named after the heading above it. Its rows keep their line numbers."""
+def read_tables(text: str, read_fenced: Callable[[str], Sheet]) -> list[Sheet]:
+    """Return each table of a document as a sheet, named after its heading, with rows by line."""
+    # Splitting a long file into lines is dear, and most show at once that they are no document.
+    lines = re.split(r"\r\n?|\n", text) if _DRAWN.search(text) or re.search("```|~~~", text) else []
+    # A row of dashes for missing values, -|-|-, is no rule.
+    rules = (line for line in lines if _RULE.fullmatch(line) and _DRAWN.search(line))
+    is_drawn = any(re.search(r"--|==|:-|-:|[─━═]|^\| ?- ?\|", rule) for rule in rules)
+    if not (is_drawn or any(map(_FENCE.match, lines))):
+        return []
     if sum(len(_BAR.findall(line)) for line in lines) > MOST_CELLS + len(lines):
         raise refusal(f"the file has over {MOST_CELLS:,} cells; remove the columns not needed")
     sheets: dict[str, Sheet] = {}
-    lines = _without_comments(lines)
-    blocks = _blocks(lines)
+    # The lines of a comment stay, so that the others keep their numbers.
+    text, end, rest = "\n".join(lines).rpartition("-->")
+    shown = re.sub(r"(?s)<!(?=--).*?-->", lambda found: "\n" * found[0].count("\n"), text + end)
+    blocks = _blocks(lines := (shown + rest).split("\n"))
     tabled = {number for _, numbers, _ in blocks for number in numbers}
     for heading, numbers, is_drawn in blocks:
         if len(sheets) == _MOST_TABLES:
@@ -61,8 +53,7 @@ def read_sheets(lines: list[str], read_fenced: Callable[[str], Sheet]) -> list[S
             fenced = read_fenced("\n".join(lines[number - 1] for number in numbers))
             rows = [row._replace(number=row.number + numbers[0] - 1) for row in fenced.rows]
             separator = fenced.separator or ""
-        place = f"line {numbers[0]}"
-        name = heading if heading and heading not in sheets else place
+        name = heading if heading and heading not in sheets else f"line {numbers[0]}"
         above = _prose(lines, range(numbers[0] - 1, 0, -1), tabled)
         below = _prose(lines, range(numbers[-1] + 1, len(lines) + 1), tabled)
         sheets[name] = Sheet(rows, name=name, separator=separator, captions=[*above, *below])
@@ -71,24 +62,15 @@ def read_sheets(lines: list[str], read_fenced: Callable[[str], Sheet]) -> list[S
 
 def _prose(lines: list[str], numbers: range, tabled: set[int]) -> list[str]:
     """Return the nearest of these lines, up to another table or section."""
-    found = []
-    for number in takewhile(lambda one: one not in tabled, numbers[:_LINES_OF_CAPTION]):
-        is_heading = lines[number - 1].startswith("#")
-        if lines[number - 1].strip() and not (is_heading and numbers.step > 0):
-            found.append(_shown(lines[number - 1]))
-        if is_heading:
-            break
-    else:
-        if numbers.step > 0 and not tabled.isdisjoint(numbers[:_LINES_OF_CAPTION]):
-            return []  # It may be the caption of the next table.
+    found: list[str] = []
+    for number in numbers[:_LINES_OF_CAPTION]:
+        if number in tabled:
+            # What stands between two tables may be the caption of the second.
+            return found if numbers.step < 0 else []
+        if (line := lines[number - 1]).startswith("#"):
+            return [*found, _shown(line)] if numbers.step < 0 else found
+        found.append(_shown(line))
     return found
-
-
-def _without_comments(lines: list[str]) -> list[str]:
-    """Their lines stay, so that the others keep their numbers."""
-    text, end, rest = "\n".join(lines).rpartition("-->")
-    shown = re.sub(r"(?s)<!(?=--).*?-->", lambda found: "\n" * found[0].count("\n"), text + end)
-    return (shown + rest).split("\n")
 
 
 def _blocks(lines: list[str]) -> list[tuple[str, list[int], bool]]:
@@ -135,9 +117,7 @@ def _drawn_row(number: int, line: str) -> Row | None:
         return None
     fields = _BAR.split(line.strip().lstrip("> "))
     fields = fields[not fields[0] : len(fields) - (not fields[-1])]
-    cells = {
-        column: SheetCell(text) for column, field in enumerate(fields) if (text := _shown(field))
-    }
+    cells = {at: SheetCell(text) for at, field in enumerate(fields) if (text := _shown(field))}
     if len(cells) == 1 and re.fullmatch(r"(\*\*|__).+\1", fields[min(cells)].strip()):
         # A bold line across a table heads a section, and the mark makes it a note.
         cells = {column: SheetCell(f"# {cell.text}") for column, cell in cells.items()}
@@ -159,13 +139,12 @@ def _shown(field: str) -> str:
 
 
 def _formula(latex: str) -> str:
-    for command, sign in _LATEX.items():
-        latex = re.sub(command, sign, latex)
-    return latex
+    signs = re.sub(rf"\\({'|'.join(_LATEX)})", lambda command: _LATEX[command[1]], latex)
+    return _LATEX_LAYOUT.sub("", signs)
 
 
 @cache
-def _parser() -> "MarkdownIt":
+def _parser() -> Any:
     from markdown_it import MarkdownIt
 
     return MarkdownIt("commonmark", {"html": False})

@@ -1,72 +1,43 @@
 """Tells a file's format from its content, and picks the sheet that holds the parts list."""
 
 import re
-from importlib import import_module
 
-from kofn.core.faults import InvalidProblem, listing, show, suggest
+from kofn.core.faults import listing, show, suggest
 from kofn.formats.notices import Notice, Remedy, refusal
-from kofn.formats.parts_lists.files import markdown
 from kofn.formats.parts_lists.files.decoding import decode
 from kofn.formats.parts_lists.files.delimited import read_delimited
+from kofn.formats.parts_lists.files.markdown import read_tables
+from kofn.formats.parts_lists.files.workbooks import read_workbook
 from kofn.formats.parts_lists.sheet import MOST_POSITIONS, Sheet
 from kofn.formats.parts_lists.table.edits import Edits
 from kofn.formats.parts_lists.table.layout import find_header_row
 
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed with gzip"}
 _OTHER_TEXT = {r"<(?:\?xml|!doctype|html|table)": "HTML or XML", r'\{\s*"|\[\s*\{': "JSON"}
+_SAVING = "save the list as CSV, xlsx, xls or ods"
+_Opened = tuple[list[Sheet], str | None, list[Notice]]
 
 
-def read_sheets(content: bytes, edits: Edits) -> tuple[list[Sheet], str | None, list[Notice]]:
+def read_sheets(content: bytes | Sheet, edits: Edits) -> _Opened:
     """Return the sheets of a file and, if it is text, its encoding and what was said of that."""
+    if isinstance(content, Sheet):
+        return [content], None, []
     for start, what in _OTHER_FORMATS.items():
         if content.startswith(start):
-            raise _other_format(what)
-    if workbook_format := _workbook_format(content):
+            raise refusal(f"the file is {what}; {_SAVING}")
+    if (sheets := read_workbook(content)) is not None:
         if edits.asked.encoding:
             raise refusal("a workbook has no encoding, so give none", at=("encoding",))
-        return _workbook_sheets(content, workbook_format), None, []
+        return sheets, None, []
     text, encoding, notices = decode(content, edits.asked.encoding)
     if max(text.count("\n"), text.count("\r")) > MOST_POSITIONS:
         raise refusal(f"the file has over {MOST_POSITIONS:,} fields; remove the empty rows")
-    # Splitting a long file into lines is dear, and most show at once that they are no document.
-    if re.search(r"```|~~~|[-=] ?:? ?[|+]|[|+] ?:? ?[-=]|[─━═]", text):
-        lines = re.split(r"\r\n?|\n", text)
-        if markdown.is_document(lines) and (
-            tables := markdown.read_sheets(lines, lambda fenced: read_delimited(fenced, edits))
-        ):
-            return tables, encoding, notices
+    if tables := read_tables(text, lambda fenced: read_delimited(fenced, edits)):
+        return tables, encoding, notices
     for pattern, what in _OTHER_TEXT.items():
         if re.match(rf"\s*(?:{pattern})", text, re.IGNORECASE):
-            raise _other_format(what)
+            raise refusal(f"the file is {what}; {_SAVING}")
     return [read_delimited(text, edits)], encoding, notices
-
-
-def _other_format(what: str) -> InvalidProblem:
-    return refusal(f"the file is {what}; save the list as CSV, xlsx, xls or ods")
-
-
-def _workbook_format(content: bytes) -> str | None:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return "xls"
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return "ods" if b"content.xml" in content and b"xl/workbook" not in content else "xlsx"
-    return None
-
-
-def _workbook_sheets(content: bytes, workbook_format: str) -> list[Sheet]:
-    # The libraries for workbooks are slow to import, and most lists are text.
-    reader = import_module(f"{__package__}.{workbook_format}")
-    try:
-        sheets: list[Sheet] = reader.read_sheets(content)
-    except InvalidProblem:
-        raise
-    except Exception as error:
-        # A damaged file can raise nearly anything in the container, XML or workbook layers.
-        raise refusal(
-            f"the file is not an {workbook_format} workbook, or is damaged or has a password; save "
-            "it again as xlsx or CSV"
-        ) from error
-    return sheets
 
 
 def choose_sheet(sheets: list[Sheet], edits: Edits) -> tuple[Sheet, list[Notice]]:

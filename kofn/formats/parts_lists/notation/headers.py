@@ -5,29 +5,15 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
-from kofn.formats.parts_lists.notation import vocabulary
-from kofn.formats.parts_lists.notation.header_units import (
-    BRACKETED,
-    period_named,
-    unit_among,
-    unit_of,
-)
-from kofn.formats.parts_lists.notation.units import (
-    hours_in,
-    is_of_a_resource,
-    period_in,
-    plain,
-    resource_unit,
-)
-from kofn.formats.parts_lists.notation.vocabulary import (
-    CHOICE_HEADERS,
-    FAILURE_MEASURES,
-    FIELDS,
-    INVERSES,
-    NAME_HEADERS,
-    Holds,
-)
+from kofn.core.resource_units import summed
+from kofn.formats.parts_lists.notation import units, vocabulary
+from kofn.formats.parts_lists.notation.units import hours_in, period_in, plain, rate_per_hour
+from kofn.formats.parts_lists.notation.vocabulary import FIELDS, INVERSES, NAME_HEADERS, Holds
 
+_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_PERCENT = r"%|\b(?:pct|percent)\b"
+_RATES = ("failure_rate", "repair_rate")
+_MOST_WORDS_IN_A_UNIT = 6
 # Too short to be sure of, but worth a warning.
 _SYMBOLS = {
     "k": "required",
@@ -57,7 +43,8 @@ _FIELD_BY_KEY = {
     for field in FIELDS
     for header in (field, *filter(None, vocabulary.ALIASES.get(field, "").split(",")))
 }
-_KNOWN_KEYS = {*_FIELD_BY_KEY, *NAME_HEADERS, *CHOICE_HEADERS}
+_HOLDS = vocabulary.SAFETY_FIELDS | FIELDS
+_KNOWN_KEYS = {*_FIELD_BY_KEY, *NAME_HEADERS, *vocabulary.CHOICE_HEADERS}
 
 
 class Header(NamedTuple):
@@ -93,13 +80,11 @@ class Header(NamedTuple):
 
     @property
     def holds(self) -> Holds:
-        return FIELDS.get(self.field or "") or vocabulary.SAFETY_FIELDS.get(
-            self.field or "", Holds.AMOUNT
-        )
+        return _HOLDS[self.field] if self.field else Holds.AMOUNT
 
     @property
     def gives_failures(self) -> bool:
-        return INVERSES.get(self.field or "", self.field) in FAILURE_MEASURES
+        return INVERSES.get(self.field or "", self.field) in vocabulary.FAILURE_MEASURES
 
     @property
     def gives_names(self) -> bool:
@@ -121,6 +106,12 @@ class Header(NamedTuple):
     @property
     def is_known(self) -> bool:
         return bool(self.field or self.gives_names or self.is_usual_resource)
+
+    @property
+    def is_familiar(self) -> bool:
+        """Whether kofn knows what it is, also if that is nothing to be read."""
+        is_aside = self.is_prose or self.is_identifier or self.is_chosen
+        return self.is_known or is_aside or bool(summed([self.label], (), {}))
 
     @property
     def distribution(self) -> str:
@@ -145,29 +136,22 @@ class Header(NamedTuple):
         if title in ("shape", "scale"):
             title = f"{self.distribution} {title}".strip()
         title = f"lambda {self.portion.upper()}" if self.portion else title
-        title = {"spares": "installed spares"}.get(title, title)
+        title = "installed spares" if title == "spares" else title
         title = f"total {title}" if self.is_total else title
         title = f"{title} per {self.period}" if self.period else title
         unit = re.sub("^(fit|fpmh)$", lambda found: found[0].upper(), self.unit or self.named_unit)
         return title[:1].upper() + title[1:] + (f" ({unit})" if unit else "")
 
 
-def read_header(text: str) -> Header:
-    return _qualified(text[:_LONGEST_HEADER])
-
-
 @lru_cache(maxsize=1024)
-def _qualified(typed: str) -> Header:
-    formula = _FORMULA.search(typed, 1)
+def read_header(text: str) -> Header:
+    formula = _FORMULA.search(typed := text[:_LONGEST_HEADER], 1)
     header = _read_header(typed.replace(formula[0], " ").strip() if formula else typed)
     if formula and vocabulary.TIMES_COUNT.search(plain(formula[0])):
         header = header._replace(is_total=True, is_exact=False, is_bare=False)
-    if header.gives_failures:
-        is_voted = vocabulary.VOTED.search(header.words) and not vocabulary.EACH.search(
-            plain(typed)
-        )
-        is_base = vocabulary.BASE_RATE.search(header.words)
-        header = header._replace(is_voted=bool(is_voted), is_base=bool(is_base))
+    is_voted = vocabulary.VOTED.search(header.words) and not vocabulary.EACH.search(plain(typed))
+    is_base = vocabulary.BASE_RATE.search(header.words)
+    header = header._replace(is_voted=bool(is_voted), is_base=bool(is_base))
     text = f"{header.words} {header.unit}"
     if table := vocabulary.BY_UNITS.fullmatch(header.words):
         return header._replace(field=vocabulary.TABLES[bool(table[2])], is_exact=True, is_bare=True)
@@ -190,7 +174,7 @@ def _read_header(typed: str) -> Header:
     label, unit = _label_and_unit(plain(typed).strip("#*:' ") or plain(typed))
     humps_apart = plain(_CAMEL_HUMP.sub(" ", typed))
     spaced = " ".join(re.sub(r"_|(?<=[a-z])-(?=[a-z])", " ", humps_apart).split())
-    words = " ".join(BRACKETED.sub(" ", spaced).split()).strip("*: ")
+    words = " ".join(_BRACKETED.sub(" ", spaced).split()).strip("*: ")
     header = Header(label, unit, words or label, _FIELD_BY_KEY.get(_squeeze(label)))
     if header.field:
         is_measure = header.field in vocabulary.MEASURE_PHRASES and header.key != "unavailability"
@@ -200,26 +184,19 @@ def _read_header(typed: str) -> Header:
     if measure := _as_measure(header, spaced):
         return measure
     other_names = vocabulary.OTHER_NAMES.items()
-    field = next((field for field, names in other_names if names.fullmatch(words)), None)
-    if is_of_a_resource(unit):
-        # Installed (kW) is no count, and Duty (kW) no duty cycle.
-        field = None
+    # Installed (kW) is no count, and Duty (kW) no duty cycle.
+    fitting = (field for field, names in other_names if names.fullmatch(words))
+    field = None if units.is_of_a_resource(unit) else next(fitting, None)
     return header._replace(field=header.field or field, is_bare=bool(header.field or field))
 
 
 def _label_and_unit(text: str) -> tuple[str, str]:
-    unit = " ".join(part.strip() for part in BRACKETED.findall(text) if part.strip() not in "-λ")
-    label = " ".join(BRACKETED.sub(" ", text).split()).strip("*: ")
-    if not label:
-        return unit or text, ""
-    if unit or _squeeze(label) in _KNOWN_KEYS:
-        return label, unit
-    return _split_off_unit(label)
-
-
-def _split_off_unit(text: str) -> tuple[str, str]:
-    """Reads `Weight kg`, `mtbf_years`, `Cost in €` and `Failure rate per 10^6 h`."""
-    for boundary in _UNIT_START.finditer(text):
+    unit = " ".join(part.strip() for part in _BRACKETED.findall(text) if part.strip() not in "-λ")
+    label = " ".join(_BRACKETED.sub(" ", text).split()).strip("*: ")
+    if unit or not label or _squeeze(label) in _KNOWN_KEYS:
+        return (label, unit) if label else (unit or text, "")
+    # Such as "Weight kg", "mtbf_years", "Cost in €" and "Failure rate per 10^6 h".
+    for boundary in _UNIT_START.finditer(text := label):
         label = text[: boundary.start()].strip(" ,_-")
         rest = text[boundary.start() :].replace("_", " ").strip(" ,-").removeprefix("in ")
         field = _FIELD_BY_KEY.get(_squeeze(label))
@@ -229,20 +206,18 @@ def _split_off_unit(text: str) -> tuple[str, str]:
         if holds is Holds.PROBABILITY and re.match(r"@|(at|over|for|pct|percent)\b", rest):
             return label, rest
         # "Cost per year" and "Labour hours" name resources, and keep their last words.
-        is_timed = holds in (Holds.TIME, Holds.RATE)
-        if label and (unit_of(field, rest, bare=True) if is_timed else resource_unit(rest)):
+        is_timed = holds in (Holds.TIME, Holds.RATE) or label == "r"
+        if label and (_unit_of(field, rest, bare=True) if is_timed else units.resource_unit(rest)):
             return label, rest
     return text, ""
 
 
 def _as_measure(header: Header, text: str) -> Header | None:
-    """A measure's name anywhere in the header, and its unit among the other words."""
+    """Return it as the measure that it names anywhere, with its unit among the other words."""
     phrases = ((field, phrase.search(text)) for field, phrase in vocabulary.MEASURE_PHRASES.items())
     field, found = next(((field, found) for field, found in phrases if found), ("", None))
-    if not found:
-        return None
-    rest = f"{text[: found.start()]} ; {text[found.end() :]}"
-    if not header.field and vocabulary.ABOUT_A_MEASURE.search(rest):
+    rest = f"{text[: found.start()]} ; {text[found.end() :]}" if found else ""
+    if not found or (not header.field and vocabulary.ABOUT_A_MEASURE.search(rest)):
         return None
     header = header._replace(
         field=field,
@@ -253,9 +228,9 @@ def _as_measure(header: Header, text: str) -> Header | None:
     if header.holds is Holds.PROBABILITY:
         percent = re.search(r"%|\b(?:pct|percent|ppm)\b", rest)
         return header._replace(unit=header.unit or (percent[0] if percent else ""))
-    if header.is_exact and (unit := unit_of(field, header.unit, bare=False)):
+    if header.is_exact and (unit := _unit_of(field, header.unit, bare=False)):
         return header._replace(unit=unit)
-    unit, has_others = unit_among(rest, field, header.unit, header.named_unit)
+    unit, has_others = _unit_among(rest, field, header.unit, header.named_unit)
     is_plain = not (header.is_total or has_others)
     is_exact, is_bare = header.is_exact and is_plain, header.is_bare and is_plain
     return header._replace(unit=unit, is_exact=is_exact, is_bare=is_bare)
@@ -283,9 +258,59 @@ def with_weibull_pair(headers: dict[int, Header]) -> dict[int, Header]:
 
 
 def _naming(words: re.Pattern[str], field: str, headers: dict[int, Header]) -> dict[int, Header]:
-    return {
-        at: header
-        for at, header in headers.items()
-        if header.field == field
-        or (not (header.field or header.is_chosen) and words.search(header.words))
-    }
+    free = [at for at, one in headers.items() if not (one.field or one.is_chosen)]
+    named = [at for at in free if words.search(headers[at].words)]
+    return {at: one for at, one in headers.items() if one.field == field or at in named}
+
+
+def _unit_among(text: str, field: str | None, own: str, named: str) -> tuple[str, bool]:
+    """Return the unit, and whether brackets hold other words. `named` is what FIT implies.
+
+    Anything that may be a unit and is not understood is kept as one, and so is refused later.
+    """
+    unit, rest = longest_unit(text, field)
+    period = period_named(rest) or ("year" if named == "1/year" else "")
+    if field in _RATES and period and not unit:
+        unit = f"1/{period}"
+    if unit.startswith(("1/", "/", "per ")) and re.search(_PERCENT, rest):
+        unit, rest = "%" + unit.removeprefix("1"), re.sub(_PERCENT, "", rest)
+    bracketed = map(str.strip, _BRACKETED.findall(rest))
+    unknown = [part for part in bracketed if not vocabulary.REMARK.fullmatch(part)]
+    if scale := vocabulary.SCALE_OR_UNIT.search(re.sub(r"\bmil\W*hdbk", "", rest)):
+        unit = own if scale[0].strip() in own else f"{scale[0]} {unit}".strip()
+        unit += " ?" if _unit_of(field, unit, bare=False) else ""
+    elif unknown and not (unit or named):
+        unit = unknown[0]
+    elif unit and any(own == f"{word} {unit}" and word.isalpha() for word in unknown):
+        # The word before a unit may be a multiple in a language that is not known.
+        unit = own
+    return unit, bool(unknown)
+
+
+def period_named(text: str) -> str:
+    """Return the time that a word such as `annual` stands for."""
+    words = text.split()
+    return next((period for word, period in vocabulary.PERIODS.items() if word in words), "")
+
+
+def longest_unit(text: str, field: str | None) -> tuple[str, str]:
+    """Return the longest run of words that is a unit of the field, and the text without it."""
+    words = list(re.finditer(r"(?:[^\s()\[\]{};,]|(?<=\d),(?=\d))+", text))
+    for length in range(_MOST_WORDS_IN_A_UNIT, 0, -1):
+        for first, last in zip(words, words[length - 1 :], strict=False):
+            before, after = text[: first.start()], text[last.end() :]
+            run = text[first.start() : last.end()]
+            if unit := _unit_of(field, run, bare=not before.endswith(("(", "[", "{"))):
+                return unit, f"{before} {after}"
+    return "", text
+
+
+def _unit_of(field: str | None, text: str, *, bare: bool) -> str | None:
+    """Return `text` as a unit of this field. Out of brackets, the min in `MTBF min` is none."""
+    if bare and (text in ("a", "an", "s") or (field != "mttr" and text in ("min", "std"))):
+        return None
+    if field not in _RATES:
+        return text.lstrip("/ ") if hours_in(text.lstrip("/ ")) else None
+    if text.isalpha() and len(text) > 1 and hours_in(text):
+        return f"1/{text}"
+    return text if rate_per_hour(text) else None

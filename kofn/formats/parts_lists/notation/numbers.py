@@ -31,23 +31,16 @@ _HEDGES = re.compile(
     r"^(?:.+=|[~≈<>≤≥]=?|ca\.|approx\.?|about) ?|(?<=[\dkM])\+(?!\d)"
     r"| ?(?:[*†‡]+|\[\^?\d+\]|\b(?:typ|typical|est|approx)\b\.?)$"
 )
-EACH = re.compile(
-    r" ?\(?(?:(?<![a-z])(?:each|ea\.?|apiece)|(?:/|per ) ?(?:ea|unit|pc|piece|part))\)?$"
-)
+EACH = re.compile(r" ?\(?(?:(?<![a-z])(?:each|ea\.?)|(?:/|per ) ?(?:ea|unit|pc|piece|part))\)?$")
 _REMARK = re.compile(r" ?\(([^()]*)\)$")
-_RANGE = re.compile(r"(.*?[\dkKM%]) ?(?:[-–~]|to) ?(\d.*)")
+_RANGE = re.compile(r"(.*?[\dkKM%¹²³⁰⁴-⁹]) ?(?:[-–~]|to) ?(\d.*)")
 _MULTIPLE = re.compile(r"(?<=\d) ?([kK]|M|[mM]illion)(?:\b|(?=h(?:rs?|ours)?\b))")
 _EXPONENT = re.compile(r"(?<=\d)(?:[eE]| ?[x×] ?10\^?)[-+−⁻]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_PERIODS = {
-    **dict.fromkeys(("annual", "annually", "yearly"), "1 year"),
-    "quarterly": "3 months",
-    "monthly": "1 month",
-}
+_PERIODS = {"annual": "1 y", "yearly": "1 y", "quarterly": "3 months", "monthly": "1 month"}
 _BETTER_WHEN_MORE = ("mtbf", "reliability", "availability", "lifetime.scale", "repair_rate")
 _ESTIMATED = (*FAILURE_MEASURES, "unavailability", "mttr", "repair_rate")
-_AROUND_A_COUNT = re.compile(
-    r"^[~≈x×] ?(?=\d)|(?<=\d) ?(?:[x×]|units?|off|nos?\.?|ch|sets?|stk?\.?|шт\.?|[个台])$",
-    re.IGNORECASE,
+_AROUND_A_COUNT = (
+    r"^[~≈x×] ?(?=\d)|(?<=\d) ?(?:[x×]|units?|off|ch|sets?|(?:nos?|stk?|шт)\.?|[个台])$"
 )
 _CLOCK = re.compile(r"(?:(\d{1,4}) days?, )?(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
@@ -69,7 +62,7 @@ class Written(NamedTuple):
 
 
 def read_number(cell: SheetCell) -> Written | None:
-    """None if the cell does not hold one number."""
+    """Return None if the cell does not hold one number."""
     if cell.number is not None:
         if not math.isfinite(cell.number):
             return None
@@ -94,7 +87,7 @@ def read_as_field(cell: SheetCell, field: str | None) -> Written | None:
         return written
     text = cell.text[: _LONGEST_NUMBER + 1]
     if FIELDS.get(field or "") is Holds.COUNT:
-        return written or read_number(SheetCell(_AROUND_A_COUNT.sub("", text)))
+        return written or read_number(SheetCell(re.sub(_AROUND_A_COUNT, "", text.lower())))
     if EACH.search(text) and (each := read_number(SheetCell(EACH.sub("", text)))):
         return each
     if field in ("mttr", "logistic_delay") and (duration := read_duration(text)):
@@ -110,8 +103,7 @@ def read_estimate(text: str, *, more_is_better: bool) -> Written | None:
         return None
     text = EACH.sub("", text)
     text = _REMARK.sub(lambda remark: f" {remark[1]}" if is_unit(plain(remark[1])) else "", text)
-    text = _HEDGES.sub("", text)
-    if written := _multiplied(text):
+    if written := _multiplied(text := _HEDGES.sub("", text)):
         return written
     if not (ends := _RANGE.fullmatch(text)) or not (high := _multiplied(ends[2])):
         return None
@@ -129,10 +121,7 @@ def is_number(cell: SheetCell | None) -> bool:
 
 
 def read_times(text: str, unit: str = "") -> list[float] | None:
-    """Return the hours in a list such as `6 months; 1 year` or `6, 12 months`; None if unclear.
-
-    `unit` is that of the header, for numbers that have none.
-    """
+    """Return the hours in a list such as `6, 12 months`, with the header's `unit`; or else None."""
     entries = re.split(r" ?[;|/] ?|, | or |(?<=[a-z]),", plain(text))
     if len(entries) == 1 and not read_number(SheetCell(entries[0])):
         entries = entries[0].split(",")
@@ -140,9 +129,7 @@ def read_times(text: str, unit: str = "") -> list[float] | None:
     for entry in reversed(entries):
         if not (written := read_number(SheetCell(_PERIODS.get(entry, entry)))):
             return None
-        unit = written.unit or unit
-        amount = written.comma if written.point is None else written.point
-        assert amount is not None
+        unit, amount = written.unit or unit, written.point or written.comma or 0
         # A bare 1 or 12 is years or months far more often than hours.
         size = hours_in(unit) if unit else amount > 100
         if not size or amount <= 0 or (written.comma or 0) > amount:
@@ -162,8 +149,7 @@ def read_duration(text: str) -> Written | None:
 
 def _multiplied(text: str) -> Written | None:
     suffix = _MULTIPLE.search(text)
-    written = _read_text(plain(_MULTIPLE.sub("", text, 1)))
-    if written is None:
+    if not (written := _read_text(plain(_MULTIPLE.sub("", text, 1)))):
         return None
     power = 0 if not suffix else 3 if suffix[1] in "kK" else 6
     point, comma = (one and one.scaleb(power) for one in (written.point, written.comma))
@@ -182,8 +168,7 @@ def _read_text(text: str) -> Written | None:
     currency = text.strip("- ")
     if text.count("-") == 1 and currency != "%" and resource_unit(currency):
         return Written(Decimal(0), Decimal(0), currency)  # How the accounting format shows zero.
-    parts = _WRITTEN.fullmatch(text.replace("’", "'"))
-    if not parts:
+    if not (parts := _WRITTEN.fullmatch(text.replace("’", "'"))):
         return None
     before, after = parts["before"].strip(), parts["after"] or ""
     # Before a number stand currencies and the Turkish percent sign; "M3" and "G2" are not amounts.

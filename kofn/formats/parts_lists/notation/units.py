@@ -31,9 +31,7 @@ _NAMED_RATES = {
 _NAMED_NUMBERS = {
     "": 1,
     **dict.fromkeys(("thousand", "tsd", "тыс", "千"), 10**3),
-    **dict.fromkeys(
-        ("million", "mio", "млн", "millions", "millionen", "millón de", "百万", "百萬"), 10**6
-    ),
+    **dict.fromkeys(("million", "mio", "млн", "millions", "millionen", "百万", "百萬"), 10**6),
     **dict.fromkeys(("billion", "млрд", "十亿", "10億"), 10**9),
     **dict.fromkeys(("万", "萬"), 10**4),
 }
@@ -62,6 +60,11 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", raised).replace("−", "-").lower()
 
 
+def name_key(name: str) -> str:
+    """Return what is the same for names that differ only in how they were typed."""
+    return plain(name).casefold().rstrip(".")
+
+
 @lru_cache(maxsize=256)
 def hours_in(unit: str) -> Fraction | None:
     """Return the hours in a unit such as `years` or `10^6 h`; None if it is not one of time."""
@@ -78,8 +81,8 @@ def hours_in(unit: str) -> Fraction | None:
 @lru_cache(maxsize=256)
 def rate_per_hour(unit: str) -> Fraction | None:
     """Return the hourly rate of a unit such as `FIT` or `per 10^6 h`; None if it is not one."""
-    if unit in _NAMED_RATES:
-        return _NAMED_RATES[unit]
+    if unit.lower() in _NAMED_RATES:
+        return _NAMED_RATES[unit.lower()]
     unit = re.sub(r"([^\W\d]+?) ?(?:\^?-1|당|あたり|当たり)$", r"/\1", unit)
     # A hundred units for a year are one unit for a hundred years.
     unit = re.sub(r"(?<=0) (?:units|devices|parts)(?: per | ?/ ?)", " ", unit)

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from kofn.core.declarations import rule_of
 from kofn.core.limits import Dimension
 from kofn.core.rules import Choice, Flag, Number, Rule
+from kofn.formats.parts_lists.hazards import LIVES
 from kofn.safety_function.spec import VotingGroup
 from kofn.systems.spec.subsystem import Subsystem
 
@@ -26,11 +27,12 @@ def _holds(rule: Rule) -> Holds | None:
         return Holds.WORD if isinstance(rule, Choice | Flag) else None
     if rule.dimension:
         return Holds.TIME if rule.dimension is Dimension.TIME else Holds.RATE
-    return (
-        Holds.COUNT if rule.whole else Holds.PROBABILITY if rule.limits.high == 1 else Holds.AMOUNT
-    )
+    is_chance = rule.limits.high == 1
+    return Holds.COUNT if rule.whole else Holds.PROBABILITY if is_chance else Holds.AMOUNT
 
 
+# The first is that of a problem.
+USUAL_UNITS = {Holds.RATE: ("1/h", "FIT", "FPMH", "1/year"), Holds.TIME: ("h", "years", "days")}
 TABLES = ("resources_by_units", "overhead_by_units")
 # Every field of a subsystem that fits in a cell. A dot leads into a nested object.
 RULES = {one.name: one.rule for one in rule_of(Subsystem).flat_fields() if _holds(one.rule)}
@@ -49,12 +51,8 @@ FIELDS = {
     "unavailability": Holds.PROBABILITY,
     "repair_rate": Holds.RATE,
 }
-SAFETY_FIELDS = {
-    **{
-        one.name: holds for one in rule_of(VotingGroup).flat_fields() if (holds := _holds(one.rule))
-    },
-    **dict.fromkeys(("votes", "test_intervals"), Holds.WORD),
-}
+_OF_A_DEVICE = rule_of(VotingGroup).flat_fields()
+SAFETY_FIELDS = {one.name: _holds(one.rule) or Holds.WORD for one in _OF_A_DEVICE}
 # In a table of devices. These headers mean something else, or nothing, in other lists.
 SAFETY_HEADERS = {
     "votes": r"(?:allowed )?(?:votes?|voting|architectures?|moon)",
@@ -66,20 +64,11 @@ SAFETY_HEADERS = {
     "common_cause_detected": r"(?:β|beta) ?d|common cause detected",
 }
 # Exact headers besides a field's own name.
-ALIASES = {
-    **{one.name: one.about.headers for one in rule_of(Subsystem).flat_fields()},
-    "quantity": "qty",
-}
+ALIASES = {one.name: one.about.headers for one in rule_of(Subsystem).flat_fields()}
+ALIASES["quantity"] = "qty"
 INVERSES = {"unavailability": "availability", "repair_rate": "mttr"}
 # The most basic comes first.
-FAILURE_MEASURES = (
-    "failure_rate",
-    "mtbf",
-    "failure_probability",
-    "reliability",
-    "availability",
-    "lifetime.scale",
-)
+FAILURE_MEASURES = (*LIVES, "failure_probability", "reliability", "availability", "lifetime.scale")
 # Exact headers in order of preference, without spaces.
 NAME_HEADERS = (
     *("subsystem", "subsystems", "subsystemname", "name", "part", "partname", "item", "itemname"),
@@ -145,7 +134,7 @@ MEASURE_PHRASES = {
     "repair_rate": _any_of(r"(?:repair|restoration) ?rates?|^[μµ]|^mu"),
     "mttr": _any_of(
         r"mttr|mdt|mct|mean time to (?:repair|restor\w+|recover\w*)|time to repair"
-        r"|(?:mean|average|avg) (?:down ?time|outage time)|outage duration"
+        r"|(?:mean|average|avg) (?:down ?time|outage time)|outage (?:duration|time)"
         r"|(?:repair|restoration|recovery) ?(?:time|duration)|repair(?= \(?(?:h|hrs?|hours)\b)"
         r"|reparatur(?:zeit|dauer)|(?:temps|durée) de réparation|tiempo (?:medio )?de reparación"
         r"|tempo (?:médio )?de reparo|время восстановления|修复时间|修理時間"
@@ -186,10 +175,11 @@ ABOUT_A_MEASURE = _any_of(
     r"|(?:%|percent\w*|fraction) of|common|ccf|planned|scheduled|dormant|standby"
     r"|bins?|band|bucket|bracket|category|tier|group|grade|rating|level"
 )
-# Beside a plain measure, one with such a word is a bound or an aim, and is not the estimate.
+# Beside a plain measure, one with such a word is a bound, an aim or a share, and not the estimate.
 ASIDE = _any_of(
     r"low(?:er)?|upper|high|min(?:imum)?|max(?:imum)?|best|worst|bound|limit|[lu]cl|range|p\d\d?"
     r"|target|goal|required|requirement|allocated|allocation|budget|spec|[^ ]*\d\d ?%"
+    r"|[sm]pf|rf|residual|latent|safe|dangerous|(?:un)?detected|perceived"
 )
 BASE_RATE = _any_of(r"bas(?:e|ic)|generic|(?:λ|lambda) ?(?:b|g|0|ref)")
 VOTED = _any_of(r"pf[dh][a-z]*|on demand")
@@ -227,9 +217,9 @@ REMARK = re.compile(
 
 SHARE = _any_of(
     r"share|ratio|distribution|dist|fmd|fmr|alpha|α|percent(?:age)?|fraction|proportion|anteil"
-    r"|verteilung|mode (?:%|probability)|^%$|占比|比例"
+    r"|verteilung|mode (?:.*%|probability)|^%$|占比|比例"
 )
-NOT_A_SHARE = _any_of(r"safe|coverage|dc|diagnos\w*|detect\w*|total|source|dormant")
+NOT_A_SHARE = _any_of(r"safe|coverage|dc|diagnos\w*|detect\w*|total|source|dormant|cost|price")
 
 NAME_WORD = _any_of(
     r"name|(?:sub)?system|components?|equipment|parts?|items?|devices?|assets?|units?|modules?"

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import accumulate
 
 from kofn.core.faults import show, suggest
 from kofn.formats.notices import refusal
@@ -10,7 +11,7 @@ from kofn.formats.parts_lists.notation.headers import Header, read_header, with_
 from kofn.formats.parts_lists.notation.units import hours_in, rate_per_hour
 from kofn.formats.parts_lists.notation.vocabulary import Holds
 from kofn.formats.parts_lists.options import ReadOptions
-from kofn.formats.parts_lists.sheet import Row, tidy
+from kofn.formats.parts_lists.sheet import Row, column_at, tidy
 
 MOST_COLUMNS = 200
 _EXAMPLES = {"column": "lambda=Failure rate (1/year)", "fill": "Qty=1"}
@@ -26,14 +27,10 @@ class RowNumbers:
             if not found or int(found[2] or found[1]) < int(found[1]):
                 raise refusal(f"{show(entry)} must be row numbers, such as 4,9-12", at=(option,))
             runs.append((int(found[1]), int(found[2] or found[1])))
-        self._firsts: list[int] = []
-        self._lasts = [0]
-        for first, last in sorted(runs):
-            self._firsts.append(first)
-            self._lasts.append(max(last, self._lasts[-1]))
+        self._firsts = sorted(first for first, _ in runs)
+        self._lasts = list(accumulate((last for _, last in sorted(runs)), max, initial=0))
 
-    def __contains__(self, number: object) -> bool:
-        assert isinstance(number, int)
+    def __contains__(self, number: int) -> bool:
         return number <= self._lasts[bisect_right(self._firsts, number)]
 
 
@@ -52,18 +49,12 @@ class Edits:
 
     def headers(self, row: Row) -> dict[int, Header]:
         """Return what this row would say as the header, by position."""
-        own = {
-            at: Header(cell.text, words=cell.text)
-            if cell.text.isdigit()
-            else read_header(cell.text)
-            for at, cell in list(row.cells.items())[:MOST_COLUMNS]
-        }
-        chosen = {
-            at: _read_as(read_as, own.get(at, Header("")))
-            for _, name, read_as in self._columns
-            for at in _positions(name, row)
-        }
-        return with_weibull_pair(own | chosen)
+        texts = {at: cell.text for at, cell in list(row.cells.items())[:MOST_COLUMNS]}
+        own = {at: read_header(text) for at, text in texts.items() if not text.isdigit()}
+        headers = {at: own.get(at, Header(text, words=text)) for at, text in texts.items()}
+        for _, name, read_as in self._columns:
+            headers |= {at: _read_as(read_as, own.get(at)) for at in _positions(name, row)}
+        return with_weibull_pair(headers)
 
     def fills(self, top: Row) -> dict[int, str]:
         """Return what the blanks of each column stand for, by position."""
@@ -101,16 +92,13 @@ def _positions(name: str, row: Row) -> list[int]:
     if by_label := [at for at, text in texts.items() if read_header(text).label == name]:
         return by_label
     letters = re.fullmatch(r"column ([a-z]{1,3})|([a-z]{1,2})", name)
-    position = 0
-    for letter in letters[1] or letters[2] if letters else "":
-        position = 26 * position + ord(letter) - ord("a") + 1
-    return [position - 1] if position else []
+    return [column_at(letters[1] or letters[2])] if letters else []
 
 
-def _read_as(text: str, own: Header) -> Header:
+def _read_as(text: str, given: Header | None) -> Header:
     """Return the new header, with what the file's own says and the new one does not contradict."""
-    header = read_header(text)._replace(is_chosen=True, is_base=own.is_base)
-    header = header._replace(is_voted=header.is_voted or own.is_voted)
+    header, own = read_header(text)._replace(is_chosen=True), given or Header("")
+    header = header._replace(is_base=own.is_base, is_voted=header.is_voted or own.is_voted)
     if header.key in ("resource", "totalresource"):
         chosen = Header(own.label or "resource", header.unit or own.unit, "resource")
         return chosen._replace(is_chosen=True, is_total=header.key != "resource")

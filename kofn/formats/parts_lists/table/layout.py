@@ -6,24 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kofn.core.faults import InvalidProblem, listing, show
+from kofn.core.faults import InvalidProblem, show
 from kofn.formats.notices import Notice, Remedy, refusal
 from kofn.formats.parts_lists.notation.headers import Header
 from kofn.formats.parts_lists.notation.numbers import is_number, read_number
 from kofn.formats.parts_lists.notation.units import is_unit, plain
-from kofn.formats.parts_lists.sheet import (
-    MOST_CELLS,
-    Heading,
-    Row,
-    Sheet,
-    SheetCell,
-    column_letter,
-    name_rows,
-)
+from kofn.formats.parts_lists.sheet import MOST_CELLS, Heading, Row, Sheet, SheetCell, rows_left_out
 from kofn.formats.parts_lists.table.edits import MOST_COLUMNS, Edits
 
-_ROWS_SEARCHED = 100
-_ROWS_BELOW = 20
+_ROWS_SEARCHED, _ROWS_BELOW = 100, 20
 ROWS_WEIGHED = _ROWS_SEARCHED + _ROWS_BELOW
 # What each word in the lower row of a header puts before the words above it.
 _PREFIXES = {
@@ -37,6 +28,7 @@ _PREFIXES = {
 @dataclass(frozen=True)
 class Table:
     sheet: Sheet
+    edits: Edits
     top: Row
     headers: dict[Heading, Header]
     rows: list[Row]
@@ -57,8 +49,7 @@ class HeaderRow(NamedTuple):
 def find_table(sheet: Sheet, edits: Edits) -> Table:
     if not sheet.rows:
         raise refusal("the file is empty; give a header row, and a row for each part")
-    rows = [row for row in sheet.rows if row.number not in edits.skipped_rows]
-    if not rows:
+    if not (rows := [row for row in sheet.rows if row.number not in edits.skipped_rows]):
         raise refusal("every row is to be left out; name fewer", at=("skip_rows",))
     top, by_position, *_ = find_header_row(rows, edits)
     if len(top.cells) > MOST_COLUMNS:
@@ -68,9 +59,7 @@ def find_table(sheet: Sheet, edits: Edits) -> Table:
     titles = [row for row in rows if row.number < (first or top).number]
     below, notices = rows[len(titles) + (not first) :], []
     if not first and below and (joined := _joined_header(top, below[0], by_position)):
-        notices.append(
-            Notice(f"rows {top.number} and {below.pop(0).number} were read as one header")
-        )
+        notices = [Notice(f"rows {top.number} and {below.pop(0).number} were read as one header")]
         top, by_position = joined, edits.headers(joined)
     edits.check(top, below)
     if first:
@@ -85,26 +74,16 @@ def find_table(sheet: Sheet, edits: Edits) -> Table:
     if 2 * sum(corner in row.cells for row in below) > len(below):
         by_position.setdefault(corner, Header(""))
     texts = Counter(cell.text.lower() for cell in top.cells.values())
-    headers = {
-        Heading(at, top.text(at), texts[top.text(at).lower()] == 1): by_position[at]
-        for at in sorted(by_position)
-    }
+    headings = (Heading(at, top.text(at), texts[top.text(at).lower()] == 1) for at in by_position)
+    headers = {heading: by_position[heading.position] for heading in sorted(headings)}
     if below and not first and _gives_units(below[0], headers):
         notices.append(Notice(f"row {below[0].number} was read as the units of the columns"))
         headers = _with_units(headers, below.pop(0))
-    return Table(sheet, top, headers, _unmerged(below, sheet, top.number), notices)
-
-
-def rows_left_out(rows: Sequence[Row], why: str, *remedies: Remedy) -> list[Notice]:
-    """Return the notice that says so, if there are any."""
-    numbers, texts = [row.number for row in rows], listing(_first_words(row) for row in rows)
-    text = f"left out {why}: {name_rows(numbers)} ({texts})"
-    return [Notice(text, remedies, rows=numbers)] if rows else []
+    below = _unmerged(below, sheet, top.number) if sheet.merged else below
+    return Table(sheet, edits, top, headers, below, notices)
 
 
 def _unmerged(rows: list[Row], sheet: Sheet, header_number: int) -> list[Row]:
-    if not sheet.merged:
-        return rows
     cells = {row.number: row.cells for row in sheet.rows}
     rows = [row._replace(cells=dict(row.cells)) for row in rows]
     numbers, copies = [row.number for row in rows], 0
@@ -155,14 +134,10 @@ def _assess(row: Row, below: Sequence[Row], edits: Edits) -> HeaderRow:
     names = any(header.gives_names and not header.is_chosen for header in worded.values())
     is_exact = names and any(header.is_exact for header in measures.values())
     # A title may name a measure too, but has no numbers below it, or stands beside one.
-    is_complete = is_exact or any(
-        _heads_numbers(at, below) and 2 * len(worded) > len(headers) for at in measures
-    )
-    known = sum(
-        header.is_known
-        for at, header in worded.items()
-        if at in row.cells and (len(row.cells) > 1 or header.is_exact)
-    )
+    is_worded = 2 * len(worded) > len(headers)
+    is_complete = is_exact or (is_worded and any(_heads_numbers(at, below) for at in measures))
+    own = (header for at, header in worded.items() if at in row.cells)
+    known = sum(header.is_known for header in own if len(row.cells) > 1 or header.is_exact)
     merit = (is_complete, known, len(worded) - (len(headers) - len(worded)))
     return HeaderRow(row, headers, is_complete, is_exact, merit)
 
@@ -176,17 +151,13 @@ def _heads_numbers(position: int, below: Sequence[Row]) -> bool:
 def _joined_header(top: Row, lower: Row, headers: dict[int, Header]) -> Row | None:
     """Return one header for both rows, where `lower` divides a cell of `top` into columns."""
     names = (at for at, header in headers.items() if header.gives_names)
-    if any(at in lower.cells for at in (min(top.cells), *names)):
-        return None
-    if any(map(is_number, lower.cells.values())):
+    if lower.cells.keys() & {min(top.cells), *names} or any(map(is_number, lower.cells.values())):
         return None
     # A merged cell leaves its text in the first of its columns, or in all of them.
     above: dict[int, str] = {}
     for at in sorted(lower.cells):
         above[at] = top.text(at) or above.get(at - 1, "")
     divided = {text for at, text in above.items() if text and text == above.get(at - 1)}
-    if not divided:
-        return None
     cells = dict(top.cells)
     for at, upper in above.items():
         text = lower.text(at)
@@ -197,7 +168,7 @@ def _joined_header(top: Row, lower: Row, headers: dict[int, Header]) -> Row | No
         else:
             joined = f"{text} {upper}"
         cells[at] = SheetCell(joined.strip())
-    return top._replace(cells=dict(sorted(cells.items())))
+    return top._replace(cells=dict(sorted(cells.items()))) if divided else None
 
 
 def _first_without_header(rows: list[Row], top: Row, headers: dict[int, Header]) -> Row | None:
@@ -219,18 +190,10 @@ def _refuse_tables_side_by_side(top: Row, headers: dict[int, Header]) -> None:
             continue
         follows_gap = at - 1 not in headers and header.gives_names
         if follows_gap or (header == headers[first] and not header.field):
-            letters = ",".join(column_letter(one) for one in sorted(headers) if one >= at)
-            raise refusal(
-                f"row {top.number} heads another table from column {column_letter(at)} on; move "
-                "its rows below the first",
-                Remedy("skip_columns", letters, "if they are no parts of this system"),
-                at=("rows", top.number),
-            )
-
-
-def _first_words(row: Row) -> str:
-    cells = list(row.cells.values())
-    return next((cell for cell in cells if not read_number(cell)), cells[0]).text
+            letters = ",".join(Heading(one, "").letter for one in sorted(headers) if one >= at)
+            skipping = Remedy("skip_columns", letters, "if they are no parts of this system")
+            text = f"another table starts in {Heading(at, '')}; move its rows below the first"
+            raise refusal(text, skipping, at=("rows", top.number))
 
 
 def _unit_in(row: Row, column: int) -> str:
@@ -244,9 +207,7 @@ def _gives_units(row: Row, headers: dict[Heading, Header]) -> bool:
     return (
         all(name in ("", "unit", "units", "text") for name in names)
         and (bool(names) or any(map(is_unit, texts)))
-        and all(
-            number is None or is_unit(text) for number, text in zip(numbers, texts, strict=True)
-        )
+        and all(not number or is_unit(text) for number, text in zip(numbers, texts, strict=True))
         # "1000 h" is a unit too, but under a failure measure it is far more often a value.
         and (bool(names) or not any(text[:1].isdigit() and "/" not in text for text in texts))
         and (len(texts) > 1 or is_unit(texts[0]) or texts[0] == "" or min(row.cells) > 0)

@@ -192,7 +192,7 @@ def test_a_list_of_links_is_a_network_only_with_terminals():
     assert evaluated(LINKS, terminals="1,4").reliability == pytest.approx(0.97848)
     assert evaluated(LINKS).reliability == pytest.approx(0.9**5)
     assert "parameter terminals" in read(LINKS).warnings[0]
-    with pytest.raises(kofn.InvalidProblem, match="the terminal '5' is on no link"):
+    with pytest.raises(kofn.InvalidProblem, match="'5' is on no link"):
         read(LINKS, terminals="1,5")
 
 
@@ -234,3 +234,50 @@ def test_any_damage_gives_an_answer_or_a_refusal():
         answered += 1
         assert 0 <= result.unreliability <= 1
     assert answered > 100
+
+
+def saved(folder, **files):
+    for name, text in files.items():
+        namespace = '<opsa-mef xmlns:xi="http://www.w3.org/2001/XInclude">'
+        (folder / f"{name}.xml").write_text(text.replace("<opsa-mef>", namespace))
+    return folder / "main.xml"
+
+
+def test_a_file_counts_each_time_that_it_is_included(tmp_path):
+    supply = '<xi:include href="the%20supply.xml"/></or>'
+    sides = (gate(name, "or", own).replace("</or>", supply) for name, own in ("la", "rb"))
+    data = '<xi:include href="data.xml"/>'
+    main = model(tree(gate("top", "and", "l", "r"), *sides, data), tree(data, name="U"))
+    files = {"the supply": '<basic-event name="s"/>', "data": model(*map(event, "abs"))}
+    path = saved(tmp_path, main=main, **files)
+    assert kofn.read_fault_tree(path).solve().unreliability == pytest.approx(0.1 + 0.9 * 0.01)
+
+
+def test_includes_that_multiply_are_held_to_the_limit(tmp_path):
+    files = {f"f{n}": model(f'<xi:include href="f{n + 1}.xml"/>' * 10) for n in range(9)}
+    path = saved(tmp_path, main=model('<xi:include href="f0.xml"/>'), f9=PAIR, **files)
+    with pytest.raises(kofn.InvalidProblem, match="over 500,000 elements"):
+        kofn.read_fault_tree(path)
+
+
+@pytest.mark.parametrize(("rate", "unit"), [(0.0876, "years-1"), (1e-5, "hours-1"), (1e4, "fit")])
+def test_a_mission_time_in_years(rate, unit):
+    named = f'<define-parameter name="p" unit="{unit}"><float value="{rate}"/></define-parameter>'
+    arguments = '<parameter name="p"/>', '<system-mission-time unit="years"/>'
+    as_life = one_event(call("exponential", *arguments), named, mission_time=17520)
+    assert as_life.subsystems[0]["failure_rate"] == pytest.approx(1e-5)
+    assert as_life.warnings == []
+    unrepaired = call("GLM", 0, arguments[0], 0, arguments[1])
+    (as_chance,) = one_event(unrepaired, named, mission_time=17520).subsystems
+    assert as_chance["failure_probability"] == pytest.approx(-math.expm1(-0.1752))
+    with pytest.raises(kofn.InvalidProblem, match="use hours or years"):
+        one_event(call("exponential", 0.1, '<system-mission-time unit="demands"/>'))
+
+
+def test_a_tree_that_is_too_deep_is_refused_as_it_is_read():
+    gates = [gate(f"g{n}", "or", "a", f"g{n + 1}") for n in range(1001)]
+    text = model(tree(*gates, event("a"), event("g1001")))
+    with pytest.raises(kofn.InvalidProblem, match="1,000 levels deep") as raised:
+        read(text)
+    assert raised.value.preview.gates[0] == "g0"
+    assert kofn.load({"kind": "evaluation", **read(text, top="g1").system})

@@ -2,8 +2,10 @@
 
 import pytest
 
+import kofn
 from kofn.core.faults import InvalidProblem
 from kofn.formats.parts_lists.reader import read_parts_list
+from kofn.formats.parts_lists.result import InvalidPartsList
 
 CLEAN = "Subsystem,Reliability,Cost\nPump,0.9,30\nValve,0.8,15\nSensor,0.5,20\n"
 THREE_PARTS = [
@@ -50,3 +52,29 @@ def counts(parts_list):
 
 def refusal(*lines, **options):
     return " ".join(faults("\n".join(lines), **options).values())
+
+
+def refused(*lines, **options):
+    """The notices of a refusal."""
+    with pytest.raises(InvalidPartsList) as raised:
+        table(*lines, **options)
+    return raised.value.preview.notices
+
+
+def following(*remedies, **options):
+    """The options with these remedies added, as a user would add them."""
+    for remedy in remedies:
+        earlier = options.get(remedy.option)
+        if remedy.option in ("column", "fill"):
+            options[remedy.option] = [*(earlier or ()), remedy.value]
+        elif earlier and remedy.option.endswith(("_rows", "_columns")):
+            options[remedy.option] = f"{earlier},{remedy.value}"
+        else:
+            options[remedy.option] = remedy.value
+    return options
+
+
+def solved(*lines, **options):
+    """The list's result as it stands."""
+    subsystems = table(*lines, kind="evaluation", **options).subsystems
+    return kofn.load({"kind": "evaluation", "subsystems": subsystems}).solve()

@@ -50,8 +50,8 @@ def test_qty_is_required_with_a_warning():
 
 
 def test_a_misspelt_field_is_pointed_out():
-    assert warned(read("Name,FIT,Requried\nA,1,2"), "'Requried'", "if it is required")
-    assert warned(read("Name,FIT,k\nA,1,2"), "'k'", "if it is required")
+    assert warned(read("Name,FIT,Requried\nA,1,2"), "'Requried'", " is required")
+    assert warned(read("Name,FIT,k\nA,1,2"), "'k'", " is required")
 
 
 def test_group_fields_and_nested_fields():

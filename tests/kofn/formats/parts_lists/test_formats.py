@@ -82,7 +82,7 @@ def test_code_pages_are_told_apart(encoding, words):
     assert names(read(text.encode(encoding))) == words
 
 
-def xls(**cells):
+def xls(merge=None, **cells):
     book, saved = xlwt.Workbook(), io.BytesIO()
     sheet = book.add_sheet("Parts", cell_overwrite_ok=True)
     for index, row in enumerate(ROWS):
@@ -94,6 +94,8 @@ def xls(**cells):
             sheet.row(at[0]).set_cell_error(at[1], value)
         else:
             sheet.write(*at, value, xlwt.easyxf(num_format_str=number_format))
+    if merge:
+        sheet.write_merge(*merge)
     book.save(saved)
     return saved.getvalue()
 
@@ -105,6 +107,14 @@ def test_an_xls_workbook_keeps_its_formats_and_errors():
     assert read(xls(C2=(30, '"$"0.00'))).resource_units == {"cost": "$"}
     assert "formula" in faults(xls(C2=("#DIV/0!", "")))["/rows/2/C"]
     assert "2024-05-01" in faults(xls(C2=(datetime.date(2024, 5, 1), "YYYY-MM-DD")))["/rows/2/C"]
+
+
+def test_times_merged_cells_and_uncalculated_formulas_in_xls():
+    parts = read(xls(B1=("FIT", ""), C1=("MTTR", ""), C2=(26.5 / 24, "[h]:mm"), C3=(0.25, "h:mm")))
+    assert [one["mttr"] for one in parts.subsystems] == [26.5, 6, 20]
+    assert "formula" in faults(xls(C2=(xlwt.Formula("10*3"), "")))["/rows/2/C"]
+    merged = read(xls(merge=(1, 2, 2, 2, 7)))
+    assert [one["resources"]["cost"] for one in merged.subsystems] == [7, 7, 20]
 
 
 def ods(*rows, prologue=""):
@@ -147,6 +157,20 @@ def test_an_ods_workbook():
     priced = row(cell("A"), cell("90", 90), cell("3,00 €", 3, "currency"), cell("1", 1))
     assert read(ods(TOP, priced)).resource_units == {"cost": "€"}
     assert "formula" in faults(ods(TOP, priced.replace("3,00 €", "#DIV/0!")))["/rows/2/C"]
+
+
+def test_times_merged_cells_and_uncalculated_formulas_in_ods():
+    top = row(*map(cell, ("Name", "FIT", "MTTR")))
+    time = 'ta:number-rows-spanned="2" of:value-type="time" of:time-value="PT26H30M00S"'
+    first = row(cell("A"), cell("1", 1), f"<ta:table-cell {time}><te:p>x</te:p></ta:table-cell>")
+    second = row(cell("B"), cell("0", 0), "<ta:covered-table-cell/>")
+    assert [one["mttr"] for one in read(ods(top, first, second)).subsystems] == [26.5, 26.5]
+    formula = second.replace('of:value="0"', 'of:value="0" ta:formula="of:=2*3"')
+    assert "formula" in faults(ods(top, first, formula))["/rows/3/B"]
+
+
+def test_a_text_file_far_past_the_limit_of_rows_is_refused_before_it_is_read():
+    assert "over 100,000 rows" in faults("Part,FIT\n" + "A,1\n" * 200_000)[""]
 
 
 def test_an_ods_workbook_is_held_to_the_limits():

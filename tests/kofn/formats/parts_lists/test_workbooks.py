@@ -5,7 +5,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from tests.kofn.formats.parts_lists.reading import THREE_PARTS, faults, read, warned
+from kofn.formats.parts_lists.files.workbooks import unpacked
+from tests.kofn.formats.parts_lists.reading import THREE_PARTS, counts, faults, rates, read, warned
 
 ROWS = [["Name", "Reliability", "Cost"], ["Pump", 0.9, 30], ["Valve", 0.8, 15], ["Sensor", 0.5, 20]]
 SHEET = "xl/worksheets/sheet1.xml"
@@ -137,3 +138,44 @@ def test_a_workbook_that_is_too_large_is_refused(filler, repeats, cause):
 def test_a_damaged_workbook_is_refused():
     assert "damaged" in faults(workbook()[:900])[""]
     assert "damaged" in faults(with_xml(b"</sheetData>", b"</oops>"))[""]
+
+
+def test_a_merged_cell_holds_for_all_its_rows():
+    def merge(sheet):
+        for cells in ("A1:A2", "B1:B2", "C1:C2", "C3:C6", "A5:A6", "B5:B6"):
+            sheet.merge_cells(cells)
+
+    rows = [["Part", "FIT", "Qty", "Note"], [], ["A", 1, 4], ["B", 2], ["C", 3], [*[None] * 3, "x"]]
+    parts = read(workbook(merge, Parts=rows))
+    assert (rates(parts), counts(parts)) == ([1, 2, 3], [(4, None)] * 3)
+
+
+def test_a_rate_that_is_merged_over_failure_modes_counts_once():
+    rows = [["Part", "Failure mode", "FIT"], ["A", "Open", 4], ["A", "Short"], ["B", "Stuck", 9]]
+    assert rates(read(workbook(lambda sheet: sheet.merge_cells("C2:C3"), Parts=rows))) == [4, 9]
+
+
+def test_a_formula_that_was_stored_as_0_is_refused():
+    cell = b'<c r="C2" t="n"><v>30</v></c>'
+    assert "'=10*3'" in faults(with_xml(cell, b'<c r="C2"><f>10*3</f><v>0</v></c>'))["/rows/2/C"]
+    assert read(with_xml(cell, b'<c r="C2"><f>10*3</f><v>30</v></c>')).subsystems == THREE_PARTS
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format"),
+    [(26.5 / 24, "[h]:mm"), (26.5 / 24, "[mm]:ss"), (26.5 / 24, "h:mm"), (26.5, '0.0 "h"')],
+)
+def test_a_time_is_hours_in_any_format(value, number_format):
+    content = with_cells({"C2": number_format}, B1="FIT", C1="MTTR", C2=value)
+    assert read(content).subsystems[0]["mttr"] == 26.5
+
+
+def test_rows_and_cells_that_are_only_formatted_do_not_count():
+    height = b'<row r="%d" ht="20" customHeight="1"/>'
+    far_cell = b'<row r="%d"><c r="XFD%d" s="0"/></row>'
+    filler = [far_cell % (n, n) for n in range(5, 1000)] + [
+        height % n for n in range(1000, 300_000)
+    ]
+    content = with_xml(b"</sheetData>", b"".join(filler) + b"</sheetData>")
+    assert read(content).subsystems == THREE_PARTS
+    assert sum(map(len, unpacked(content).values())) < 50_000

@@ -1,0 +1,98 @@
+"""A column's cells, and all that is needed to turn them into values."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from kofn.formats.notices import Remedy
+from kofn.formats.parts_lists.notation.headers import Header
+from kofn.formats.parts_lists.notation.numbers import DecimalMark, Written, read_as_field
+from kofn.formats.parts_lists.notation.units import plain
+from kofn.formats.parts_lists.notation.vocabulary import Holds
+from kofn.formats.parts_lists.result import Role
+from kofn.formats.parts_lists.sheet import Heading, SheetCell
+
+_SAMPLED_CELLS = 200
+
+
+class Cells(dict[int, SheetCell]):
+    """A column's cells by row. They never change, so what is worked out from them is kept."""
+
+    def __init__(self, cells: Iterable[tuple[int, SheetCell]]) -> None:
+        super().__init__(cells)
+        self.known: dict[object, Any] = {}
+        self.given = [cell for cell in self.values() if not cell.is_placeholder]
+        self.sample = self.given[:: len(self.given) // _SAMPLED_CELLS + 1]
+
+    @cached_property
+    def whole_numbers(self) -> list[int]:
+        """The values if all are bare whole numbers, and otherwise nothing."""
+        texts = [cell.text for cell in self.given]
+        are_whole = all(text.isascii() and text.isdigit() and len(text) < 9 for text in texts)
+        return list(map(int, texts)) if are_whole else []
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    heading: Heading
+    header: Header
+    cells: Cells
+    role: Role = "left_out"
+    name: str = ""
+    """The field or the resource."""
+    bare_unit: str = ""
+    """The unit of the numbers for which neither the header nor the cell gives one."""
+    row_units: "Source | None" = None
+    mark: DecimalMark | None = None
+    """Without one, a number that has two readings is a fault."""
+    mark_is_given: bool = False
+
+    @property
+    def numbers(self) -> dict[int, Written | None]:
+        """Each cell that gives a value, as a number if it is one."""
+        if (field := self.header.field) not in self.cells.known:
+            read = ((row, cell, read_as_field(cell, field)) for row, cell in self.cells.items())
+            given = {row: one for row, cell, one in read if one or not cell.is_placeholder}
+            self.cells.known[field] = given
+        numbers: dict[int, Written | None] = self.cells.known[field]
+        return numbers
+
+    @cached_property
+    def numeric_share(self) -> float:
+        numbers = sum(bool(read_as_field(cell, self.header.field)) for cell in self.cells.sample)
+        return numbers / max(1, len(self.cells.sample))
+
+    @property
+    def holds(self) -> Holds:
+        return self.header.holds if self.role == "field" else Holds.AMOUNT
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.name not in ("", "labels", "unit") and self.holds is not Holds.WORD
+
+    @property
+    def unit(self) -> str:
+        return self.header.unit or self.header.named_unit or self.bare_unit
+
+    @property
+    def says_percent(self) -> bool:
+        return bool(re.search(r"%|\bpct\b|percent", f"{self.unit} {self.header.words}"))
+
+    def text(self, row: int) -> str:
+        return self.cells[row].text if row in self.cells else ""
+
+    def unit_in(self, row: int, written: Written) -> str:
+        """Return the unit that stands with a number, in its cell or in the column of units."""
+        return written.unit or (plain(self.row_units.text(row)) if self.row_units else "")
+
+    def fills(self, *fields: str) -> bool:
+        return self.role == "field" and self.name in fields
+
+    def standard(self, **changes: Any) -> str:
+        """Return the header that says in full how it is read, with these changes."""
+        return self.header._replace(**{"unit": self.unit, **changes}).standard
+
+    def option(self, when: str = "", **changes: Any) -> Remedy:
+        return self.heading.read_as(self.standard(**changes), when)
