@@ -24,6 +24,7 @@ from kofn.formats.parts_lists.sheet import MOST_CELLS, Row, Sheet, SheetCell, nu
 _MOST_UNPACKED_BYTES, _MOST_SCANNED_BYTES = 50_000_000, 400_000_000
 # What it costs to parse XML goes by its elements. A cell takes two, and a new text two more.
 _MOST_ELEMENTS, _MOST_STYLE_ELEMENTS, _MOST_PARTS = 3 * MOST_CELLS, 200_000, 2000
+_LAST_ROW = 1_048_576
 # An empty cell or row may go only if the next gives its own place.
 _EMPTY_CELLS = re.compile(rb'<(?:x:)?c r="[^<>]*+(?<=/)>(?=<(?:x:)?c r="|</(?:x:)?row>)')
 _EMPTY_ROWS = re.compile(
@@ -137,12 +138,14 @@ def _xlsx(content: bytes, tally: _Tally) -> Iterator[Sheet]:
             stored.reset_dimensions()
             rows = []
             for number, row in enumerate(stored.iter_rows(), 1):
+                if not row and number <= _LAST_ROW:
+                    continue
                 given = ((at, one) for at, one in enumerate(row) if one.value is not None)
                 if cells := {at: cell for at, one in given if (cell := _xlsx_cell(one)).text}:
                     texts = (one for one in row[:2] if isinstance(one.value, str))
                     indent = sum(sheet.indent_of(one.value) + one.alignment.indent for one in texts)
                     rows.append(Row(number, cells, indent=int(indent)))
-                tally.add(len(cells), 1 + len(row))
+                tally.add(len(cells), len(row) or number)
             # In its mode for reading, openpyxl passes over merged cells.
             spans = _MERGED.findall(parts[stored._worksheet_path])
             merged = [(int(top), int(end), sheet.column_at(at.decode())) for at, top, end in spans]
