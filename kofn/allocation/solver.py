@@ -24,7 +24,8 @@ from kofn.allocation.spec import AllocationSpec
 from kofn.allocation.unit_count import with_count, without_count
 from kofn.core.control import Control, EndedBy, OutOfTime, TooLarge
 from kofn.core.faults import Fault, listing
-from kofn.systems.design import labelled
+from kofn.systems.design import builds_of, labelled
+from kofn.systems.warnings import unmet_demand
 
 _NO_DESIGN_YET: dict[EndedBy, str] = {
     "time_limit": "The time limit passed before any design was found; allow more time.",
@@ -80,6 +81,8 @@ def _allocate(
             allocator, goal, past_ceiling, control.without_progress()
         )
         found, fields = None, _without_design(status, reason) | {"nearest": nearest}
+        if nearest and problem.demand:
+            warnings += unmet_demand(problem.demand, builds_of(problem, nearest.design))
     elif found.outcome.rows is None:
         reason = (
             _NO_DESIGN_YET[ended_by]

@@ -87,16 +87,19 @@ def tolerance(assessment: Assessment, sets: Sequence[Sequence[str]] | None = Non
         return Tolerance(None, None)
     peak = system.demand.peak if system.demand else None
     fatal = [_fatal_failures(build, peak) for build in builds]
-    singles = [build.group.name for build, count in zip(builds, fatal, strict=True) if count == 1]
-    fewest, logic = min(fatal), assessment.logic()
-    if isinstance(logic, ModularLogic):
-        if sets is None:
-            sets, _ = small_cut_sets(assessment, 1)
-        alone = {names[0] for names in sets or () if len(names) == 1}
-        singles = [name for name in singles if name in alone]
-        if is_sampled(logic):
-            return Tolerance(None, singles)
-        fewest = _lightest_cut(logic.root, fatal)
+    fewest, logic, stops_it = min(fatal), assessment.logic(), [True] * len(builds)
+    if is_sampled(logic):
+        alone = {
+            names[0] for names in sets or small_cut_sets(assessment, 1)[0] or () if len(names) == 1
+        }
+        stops_it = [build.group.name in alone for build in builds]
+    elif isinstance(logic, ModularLogic):
+        fewest, working = _lightest_cut(logic.root, fatal), np.ones((len(builds), 1))
+        stops_it = (logic.birnbaum(working, 1 - working, assessment.control)[:, 0] > 0.5).tolist()
+    each = zip(builds, fatal, stops_it, strict=True)
+    singles = [build.group.name for build, count, stops in each if stops and count == 1]
+    if is_sampled(logic):
+        return Tolerance(None, singles)
     if not fewest:  # It does not work even with no failure.
         return Tolerance(None, [])
     return Tolerance(int(min(fewest - 1, sum(build.units for build in builds))), singles)

@@ -115,18 +115,17 @@ def why_not_safer(
         f"{target:.6g}. The least {'attainable' if proved else 'found'} is {best:.3g}."
     )
     unlimited = np.full_like(menus.limits, math.inf)
-    cheapest = search_series(
-        menus.series, Goal(unlimited, COST_COLUMN, target * (1 + TIE)), control
-    )
-    if cheapest.rows is not None:
-        in_the_way, uses = _limits_passed(problem, rated(problem, menus.options(cheapest.rows)))
+    rows = search_series(menus.series, Goal(unlimited), control).rows
+    assert rows is not None
+    safest = rated(problem, menus.options(rows))
+    if getattr(safest, measure) <= (most := target * (1 + TIE)):
+        cheapest = search_series(menus.series, Goal(unlimited, COST_COLUMN, most), control)
+        enough = safest if cheapest.rows is None else rated(problem, menus.options(cheapest.rows))
+        in_the_way, uses = _limits_passed(problem, enough)
         found = "" if cheapest.proved else " found"
         return (
             f"{lead} In the way: {in_the_way}. The cheapest design{found} that reaches it {uses}."
         )
-    rows = search_series(menus.series, Goal(unlimited), control).rows
-    assert rows is not None
-    safest = rated(problem, menus.options(rows))
     if getattr(safest, measure) < best * (1 - _APART):
         in_the_way, _ = _limits_passed(problem, safest)
         lead += (

@@ -72,7 +72,7 @@ def design_warnings(
     yield from _open_arrangements(every, picked_by)
     yield from _optimistic_assumptions(every, figures)
     if system.demand:
-        yield from _unmet_demand(system.demand, builds)
+        yield from unmet_demand(system.demand, builds)
     if figures.get("availability") is not None:
         yield from _short_horizon(system, every)
 
@@ -132,14 +132,15 @@ def _optimistic_assumptions(builds: Sequence[Build], figures: Mapping[str, Any])
         )
 
 
-def _unmet_demand(demand: Demand, builds: Sequence[Build]) -> Iterator[str]:
+def unmet_demand(demand: Demand, builds: Sequence[Build]) -> Iterator[str]:
+    """Yield a warning if the peak is out of reach even with no failure."""
     capacities = {build.group.name: capacity_of(build)[0] for build in builds}
     if short := [name for name in capacities if not meets(capacities[name], demand.peak)]:
         most = min(capacities.values())
         unmet = sum(one.weight for one in demand.demand if not meets(most, one.level))
         share = 100 * unmet / sum(one.weight for one in demand.demand)
         yield (
-            f"This design never meets the peak demand of {show(demand.peak)}: with every unit "
+            f"The design never meets the peak demand of {show(demand.peak)}: with every unit "
             f"working it can give only {show(most)}, which is too little for {share:.3g}% of the "
             f"time. Give more capacity to {listing(short)}."
         )

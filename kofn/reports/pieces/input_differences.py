@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from kofn.analysis.comparison import link_names
 from kofn.core.problem import Problem
 from kofn.link_capacity.spec import CapacityLink, TrafficDemand
-from kofn.reports.pieces.common import given
+from kofn.reports.pieces.common import given, stated
 from kofn.reports.pieces.summary import cell_text
 from kofn.reports.pieces.wording import exact, label, term
 from kofn.systems.spec.structure import (
@@ -54,12 +54,10 @@ _ALIKE = Term("…")
 
 def input_differences(problems: Sequence[Problem[Any]]) -> dict[str, list[str]]:
     """Return each input that differs, under a name such as `Pump: MTBF`, with its values."""
-    if len({problem.kind for problem in problems}) > 1:
-        kinds = {"Kind of problem": [term(problem.kind) for problem in problems]}
-    else:
-        kinds = {}
-    inputs = [dict(_inputs(problem)) for problem in problems]
-    differences = {}
+    kinds = [term(problem.kind) for problem in problems]
+    are_alike = len(set(kinds)) == 1
+    inputs = [dict(_inputs(problem, with_defaults=are_alike)) for problem in problems]
+    differences = {} if are_alike else {"Kind of problem": kinds}
     for owner, name in dict.fromkeys(key for one in inputs for key in one):
         # Of a part that only some have, it is enough to say so.
         having = [not name or (owner, "") in one or not owner for one in inputs]
@@ -67,12 +65,16 @@ def input_differences(problems: Sequence[Problem[Any]]) -> dict[str, list[str]]:
         if len({value for value, has in zip(values, having, strict=True) if has}) > 1:
             heading = f"{owner}: {name}" if owner and name else owner or label(name)
             differences[heading] = _texts(values, "not given" if name else "absent")
-    return kinds | differences
+    return differences
 
 
-def _inputs(problem: Problem[Any]) -> Iterator[tuple[tuple[str, str], Term]]:
-    skipped = ("structure", "blocks", "performance") if isinstance(problem, System) else ()
+def _inputs(
+    problem: Problem[Any], *, with_defaults: bool
+) -> Iterator[tuple[tuple[str, str], Term]]:
+    """Yield each input under the name of the part that has it, if any, and its own name."""
+    skipped = [] if with_defaults else [*(vars(problem).keys() - stated(problem).keys())]
     if isinstance(problem, System):
+        skipped += ["structure", "blocks", "performance"]
         yield from ((("", name), value) for name, value in _logic(problem))
     yield from _fields(problem, "", "", skipped)
 
@@ -172,7 +174,9 @@ def _structure(structure: Structure) -> Term:
 
 
 def _link(link: Link) -> Term:
-    ends = f"{link.from_}→{link.to}" if link.directed else "–".join(sorted((link.from_, link.to)))
+    ends = (
+        f"{link.from_} to {link.to}" if link.directed else "–".join(sorted((link.from_, link.to)))
+    )
     return Term(f"{ends} by {link.subsystem}")
 
 

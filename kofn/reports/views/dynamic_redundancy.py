@@ -9,7 +9,7 @@ from kofn.dynamic_redundancy.result import DynamicRedundancyResult, PolicyRule
 from kofn.reports.pieces.common import FIGURES, ceiling_text, figure_cell, given_facts, search_proof
 from kofn.reports.pieces.summary import Cell, Fact, Plot, Proof, Summary, Table, cell_text
 from kofn.reports.pieces.wording import Chance, Exact, Rounded, count, label, series, term
-from kofn.reports.plots.switching import draw_switching
+from kofn.reports.plots.curves import draw_switching
 
 _SETTINGS = ("units", "failure_rate", "mtbf", "periods", "period_count", "mission_time", "schedule")
 _MOST_SPELLED_OUT = 6

@@ -1,1 +1,1 @@
-"""From finished runs to the result: `summary` gathers `statistics`, `drivers` and `warnings`."""
+"""From finished runs to the result: `summary` gathers `statistics` and `drivers`."""

@@ -234,6 +234,9 @@ def test_a_peak_that_the_design_cannot_meet_draws_a_warning():
     assert "never meets the peak demand of 100" in one
     assert "4% of the time" in one
     assert not two
+    goal = {"minimize": "cost", "target": {"availability": 0.99}, "performance": demand}
+    capped = PUMP | {"capacity": 50, "max_units": 1}
+    assert "never meets the peak" in warnings_of("allocation", capped, **goal)
 
 
 def test_an_outage_beyond_belief_draws_a_warning_and_is_not_spelled_out():
