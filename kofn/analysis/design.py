@@ -104,6 +104,11 @@ class DesignAnalysis:
         return self.index if is_goal else natural_index(self.system)
 
     @cached_property
+    def has_repair_data(self) -> bool:
+        units = (unit for group in self.system.subsystems for unit in group.alternatives)
+        return "availability" in self.chance_indices or any(unit.mttr for unit in units)
+
+    @cached_property
     def chance_indices(self) -> list[Index]:
         """Return the indices by which each group has a chance of failure, the leading one first."""
         leading = self.basis_index if self.index == "mean_performance" else self.index

@@ -115,9 +115,12 @@ def _named_parts(value: object) -> dict[str, object]:
 def _term(value: object, *, is_sorted: bool = False) -> Term:
     if not isinstance(value, list | tuple):
         return Term(cell_text(given(value)))
-    if is_sorted:
-        return Term("", tuple(sorted(map(_term, value))))
-    return Term("; ".join(str(_term(item)) for item in value))
+    items = (
+        sorted(value, key=lambda item: item if isinstance(item, float) else str(item))
+        if is_sorted
+        else value
+    )
+    return Term("; ".join(str(_term(item)) for item in items))
 
 
 def _logic(system: System) -> Iterator[tuple[str, Term]]:

@@ -69,7 +69,9 @@ def downtime_hours(figures: Indices | GroupDesign) -> float | None:
 
 def downtime_text(hours: float, digits: int = 2) -> str:
     """Return the downtime of a year."""
-    return "under a second" if 0 < hours < 1 / 3600 else duration(hours, digits)
+    if hours < 1 / 3600:
+        return "under a second" if hours else "0 hours"
+    return duration(hours, digits)
 
 
 def index_phrase(design: DesignAnalysis, index: Index, figures: Indices | None = None) -> str:
@@ -87,7 +89,7 @@ def index_phrase(design: DesignAnalysis, index: Index, figures: Indices | None =
 
 def _repair_remark(design: DesignAnalysis, index: str) -> str:
     """Return whether an index allows for repair, where a reader could take it either way."""
-    if index == "availability" or "availability" not in design.chance_indices:
+    if index == "availability" or not design.has_repair_data:
         return ""
     return _REPAIR[design.basis_index if index == "mean_performance" else index]
 
@@ -148,14 +150,14 @@ def reasons(design: DesignAnalysis) -> Iterator[str]:
         )
 
 
-def units_phrase(design: Sequence[GroupDesign]) -> str:
+def units_phrase(design: Sequence[GroupDesign], *, with_total: bool) -> str:
     """Return '1 × Pump and 2 × Valve', or just the totals where that would be too long to read."""
+    total = count(sum(group.units for group in design), "unit")
     if len(design) <= _MOST_SPELLED_OUT:
         phrase = series(map(_group_phrase, design))
         if len(phrase) <= _LONGEST_PHRASE:
-            return phrase
-    units = sum(group.units for group in design)
-    return f"{count(units, 'unit')} in {count(len(design), 'subsystem')}, as below"
+            return f"{total}: {phrase}" if with_total else phrase
+    return f"{total} in {count(len(design), 'subsystem')}, as below"
 
 
 def _group_phrase(group: GroupDesign) -> str:

@@ -258,7 +258,7 @@ def _measure_rows(candidates: Sequence[Candidate]) -> Iterator[list[Cell]]:
         values = [measure.value for measure in measured if measure]
         if len(values) == 1 and found[key].nature == "merit" and shares_a_merit:
             continue
-        digits = digits_to_tell_apart(values)
+        digits = digits_to_tell_apart(values, 2 if "a year" in headed(*key) else 3)
         row = [_heading(key, found[key]), _cell(first, digits)]
         for other in others:
             row += [_cell(other, digits), _change(first, other) if first and other else None]

@@ -38,16 +38,14 @@ _COMMON_NOUN = re.compile("[A-Z]?[a-z]{2,}( [a-z]+)*(?<!s)")
 
 
 def decision(analysis: AllocationAnalysis) -> tuple[str, str]:
-    """Return what to do and what it costs; and what it buys. No further design is evaluated."""
+    """Return what to do and what it costs; and what it buys. The smallest design is not needed."""
     problem, result, design = analysis.problem, analysis.result, analysis.design
     if not (result.design and design):
         return reason_sentences(result.reason or "No design was found before the search ended.")
     if problem.has_installed and (upgrade := analysis.upgrade):
         action, outcome = _from_what_stands(problem, design, upgrade)
         return action, " ".join([outcome, *_against_target(problem), *_expected_loss(analysis)])
-    built = units_phrase(result.design)
-    if counts_units(problem, problem.minimize) and "subsystem" not in built:
-        built = f"{count(sum(row.units for row in result.design), 'unit')}: {built}"
+    built = units_phrase(result.design, with_total=counts_units(problem, problem.minimize))
     outcomes = [f"It {merit_phrase(design)}.", *_against_target(problem), *_expected_loss(analysis)]
     if problem.life_cycle and result.life_cycle_cost:
         total = estimate(result.life_cycle_cost.total, purchase_unit(problem))
@@ -85,18 +83,18 @@ def _from_what_stands(
         steps.append("add nothing" if upgrade.rearranged else "keep the design as it stands")
     if upgrade.rearranged:
         steps.append(f"run {series(map(_arrangement, upgrade.rearranged), most=3)}")
-    outcome = f"It {merit_phrase(design)}."
+    action, outcome = ", and ".join(steps), f"It {merit_phrase(design)}."
     if upgrade.added or upgrade.removed:
         outcome = sentence(_change(design, upgrade) + _saving(problem, upgrade))
     is_free = problem.by_life_cycle and not (problem.target or problem.budgets)
     if is_free and upgrade.removed and (upgrade.saving or 0) < 0:
         # The search prices what stands as new, so here its optimum is no advice to change.
         return (
-            f"Do not remove {_units_text(upgrade.removed)}, although a new plant would do without.",
-            f"What stands is paid for. In changing to the design below, {outcome[0].lower()}"
-            f"{outcome[1:]} Give min units to see what is worth adding.",
+            "Do not change to the design below: it is the best for a new plant, but what stands "
+            "is paid for.",
+            f"It would {action}. {outcome} Give min units to see what is worth adding.",
         )
-    return sentence(", and ".join(steps)), outcome
+    return sentence(action), outcome
 
 
 def _arrangement(row: GroupDesign) -> str:
@@ -174,4 +172,5 @@ def _saving(problem: AllocationSpec, upgrade: Upgrade) -> str:
     amount, horizon = estimate(abs(saving), purchase_unit(problem)), period(cycle.horizon)
     if saving < 0:
         return f", and it costs {amount} more over {horizon}"
-    return f", {'and it' if upgrade.removed else 'which'} saves {amount} over {horizon}"
+    is_the_cause = problem.index == "availability" and not upgrade.removed
+    return f", {'which' if is_the_cause else 'and it'} saves {amount} over {horizon}"

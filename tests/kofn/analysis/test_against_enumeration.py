@@ -10,6 +10,7 @@ from pytest import approx
 
 import kofn
 from kofn.analysis.account import analyse
+from kofn.core.control import TooLarge
 from kofn.reports.views.lookup import summary_of
 from tests.kofn.reports.svg import texts_in
 from tests.support.seeds import first_of
@@ -272,3 +273,55 @@ def test_an_allocation_beside_what_is_installed(case):
         assert cost.total == approx(
             with_units(system, chosen | {other.name: other.units}).life_cycle_cost()
         )
+
+
+def test_an_estimate_has_its_shares_and_single_points_but_no_tolerance(monkeypatch):
+    def refuse(*_):
+        raise TooLarge
+
+    monkeypatch.setattr("kofn.systems.structures.modules.shared_diagram", refuse)
+    monkeypatch.setattr("kofn.systems.structures.modules.graph_diagram", refuse)
+    system = drawn("network", "repair", 0)
+    exact = States(system)
+    analysis = analysed({"kind": "evaluation", **system})
+    result = analysis.result
+    assert (result.exact, result.fault_tolerance) == (False, None)
+    assert analysis.design.shares("availability") == approx(exact.shares("availability"), abs=0.1)
+    fatal = [state for state in exact.failed if sum(state) == 1 and exact.down(state)]
+    assert result.single_points_of_failure == sorted("ABCDE"[state.index(1)] for state in fatal)
+    assert "estimated to be down" in summary_of(analysis).decision
+
+
+@pytest.mark.parametrize("seed", first_of(range(10), 2))
+def test_the_next_designs_of_a_safety_function_are_its_frontier(seed):
+    draw = random.Random(seed)
+    options = {"votes": ["1oo1", "1oo2", "2oo3"], "test_intervals": [4380, 8760]}
+    groups = [
+        {
+            "name": name,
+            "dangerous_undetected": draw.uniform(1e-7, 3e-6),
+            "common_cause": 0.05,
+            "test_cost": draw.uniform(50, 300),
+            "resources": {"cost": draw.randint(500, 5000)},
+        }
+        for name in "AB"
+    ]
+    problem = {"kind": "safety_function", "life_cycle": {"horizon": 87_600}}
+    every = []
+    for picks in product(product(*options.values()), repeat=2):
+        pairs = zip(groups, picks, strict=True)
+        fixed = [
+            group | {"votes": [vote], "test_intervals": [hours]} for group, (vote, hours) in pairs
+        ]
+        design = kofn.load(problem | {"subsystems": fixed}).solve()
+        every.append((design.cost, design.pfd))
+    frontier = sorted(
+        one for one in every if not any(other[0] <= one[0] and other[1] < one[1] for other in every)
+    )
+    middle = len(frontier) // 2
+    target = {"target": {"pfd": frontier[middle][1]}}
+    analysis = analysed(problem | target | {"subsystems": [group | options for group in groups]})
+    expected = frontier[max(0, middle - 5) : middle] + frontier[middle + 1 : middle + 6]
+    assert np.array([(one.cost, one.pfd) for one in analysis.neighbours]) == approx(
+        np.array(expected)
+    )

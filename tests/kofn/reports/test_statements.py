@@ -77,7 +77,8 @@ def test_no_saving_is_claimed_where_nothing_is_bought():
 
 def test_a_unit_that_is_paid_for_saves_nothing_by_going():
     summary = summary_of("allocation", PUMP | {"installed": 5}, **CYCLE)
-    assert summary.decision.startswith("Do not remove 3 × Pump")
+    assert summary.decision.startswith("Do not change")
+    assert summary.outcome.startswith("It would remove 3 × Pump.")
     assert "more over 20 years" in summary.outcome
     assert "no refund" in words_of(summary)
     costly = summary_of("allocation", PUMP | {"installed": 5, "running_cost": 1}, **CYCLE)
