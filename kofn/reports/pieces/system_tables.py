@@ -45,7 +45,7 @@ def design_table(
     name, *built = _build_columns(design)
     columns = [
         name,
-        Column("As it stands", [build_text(row) for row in standing.design] if standing else ()),
+        *([_standing_column(standing.design)] if standing else ()),
         *built,
         *(column for index in indices for column in _index_columns(design, index)),
         *_share_column(design),
@@ -104,6 +104,14 @@ def _build_columns(design: DesignAnalysis) -> Iterator[Column]:
     yield Column("Choice", list(map(choices_text, rows)))
     if any(row.redundancy != "active" for row in rows):
         yield Column("Redundancy", list(map(_redundancy_text, rows)))
+
+
+def _standing_column(rows: Sequence[GroupDesign]) -> Column:
+    """Return plain counts, which line up with those of the design, unless there is more to say."""
+    texts, units = list(map(build_text, rows)), [row.units for row in rows]
+    if all(map(str.isdigit, texts)):
+        return Column("As it stands", units, sum(units))
+    return Column("As it stands", texts)
 
 
 def _redundancy_text(row: GroupDesign) -> str:

@@ -46,6 +46,8 @@ def summarize(study: StudyAnalysis) -> Summary:
     problem, result, nominal = study.problem, study.result, summary_of(study.nominal)
     action, outcome = _advice(study)
     design = nominal.design
+    is_said = nominal.decision.lower() in action.lower()
+    as_given = nominal.outcome if is_said else nominal.answer
     return Summary(
         title="Sensitivity study",
         decision=action,
@@ -53,7 +55,7 @@ def summarize(study: StudyAnalysis) -> Summary:
         proof=_proof(study, nominal.proof),
         facts=_facts(result),
         design=design and replace(design, title=f"{design.title}, for the data as given"),
-        reasons=[f"For the data as given: {nominal.answer}", *nominal.reasons],
+        reasons=[f"For the data as given: {as_given}", *nominal.reasons],
         plots=[*_plots(result), *nominal.plots],
         assumptions=[
             "Each run scales every varied input by its own factor, drawn uniformly within the "

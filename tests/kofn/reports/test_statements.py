@@ -51,12 +51,21 @@ def test_the_tutorials_plant_leads_with_the_decision():
         "Add 1 intake screen, 1 pump and 1 drive, for $29,300. Downtime falls from 6.3 days to 2.1 "
         "hours a year, which saves $1.63 million over 20 years."
     )
+    assert summary.design.total[:3] == ["System", 5, 8]
     assert summary.key_facts == [
         ("Downtime", "2.1 hours a year"),
         ("Outages", "0.12 a year"),
         ("Life-cycle cost", "$245,000"),
         ("Saving", "$1.63 million"),
     ]
+
+
+def test_a_study_says_what_to_add_once():
+    problem = {"kind": "allocation", "subsystems": [PUMP | {"installed": 1}], **CYCLE}
+    study = {"kind": "sensitivity", "problem": problem, "runs": 5, "vary": {"mttr": 0.01}}
+    summary = summarize_job(solved(study))
+    assert summary.decision == "Keep the design: add 1 pump, for cost 17,000."
+    assert summary.reasons[0].startswith("For the data as given: Downtime falls")
 
 
 def test_with_nothing_installed_the_design_is_set_against_the_smallest():
