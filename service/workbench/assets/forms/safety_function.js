@@ -17,8 +17,8 @@ const OF_A_DEVICE = [
   "running_cost",
 ];
 const OF_A_GROUP = {
-  votes: { type: "words" },
-  test_intervals: { type: "numbers" },
+  votes: { type: "words", isFirst: true },
+  test_intervals: { type: "numbers", isFirst: true },
   common_cause: { title: "Common cause β", fallback: 0 },
   common_cause_detected: { fallback: "β/2" },
   test_coverage: { fallback: 1 },

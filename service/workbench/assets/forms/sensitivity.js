@@ -1,6 +1,7 @@
 import { backToPlain } from "../state/questions.js";
+import { resourcesOf } from "../state/system.js";
 import { getIn, keysOf, unique } from "../state/tree.js";
-import { inWords } from "../state/wording.js";
+import { inWords, labelOf } from "../state/wording.js";
 import { act, state } from "../store.js";
 import { Actions, Button, Fields, Note, Section, html } from "../views/controls.js";
 import { fieldsOf, valueAt } from "../views/fields.js";
@@ -15,7 +16,11 @@ export function Form({ path }) {
   const field = fieldsOf(path);
   const doubt = (name, at) =>
     fieldsOf([...path, "vary"])(name, {
-      ...{ title: `${inWords(name)} ±`, type: "percent", fallback: "certain" },
+      ...{
+        title: `${resourcesOf(state.draft).includes(name) ? inWords(name) : labelOf(name)} ±`,
+        type: "percent",
+        fallback: "certain",
+      },
       around: at === 0 ? [...path, "vary"] : undefined,
     });
   return html`

@@ -2,7 +2,7 @@
 import { useRef, useState } from "preact/hooks";
 import { faultsOf } from "../state/derived.js";
 import { addRow, enterAll, removeRow } from "../state/draft.js";
-import { getIn, listOf, pointerTo, within } from "../state/tree.js";
+import { getIn, listOf, pick, pointerTo, within } from "../state/tree.js";
 import { written } from "../state/typing.js";
 import { act, state } from "../store.js";
 import { Actions, Button, HelpMark, RemoveButton, html } from "./controls.js";
@@ -88,8 +88,8 @@ function Heading({ column, path }) {
   const { title, unitPath, onRemove } = column;
   return html`
     <th scope="col">
-      <span>${unitPath ? title : headingOf(column)}</span>
       <div>
+        <span>${unitPath ? title : headingOf(column)}</span>
         <${HelpMark} text=${describe([...path, ...column.path]).help} />
         ${
           unitPath &&
@@ -128,7 +128,8 @@ function Row({ row, columns, usual }) {
 
 function Cell({ row, column, usual, isFirst }) {
   if (row.skips?.(column)) return html`<td class="void" />`;
-  const { title, unitPath, onRemove, onFill, ofGroup, ...input } = column;
+  const { title } = column;
+  const input = pick(column, ["type", "unit", "options", "fallback", "onEnter"]);
   const path = cellPath(row, column);
   const control = html`
     <${Input} ...${input} path=${path} usual=${usual} around=${isFirst ? row.path : undefined}

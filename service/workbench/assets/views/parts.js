@@ -42,6 +42,7 @@ const declaredColumns = () =>
 /**
  * The parts of the system at `path`. `always` names the columns that show even while they are
  * empty, `offered` are all those that there can be, and `fresh` is what a new row starts with.
+ * A column that is `ofGroup` comes after those of a unit, unless it `isFirst`.
  */
 export function Parts({ path: system, always = [], offered = declaredColumns(), fresh }) {
   const path = [...system, "subsystems"];
@@ -69,9 +70,10 @@ export function Parts({ path: system, always = [], offered = declaredColumns(), 
     ...{ unit: unitOf(system, name), unitPath: unitPath(system, name) },
   });
   const columns = [
+    ...shown.filter((column) => column.isFirst),
     ...shown.filter((column) => !column.ofGroup),
     ...resourcesOf(state.draft).map(resource),
-    ...shown.filter((column) => column.ofGroup),
+    ...shown.filter((column) => column.ofGroup && !column.isFirst),
     ...namesUnder(used, "labels").map((title) => ({
       path: ["labels", title],
       title,

@@ -51,8 +51,9 @@ function Content({ result, isStale }) {
     return html`<${Summary} key="comparison" ...${{ ...shown, actions, above }} isComparison />`;
   }
   if (!summary) return html`<${Progress} ...${result} above=${above} />`;
-  const actions = job.result && html`<${JobActions} ...${{ job, summary }} />`;
-  return html`<${Summary} key=${job.id} ...${{ summary, drawings, actions, above }} /><${Note}>Job ${job.id}<//>`;
+  const actions = job.result && html`<${Downloads} ...${{ job, summary }} />`;
+  const next = job.result && html`<${NextSteps} ...${{ job, summary }} />`;
+  return html`<${Summary} key=${job.id} ...${{ summary, drawings, actions, above, next }} /><${Note}>Job ${job.id}<//>`;
 }
 
 const Welcome = () => html`
@@ -135,7 +136,7 @@ function designTable(design) {
 const Proof = ({ tone, verdict, detail }) =>
   html`<p class="proof ${tone}"><strong>${verdict}</strong> ${detail}</p>`;
 
-function Summary({ summary, drawings, actions, above, isComparison }) {
+function Summary({ summary, drawings, actions, above, next, isComparison }) {
   const { decision, outcome, facts, warnings, reasons, tables, assumptions } = summary;
   const worded = (texts) => texts.map((text) => inPageWords(text, state.catalog));
   const fact = ([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`;
@@ -155,6 +156,7 @@ function Summary({ summary, drawings, actions, above, isComparison }) {
       html`
       <section class="warnings"><h3>Warnings</h3><${List} items=${worded(warnings)} /></section>`
     }
+    ${next}
     <${TitledTable} parts=${summary.design} />
     ${reasons.length > 0 && html`<section class="reasons"><h3>Why</h3><${List} items=${worded(reasons)} /></section>`}
     ${isComparison ? [tables.map((parts) => html`<${TitledTable} parts=${parts} />`), plots] : [plots, tables.map(folded)]}
@@ -165,15 +167,22 @@ function Summary({ summary, drawings, actions, above, isComparison }) {
     }`;
 }
 
-function JobActions({ job, summary }) {
-  const { baseline } = summary;
+function NextSteps({ job, summary: { baseline } }) {
+  const canStudy = state.catalog.forms[job.kind]?.doubts;
+  if (!baseline && !canStudy) return null;
+  return html`
+    <${Actions}>
+      ${baseline && html`<${Button} onClick=${() => compareWithBaseline(job)}>Compare with ${baseline}<//>`}
+      ${canStudy && html`<${Button} onClick=${() => act(study, job)}>Study sensitivity<//>`}
+    <//>`;
+}
+
+function Downloads({ job, summary }) {
   const saveJson = () =>
     download(new Blob([layOut(job.result)], { type: "application/json" }), "result.json");
   const file = (name) =>
     html`<${FileLink} text=${EXPORTS[name]} href="${jobPath(job.id)}/${name}" class="button" download=${name} />`;
   return html`
-    ${baseline && html`<${Button} onClick=${() => compareWithBaseline(job)}>Compare with ${baseline}<//>`}
-    ${state.catalog.forms[job.kind]?.doubts && html`<${Button} onClick=${() => act(study, job)}>Study sensitivity<//>`}
     ${["design.csv", ...summary.exports].map(file)}
     <${Button} onClick=${saveJson}>JSON<//>
     <${ReportLink} href="${jobPath(job.id)}/report.html" />`;
