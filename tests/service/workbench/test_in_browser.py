@@ -1,11 +1,13 @@
 """The workbench's main paths, in real Chromium against a real service."""
 
+import io
 import json
 import re
 import subprocess
 import uuid
 from pathlib import Path
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -77,6 +79,29 @@ def test_a_list_is_put_right_from_the_menus_of_its_columns(bench):
     bench.page.get_by_role("button", name="How it was read").click()
     bench.field("Use the list").select_option("To choose a design")
     expect(bench.field("Minimise")).to_have_value("fewest units")
+
+
+def test_a_sheet_is_chosen_a_remedy_followed_and_a_row_left_out(bench):
+    book = openpyxl.Workbook()
+    for side in "North", "South":
+        sheet = book.create_sheet(side)
+        for row in ["Name", "MTBF (h)", "r", "Cost"], [side, 9000, 8, 10], ["Fan", 500, 4, 12]:
+            sheet.append(row)
+    book.save(file := io.BytesIO())
+    bench.open_file("sides.xlsx", file.getvalue())
+    bench.field("Sheet").select_option("North")
+    bench.field("cost of North").fill("77")
+    bench.field("Sheet").select_option("South")
+    expect(bench.field("cost of South")).to_have_value("10")
+    expect(bench.reading.get_by_role("columnheader").filter(has_text="Guess")).to_have_count(1)
+    bench.field("cost of South").fill("11")
+    bench.reading.get_by_role("button", name="Leave out column C").click()
+    expect(bench.field("MTTR (h) of Fan")).to_have_count(0)
+    bench.page.reload()
+    bench.page.get_by_role("button", name="How it was read").click()
+    bench.field("Use row 3").click()
+    expect(bench.field("cost of Fan")).to_have_count(0)
+    expect(bench.field("cost of South")).to_have_value("11")
 
 
 def test_the_table_and_the_goal_are_edited_by_keyboard(bench):

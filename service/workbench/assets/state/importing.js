@@ -1,23 +1,20 @@
 // Turns what the service read from files into work. When the same files are read again in another
 // way, only what that changes is taken, and the user's edits stay.
 import { edit, focusOn, workOn } from "./draft.js";
+import { DRAWN, mergeSystems } from "./merging.js";
 import { GOAL_FIELDS, TARGETS, goalOf, indexOf, withTarget } from "./menus.js";
 import { withoutResource } from "./parts.js";
 import { asked, canAsk, open } from "./questions.js";
 import { GONE, followParts } from "./structures.js";
 import { kindOf, namesUnder, partNames, systemOf, usedColumns, withEach } from "./system.js";
 import {
-  ASIDE,
   ORIGIN,
   TEXT,
   getIn,
   inEveryOption,
-  isObject,
   keysOf,
-  listOf,
   omit,
   pick,
-  plain,
   same,
   setIn,
   unique,
@@ -28,7 +25,6 @@ import { inUnit } from "./typing.js";
 export const PASTED = "Pasted cells";
 /** The options that are given once for each column, as in `column B=MTTR`. */
 const BY_COLUMN = ["column", "fill"];
-const DRAWN = ["structure", "blocks"];
 const GOAL = [...GOAL_FIELDS, "budgets", "life_cycle", "max_spurious_trip_rate"];
 
 /**
@@ -135,63 +131,27 @@ export function reimported(state, read) {
   const under = (job) => asked(job, canAsk(job, kind) ? kind : earlier, index);
   if (!canAsk(draft.job, earlier)) return imported(state, read);
   const [base, mine] = [{ problem: draft.source.problem }, draft.job].map(under);
-  const system = mergedSystem(base.problem, mine.problem, source.problem);
-  const fitted = withFittingGoal(system, base.problem, source, index);
-  const problem = withoutLostResources(fitted, mine.problem);
+  const isSameTable = same(
+    ...[draft.source, source].map(({ table }) => pick(table, ["sheet", "top"])),
+  );
+  const how = { leftOut: draft.source.leftOut, isSameTable };
+  const { system, ...remarks } = mergeSystems(base.problem, mine.problem, source.problem, how);
+  // The budget of a resource whose column is left out waits for it to come back.
+  const budgets = { ...draft.source.budgets, ...mine.problem.budgets };
+  const returned = pick(draft.source.budgets, resourcesIn(system));
+  const restored = keysOf(returned).length
+    ? { ...system, budgets: { ...returned, ...system.budgets } }
+    : system;
+  const problem = withoutLostResources(
+    withFittingGoal(restored, base.problem, source, index),
+    mine.problem,
+  );
+  const kept = { ...source, ...remarks, budgets: omit(budgets, resourcesIn(system)) };
   let job = setIn({ ...mine, problem }, ["metadata", "parts_list"], namesOf(read.files));
   if (kind === earlier) job = asked(job, kindOf(draft.job), source.table.goal.index);
   const added = draft.columns.filter((one) => !usedColumns(draft.source.problem).includes(one));
   const columns = unique([...usedColumns(source.problem), ...added]);
-  return { ...reading(edit(state, { job, source, columns })), faults: null };
-}
-
-/** Returns `theirs`, with what `mine` has changed of the `base` that both come from. */
-function merged(base, mine, theirs) {
-  if (same(base, theirs)) return mine;
-  if (same(base, mine)) return theirs;
-  const versions = [base, mine, theirs];
-  if (versions.every((one) => Array.isArray(one) && one.length === base.length && isObject(one[0])))
-    return mine.map((one, at) => merged(base[at], one, theirs[at]));
-  if (!versions.every((one) => one === undefined || isObject(one))) return mine;
-  const mergeField = (next, key) =>
-    setIn(next, [key], merged(...versions.map((one) => getIn(one, [key]))));
-  const fields = unique(versions.flatMap(keysOf)).reduce(mergeField, mine);
-  return keysOf(fields).length ? fields : undefined;
-}
-
-function mergedSystem(base, mine, theirs) {
-  const byOrigin = (rows) => new Map(listOf(rows).map((row) => [row?.[ORIGIN], row]));
-  const [ofBase, ofMine] = [base, mine].map((system) => byOrigin(system.subsystems));
-  const theirNames = new Set(partNames(theirs));
-  // When another column gives the names, rows are known by their places.
-  const isRenamed = (at) =>
-    base.subsystems.length === theirs.subsystems.length &&
-    !theirNames.has(base.subsystems[at].name);
-  const taken = new Set(partNames(mine));
-  const pairs = theirs.subsystems.flatMap((row, at) => {
-    const before = ofBase.get(row.name) ?? (isRenamed(at) ? base.subsystems[at] : undefined);
-    if (!before) return taken.has(row.name) ? [] : [{ row }];
-    const own = ofMine.get(before.name);
-    if (!own) return [];
-    return [
-      { own, row: { ...merged(before, own, row), ...pick(own, [ASIDE]), [ORIGIN]: row.name } },
-    ];
-  });
-  const added = listOf(mine.subsystems).filter((row) => isObject(row) && !ofBase.has(row[ORIGIN]));
-  pairs.push(...added.map((row) => ({ own: row, row })));
-  const system = { ...mine, subsystems: pairs.map(({ row }) => row) };
-  const settings = ["mission_time", "resource_units"].reduce(
-    (next, name) => setIn(next, [name], merged(base[name], mine[name], theirs[name])),
-    system,
-  );
-  const isRedrawn = !same(pick(base, DRAWN), pick(theirs, DRAWN));
-  const drawnAs = ({ own, row }) => (isRedrawn ? row[ORIGIN] : plain(own?.name));
-  const names = new Map(pairs.map((pair) => [drawnAs(pair), plain(pair.row.name)]));
-  const undrawn = pairs
-    .filter((pair) => drawnAs(pair) === undefined)
-    .map(({ row }) => plain(row.name));
-  const drawn = isRedrawn ? { ...omit(settings, DRAWN), ...pick(theirs, DRAWN) } : settings;
-  return followParts(drawn, (name) => names.get(name) ?? GONE, undrawn);
+  return { ...reading(edit(state, { job, source: kept, columns })), faults: null };
 }
 
 /** Returns the problem with the new reading's goal, or with the user's own on the new index. */

@@ -100,7 +100,10 @@ export function placeOf(job, pointer, withField) {
     const list = path[at - 1];
     if (!["subsystems", "choices", "suppliers", "links", "demands"].includes(list)) return [];
     const row = getIn(job, path.slice(0, at + 1));
-    return row?.name || row?.subsystem || `${inWords(list.slice(0, -1))} ${Number(step) + 1}`;
+    return (
+      (typeof row?.name === "string" && row.name) ||
+      `${inWords(list.slice(0, -1))} ${Number(step) + 1}`
+    );
   });
   const [outer, name] = path.slice(-2);
   const field = outer === "budgets" ? `Budget for ${name}` : name && labelOf(name);

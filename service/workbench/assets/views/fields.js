@@ -126,7 +126,7 @@ export function Field({ title, size, ...input }) {
   return html`
     <${Labelled} title=${title ?? titleAt(path)} help=${describe(path).help} unit=${unit}
       size=${type === "flag" ? type : size} after=${after}>
-      <${Input} key=${pointerTo(path)} ...${input} />
+      <${Input} ...${input} />
     <//>`;
 }
 

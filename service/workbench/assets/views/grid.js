@@ -90,14 +90,16 @@ function Heading({ column, path }) {
     <th scope="col">
       <div>
         <span>${unitPath ? title : headingOf(column)}</span>
-        <${HelpMark} text=${describe([...path, ...column.path]).help} />
-        ${
-          unitPath &&
-          html`
-          <${Input} path=${unitPath} type="text" fallback="unit" class="unit"
-            aria-label="Unit of ${title}" aria-description=${describe(unitPath).help} />`
-        }
-        ${onRemove && html`<${RemoveButton} name="Remove the column ${title}" onClick=${onRemove} />`}
+        <span class="tools">
+          <${HelpMark} text=${describe([...path, ...column.path]).help} />
+          ${
+            unitPath &&
+            html`
+            <${Input} path=${unitPath} type="text" fallback="unit" class="unit"
+              aria-label="Unit of ${title}" aria-description=${describe(unitPath).help} />`
+          }
+          ${onRemove && html`<${RemoveButton} name="Remove the column ${title}" onClick=${onRemove} />`}
+        </span>
       </div>
     </th>`;
 }

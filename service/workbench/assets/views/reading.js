@@ -4,13 +4,14 @@ import { isTree, read } from "../files.js";
 import { noticesOf } from "../state/derived.js";
 import { show } from "../state/draft.js";
 import { namesOf, unitOfColumn, withOption } from "../state/importing.js";
-import { getIn, listOf } from "../state/tree.js";
+import { getIn, listOf, pick } from "../state/tree.js";
 import { capitalized, inPageWords, labelOf } from "../state/wording.js";
 import { act, state } from "../store.js";
 import { Actions, Button, Committed, Fields, Labelled, Note, html } from "./controls.js";
 import { Chooser } from "./fields.js";
 
 const FIRST_ROWS = 8;
+const MOST_NAMED = 8;
 const inUnits = (name, ...units) => units.map((unit) => `${name} (${unit})`);
 const RATE_UNITS = ["1/h", "1/year", "FIT", "FPMH"];
 const TIME_UNITS = ["h", "days", "years"];
@@ -92,9 +93,14 @@ export function Reading({ source }) {
   const { files, options, table } = source;
   const isRefused = source === state.refusal;
   const isAgain = !isRefused || (source.isAgain && Boolean(state.draft.source));
-  const choose = (name, value) =>
-    read({ files, options: withOption(options, name, value), isAgain });
-  const notices = isRefused ? table.notices : noticesOf(state.draft);
+  const choose = (name, value) => {
+    // Another sheet has other rows, columns and parts, unless it only prices a tree.
+    if (name !== "sheet")
+      return read({ files, options: withOption(options, name, value), isAgain });
+    const forSheet = { ...pick(options, ["top", "mission_time"]), sheet: value };
+    return read({ files, options: forSheet, isAgain: isAgain && files.some(isTree) });
+  };
+  const notices = isRefused ? table.notices : [...clashNotices(source), ...noticesOf(state.draft)];
   const lists = files.filter((file) => !isTree(file));
   const hide = () => act(show, { showsReading: false, refusal: null });
   return html`
@@ -124,6 +130,13 @@ export function Reading({ source }) {
       ${table.columns?.length > 0 && html`<${OwnTable} ...${{ table, options, choose }} />`}
       ${isRefused && html`<${Note}>The form still holds what it held.<//>`}
     </section>`;
+}
+
+function clashNotices({ clashed = [] }) {
+  const names =
+    clashed.slice(0, MOST_NAMED).join(", ") + (clashed.length > MOST_NAMED ? " and others" : "");
+  const text = `What you typed for ${names} stays where you typed it, though that column is now read in another way. Check it.`;
+  return clashed.length ? [{ text }] : [];
 }
 
 function Notice({ notice: { text, remedies = [], column }, choose }) {

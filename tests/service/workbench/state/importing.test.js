@@ -74,6 +74,37 @@ test("the diagram follows when another column gives the names, or a row is left 
   assert.deepEqual(user.system.structure, { parallel: ["X", "Y"] });
 });
 
+test("a row or a column that is left out and brought back has what was typed for it", () => {
+  const user = new User().act(imported, read(plant(false)));
+  user
+    .type(user.at("subsystems", 2, "mtbf"), "7")
+    .rename(2, "Pump")
+    .type(user.at("budgets", "r"), "30");
+  const { job } = user;
+  user.act(reimported, read(plant(true, "AB"), REPAIRED));
+  assert.deepEqual([user.system.subsystems, user.system.budgets], [plant(true, "AB"), undefined]);
+  assert.deepEqual(user.act(reimported, read(plant(false))).job, job);
+});
+
+test("an edit in the column that changes stays, and is pointed out", () => {
+  const user = new User().act(imported, read(plant(false)));
+  user
+    .type(user.at("subsystems", 1, "resources", "r"), "12")
+    .act(reimported, read(plant(true), REPAIRED));
+  assert.deepEqual(
+    [user.system.subsystems[1].resources.r, user.state.draft.source.clashed],
+    [12, ["B"]],
+  );
+});
+
+test("the parts of another gate get none of the edits of those in their places", () => {
+  const user = new User().act(imported, read(plant(false), { top: "One" }));
+  user
+    .type(user.at("subsystems", 1, "mtbf"), "7")
+    .act(reimported, read(plant(false, "XYZ"), { top: "Two" }));
+  assert.deepEqual(user.system.subsystems, plant(false, "XYZ"));
+});
+
 test("a second list that is pasted gets a goal of its own", () => {
   const user = new User().act(imported, read(plant(false), { name: PASTED }));
   user
