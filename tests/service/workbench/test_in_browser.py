@@ -451,12 +451,14 @@ def test_the_least_life_cycle_cost_of_a_spreadsheet(bench):
     expect(bench.notice).to_contain_text("Read 4 subsystems")
     bench.field("Find").select_option(label="The least life-cycle cost")
     expect(bench.field("Running cost (per h) of Pump")).to_have_value("$900 a year")
+    expect(bench.page.locator(".grid thead")).not_to_contain_text("per h")
     bench.field("Horizon (h)").fill("20 years")
     bench.field("An hour down costs").fill("900")
     bench.field("Yearly discount rate").fill("5")
     bench.solve()
     expect(bench.answer).to_contain_text("Add 1 intake screen, 1 pump and 1 drive, for $29,300.")
     expect(bench.result.get_by_role("img", name="Life-cycle cost with less")).to_be_visible()
+    expect(bench.button("Compare with what is installed")).to_be_visible()
 
 
 def test_a_safety_function_from_a_table_of_devices(bench):
@@ -525,6 +527,9 @@ def test_a_time_is_understood_or_its_field_says_how_to_give_it(bench):
     mtbf.fill("6")
     mtbf.blur()
     expect(mtbf).to_have_accessible_description("In which unit is 6?")
+    mtbf.fill("7")
+    mtbf.blur()
+    expect(mtbf).to_have_accessible_description("In which unit is 7?")
 
 
 def test_solving_ends_a_step_of_undo_and_undoing_makes_the_result_fresh_again(bench):

@@ -42,7 +42,11 @@ export const unsettled = memoized((node) => {
 
 /** Returns the `text` that a field shows for a node, and the `unit` of time in that text. */
 export function written(node, field = {}) {
-  if (isTyped(node)) return { text: node[TEXT], unit: node.unit };
+  if (isTyped(node)) {
+    // Until a text is settled, the unit of the one that it replaced is still in doubt.
+    const open = node.unread ?? (node.question && node.field);
+    return { text: node[TEXT], unit: node.unit ?? open?.usual };
+  }
   if (node == null) return { text: "" };
   if (field.type === "json") return { text: layOut(node) };
   if (typeof node !== "number") return { text: inOneLine(node, field.type) };

@@ -2,7 +2,7 @@
 import { useRef, useState } from "preact/hooks";
 import { faultsOf } from "../state/derived.js";
 import { addRow, enterAll, removeRow } from "../state/draft.js";
-import { getIn, listOf, pick, pointerTo, within } from "../state/tree.js";
+import { getIn, listOf, pick, plain, pointerTo, within } from "../state/tree.js";
 import { written } from "../state/typing.js";
 import { act, state } from "../store.js";
 import { Actions, Button, HelpMark, RemoveButton, html } from "./controls.js";
@@ -18,14 +18,14 @@ export const cellPath = (row, column) => row.elsewhere?.(column) || [...row.path
  * `isNested`, `skips(column)`, and `elsewhere(column)` for a cell that is not stored in the row.
  */
 export function Grid({ path, columns: given, rows, children }) {
-  const columns = given.map((column) => ({
-    ...column,
-    title: column.title ?? titleAt([...path, ...column.path]),
-  }));
   const [page, turn] = usePage(rows);
   const [first, end] = [page * PAGE_ROWS, Math.min(rows.length, (page + 1) * PAGE_ROWS)];
   const shown = rows.slice(first, end);
-  const usual = columns.map((column) => unitOfColumn(column, shown));
+  const columns = given.map((column) => {
+    const field = [...path, ...column.path];
+    const usual = unitOfColumn(column, shown, describe(field).holds);
+    return { ...column, title: column.title ?? titleAt(field), usual };
+  });
   const [misfit, setMisfit] = useState(null);
   const ofTheList = faultsOf(state).filter(({ pointer }) => pointer === pointerTo(path));
   return html`
@@ -39,7 +39,7 @@ export function Grid({ path, columns: given, rows, children }) {
           </tr>
         </thead>
         <tbody>
-          ${shown.map((row) => html`<${Row} key=${pointerTo(row.path)} ...${{ row, columns, usual }} />`)}
+          ${shown.map((row) => html`<${Row} key=${pointerTo(row.path)} ...${{ row, columns }} />`)}
         </tbody>
       </table>
     </div>
@@ -72,17 +72,18 @@ function usePage(rows) {
 }
 
 /** Returns the unit of time, such as FIT, that every filled cell of a column is in, if any. */
-function unitOfColumn(column, rows) {
-  const cells = rows
-    .map((row) => getIn(state.draft.job, cellPath(row, column)))
-    .filter((cell) => cell != null);
-  const units = new Set(cells.map((cell) => written(cell).unit));
+function unitOfColumn(column, rows, holds) {
+  const cells = rows.map((row) => getIn(state.draft.job, cellPath(row, column)));
+  const filled = cells.filter((cell) => cell != null && plain(cell) !== 0);
+  const units = new Set(filled.map((cell) => written(cell, { holds }).unit));
   return units.size === 1 ? [...units][0] : undefined;
 }
 
-/** Returns a column's title with its currency, unless it has a unit of its own. */
-const headingOf = ({ title, unit }) =>
-  unit && !title.endsWith(")") ? `${title} (${unit})` : title;
+/** Returns a column's title, with no unit if its cells have their own, and else with any currency. */
+function headingOf({ title, unit, usual }) {
+  if (usual) return title.replace(/ \(.*\)$/, "");
+  return unit && !title.endsWith(")") ? `${title} (${unit})` : title;
+}
 
 function Heading({ column, path }) {
   const { title, unitPath, onRemove } = column;
@@ -104,7 +105,7 @@ function Heading({ column, path }) {
     </th>`;
 }
 
-function Row({ row, columns, usual }) {
+function Row({ row, columns }) {
   const pointer = pointerTo(row.path);
   const cells = columns
     .filter((column) => !row.skips?.(column))
@@ -117,7 +118,7 @@ function Row({ row, columns, usual }) {
     <tr class=${row.isNested ? "nested" : undefined} data-pointer=${pointer}>
       ${columns.map(
         (column, at) =>
-          html`<${Cell} key=${pointerTo(column.path)} ...${{ row, column }} usual=${usual[at]} isFirst=${at === 0} />`,
+          html`<${Cell} key=${pointerTo(column.path)} ...${{ row, column }} isFirst=${at === 0} />`,
       )}
       <td class="row-actions">${row.actions}</td>
     </tr>
@@ -128,13 +129,13 @@ function Row({ row, columns, usual }) {
     }`;
 }
 
-function Cell({ row, column, usual, isFirst }) {
+function Cell({ row, column, isFirst }) {
   if (row.skips?.(column)) return html`<td class="void" />`;
   const { title } = column;
-  const input = pick(column, ["type", "unit", "options", "fallback", "onEnter"]);
+  const input = pick(column, ["type", "unit", "usual", "options", "fallback", "onEnter"]);
   const path = cellPath(row, column);
   const control = html`
-    <${Input} ...${input} path=${path} usual=${usual} around=${isFirst ? row.path : undefined}
+    <${Input} ...${input} path=${path} around=${isFirst ? row.path : undefined}
       aria-label="${title} of ${row.name}" aria-description=${describe(path).help} />`;
   if (column.options || column.type === "flag")
     return html`<td data-title=${title}>${control}</td>`;

@@ -169,10 +169,11 @@ function Summary({ summary, drawings, actions, above, next, isComparison }) {
 
 function NextSteps({ job, summary: { baseline } }) {
   const canStudy = state.catalog.forms[job.kind]?.doubts;
+  const named = baseline === "as it stands" ? "what is installed" : baseline;
   if (!baseline && !canStudy) return null;
   return html`
     <${Actions}>
-      ${baseline && html`<${Button} onClick=${() => compareWithBaseline(job)}>Compare with ${baseline}<//>`}
+      ${baseline && html`<${Button} onClick=${() => compareWithBaseline(job)}>Compare with ${named}<//>`}
       ${canStudy && html`<${Button} onClick=${() => act(study, job)}>Study sensitivity<//>`}
     <//>`;
 }
