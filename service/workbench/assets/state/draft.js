@@ -139,10 +139,21 @@ export function understand(state, readings) {
   return job === state.draft.job ? state : { ...state, draft: { ...state.draft, job } };
 }
 
-/** Returns the state with one of the answers to a field's question in the place of its text. */
+/**
+ * Returns the state with one of the answers to a field's question in the place of its text. One
+ * that only adds a unit also settles the rest of the column, as after a paste.
+ */
 export function answer(state, path, text) {
-  const settled = (leaf) => ({ [TEXT]: text, value: text, unread: leaf.field });
-  return focusOn(editAt(state, path, settled), path);
+  let { job } = state.draft;
+  const asked = getIn(job, path)[TEXT];
+  const unit = text.startsWith(`${asked} `) && text.slice(asked.length);
+  for (const { path: other, leaf } of unsettled(job)) {
+    const isAlike =
+      unit && other.at(-1) === path.at(-1) && leaf.answers?.includes(leaf[TEXT] + unit);
+    const settled = isAlike ? leaf[TEXT] + unit : same(other, path) && text;
+    if (settled) job = setIn(job, other, { [TEXT]: settled, value: settled, unread: leaf.field });
+  }
+  return focusOn(edit(state, { job }), path);
 }
 
 /** Returns the state with the whole job typed as JSON. Text that does not parse is kept too. */

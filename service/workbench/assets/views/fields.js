@@ -99,7 +99,7 @@ function TextBox({ path, field, usual, onEnter, ...attributes }) {
   const { text, unit } = written(getIn(state.draft.job, path), field);
   // A bare number in the place of "150 FIT" may mean FIT, or what the label says.
   const replaced = useRef();
-  if (state.typing !== pointerTo(path)) replaced.current = text ? unit : usual;
+  if (state.typing !== pointerTo(path)) replaced.current = unit ?? usual;
   const onInput = ({ target }) => {
     const typedAs = { ...field, usual: replaced.current ?? undefined };
     if (onEnter) onEnter(path, target.value, typedAs);

@@ -184,7 +184,7 @@ function fillColumn(event, columns, rows) {
   );
   if (texts.length > below.length)
     return `${texts.length} values do not fit in ${below.length} rows. Add rows first.`;
-  const field = { type: column.type, unit: column.unit, holds: describe(below[0]).holds };
+  const field = { ...pick(column, ["type", "unit", "usual"]), holds: describe(below[0]).holds };
   if (column.onFill) column.onFill(below, texts);
   else act(enterAll, below, texts, field);
   return null;

@@ -82,6 +82,19 @@ test("a pasted column is one step", () => {
   assert.deepEqual(user.act(undo).job, catalog.examples["three-devices"]);
 });
 
+test("one answer gives a pasted column its unit", () => {
+  const user = new User();
+  const paths = [0, 1].map((at) => user.at("subsystems", at, "failure_rate"));
+  user.act(enterAll, paths, ["150", "200"], { holds: "rate", usual: "FIT" });
+  const asking = ({ leaf }) => [leaf, { question: "Which?", answers: [`${leaf.value} FIT`] }];
+  user.act(understand, new Map(unsettled(user.state.draft.job).map(asking)));
+  user.act(answer, paths[1], "200 FIT");
+  assert.deepEqual(
+    paths.map((path) => textAt(user, path)),
+    ["150 FIT", "200 FIT"],
+  );
+});
+
 test("figures are shown as a person would give them", () => {
   const yearly = { holds: "amount_per_hour", unit: "$" };
   assert.deepEqual(written(900 / 8760, yearly), { text: "$900 a year", unit: "a year" });
