@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from kofn.formats.notices import Remedy
@@ -23,13 +24,14 @@ class Cells(dict[int, SheetCell]):
     def __init__(self, cells: Iterable[tuple[int, SheetCell]]) -> None:
         super().__init__(cells)
         self.known: dict[object, Any] = {}
-        self.given = [cell for cell in self.values() if not cell.is_placeholder]
-        self.sample = self.given[:: len(self.given) // _SAMPLED_CELLS + 1]
+        spread = list(self.values())[:: len(self) // _SAMPLED_CELLS + 1]
+        given = islice((cell for cell in self.values() if not cell.is_placeholder), _SAMPLED_CELLS)
+        self.sample = [cell for cell in spread if not cell.is_placeholder] or list(given)
 
     @cached_property
     def whole_numbers(self) -> list[int]:
         """The values if all are bare whole numbers, and otherwise nothing."""
-        texts = [cell.text for cell in self.given]
+        texts = [cell.text for cell in self.values() if not cell.is_placeholder]
         are_whole = all(text.isascii() and text.isdigit() and len(text) < 9 for text in texts)
         return list(map(int, texts)) if are_whole else []
 
@@ -53,9 +55,11 @@ class Source:
     def numbers(self) -> dict[int, Written | None]:
         """Each cell that gives a value, as a number if it is one."""
         if (field := self.header.field) not in self.cells.known:
-            read = ((row, cell, read_as_field(cell, field)) for row, cell in self.cells.items())
-            given = {row: one for row, cell, one in read if one or not cell.is_placeholder}
-            self.cells.known[field] = given
+            self.cells.known[field] = {
+                row: written
+                for row, cell in self.cells.items()
+                if (written := read_as_field(cell, field)) or not cell.is_placeholder
+            }
         numbers: dict[int, Written | None] = self.cells.known[field]
         return numbers
 

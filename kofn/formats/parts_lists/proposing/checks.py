@@ -84,7 +84,9 @@ def check_totals(reading: Reading) -> Reading:
             continue
         plain = [one for one in totals if one.is_series({}) and not one.is_series(reading.counts)]
         if voted and (plain := [one for one in totals if one.is_series({})]):
-            reading = _without_votes(reading, f"row {plain[0].row} shows that the figures have it")
+            reading = _without_votes(
+                reading, f"row {plain[0].row} shows that the figures include it"
+            )
         elif column.header.is_voted and (reading.filling("redundancy") or _groups(reading)):
             reading = _without_votes(reading, f"{column.heading} is taken to be after the vote")
         elif plain and len(measures) == 1 and not (chosen or reading.filling("rate_factor")):

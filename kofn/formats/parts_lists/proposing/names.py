@@ -6,12 +6,13 @@ from dataclasses import replace
 from itertools import groupby
 
 from kofn.core.faults import listing, show
-from kofn.formats.notices import Notice, Remedy
+from kofn.formats.notices import Notice, Remedy, refusal
 from kofn.formats.parts_lists.notation import vocabulary
 from kofn.formats.parts_lists.notation.redundancy import read_scheme
 from kofn.formats.parts_lists.notation.units import is_unit, name_key, plain
 from kofn.formats.parts_lists.notation.vocabulary import CHOICE_HEADERS, NAME_HEADERS
 from kofn.formats.parts_lists.reading import Column, Reading
+from kofn.systems.spec.system import MOST_SUBSYSTEMS
 
 # A code such as P-101 or RESC0402: one word, with a digit in it.
 _TAG = re.compile(r"\S*\d\S*")
@@ -37,6 +38,9 @@ def find_names(reading: Reading) -> Reading:
     if names is None:
         text = "no column holds names, so each part is named after its row"
         return reading.noting(Notice(text, [_OTHER_NAMES]))
+    # Far past the limit, no rows that are left out will help, and the later steps are dear.
+    if len({cell.text for cell in names.cells.values()}) > 2 * MOST_SUBSYSTEMS:
+        raise refusal(f"the list has far more subsystems than the limit of {MOST_SUBSYSTEMS:,}")
     others = [column for column in others if column is not names]
     choices = [column for column in others if column.header.key in CHOICE_HEADERS]
     second = min(choices, key=lambda one: CHOICE_HEADERS.index(one.header.key), default=None)
@@ -197,7 +201,7 @@ def _with_modes(reading: Reading) -> Reading:
         how += f"; they do not add up to 100% for {listing(odd)}" if odd else ""
         reading = replace(reading, whole_share=whole)
     elif not shares and alike == several and any(rows[1] in rates for rows in several):
-        how += ", although they are equal; a merged cell counts once"
+        how += ", although they are equal (but a merged cell only once)"
     if sum(map(len, groups)) < len(reading.rows):
         how += "; a row for all modes was read in place of the others"
     names = listing(reading.names[rows[0]][0] for rows in (several or groups)[:3])

@@ -24,7 +24,7 @@ def rank(column: Column) -> int:
     """Return its claim to be read, where 0 is the best."""
     if column.header.is_chosen or column.header.is_exact:
         return _CHOSEN if column.header.is_chosen else _EXACT
-    is_rough = all(not one or one.is_rough for one in column.numbers.values())
+    is_rough = column.is_numeric and all(not one or one.is_rough for one in column.numbers.values())
     return _ASIDE if is_rough or ASIDE.search(column.header.words) else _LONGER
 
 
@@ -196,11 +196,11 @@ def _contest(reading: Reading, fields: Sequence[str]) -> Reading:
 def _loser(first: Column, second: Column, reading: Reading) -> Column | None:
     """Return the one that gives way, or None if they compete. `first` has the better claim."""
     forth, back = Pair(first, second, reading), Pair(second, first, reading)
+    is_open = rank(first) != _CHOSEN and rank(second) != _ASIDE
     if not forth.rows:
         is_covered = rank(first) < rank(second) and second.cells.keys() <= first.values.keys()
         return second.left_out(f"{first.heading} was read in its place") if is_covered else second
     if forth.follows({}):
-        is_open = rank(first) != _CHOSEN and rank(second) != _ASIDE
         kept, copy = (second, first) if is_open and forth.prefers_derived() else (first, second)
         return _giving_way(copy, kept, f"it only repeats {kept.heading}")
     for pair in (forth, back) if rank(first) != _CHOSEN else (forth,):
@@ -217,9 +217,9 @@ def _loser(first: Column, second: Column, reading: Reading) -> Column | None:
     is_doubtful |= any(count > 1 and back.agrees(row, count) for row, count in counts)
     if rank(first) == rank(second):
         is_doubtful |= is_wide or first.name == second.name or math.isnan(ratio)
-    elif rank(first) == _CHOSEN or rank(second) == _ASIDE:
+    elif not is_open:
         is_doubtful = False
-    remedies = [_choosing(second, [first])] if rank(first) != _CHOSEN else []
+    remedies = [_choosing(second, [first])] if is_open else []
     why = f"it differs from {first.heading}, which was read: {figures}"
     return None if is_doubtful else second.left_out(why, *remedies)
 

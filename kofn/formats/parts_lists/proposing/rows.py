@@ -43,6 +43,7 @@ _OF_THE_SYSTEM = re.compile(
     rf"(?: (?:system|{_MEASURE}))*"
 )
 _RULE = re.compile(r"[-=_+─━═ ]{3,}")
+_DIGIT = re.compile(r"\d")
 AVERAGE = re.compile("average|avg|mean|median", re.IGNORECASE)
 _OF_A_BLOCK = re.compile(r"parameters?|values?|metrics?|results?|assumptions?|inputs?")
 AS_A_TOTAL = "as a total"
@@ -181,19 +182,19 @@ class _RowSorter:
         return bool(_SIGNATURE.match(first) or _NOTE.match(first)) or not is_part
 
     def _is_total(self, row: Row) -> bool:
-        filled = [at for at, cell in row.cells.items() if not cell.is_placeholder] or [*row.cells]
-        named, is_rated = [at for at in self._names if at in filled], self.is_rated(row)
-        labels = [bare_name(row.cells[at].text) for at in named or filled]
+        cells = (row.cells[at] for at in self._names if at in row.cells)
+        named = [cell.text for cell in cells if not cell.is_placeholder]
+        labels = list(map(bare_name, named or (cell.text for cell in row.cells.values())))
         # Beside a name, "Total" may be the supplier. Without failure data it may be in any column.
         telling = labels[-1:] if named else labels
-        if BEGINS_AS_TOTAL.fullmatch(labels[0]) or labels[0].endswith("total"):
+        if labels[1:] and (BEGINS_AS_TOTAL.fullmatch(labels[0]) or labels[0].endswith("total")):
             telling = [*telling, labels[0]]
-        if not is_rated:
-            telling = [*telling, bare_name(row.text(filled[0]))]
+        if not (is_rated := self.is_rated(row)):
+            telling = [*telling, bare_name(row.first_words)]
         if any(map(_SURE_TOTAL.fullmatch, telling)) or all(map(AVERAGE.fullmatch, labels)):
             return True
         return bool(named and not is_rated and BEGINS_AS_TOTAL.match(labels[0]))
 
 
 def _has_digits(row: Row, positions: Sequence[int]) -> bool:
-    return any(re.search(r"\d", row.text(at)) for at in positions)
+    return any(map(_DIGIT.search, map(row.text, positions)))

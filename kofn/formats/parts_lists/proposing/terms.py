@@ -9,7 +9,7 @@ from itertools import permutations
 from kofn.core.faults import listing
 from kofn.formats.notices import Remedy, refusal
 from kofn.formats.parts_lists.hazards import LIVES
-from kofn.formats.parts_lists.notation.vocabulary import LOCATION, USUAL_UNITS
+from kofn.formats.parts_lists.notation.vocabulary import ASIDE, LOCATION, USUAL_UNITS
 from kofn.formats.parts_lists.proposing.rivals import Pair, rank
 from kofn.formats.parts_lists.reading import Column, Reading
 
@@ -45,9 +45,12 @@ def _are_related(one: Column, other: Column, reading: Reading) -> bool:
 
 def _factors_of(pair: Pair, reading: Reading) -> list[Column]:
     """Return the columns that make the derived rate of the basis, perhaps with the count."""
-    unknown = [[one] for one in reading.resources if not one.header.is_usual_resource]
+    # An unknown factor below 1 may only pick out some of the failures.
+    unknown = [one for one in reading.resources if one.certainty == "unknown"][:_MOST_COMPARED]
+    pools = [[one] for one in unknown if min(one.values.values(), default=0) >= 1]
     are_rates = pair.basis.name == "failure_rate" and pair.derived.name in LIVES
-    for columns in [reading.filling("rate_factor"), *unknown[:_MOST_COMPARED]] if are_rates else ():
+    are_rates &= not ASIDE.search(pair.derived.header.words) and any(pair.derived.hazards.values())
+    for columns in [reading.filling("rate_factor"), *pools] if are_rates else ():
         product = {row: math.prod(one.values.get(row, 1) for one in columns) for row in pair.rows}
         in_line = {row: factor * reading.counts.get(row, 1) for row, factor in product.items()}
         if set(product.values()) - {1} and (pair.follows(product) or pair.follows(in_line)):

@@ -148,6 +148,8 @@ def test_measures_that_differ_a_little_are_named_with_both_figures():
     parts = table("Part,FIT,Quoted MTBF (h)", "A,1000,800000", "B,2000,500000")
     assert rates(parts) == [1000, 2000]
     assert warned(parts, "1e+06 and 800000")
+    truncated = table("Part,MTBF (h),MTTR (h),Availability", "A,960,12,98.7%")
+    assert warned(truncated, "0.987654 and 0.987")
 
 
 @pytest.mark.parametrize(
@@ -223,12 +225,18 @@ def test_a_caption_is_that_of_its_own_table():
         *((one, "30", 30000) for one in ("失效率（每百万小时）", "失效率(10⁻⁶/小时)")),
         *((one, "0.876", 1e5) for one in ("故障率（次/年）", "Taux de panne (par an)")),
         *(("MTBF", one, 125000) for one in ("8-15K hrs", "8k–15k h", "8000-15k", "8 to 15K")),
+        ("MTBF (h)", "10⁵ – 10⁶", 10000),
         ("MTBF", "0.8-1.5 million hours", 1250),
         ("Failure rate (1/h)", "2-5e-6", 5000),
     ],
 )
 def test_other_ways_to_write_a_rate(header, cell, fit):
     assert rates(table(f"Part\t{header}", f"A\t{cell}")) == [fit]
+
+
+@pytest.mark.parametrize("headers", ["Share,Critical FIT", "DC (%),Residual FIT", "K,λ_SPF"])
+def test_a_share_of_the_failures_is_no_factor(headers):
+    assert rates(table(f"Part,FIT,{headers}", "A,40,0.5,20", "B,90,0.1,9")) == [40, 90]
 
 
 def test_a_whole_rate_is_read_beside_its_portions():
