@@ -30,10 +30,10 @@ class Cells(dict[int, SheetCell]):
 
     @cached_property
     def whole_numbers(self) -> list[int]:
-        """The values if all are bare whole numbers, and otherwise nothing."""
+        """The values if all are bare whole numbers, such as 3 or 3.0, and otherwise nothing."""
         texts = [cell.text for cell in self.values() if not cell.is_placeholder]
-        are_whole = all(text.isascii() and text.isdigit() and len(text) < 9 for text in texts)
-        return list(map(int, texts)) if are_whole else []
+        found = [re.fullmatch(r"([0-9]{1,8})(?:[.,]00?)?", text) for text in texts]
+        return [int(one[1]) for one in found if one] if all(found) else []
 
 
 @dataclass(frozen=True, eq=False)

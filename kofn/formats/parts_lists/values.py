@@ -28,7 +28,7 @@ HEADER = 0
 _PERCENT = Decimal("0.01")
 _LONGEST_LABEL, _LONGEST_UNIT = 200, 20
 _IN_THOUSANDS = re.compile(r"^[km] ?([$€£]|eur|usd)|[$€£] ?[km]$|000|thousand|million")
-_OF_A_CHANCE = re.compile(r"(in )?(%|pct|percent|ppm)|0 ?(-|–|to|\.+) ?1|[rqpat]?|avg")
+_OF_A_CHANCE = re.compile(r"(in )?(%|pct|percent|ppm)|0 ?(-|–|to|\.+) ?1|[rqpatg]?|avg")
 _FLAGS = {
     **dict.fromkeys(("yes", "true", "y", "x", "1", "ja", "wahr", "oui", "vrai"), True),
     **dict.fromkeys(("no", "false", "n", "0", "nein", "falsch", "non", "faux"), False),

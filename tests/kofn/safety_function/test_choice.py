@@ -165,6 +165,7 @@ def test_the_plan_in_a_table(tmp_path):
         ("Name,MTBF\nA,5\n", "needs a column λDU"),
         ("Name,λDU (FIT),Votes\nA,5,3oo2\n", "row 2, column C"),
         ("Name,λDU (FIT),Test interval\nA,5,12\n", "6 months; 1 year"),
+        ("Name,λDU (FIT),Test interval\nA,5,720; 1 year\n", "6 months; 1 year"),
         ("Name,Choice,λDU (FIT),β\nA,x,5,2%\nA,y,6,3%\n", "0.03 here but 0.02 in row 2"),
     ],
 )

@@ -11,7 +11,8 @@ from kofn.formats.examples import example_jobs
 from service.api.errors import ApiError
 from service.api.side_process import SideProcesses
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"from tests.kofn.formats.open_psa.trees import event, gate, model, tree
+
 PARTS = b"Name,Reliability,Cost\nPump,95%,30\nValve,0.99,4\n"
 
 
@@ -26,6 +27,34 @@ def test_a_parts_list_raw_or_as_a_form(api):
     assert api.post("/v1/imports", data={}, mimetype="multipart/form-data").status_code == 400
     faulty = api.post("/v1/imports", data=PARTS.replace(b"0.99", b"high"))
     assert faulty.status_code == 422 and "row 3" in faulty.json["errors"][0]["detail"]
+
+
+def test_an_import_shows_the_table_and_keeps_remedies_apart(api):
+    text = b"Pumps\nPart,MTBF,Weight (kg),Price\nFan,9000,2,30\nPump,7000,9,80\nTotal,,11,110\n"
+    read = api.post("/v1/imports", data=text).json
+    roles = [row["read_as"] for row in read["rows"]]
+    assert roles == ["left_out", "header", "part", "part", "left_out"]
+    assert read["rows"][2]["cells"] == {"A": "Fan", "B": "9000", "C": "2", "D": "30"}
+    assert [one["certainty"] for one in read["columns"]] == ["exact", "guessed", "exact", "exact"]
+    assert (read["goal"]["money"], len(read["notices"])) == ("price", len(read["warnings"]))
+
+    refused = api.post("/v1/imports?strict=true", data=text).json
+    assert 'give the parameter column="MTBF=MTBF (h)"' in refused["detail"]
+    assert refused["rows"] == read["rows"]
+    remedy = refused["notices"][0]["remedies"][0]
+    query = {"strict": "true", remedy["option"]: remedy["value"]}
+    settled = api.post("/v1/imports", query_string=query, data=text).json
+    assert settled["subsystems"] == read["subsystems"]
+    assert api.post("/v1/imports?strict=maybe", data=text).status_code == 422
+
+
+def test_a_refusal_offers_the_sheets_and_the_gates(api):
+    table = "# {}\n\n| Part | FIT |\n|---|---|\n| A | 1 |\n\n"
+    two = table.format("Old") + table.format("New")
+    assert api.post("/v1/imports", data=two).json["sheets"] == ["Old", "New"]
+    tops = model(tree(gate("one", "or", "a"), gate("two", "or", "a"), event("a")))
+    assert api.post("/v1/imports", data=tops).json["gates"] == ["one", "two"]
+    assert api.post("/v1/imports?top=two", data=tops).json["top"] == "two"
 
 
 def test_columns_can_be_named_and_a_refusal_shows_them(api):

@@ -51,7 +51,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[Notice]
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         remedy = Remedy("encoding", None, f"if {show(word[0])} looks wrong")
         notices.append(Notice(f"the file is not Unicode and was read as {name}", [remedy]))
-    return text.lstrip("\ufeff").rstrip("\0\x1a"), name, notices
+    # A table that was copied from a terminal may have kept its colours.
+    return re.sub(r"\x1b\[[\d;]*m", "", text).lstrip("\ufeff").rstrip("\0\x1a"), name, notices
 
 
 def _known_name(encoding: str) -> str:

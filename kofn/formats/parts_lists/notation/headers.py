@@ -123,7 +123,7 @@ class Header(NamedTuple):
         """Return the field of which this may be a misspelling or a longer name."""
         if self.key in _SYMBOLS:
             return _SYMBOLS[self.key]
-        close = get_close_matches(self.key, _FIELD_BY_KEY, n=1, cutoff=0.8)
+        close = get_close_matches(self.key, _FIELD_BY_KEY, n=1, cutoff=0.8 if self.key[7:] else 0.9)
         within = [key for key in _FIELD_BY_KEY if len(key) > 5 and key in self.key]
         by_word = (one for one, words in vocabulary.TELLTALES.items() if words.search(self.words))
         return next((_FIELD_BY_KEY[key] for key in close + within), next(by_word, None))

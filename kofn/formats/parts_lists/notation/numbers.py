@@ -130,9 +130,10 @@ def read_times(text: str, unit: str = "") -> list[float] | None:
         if not (written := read_number(SheetCell(_PERIODS.get(entry, entry)))):
             return None
         unit, amount = written.unit or unit, written.point or written.comma or 0
-        # A bare 1 or 12 is years or months far more often than hours.
+        # A bare 12 is months far more often than hours, and a bare 720 is never years.
         size = hours_in(unit) if unit else amount > 100
-        if not size or amount <= 0 or (written.comma or 0) > amount:
+        is_odd = amount > 120 and not written.unit and size not in (1, 24)
+        if not size or is_odd or amount <= 0 or (written.comma or 0) > amount:
             return None
         hours.append(float(amount) * float(size))
     return hours[::-1]

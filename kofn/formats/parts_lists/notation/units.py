@@ -140,7 +140,7 @@ def as_typed(unit: str, text: str) -> str:
 
 
 def _multiple(text: str) -> Fraction | None:
-    text = re.sub(r"^1(?:\.0)? ?[x×*]|^[x×* ]+", "", text).strip()
+    text = re.sub(r"^1(?:\.0)? ?[x×*]|^[x×* ]+|s? of ?$", "", text).strip()
     if text in _NAMED_NUMBERS:
         return Fraction(_NAMED_NUMBERS[text])
     if power := _POWER_OF_TEN.fullmatch(text):

@@ -56,11 +56,12 @@ SAFETY_FIELDS = {one.name: _holds(one.rule) or Holds.WORD for one in _OF_A_DEVIC
 # In a table of devices. These headers mean something else, or nothing, in other lists.
 SAFETY_HEADERS = {
     "votes": r"(?:allowed )?(?:votes?|voting|architectures?|moon)",
-    "test_intervals": r"(?:proof )?test (?:intervals?|periods?)|p?ti|t1",
+    "test_intervals": r"(?:proof )?(?:test|inspection) (?:interval|period|frequency)s?(?: t[i1])?"
+    r"|p?ti|t1",
     "test_cost": r"(?:proof )?test cost|cost per (?:proof )?test",
     "test_coverage": r"(?:proof )?test coverage|ptc|cpt",
     "overhaul_interval": r"overhaul(?: interval)?|mission time|t2",
-    "common_cause": r"(?:β|beta)(?: factor)?|common cause|ccf",
+    "common_cause": r"(?:(?:common cause |ccf )?(?:β|beta)|common cause|ccf)(?: factor)?",
     "common_cause_detected": r"(?:β|beta) ?d|common cause detected",
 }
 # Exact headers besides a field's own name.
@@ -94,7 +95,7 @@ OTHER_NAMES = {
     "quantity": re.compile(
         rf"(?:{_THINGS} )?count|(?:number|no\.?|num|nb|n|#) ?(?:of )?{_THINGS}(?: .+)?"
         r"|(?:number|no\.?|#) (?:in|per|used|installed|fitted|off)\b.*|number|n|instances|pcs"
-        rf"|pieces|multiplicity|population|(?:{_THINGS} )?(?:installed|fitted)"
+        rf"|pieces|multiplicity|population|fleet(?: size)?|(?:{_THINGS} )?(?:installed|fitted)"
         rf"|(?!{_STOCK}|.*(?:spare|fail|cost|price|\bm(?:in|ax)|\bref))"
         r".*\b(?:qt[yé]|quantity|anzahl|menge|quantit[éeà]|cantidad|quantidade|aantal)\b.*"
         r"|(?:n ?i|nb|nbre?|nos|quant|anz|stk|cant|qtde?|uds?|ks|szt)\.?|multiplier|nodes|replicas"
@@ -133,8 +134,9 @@ def _any_of(pattern: str) -> re.Pattern[str]:
 MEASURE_PHRASES = {
     "repair_rate": _any_of(r"(?:repair|restoration) ?rates?|^[μµ]|^mu"),
     "mttr": _any_of(
-        r"mttr|mdt|mct|mean time to (?:repair|restor\w+|recover\w*)|time to repair"
+        r"m?ttr|mdt|mct|mean time to (?:repair|restor\w+|recover\w*)|time to repair"
         r"|(?:mean|average|avg) (?:down ?time|outage time)|outage (?:duration|time)"
+        r"|down ?time per fail\w+"
         r"|(?:repair|restoration|recovery) ?(?:time|duration)|repair(?= \(?(?:h|hrs?|hours)\b)"
         r"|reparatur(?:zeit|dauer)|(?:temps|durée) de réparation|tiempo (?:medio )?de reparación"
         r"|tempo (?:médio )?de reparo|время восстановления|修复时间|修理時間"
@@ -179,7 +181,7 @@ ABOUT_A_MEASURE = _any_of(
 ASIDE = _any_of(
     r"low(?:er)?|upper|high|min(?:imum)?|max(?:imum)?|best|worst|bound|limit|[lu]cl|range|p\d\d?"
     r"|target|goal|required|requirement|allocated|allocation|budget|spec|[^ ]*\d\d ?%"
-    r"|[sm]pf|rf|residual|latent|safe|dangerous|(?:un)?detected|perceived"
+    r"|[sm]pf|rf|residual|latent|safe|dangerous|(?:un)?detected|perceived|channel"
 )
 BASE_RATE = _any_of(r"bas(?:e|ic)|generic|(?:λ|lambda) ?(?:b|g|0|ref)")
 VOTED = _any_of(r"pf[dh][a-z]*|on demand")
@@ -257,14 +259,15 @@ COUNT_OF_THINGS = re.compile(
     r"|break|error|defect|sample|observ|record|data|hour|day|year|spare|stand|redund|m(?:in|ax)\b"
     r"|(?:pin|gate|core|port|bit|lead|pole|phase|page|row|mode|crew|staff|head|customer|user)s?\b"
     r"|transistor|contact|thread|layer|power|cost|time|capacity|load))"
-    r"(?:.+ (?:count|installed|fitted)|(?:number|no\.?|num|nb|n|#|count) of .+|(?:num|n|#) \w+s)"
+    r"(?:.+ (?:count|installed|fitted)|(?:number|num|count|n[bor]?\.?|#) (?:of .+|\w+s))"
 )
 # The words that make an unknown column look like data, by the field that it may fill.
 TELLTALES = {
-    "test_intervals": _any_of(r"tests?|proof|inspections?|p?ti|t1|β ?d?"),
-    "mttr": _any_of(r"repairs?|restor\w*|recover\w*|down ?time|outage|replacement time|ttr"),
+    "test_intervals": _any_of(r"test(?:s|ed|ing)?|proof|inspect\w+|interval|p?ti|t1"),
+    "mttr": _any_of(r"repairs?|restor\w*|recover\w*|down ?time|outage|replacement time"),
     "mtbf": _any_of(r"life(?: ?time|span)?|mtb[a-z]+|mttf[a-z]|ttf|tbf|b10d?|l10h?|up ?time"),
     "failure_rate": _any_of(r"fail\w*|faults?|hazard|breakdowns?|fr|rocof"),
+    "rate_factor": _any_of(r"factor|multiplier"),
     "quantity": _any_of(r"qty|quantity|count|(?:number|no\.?) of"),
 }
 LOCATION = r"(?:weibull )?(?:location|γ|gamma|t0)(?: parameter)?|weibull threshold"

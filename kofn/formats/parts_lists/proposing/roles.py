@@ -93,7 +93,7 @@ def _with_role(column: Column, reading: Reading) -> Column:
     if header.field and _suits_its_field(column):
         return column.as_field(header.field, is_guessed=not (header.is_bare or header.is_chosen))
     if _holds_schemes(column):
-        return _guessed(column, "redundancy", "each part's redundancy")
+        return _guessed(column, "votes" if reading.is_safety else "redundancy", "the redundancy")
     if header.is_prose or header.field:
         return column.left_out("it holds text")
     if header.is_identifier or header.gives_names or header.key in (*CHOICE_HEADERS, "label"):
@@ -146,7 +146,8 @@ def _among(column: Column, reading: Reading) -> Column:
     is_bare = column.role != "name" and re.fullmatch(r"(?:no|nr|num|#|n°)\.?", header.words)
     is_count = bool(is_bare and _may_count(column) and numbers != sorted(set(numbers)))
     if column.role == "resource" and not (header.unit or reading.uses(header.label)):
-        is_count |= bool(numbers and vocabulary.COUNT_OF_THINGS.fullmatch(header.words))
+        are_whole = (float(one.readings[-1]).is_integer() for one in column.numbers.values() if one)
+        is_count |= bool(vocabulary.COUNT_OF_THINGS.fullmatch(header.words)) and all(are_whole)
     is_count &= not reading.filling(*_COUNTS)
     return _guessed(column, "quantity", "the count of each part") if is_count else column
 
@@ -260,6 +261,11 @@ def leave_out_unused(reading: Reading) -> Reading:
     if reading.is_safety and prices and "cost" not in (one.name for one in prices):
         reading = reading.having(replace(prices[0], name="cost"))
     unknown = [one for one in reading.columns if one.certainty == "unknown" and one.cells.sample]
+    for one in unknown if reading.is_safety and not reading.filling("test_intervals") else ():
+        if _resembled(one, reading) == "test_intervals":
+            cause = "it may give the test intervals, and to take a year could flatter the answer"
+            remedies = one.option("if so", field="test_intervals"), one.heading.skipping("if not")
+            reading = reading.asking(one.heading.fault(reading.table.top.number, cause, *remedies))
     return reading.having(*(_as_unknown(column, reading) for column in unknown))
 
 
@@ -279,20 +285,23 @@ def _unless_unused(column: Column, reading: Reading) -> Column:
     return column.left_out(f"{why} {faults[row]}") if faults else column
 
 
+def _resembled(column: Column, reading: Reading) -> str | None:
+    """Return the field that an unknown column may be meant for."""
+    words = column.header.words
+    if units.is_of_a_resource(column.unit) or re.search("cost|price|coverage", words):
+        return None
+    has_figures = any(re.search(r"\d", cell.text) for cell in column.cells.sample)
+    may_count = column.role == "resource" and _may_count(column) and not reading.filling(*_COUNTS)
+    otherwise = "quantity" if may_count and min(column.cells.whole_numbers) < 5 else None
+    return (column.header.resembled_field or otherwise) if has_figures else None
+
+
 def _as_unknown(column: Column, reading: Reading) -> Column:
     """Return the column with a warning that it is unused, and how to use what looks like data."""
-    header, is_resource = column.header, column.role == "resource"
-    if is_resource and reading.uses(column.name):
-        return column
-    is_amount = units.is_of_a_resource(column.unit) or re.search("cost|price", header.words)
-    field = header.resembled_field if column.numeric_share >= 0.5 and not is_amount else None
-    if re.fullmatch(SAFETY_HEADERS["test_intervals"], header.words):
-        field = "test_intervals"
-    if not field and is_resource and _may_count(column) and not reading.filling(*_COUNTS):
-        field = "quantity" if min(column.cells.whole_numbers) <= 4 else None
-    is_moot = not field or (field == "test_intervals" and reading.is_safety)
-    remedies = [] if is_moot else [_remedy_for(column, field or "")]
+    field = _resembled(column, reading)
+    is_moot = field == "test_intervals" and reading.is_safety
+    remedies = [_remedy_for(column, field)] if field and not is_moot else []
+    if column.role != "resource":
+        return replace(column, remedies=[*column.remedies, *remedies])
     text = f"is not known, and is unused unless a goal or a budget names {show(column.name)}"
-    if is_resource:
-        return column.noting(text, *remedies)
-    return replace(column, remedies=[*column.remedies, *remedies])
+    return column if reading.uses(column.name) else column.noting(text, *remedies)

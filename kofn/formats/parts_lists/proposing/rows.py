@@ -44,7 +44,7 @@ _OF_THE_SYSTEM = re.compile(
 )
 _RULE = re.compile(r"[-=_+─━═ ]{3,}")
 _DIGIT = re.compile(r"\d")
-AVERAGE = re.compile("average|avg|mean|median", re.IGNORECASE)
+AVERAGE = re.compile(r"\b(?:average|avg|mean|median)$", re.IGNORECASE)
 _OF_A_BLOCK = re.compile(r"parameters?|values?|metrics?|results?|assumptions?|inputs?")
 AS_A_TOTAL = "as a total"
 
@@ -193,7 +193,7 @@ class _RowSorter:
             telling = [*telling, bare_name(row.first_words)]
         if any(map(_SURE_TOTAL.fullmatch, telling)) or all(map(AVERAGE.fullmatch, labels)):
             return True
-        return bool(named and not is_rated and BEGINS_AS_TOTAL.match(labels[0]))
+        return not is_rated and bool(BEGINS_AS_TOTAL.match(labels[0]) or AVERAGE.search(labels[0]))
 
 
 def _has_digits(row: Row, positions: Sequence[int]) -> bool:

@@ -8,7 +8,7 @@ from itertools import permutations
 
 from kofn.core.faults import listing
 from kofn.formats.notices import Remedy, refusal
-from kofn.formats.parts_lists.hazards import LIVES
+from kofn.formats.parts_lists.hazards import LIVES, WIDELY
 from kofn.formats.parts_lists.notation.vocabulary import ASIDE, LOCATION, USUAL_UNITS
 from kofn.formats.parts_lists.proposing.rivals import Pair, rank
 from kofn.formats.parts_lists.reading import Column, Reading
@@ -92,6 +92,10 @@ def _with_portions(reading: Reading) -> Reading:
         read = portions[0] if portions[0].header.is_chosen else whole or by_name.get(name[0], own)
         if read is column:
             kept.append(column)
+        elif read is whole and (rows := _exceeding(column, read, reading)):
+            cause = f"{column.text(rows[0])} is far more than its whole, {read.text(rows[0])} in"
+            fault = column.heading.fault(rows[0], f"{cause} {read.heading}; correct one")
+            reading = reading.asking(fault).having(column.left_out("it is a portion"))
         else:
             reading = reading.having(column.left_out(f"it is a portion beside {read.heading}"))
     if len(kept) > 1:
@@ -99,6 +103,12 @@ def _with_portions(reading: Reading) -> Reading:
         return reading.having(*_joined(first, "+", others, "so that any of them is a failure"))
     only = "gives only a portion of the failures, and the answers count no others"
     return reading.having(*(column.noting(only) for column in kept))
+
+
+def _exceeding(portion: Column, whole: Column, reading: Reading) -> list[int]:
+    pair, counts = Pair(whole, portion, reading), reading.counts
+    rows = [] if portion.bare_unit or whole.header.is_base or whole.header.is_chosen else pair.rows
+    return [row for row in rows if pair.ratio(row) > WIDELY * counts.get(row, 1)]
 
 
 def _with_factors(reading: Reading) -> Reading:

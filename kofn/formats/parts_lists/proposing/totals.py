@@ -105,7 +105,8 @@ class _Summaries:
         self._resources = [_Sums(column.values, reading) for column in usual]
         self._naming, self._modes = reading.naming, reading.column("modes")
         self._repeats = Counter(name for name, _ in reading.names.values())
-        self._measured = {row for column in reading.measures for row in column.numbers}
+        rated = {row for column in reading.measures for row in column.numbers}
+        self._unrated = reading.names.keys() - rated if rated else set()
         self._hints = list(map(self._hint, self._rows))
 
     def find(self, known: Container[int]) -> tuple[set[int], list[int]]:
@@ -139,7 +140,8 @@ class _Summaries:
         names = [bare_name(column.text(row)) for column in self._naming]
         if self._modes and row in self._modes.cells:
             return _NO_HINT
-        if (names and not any(names)) or (self._measured and row not in self._measured):
+        is_titled = BEGINS_AS_TOTAL.fullmatch(self._reading.columns[0].text(row).lower())
+        if is_titled or (names and not any(names)) or row in self._unrated:
             return _BLANK
         if not names or all(WHOLE_SYSTEM.fullmatch(name) for name in names if name):
             return _WHOLE_NAME if names else _NO_HINT
@@ -166,7 +168,7 @@ class _Summaries:
         """A row of sums may have averages too, but its cost or weight is a sum."""
         reading, sums = self._reading, [one for one in self._resources if one.values[place]]
         is_outer = place in (0, len(self._rows) - 1)
-        if not sums and is_outer and self._rows[place] not in self._measured:
+        if not sums and is_outer and self._rows[place] in self._unrated:
             amounts = (*(one.values for one in reading.resources), reading.numbers("quantity"))
             sums = [_Sums(one, reading) for one in (*amounts, reading.numbers("capacity"))]
         return any(one.matches(place, runs) for one in sums)

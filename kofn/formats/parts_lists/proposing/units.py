@@ -162,7 +162,7 @@ def _unit_said(column: Column, sentence: str) -> str:
     named = MEASURE_PHRASES[field].search(text) if field in MEASURE_PHRASES else None
     if field == "failure_rate":
         # "Fit" is a word too, and a bare "year" is no rate.
-        text = text if "FIT" in sentence else re.sub(r"\bfits?\b", "", text)
+        text = re.sub(":" if "FIT" in sentence else r":|\bfits?\b", " ", text)
         unit, period = headers.longest_unit(text, field)[0], headers.period_named(text)
         is_other = re.search(r"cost|price|[$€£]|hours? (?:a|per|/)", text) and not named
         if unit and unit in text and not is_other:

@@ -8,7 +8,18 @@ ROWS = "A,12,3", "B,4,90", "C,4,7"
 
 
 @pytest.mark.parametrize(
-    "header", ["Population", "No.", "#", "Installed", "No. of pumps", "Pump count", "Fans fitted"]
+    "header",
+    [
+        "Population",
+        "No.",
+        "#",
+        "Installed",
+        "No. of pumps",
+        "Pump count",
+        "Fans fitted",
+        "No. fans",
+        "Fleet size",
+    ],
 )
 def test_other_names_for_a_count(header):
     assert counts(table(f"Part,{header},FIT", *ROWS)) == [(12, None), (4, None), (4, None)]
@@ -19,6 +30,11 @@ def test_what_may_be_a_count_draws_a_warning(header):
     parts = table(f"Part,{header},FIT", *ROWS)
     assert counts(parts) == [(None, None)] * 3
     assert warned(parts, header, "unused", "parameter column")
+
+
+def test_a_count_may_be_written_with_a_point():
+    assert counts(table("Part,Pump count,FIT", "A,3.0,1", "B,2.0,2")) == [(3, None), (2, None)]
+    assert "not a number" in refusal("Part,Pump count,FIT", "A,3,1", "B,TBD,2")
 
 
 def test_serial_numbers_and_sheet_numbers_count_nothing():

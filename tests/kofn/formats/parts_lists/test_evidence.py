@@ -46,6 +46,11 @@ def test_a_total_shows_that_an_availability_is_that_of_the_group():
     assert solved(*lines).availability == approx(0.999 * 0.99)
 
 
+def test_the_subsystems_pfd_is_read_beside_the_channels():
+    lines = "Subsystem,Vote,Channel PFD,Subsystem PFD", "A,1oo2,1e-2,6e-4"
+    assert solved(*lines).unreliability == approx(6e-4)
+
+
 def test_a_pfh_is_the_rate_of_the_voted_subsystem():
     parts = table("Subsystem,Architecture,PFH", "Curtain,1oo2,2e-8", "Relay,1oo1,3e-9")
     assert (rates(parts), counts(parts)) == ([20, 3], [(None, None)] * 2)
@@ -92,9 +97,18 @@ def test_a_part_is_not_taken_for_a_total(lines):
 
 
 @pytest.mark.parametrize(
-    "last", ["Total,—,—,103", ",Total,,103", "—,Line,—,103", "Summe,,,103", "All cells,,-,103"]
+    "last",
+    [
+        "Total,—,—,103",
+        ",Total,,103",
+        "—,Line,—,103",
+        "Summe,,,103",
+        "All cells,,-,103",
+        "Total,Cells,148.3,103",
+        ",Cell average,,34",
+    ],
 )
-def test_a_closing_row_without_failure_data_is_a_total(last):
+def test_a_closing_row_is_a_total_by_its_label_or_its_sums(last):
     lines = (
         "Tag,Equipment,MTBF (h),Power (kW)",
         "C1,Press,420,55",
@@ -192,6 +206,8 @@ def test_the_rate_of_one_unit_with_its_factors(headers, rows):
         ("**Table 2: Failure rates (per 10⁶ hours)**", "Failure rate", "", 800),
         ("## Predicted rates in FIT", "λ", "", 0.8),
         ("All values are in failures per million hours.", "λ", "", 800),
+        ("表1 失效率（单位：10⁻⁶/h）", "失效率", "", 800),
+        ("MTBF (thousands of hours)", "MTBF", "", 1.25e6),
         ("Annual failure rates", "Lambda", "", 0.8e9 / 8760),
         ("", "λ", "Note: λ is given in FPMH.", 800),
         ("MTBF in years, MTTR in hours", "MTBF", "", 1e9 / 7008),

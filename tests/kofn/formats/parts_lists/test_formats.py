@@ -45,6 +45,7 @@ def drawn(rule, bar):
         f"Parts, as built:\n\n```csv\n{CLEAN}```\n\nEnd.",
         f"~~~\n{LINED_UP}~~~",
         f"```\n{drawn('+------+---+---+', '|')}\n```",
+        drawn("├──────┼───┼───┤", "\x1b[32m│\x1b[0m"),
         drawn("├──────┼───┼───┤", "│"),
         "| Date | Who |\n|---|---|\n| May | Stores |\n\n" + MARKDOWN,
     ],

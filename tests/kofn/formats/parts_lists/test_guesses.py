@@ -84,6 +84,13 @@ def test_the_absurd_is_refused_with_the_units_that_mend_it(lines, when, fits):
     assert rates(table(*lines, **following(remedy))) == fits
 
 
+def test_no_default_stands_in_for_a_vote_or_an_interval_under_another_header():
+    lines = "Part,λDU (FIT),Config,Tested every (months)", "A,9,1oo2,48"
+    (notice,) = refused(*lines, **SAFETY)
+    (group,) = table(*lines, **following(notice.remedies[0], **SAFETY)).subsystems
+    assert (group["votes"], group["test_intervals"]) == (["1oo2"], [35040])
+
+
 def test_a_list_in_which_nothing_fails_is_refused():
     assert "no part ever fails" in refusal("Part,FIT", "A,0", "B,0")
 
@@ -117,6 +124,7 @@ def test_each_remedy_of_a_refusal_gives_the_figures_that_it_promises(lines, fits
         ("B10 life (h)", "9000", "MTBF (h)"),
         ("Time to restore (days)", "2", "MTTR (days)"),
         ("Fix", "2.5", None),
+        ("K factor", "2.5", "Rate factor"),
         ("Repair", "2.5", "MTTR (UNIT)"),
         ("Spindle count", "3", "Quantity"),
         ("Proof test interval", "1 year", "safety_function"),
