@@ -50,23 +50,23 @@ def read_parts_list(
             if asked.strict and (guesses := _guesses(reading)):
                 raise InvalidProblem([*reading.questions, *guesses])
             applied = apply(reading)
+        notices = _notices(reading, applied.notices, applied.owners)
+        units = {one.name: one.converted.unit for one in reading.resources if one.converted.unit}
+        return PartsList(
+            **vars(_preview(reading, sheets, notices)),
+            subsystems=applied.subsystems,
+            warnings=[notice.worded() for notice in notices],
+            resource_units=units,
+            sheet=sheet.name,
+            encoding=encoding,
+            structure=applied.structure,
+        )
     except InvalidProblem as invalid:
         preview = _preview(reading, sheets, list(map(notice_of, invalid.faults)))
         raise InvalidPartsList(invalid.faults, preview) from None
     finally:
         if was_collecting:
             gc.enable()
-    notices = _notices(reading, applied.notices, applied.owners)
-    units = {one.name: one.converted.unit for one in reading.resources if one.converted.unit}
-    return PartsList(
-        **vars(_preview(reading, sheets, notices)),
-        subsystems=applied.subsystems,
-        warnings=[notice.worded() for notice in notices],
-        resource_units=units,
-        sheet=sheet.name,
-        encoding=encoding,
-        structure=applied.structure,
-    )
 
 
 def _guesses(reading: Reading) -> list[Fault]:

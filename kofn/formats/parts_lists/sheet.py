@@ -135,6 +135,8 @@ def tidy(text: str) -> str:
     if not text.isprintable():
         # Two numbers, one above the other, must not run together as thousands.
         text = _BREAK_IN_DIGITS.sub("; ", _INVISIBLE.sub("", text))
+    elif " " not in text:
+        return text
     return " ".join(text.split())
 
 

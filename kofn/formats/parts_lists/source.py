@@ -16,6 +16,7 @@ from kofn.formats.parts_lists.result import Role
 from kofn.formats.parts_lists.sheet import Heading, SheetCell
 
 _SAMPLED_CELLS = 200
+_WHOLE = re.compile(r"([0-9]{1,8})(?:[.,]00?)?")
 
 
 class Cells(dict[int, SheetCell]):
@@ -31,9 +32,12 @@ class Cells(dict[int, SheetCell]):
     @cached_property
     def whole_numbers(self) -> list[int]:
         """The values if all are bare whole numbers, such as 3 or 3.0, and otherwise nothing."""
-        texts = [cell.text for cell in self.values() if not cell.is_placeholder]
-        found = [re.fullmatch(r"([0-9]{1,8})(?:[.,]00?)?", text) for text in texts]
-        return [int(one[1]) for one in found if one] if all(found) else []
+        numbers = []
+        for text in (cell.text for cell in self.values() if not cell.is_placeholder):
+            if not (found := _WHOLE.fullmatch(text)):
+                return []
+            numbers.append(int(found[1]))
+        return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +72,7 @@ class Source:
         numbers = sum(bool(read_as_field(cell, self.header.field)) for cell in self.cells.sample)
         return numbers / max(1, len(self.cells.sample))
 
-    @property
+    @cached_property
     def holds(self) -> Holds:
         return self.header.holds if self.role == "field" else Holds.AMOUNT
 

@@ -258,7 +258,7 @@ def _in_hours(column: Source, found: Converted, own_unit: str = "") -> _Scale:
                 found.remarks.append(column.heading.notice(text))
         return factor.as_integer_ratio()
 
-    return lambda value, unit: value * factor_for(unit)[0] / factor_for(unit)[1]
+    return lambda value, unit: value * (ratio := factor_for(unit))[0] / ratio[1]
 
 
 def _rates(column: Source, found: Converted) -> _Scale:

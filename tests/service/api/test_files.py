@@ -10,9 +10,9 @@ import pytest
 from kofn.formats.examples import example_jobs
 from service.api.errors import ApiError
 from service.api.side_process import SideProcesses
+from tests.kofn.formats.open_psa.trees import event, gate, model, tree
 
-EXAMPLES = Path(__file__).parents[3] / "examples"from tests.kofn.formats.open_psa.trees import event, gate, model, tree
-
+EXAMPLES = Path(__file__).parents[3] / "examples"
 PARTS = b"Name,Reliability,Cost\nPump,95%,30\nValve,0.99,4\n"
 
 

@@ -18,7 +18,7 @@ from kofn.formats.parts_lists.source import Cells
 _MOST_TOTALS, _MOST_MEASURES = 50, 8
 _OF_A_GROUP = ("redundancy", "required", "units", "quantity", "spares")
 _OF_THE_LINE = re.compile(r"\b(?:(?:sub)?total|ext|extended|line|gesamt\w*)\b(?! cost of owner)")
-_EACH = re.compile(r"(\d+(?:\.\d+)?(?:e-?\d+)?) ?[a-z/]* (?:each|ea|apiece|per (?:unit|piece))\b")
+_EACH = re.compile(r"(\d+(?:\.\d+)?(?:e-?\d+)?) ?[a-z/]* (?:each|ea)\b")
 
 
 class Total:
@@ -204,14 +204,13 @@ def _unless_absurd(column: Column, reading: Reading) -> Reading:
 
 def _by_remarks(column: Column, reading: Reading) -> Column:
     """A remark such as "2 FIT each" gives away a single line's total among unit rates."""
-    rows = [
-        row
-        for one in reading.columns
-        for row, count in (reading.counts if one.role in ("left_out", "name") else {}).items()
-        if count > 1 and (remark := _EACH.search(one.text(row)[:200].lower()))
-        if (rate := column.numbers.get(row))
-        and math.isclose(float(remark[1]) * count, rate.readings[0], rel_tol=0.01)
-    ]
+    rows = []
+    texts = (one for one in reading.columns if one.role in ("left_out", "name"))
+    for row, cell in (item for one in texts for item in one.cells.items() if "ea" in item[1].text):
+        count, rate = reading.counts.get(row, 1), column.numbers.get(row)
+        if count > 1 and rate and (remark := _EACH.search(cell.text[:200].lower())):
+            is_line = math.isclose(float(remark[1]) * count, rate.readings[0], rel_tol=0.01)
+            rows += [row] if is_line else []
     text = f"was read as each unit's, but a remark makes it the whole line's in {name_rows(rows)}"
     is_open = rows and not (column.header.is_total or column.header.is_chosen)
     return column.noting(f"{text}; if so, make the count 1 there", rows=rows) if is_open else column

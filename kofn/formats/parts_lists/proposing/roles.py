@@ -126,7 +126,9 @@ def _why_no_resource(column: Column) -> str:
 
 def _among(column: Column, reading: Reading) -> Column:
     """Return the column with the role that it has beside the others."""
-    header, heading, numbers = column.header, column.heading, column.cells.whole_numbers
+    header, heading = column.header, column.heading
+    is_bare = column.role != "name" and re.fullmatch(r"(?:no|nr|num|#|n°)\.?", header.words)
+    numbers = column.cells.whole_numbers if is_bare or header.key == "duty" else []
     if column.fills("spares") and not re.search("installed|hot|cold|stand|redund", header.words):
         fitted = heading.read_as("Installed spares", "if they are fitted")
         return column.left_out("spares may be on the shelf", fitted)
@@ -143,7 +145,6 @@ def _among(column: Column, reading: Reading) -> Column:
         return column.left_out("without Shape and Scale, every life is taken to be exponential")
     if column.role == "resource" and _holds_repair_times(column, reading):
         return _guessed(column, "mttr", "the repair time")
-    is_bare = column.role != "name" and re.fullmatch(r"(?:no|nr|num|#|n°)\.?", header.words)
     is_count = bool(is_bare and _may_count(column) and numbers != sorted(set(numbers)))
     if column.role == "resource" and not (header.unit or reading.uses(header.label)):
         are_whole = (float(one.readings[-1]).is_integer() for one in column.numbers.values() if one)

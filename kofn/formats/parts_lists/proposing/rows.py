@@ -43,7 +43,7 @@ _OF_THE_SYSTEM = re.compile(
     rf"(?: (?:system|{_MEASURE}))*"
 )
 _RULE = re.compile(r"[-=_+─━═ ]{3,}")
-_DIGIT = re.compile(r"\d")
+_DIGIT, _ORNAMENTS = re.compile(r"\d"), re.compile(r"\(.*\)|[:*=]")
 AVERAGE = re.compile(r"\b(?:average|avg|mean|median)$", re.IGNORECASE)
 _OF_A_BLOCK = re.compile(r"parameters?|values?|metrics?|results?|assumptions?|inputs?")
 AS_A_TOTAL = "as a total"
@@ -51,7 +51,7 @@ AS_A_TOTAL = "as a total"
 
 def bare_name(text: str) -> str:
     """Return it in lower case, without remarks in brackets or ornaments."""
-    return re.sub(r"\(.*\)|[:*=]", "", text[:200].lower()).strip()
+    return _ORNAMENTS.sub("", text[:200].lower()).strip()
 
 
 def label_of(row: Row, reading: Reading) -> str:
