@@ -49,7 +49,7 @@ def design_table(
         *built,
         *(column for index in indices for column in _index_columns(design, index)),
         *_share_column(design),
-        *_resource_columns(design, design.resources),
+        *_resource_columns(design),
     ]
     for index in indices:
         note = f"By {qualified_term(index)}. A subsystem's figures are for it alone. {note}".strip()
@@ -80,7 +80,7 @@ def design_records(title: str, design: DesignAnalysis) -> Table:
         *_build_columns(design),
         *(Column(label(field), [figure_cell(row, field) for row in rows]) for field in FIGURES),
         Column("Birnbaum importance", [row.birnbaum for row in rows]),
-        *_resource_columns(design, whole.resources),
+        *_resource_columns(design),
     ]
     if whole.failure_frequency is not None:
         columns.append(Column("Hours down a year", list(map(downtime_hours, rows))))
@@ -146,9 +146,9 @@ def _share_column(design: DesignAnalysis) -> Iterator[Column]:
         yield Column("Share of downtime" if is_downtime else "Share of failures", cells)
 
 
-def _resource_columns(design: DesignAnalysis, totals: Mapping[str, float]) -> Iterator[Column]:
+def _resource_columns(design: DesignAnalysis) -> Iterator[Column]:
     units = design.system.resource_units or {}
-    for name, total in totals.items():
+    for name, total in design.resources.items():
         cells = [Exact(used.get(name, 0.0)) for used in design.usage]
         yield Column(headed(name, units.get(name)), cells, Exact(total))
 

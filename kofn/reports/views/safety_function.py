@@ -62,7 +62,6 @@ _FORMULAS = (
 def summarize(analysis: SafetyAnalysis) -> Summary:
     problem, result, design = analysis.problem, analysis.result, analysis.design
     action, outcome = _decision(analysis)
-    table = partial(_design_table, analysis, design) if design else None
     rival = "has a lower PFD"
     if problem.target:
         rival = f"that meets the target has a lower {_cost_name(problem)}"
@@ -72,8 +71,7 @@ def summarize(analysis: SafetyAnalysis) -> Summary:
         outcome=outcome,
         proof=search_proof(result.status, result.ended_by, rival, gap=result.gap),
         facts=_facts(analysis) if result.design else [],
-        design=table(analysis.resources) if table else None,
-        records=partial(table, problem.resource_names) if table else None,
+        design=_design_table(analysis, design) if design else None,
         reasons=list(_reasons(problem, design)) if design else [],
         plots=list(_plots(analysis, design)) if design else [],
         assumptions=_ASSUMPTIONS,
@@ -167,7 +165,7 @@ def _facts(analysis: SafetyAnalysis) -> list[Fact]:
     ]
 
 
-def _design_table(analysis: SafetyAnalysis, point: SafetyDesign, resources: Sequence[str]) -> Table:
+def _design_table(analysis: SafetyAnalysis, point: SafetyDesign) -> Table:
     design = point.design or ()
 
     def column(heading: str, field: str) -> Column:
@@ -192,7 +190,7 @@ def _design_table(analysis: SafetyAnalysis, point: SafetyDesign, resources: Sequ
             trips(point, all(analysis.trips_assessed)),
         ),
     ]
-    for name in resources:
+    for name in analysis.resources:
         used = [Exact(row.resources.get(name, 0)) for row in design]
         total = Exact((point.resources or {})[name])
         columns.append(Column(headed(name, analysis.units.get(name)), used, total))

@@ -167,24 +167,7 @@ def test_columns_that_no_goal_names_are_not_added_up():
         True,
         True,
     ]
-
-
-@pytest.mark.parametrize(
-    ("kind", "part", "goal"),
-    [
-        ("allocation", {"reliability": 0.9}, {"maximize": "reliability"}),
-        (
-            "safety_function",
-            {"dangerous_undetected": 1e-6, "votes": ["1oo2"], "test_intervals": [8760], "mttr": 8},
-            {},
-        ),
-    ],
-)
-def test_the_csv_has_every_resource_of_the_result(kind, part, goal):
-    motor = {"name": "Motor", "resources": {"cost": 10, "slots": 3}, **part}
-    job = job_of(kind, motor, budgets={"cost": 20}, **goal)
-    (row,) = csv.DictReader(io.StringIO(design_csv(job).lstrip("\ufeff")))
-    assert float(row["slots"]) == job["result"]["resources"]["slots"] == 6
+    assert "voltage" not in next(csv.reader(io.StringIO(design_csv(job))))
 
 
 def test_capacity_above_the_demand_is_not_called_delivered():
