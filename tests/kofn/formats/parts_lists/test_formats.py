@@ -232,7 +232,11 @@ def test_any_table_is_read_or_refused():
     assert {outcome(text, **options) for text, options in tables} == {True, False}
 
 
-@pytest.mark.parametrize("sample", [MARKDOWN.encode(), xls(), ods(TOP, PUMP), workbook()], ids=len)
+@pytest.mark.parametrize(
+    "sample",
+    [MARKDOWN.encode(), xls(), ods(TOP, PUMP), workbook()],
+    ids=["md", "xls", "ods", "xlsx"],
+)
 def test_any_damage_is_read_or_refused(sample):
     rng = random.Random(3)
     assert False in {outcome(damage(sample, rng)) for _ in range(150)}
