@@ -34,7 +34,7 @@ class DefaultGoal:
 def default_goal(problem: Mapping[str, Any]) -> DefaultGoal:
     """Return the default goal of a problem in JSON, passing over whatever is malformed."""
     subsystems, units, names = _objects(problem.get("subsystems")), *_units_and_resources(problem)
-    money = _money(names, problem.get("resource_units"))
+    money = money_among(names, problem.get("resource_units"))
     minimize = money or (None if names[1:] else next(iter(names), "units"))
     if any("dangerous_undetected" in unit for unit in units):
         return DefaultGoal(kind="safety_function", index="pfd", money=money, minimize=minimize)
@@ -55,19 +55,20 @@ def resources_of(problem: Mapping[str, Any]) -> list[str]:
     return _units_and_resources(problem)[1]
 
 
-def may_be_price(name: str, unit: object = "") -> bool:
+def _may_be_price(name: str, unit: object = "") -> bool:
     """Return whether a resource of this name and unit may be what a unit costs to buy."""
     is_money = re.search(r"cost|price", name.lower()) or CURRENCY.fullmatch(str(unit).lower())
     return bool(COST.fullmatch(name.lower()) or (is_money and not _NO_PRICE.search(name.lower())))
 
 
-def _money(names: list[str], resource_units: object) -> str | None:
+def money_among(names: list[str], resource_units: object) -> str | None:
+    """Return the resource that is the price of a unit, if one clearly is."""
     if "cost" in names:
         return "cost"
     units = resource_units if isinstance(resource_units, Mapping) else {}
     if named := [name for name in names if COST.fullmatch(name.lower())]:
         return named[0]
-    prices = [name for name in names if may_be_price(name, units.get(name))]
+    prices = [name for name in names if _may_be_price(name, units.get(name))]
     return prices[0] if len(prices) == 1 else None
 
 

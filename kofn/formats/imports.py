@@ -62,23 +62,19 @@ def read_files(files: Sequence[File], uses: Uses | None = None, **options: Any) 
         from kofn.formats.parts_lists.reader import read_parts_list  # It loads slowly.
 
         parts = read_parts_list(lists[0].content, uses, needs_failures=not trees, **options)
-    parts = (
-        _with_tree(trees, parts, asked)
-        if trees
-        else replace(parts, mission_time=asked.mission_time)
-    )
+    parts = replace(parts, mission_time=asked.mission_time)
+    parts = _with_tree(trees, parts, asked) if trees else parts
     goal = default_goal(parts.system)
-    if asked.kind != "safety_function" and any(map(_asks_for_safety, parts.notices)):
-        goal = replace(goal, kind="safety_function", index="pfd") if _has_devices(parts) else goal
+    if _is_of_devices(parts):
+        goal = replace(goal, kind="safety_function", index="pfd")
     return replace(parts, goal=goal)
 
 
-def _asks_for_safety(notice: Notice) -> bool:
-    return any(remedy.value == "safety_function" for remedy in notice.remedies)
-
-
-def _has_devices(parts: PartsList) -> bool:
-    return any(re.search(r"(?:λ|lambda)[ _]?du", one.header.lower()) for one in parts.columns)
+def _is_of_devices(parts: PartsList) -> bool:
+    """Return whether the list has λDU, and tests that only a safety function would use."""
+    remedies = (remedy.value for notice in parts.notices for remedy in notice.remedies)
+    has_rate = any(re.search(r"(?:λ|lambda)[ _]?du", one.header.lower()) for one in parts.columns)
+    return has_rate and "safety_function" in remedies
 
 
 def _with_tree(trees: list[File], parts: PartsList, asked: ReadOptions) -> PartsList:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from kofn.core.faults import listing, show
-from kofn.formats.goals import default_goal, may_be_price, resources_of
+from kofn.core.resource_units import is_money
+from kofn.formats.goals import default_goal, resources_of
 from service.commands.job_exits import Exit, Stop, tell
 from service.commands.job_options import TypedOptions
 
@@ -31,7 +32,7 @@ def question_uses(options: TypedOptions, name: str) -> bool:
     """Whether the answer depends on this resource or field of a parts list."""
     if name in (*dict(options.budget), *dict(options.vary), options.minimize, *options.frontier):
         return True
-    if options.horizon and (name in ("mttr", "repair_cost", "running_cost") or may_be_price(name)):
+    if options.horizon and (name in ("mttr", "repair_cost", "running_cost") or is_money(name)):
         return True
     if name == "mttr":
         index = options.maximize or (options.target and options.target[0])
@@ -41,7 +42,7 @@ def question_uses(options: TypedOptions, name: str) -> bool:
             else not (has_goal(options) and options.mission_time)
         )
     seeks_cost = options.target is not None or options.failure_loss is not None
-    return seeks_cost and not options.minimize and may_be_price(name)
+    return seeks_cost and not options.minimize and is_money(name)
 
 
 def with_goal(problem: ProblemJson, options: TypedOptions) -> ProblemJson:
@@ -119,7 +120,11 @@ def _life_cycle(problem: ProblemJson, typed: ProblemJson) -> ProblemJson:
     cycle = _merged(problem.get("life_cycle"), tuple(typed.items()))
     if "horizon" not in cycle:
         raise Stop(Exit.BAD_INPUT, "a life-cycle cost needs the time it covers; add --horizon 15y")
-    money = default_goal(problem).money
+    money, names = default_goal(problem).money, resources_of(problem)
+    is_free = "resource" in cycle or not names or problem.get("kind") == "safety_function"
+    if not (money or is_free):
+        remedy = 'name one cost, as with --column "HEADER=Cost"'
+        raise Stop(Exit.BAD_INPUT, f"none of {listing(names)} is clearly the money; {remedy}")
     return cycle if money in (None, "cost") else {"resource": money, **cycle}
 
 

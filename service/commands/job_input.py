@@ -176,8 +176,9 @@ def _flag(name: str) -> str:
 
 def _with_flags(fault: Fault) -> str:
     notice = notice_of(fault)
-    # A fault of an option's own value has that option as its place.
-    is_of_option = len(fault.path) == 1 and fault.path[0] in _READ_OPTIONS and not notice.remedies
-    return (
-        f"{_flag(str(fault.path[0]))}: {notice.text}" if is_of_option else notice.worded("command")
-    )
+    if notice.remedies or len(fault.path) != 1 or fault.path[0] not in _READ_OPTIONS:
+        return notice.worded("command")
+    # A fault of an option's own value has that option as its place, and may begin with its name.
+    name = str(fault.path[0])
+    rest = re.sub(f"^{name.replace('_', '.')}(?= is )", "", notice.text)
+    return _flag(name) + (f": {rest}" if rest == notice.text else rest)

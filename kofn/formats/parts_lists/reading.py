@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
+from kofn.formats.goals import money_among
 from kofn.formats.notices import Notice, NoticedFault, Remedy, refusal
 from kofn.formats.parts_lists.hazards import hazard
 from kofn.formats.parts_lists.notation.vocabulary import FAILURE_MEASURES, INVERSES
@@ -142,6 +143,12 @@ class Reading:
     @property
     def resources(self) -> list[Column]:
         return [column for column in self.columns if column.role == "resource"]
+
+    def needs(self, column: Column) -> bool:
+        """Return whether the question uses this column: by its name, or as the money."""
+        units = {one.name: one.converted.unit for one in self.resources}
+        is_money = self.uses("price") and column.name == money_among(list(units), units)
+        return is_money or self.uses(column.name)
 
     @property
     def naming(self) -> list[Column]:

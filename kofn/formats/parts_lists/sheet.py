@@ -131,7 +131,7 @@ def number_cell(value: float, unit: str) -> SheetCell:
 
 
 def tidy(text: str) -> str:
-    """The text as it looks: one line, no padding, no invisible characters."""
+    """Return the text as it looks: one line, no padding, no invisible characters."""
     if not text.isprintable():
         # Two numbers, one above the other, must not run together as thousands.
         text = _BREAK_IN_DIGITS.sub("; ", _INVISIBLE.sub("", text))

@@ -253,6 +253,8 @@ def test_the_money_is_the_price_wherever_it_stands(folder):
     result = result_of("parts.csv --downtime-cost 100 --horizon 1y")
     assert result["life_cycle_cost"]["purchase"] == result["resources"]["purchase"]
     assert result_of("parts.csv --target 0.9999")["objective"] == 6000
+    unpriced = solve("parts.csv --skip-columns E --downtime-cost 100 --horizon 1y")
+    assert "none of 'weight' is clearly the money" in unpriced.stderr
 
 
 def test_strict_names_flags_and_a_report_names_none(folder):

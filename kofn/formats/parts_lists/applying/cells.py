@@ -90,7 +90,7 @@ def _flatters(column: Column, fields: dict[str, Any], reading: Reading) -> bool:
     """Return whether the column's default could make this row look better than it is."""
     name, scheme = column.name, fields.get("redundancy")
     if column.role == "resource" or name in ("repair_cost", "running_cost", "test_cost", "safe"):
-        return reading.uses(name)
+        return reading.needs(column)
     if reading.is_safety:
         is_moot = name == "common_cause" and fields.get("votes") == ["1oo1"]
         return name == "mttr" or not (name in _HARMLESS or is_moot)

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from kofn.core.faults import show
+from kofn.core.faults import listing
 from kofn.formats.parts_lists.applying.parts import Findings, Part
 from kofn.formats.parts_lists.notation.redundancy import Scheme
 from kofn.formats.parts_lists.reading import Column, Reading
@@ -124,7 +124,7 @@ def _apply_quantity(part: Part, is_fixed: bool) -> _Remarks:
     return remarks
 
 
-def _apply_scheme(fields: dict[str, object], as_it_stands: bool) -> _Remarks:
+def _apply_scheme(fields: dict[str, Any], as_it_stands: bool) -> _Remarks:
     """Raises `ValueError` where the row's counts contradict it."""
     if Scheme not in map(type, fields.values()):
         return []
@@ -146,25 +146,15 @@ def _apply_scheme(fields: dict[str, object], as_it_stands: bool) -> _Remarks:
         remarks.append((places[0], "paired"))
     if not counted:
         return [*remarks, (places[0], "no_spares")] if as_it_stands and not is_counted else remarks
-    scheme = counted[-1]
-    count_field = "min_units" if "min_units" in places else "units"
-    quantity, stated, units = (
-        value if isinstance(value := fields.get(name), int) else None
-        for name in ("quantity", "required", count_field)
-    )
+    scheme, count_field = counted[-1], "min_units" if "min_units" in places else "units"
+    quantity, stated, units = map(fields.get, ("quantity", "required", count_field))
     required = scheme.required or stated or _required_by_count(scheme, quantity, units)
     total = scheme.units(required)
-    if (
-        stated not in (None, required)
-        or units not in (None, total)
-        or quantity not in (None, 1, required, total)
-        or any(other.units(other.required or required) != total for other in counted)
-    ):
-        raise ValueError(
-            f"the redundancy makes {required} out of {total}, but the row's counts "
-            f"({', '.join(show(one) for one in (quantity, stated, units) if one is not None)}) say "
-            "otherwise; correct one"
-        )
+    is_odd = stated not in (None, required) or units not in (None, total)
+    is_odd |= any(other.units(other.required or required) != total for other in counted)
+    if is_odd or quantity not in (None, 1, required, total):
+        given = listing(one for one in (quantity, stated, units) if one is not None)
+        raise ValueError(f"the redundancy is {required} out of {total}, not {given}; correct one")
     if quantity == required > 1 and not (scheme.required or stated) and total > required:
         remarks.append(("quantity", "as_n"))
     if required > 1 and (scheme.times or 1) > 1:

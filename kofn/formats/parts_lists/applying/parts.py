@@ -139,8 +139,7 @@ def _joined(modes: list[Part], reading: Reading, findings: Findings) -> Part:
     for mode in modes:
         for own, given in ((joined.fields, mode.fields), (joined.resources, mode.resources)):
             for name in (one for one in given if one not in _OF_A_MODE):
-                matters = own is joined.fields or reading.uses(name)
-                if own.setdefault(name, given[name]) != given[name] and matters:
+                if own.setdefault(name, given[name]) != given[name]:
                     findings.fault(mode.row, name, cause, AS_PARTS)
         labels = joined.labels.items()
         joined.labels = {key: text for key, text in labels if mode.labels.get(key, text) == text}

@@ -37,8 +37,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[Notice]
     if marked and asked and not asked.startswith(marked):
         notices.append(Notice(f"the file says that it is {marked}, so it was not read as {asked}"))
     name = marked or asked or _unmarked_unicode(content)
-    guessed = name is None
-    name = name or _likeliest_code_page(content)
+    guessed, name = name is None, name or _likeliest_code_page(content)
     try:
         text = content.decode(name, "replace" if guessed else "strict")
     except UnicodeDecodeError as error:
@@ -82,12 +81,10 @@ def _likeliest_code_page(content: bytes) -> str:
     sample = content[:_SAMPLE_BYTES]
     in_words = _fills_most(rb"[\x80-\xff]{3,}", sample)
     # In Big5 and Shift JIS, the second byte of a character may be a plain letter.
-    if in_words or _fills_most(rb"(?:[\x81-\xfe][\x40-\x7e\x80-\xfe]){2,}", sample):
-        for name in _EVERYDAY:
-            if _everyday_share(sample, name) >= 0.9:
-                return name
-    if not in_words:
-        return "cp1252"
+    in_pairs = in_words or _fills_most(rb"(?:[\x81-\xfe][\x40-\x7e\x80-\xfe]){2,}", sample)
+    fitting = [name for name in _EVERYDAY if in_pairs and _everyday_share(sample, name) >= 0.9]
+    if fitting or not in_words:
+        return fitting[0] if fitting else "cp1252"
     import charset_normalizer
 
     best = charset_normalizer.from_bytes(content, cp_isolation=_OTHER_SCRIPTS).best()
@@ -95,7 +92,7 @@ def _likeliest_code_page(content: bytes) -> str:
 
 
 def _fills_most(pattern: bytes, sample: bytes) -> bool:
-    """Whether most of the bytes that are not ASCII stand in such runs."""
+    """Return whether most of the bytes that are not ASCII stand in such runs."""
     inside = b"".join(re.findall(pattern, sample))
     return 2 * sum(byte > 127 for byte in inside) > sum(byte > 127 for byte in sample)
 
@@ -108,10 +105,8 @@ def _everyday_share(sample: bytes, code_page: str) -> float:
         return 0
     characters = [one for one in text if not one.isascii()]
     everyday = re.compile(_EVERYDAY[code_page], re.DOTALL)
-    pairs = (one.encode(code_page, "replace") for one in characters if not _is_rare_syllable(one))
+    # Korean nouns end their syllables in a few of the 27 final consonants, or in none.
+    finals = {one: (ord(one) - ord("가")) % 28 for one in characters if "가" <= one <= "힣"}
+    usual = (one for one in characters if finals.get(one, 0) in _USUAL_FINALS)
+    pairs = (one.encode(code_page, "replace") for one in usual)
     return sum(bool(everyday.fullmatch(pair)) for pair in pairs) / max(1, len(characters))
-
-
-def _is_rare_syllable(character: str) -> bool:
-    """Korean nouns end their syllables in a few of the 27 final consonants, or in none."""
-    return "가" <= character <= "힣" and (ord(character) - ord("가")) % 28 not in _USUAL_FINALS

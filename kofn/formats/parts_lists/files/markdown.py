@@ -22,8 +22,8 @@ _DRAWN = re.compile(r"[-=] ?:? ?[|+]|[|+] ?:? ?[-=]|[─━═][┬┼┳╇╋�
 _BAR = re.compile(r"(?<!\\)\||[│┃║]")
 # Two prices in a cell also stand between dollar signs.
 _FORMULA = re.compile(r"\$(?=[^$]*[\\^]|[A-Za-z][\w{}()]*\$)([^$]+)\$")
-_LATEX_LAYOUT = re.compile(r"\\(?:text|mathrm|mathbf)|[{}]|\\[,;! ]")
 _LATEX = {"lambda": "λ", "mu": "μ", "pi": "π", "times": "×", "cdot": "×", "approx": "≈"}
+_COMMAND = re.compile(rf"\\({'|'.join(_LATEX)}|text|mathrm|mathbf|[,;! ])|[{{}}]")
 
 
 def read_tables(text: str, read_fenced: Callable[[str], Sheet]) -> list[Sheet]:
@@ -74,7 +74,7 @@ def _prose(lines: list[str], numbers: range, tabled: set[int]) -> list[str]:
 
 
 def _blocks(lines: list[str]) -> list[tuple[str, list[int], bool]]:
-    """For each table: its heading, its line numbers, and whether it is drawn with bars."""
+    """Return for each table its heading, its line numbers, and whether it is drawn with bars."""
 
     def kinds() -> Iterator[tuple[str, str, int]]:
         heading, is_fenced = "", False
@@ -126,11 +126,11 @@ def _drawn_row(number: int, line: str) -> Row | None:
 
 
 def _shown(field: str) -> str:
-    """The text of a cell as a reader of the rendered page sees it."""
+    """Return the text of a cell as a reader of the rendered page sees it."""
     text = field.strip()
     if len(text) > _LONGEST_MARKED_UP or not re.search(r"[*_`<\[&\\$~]", text):
         return tidy(text)
-    text = _FORMULA.sub(lambda formula: _formula(formula[1]), text)
+    text = _FORMULA.sub(lambda formula: _COMMAND.sub(_sign, formula[1]), text)
     text = re.sub(r"(?<=\d) ?<br ?/?> ?(?=\d)", "; ", text)
     text = re.sub(r"<br ?/?>", " ", re.sub(r"<sup>(?=[-−]?\d)", "^", text))
     text = re.sub(r"</?(?:b|i|u|em|strong|su[bp]|code|span|small)\b[^<>]*>", "", text)
@@ -138,9 +138,8 @@ def _shown(field: str) -> str:
     return tidy("".join(token.content for token in tokens))
 
 
-def _formula(latex: str) -> str:
-    signs = re.sub(rf"\\({'|'.join(_LATEX)})", lambda command: _LATEX[command[1]], latex)
-    return _LATEX_LAYOUT.sub("", signs)
+def _sign(command: re.Match[str]) -> str:
+    return _LATEX.get(command[1], "")
 
 
 @cache

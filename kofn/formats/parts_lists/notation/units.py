@@ -53,7 +53,7 @@ _POWER_OF_TEN = re.compile(r"(?:10 ?(?:\^|\*\*) ?|1?e)([-+]?\d{1,2})|10(-\d{1,2}
 
 
 def plain(text: str) -> str:
-    """Lower case, with full-width and other variant characters in their ordinary form."""
+    """Return it in lower case, with full-width and other variants in their ordinary form."""
     if text.isascii():
         return text.lower()
     raised = _SUPERSCRIPTS.sub(lambda digits: "^" + digits[0], text)
@@ -72,10 +72,8 @@ def hours_in(unit: str) -> Fraction | None:
     # Chinese and Japanese put no space after a multiple.
     unit = re.sub(r"(?<=[千万萬亿億])(?=[小時时])", " ", unit)
     parts = re.fullmatch(rf"(?:in )?(.*?)\.? ?(?:{_KIND_OF_TIME})?([^\W\d_]+)\.?", unit)
-    if not parts or parts[2] not in _HOURS_IN:
-        return None
-    multiple = _multiple(parts[1])
-    return multiple * _HOURS_IN[parts[2]] if multiple and multiple >= 1 else None
+    multiple, hours = (_multiple(parts[1]), _HOURS_IN.get(parts[2])) if parts else (None, None)
+    return multiple * hours if hours and multiple and multiple >= 1 else None
 
 
 @lru_cache(maxsize=256)
@@ -87,17 +85,15 @@ def rate_per_hour(unit: str) -> Fraction | None:
     # A hundred units for a year are one unit for a hundred years.
     unit = re.sub(r"(?<=0) (?:units|devices|parts)(?: per | ?/ ?)", " ", unit)
     parts = re.fullmatch(rf"(.*?) ?(?:{_EVENTS})? ?(?:{_PER}) ?(.+)", unit)
-    if not parts:
-        return None
-    count = Fraction(1, 100) if parts[1] == "%" else _multiple(parts[1])
-    hours = hours_in(parts[2])
+    count = parts and (Fraction(1, 100) if parts[1] == "%" else _multiple(parts[1]))
+    hours = parts and hours_in(parts[2])
     # "×10^6/h" is written both for rates that were multiplied and for rates that are to be.
     return count / hours if count and hours and count <= 1 else None
 
 
 @lru_cache(maxsize=256)
 def resource_unit(unit: str) -> str | None:
-    """One spelling for a currency or a physical unit; None if it is neither."""
+    """Return one spelling for a currency or a physical unit; None if it is neither."""
     unit = unit.rstrip(".")
     return _SAME_AS.get(unit, unit) if _RESOURCE_UNIT.fullmatch(unit) else None
 
@@ -111,20 +107,20 @@ def is_currency(unit: str) -> bool:
 
 
 def share_of_time(unit: str) -> Fraction | None:
-    """How much of all time one of a unit such as `h/day` is."""
+    """Return how much of all time one of a unit such as `h/day` is."""
     part, _, whole = unit.replace(" per ", "/").partition("/")
     hours, among = hours_in(part.strip()), hours_in(whole.strip())
     return hours / among if hours and among else None
 
 
 def period_in(text: str) -> str:
-    """The time in `per year` or `/1000 h`, wherever that stands in the text."""
+    """Return the time in `per year` or `/1000 h`, wherever that stands in the text."""
     spans = re.findall(r"(?:\bper |/ ?)((?:[\d,^e]+ ?)?[^\W\d_]+)", text)
     return next((span for span in spans if hours_in(span)), "")
 
 
 def same_unit(first: str, second: str) -> bool:
-    """Whether two results of `resource_unit` can be one unit, as `$` and `cad` can."""
+    """Return whether two results of `resource_unit` can be one, as `$` and `cad` can."""
     first_means, second_means = (_SHARED_SIGNS.get(one, one).split() for one in (first, second))
     return first == second or first in second_means or second in first_means
 
@@ -134,7 +130,7 @@ def is_unit(text: str) -> bool:
 
 
 def as_typed(unit: str, text: str) -> str:
-    """The unit in the letter case that it has in `text`: kW, and not kw."""
+    """Return the unit in the letter case that it has in `text`: kW, and not kw."""
     found = re.findall(re.escape(unit), text, re.IGNORECASE)
     return str(found[-1]) if found else unit.replace("^2", "²").replace("^3", "³")
 

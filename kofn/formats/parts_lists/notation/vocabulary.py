@@ -263,7 +263,8 @@ COUNT_OF_THINGS = re.compile(
 )
 # The words that make an unknown column look like data, by the field that it may fill.
 TELLTALES = {
-    "test_intervals": _any_of(r"test(?:s|ed|ing)?|proof|inspect\w+|interval|p?ti|t1"),
+    "test_intervals": _any_of(r"test(?:s|ed|ing)?|proof|inspect\w+|^interval|p?ti|t1"),
+    "common_cause": _any_of(r"β|ccf|common mode"),
     "mttr": _any_of(r"repairs?|restor\w*|recover\w*|down ?time|outage|replacement time"),
     "mtbf": _any_of(r"life(?: ?time|span)?|mtb[a-z]+|mttf[a-z]|ttf|tbf|b10d?|l10h?|up ?time"),
     "failure_rate": _any_of(r"fail\w*|faults?|hazard|breakdowns?|fr|rocof"),

@@ -275,12 +275,16 @@ def _unless_unused(column: Column, reading: Reading) -> Column:
         is_of_use = column.fills(*vocabulary.SAFETY_FIELDS, "labels", "unit")
         return column if is_of_use else column.left_out("a safety function has no use for it")
     is_optional = column.role == "resource" or column.fills("mttr", "capacity", *_ALSO_RESOURCES)
-    if not is_optional or reading.uses(column.name):
+    if not is_optional or reading.needs(column):
         return column
     faults = {row: one.text.partition(";")[0] for row, one in column.converted.faults.items()}
     # A part's failure modes give its cost once.
     if column.header.is_usual_resource and not reading.modes:
         faults |= dict.fromkeys(reading.names.keys() - column.numbers, "the cell has no value")
+    for rows in reading.modes if column.role == "resource" else ():
+        given = {column.numbers[row]: row for row in rows if row in column.numbers}
+        if len(given) > 1:
+            faults[max(given.values())] = "it differs from another failure mode of the part"
     row = min(faults, default=0)
     why = f"the question does not use it, and in row {row or reading.table.top.number}"
     return column.left_out(f"{why} {faults[row]}") if faults else column
@@ -305,4 +309,4 @@ def _as_unknown(column: Column, reading: Reading) -> Column:
     if column.role != "resource":
         return replace(column, remedies=[*column.remedies, *remedies])
     text = f"is not known, and is unused unless a goal or a budget names {show(column.name)}"
-    return column if reading.uses(column.name) else column.noting(text, *remedies)
+    return column if reading.needs(column) else column.noting(text, *remedies)

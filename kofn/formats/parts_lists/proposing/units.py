@@ -164,9 +164,11 @@ def _unit_said(column: Column, sentence: str) -> str:
         # "Fit" is a word too, and a bare "year" is no rate.
         text = re.sub(":" if "FIT" in sentence else r":|\bfits?\b", " ", text)
         unit, period = headers.longest_unit(text, field)[0], headers.period_named(text)
-        is_other = re.search(r"cost|price|[$€£]|hours? (?:a|per|/)", text) and not named
-        if unit and unit in text and not is_other:
-            return unit
+        # The sentence must be about the rates, and must not just quote one figure.
+        is_about = named or _OF_ALL.search(text) or re.search(r"fail|fit|fpmh", unit)
+        is_quoted = re.search(rf"cost|price|\d ?(?:[a-z]+ )?{re.escape(unit)}", text)
+        if unit and unit in text:
+            return unit if is_about and not is_quoted else ""
         return f"1/{period}" if named and period else ""
     is_of_another = any(one.search(text) for one in MEASURE_PHRASES.values())
     start = named or (None if is_of_another else _OF_ALL.search(text))

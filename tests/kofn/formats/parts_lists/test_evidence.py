@@ -214,6 +214,8 @@ def test_the_rate_of_one_unit_with_its_factors(headers, rows):
         ("MTTR (h) and MTBF (years)", "MTBF", "", 1e9 / 7008),
         ("All figures in million hours", "MTTF", "", 1250),
         ("Mission time: 10 years. The parts fit a rack.", "Failure rate", "", 0.8e9),
+        ("The software adds 0.5 failures per year.", "λ", "The target is 100 FIT.", 0.8e9),
+        ("Each part is inspected once per year.", "λ", "", 0.8e9),
         ("Rates in FIT", "Failure rate (1/year)", "", 0.8e9 / 8760),
     ],
 )

@@ -189,7 +189,8 @@ HEADERS = re.findall(
     "([^,]*),",
     "Part,Subsystem,Choice,Tag,Item,Level,Qty,Units,Required,k,n,Redundancy,FIT,Total FIT,MTBF,AFR,"
     "Vendor MTBF,MTTR,MDT,Repair rate,FOR,Reliability,Availability,Failure probability,Duty cycle,"
-    "Failure mode,Share,Unit,Cost,Shape,Weibull scale,Choice units,Min units,Date,Mixing,Switch,,",
+    "Failure mode,Share,Unit,Cost,Shape,Weibull scale,Choice units,Min units,Date,Mixing,Switch,"
+    "λb,πE,PFD,λDU,λS,r,Pump count,Installed,Standby,MLDT,Total cost,Weibull shape,γ,,",
 )
 CELLS = re.findall(
     "([^,]*),",

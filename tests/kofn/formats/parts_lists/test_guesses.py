@@ -30,6 +30,7 @@ AS_IT_STANDS = {"kind": "evaluation"}
         ("FIT,Redundancy,Failure to start", "1,Cold (2x),2%", "1,Cold (2x),", AS_IT_STANDS),
         ("FIT,MTTR (h),MLDT (h)", "1,2,24", "1,2,", AS_IT_STANDS),
         ("Base FIT,πE", "1,4", "1,", AS_IT_STANDS),
+        ("FIT,Purchase (€)", "1,40", "1,", {}),
         ("FIT,Power", "1,40", "1,", {"uses": "power".__eq__}),
         ("λDU (FIT),Test interval", "9,4 years", "9,", SAFETY),
         ("λDU (FIT),Test interval", "9,4 years", "9,n/a", SAFETY),

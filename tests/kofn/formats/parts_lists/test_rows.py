@@ -137,6 +137,14 @@ def test_modes_keep_the_downtime_and_cost_once():
     ]
 
 
+def test_a_resource_that_differs_among_modes_is_left_out_or_refused():
+    lines = "Part,Failure mode,FIT,Weight", "A,Leak,1,4", "A,Burst,2,5", "B,Leak,3,1"
+    parts = table(*lines, uses=lambda name: False)
+    assert not any("resources" in one for one in parts.subsystems)
+    assert warned(parts, "Weight", "differs from another failure mode")
+    assert "give it once" in refusal(*lines)
+
+
 def test_two_parts_of_one_name_keep_their_own_modes():
     rows = [f"Resistor,{tag},{mode},2,50%" for tag in ("R1", "R2") for mode in ("Open", "Short")]
     parts = table("Component,RefDes,Failure mode,FIT,Share", *rows)
