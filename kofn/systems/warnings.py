@@ -99,6 +99,12 @@ def _open_arrangements(builds: Sequence[Build], picked_by: str) -> Iterator[str]
 
 def _optimistic_assumptions(builds: Sequence[Build], figures: Mapping[str, Any]) -> Iterator[str]:
     """Yield where the model is likely to promise more than the hardware will give."""
+    chances = [
+        (figures[name], name) for name in COMPLEMENTS.values() if figures.get(name) is not None
+    ]
+    chance, name = min(chances, default=(1, ""))
+    if chance >= _MANY_NINES:
+        builds = [build for build in builds if build.group.redundancy != "active"]
     independent, unswitched = [], []
     for build in builds:
         group = build.group
@@ -109,10 +115,6 @@ def _optimistic_assumptions(builds: Sequence[Build], figures: Mapping[str, Any])
                 independent.append(group.name)
         elif group.switch is None and all(unit.start_failure is None for unit, _ in build.lots):
             unswitched.append(group.name)
-    chances = [
-        (figures[name], name) for name in COMPLEMENTS.values() if figures.get(name) is not None
-    ]
-    chance, name = min(chances, default=(1, ""))
     if independent and chance < _MANY_NINES:
         yield (
             f"An {name} of {chance:.2g} assumes that the active units of {listing(independent)} "
