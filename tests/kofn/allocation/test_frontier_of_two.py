@@ -69,7 +69,7 @@ def parts(count):
     ]
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_twenty_thousand_points_are_not_thinned():
     goal = {"maximize": "reliability", "frontier": ["cost", "weight"]}
     result = kofn.load({"kind": "allocation", "subsystems": parts(32), **goal}).solve()

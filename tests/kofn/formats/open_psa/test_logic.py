@@ -13,11 +13,13 @@ from tests.kofn.formats.open_psa.trees import (
     model,
     tree,
 )
+from tests.support.seeds import further
 
 
 @pytest.mark.parametrize("connectives", [MONOTONE, EVERY], ids=["monotone", "any"])
-def test_random_trees_against_enumeration(connectives):
-    for seed in range(120):
+@pytest.mark.parametrize("seeds", [range(40), further(range(40, 120))])
+def test_random_trees_against_enumeration(connectives, seeds):
+    for seed in seeds:
         drawn = RandomTree(seed, connectives)
         result, chance = evaluated(drawn.xml, top=drawn.top), drawn.probability()
         assert (result.unreliability, result.exact) == (pytest.approx(chance, rel=1e-11), True), (
