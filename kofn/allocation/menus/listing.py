@@ -263,7 +263,9 @@ class _Lister:
             yield self._rows_of(owner, found, model.arrangement)
         if self._reserve(len(units := np.arange(sizes.start + len(by_size), listed + 1))):
             usage = units[:, None] * catalog.lightest[owner]
-            yield Rows(recipe(owner, 0 * units, UNLISTABLE), usage, *model.bound(measure, units))
+            each = catalog.usage[catalog.entries(owner)]
+            bound = model.bound_within(measure, units, each, self._room[owner])
+            yield Rows(recipe(owner, 0 * units, UNLISTABLE), usage, *bound)
 
     def _grown(self, owner: int, model: ActiveMixture, listed: int) -> list[Mixtures]:
         """Return the mixtures of one unit, of two, and so on while they are few enough."""
@@ -281,7 +283,8 @@ class _Lister:
         """Return the mixtures of each of the sizes, while they are few enough."""
         measure, every = self._measure, self._extent.every_mixture
         usage, room = self._catalog.usage[self._catalog.entries(owner)], self._room[owner]
-        most = mixtures.MOST_CHAINS if every else mixtures.FEW_CHAINS
+        most = mixtures.FEW_CHAINS_OF_A_LIFE if self._by_life else mixtures.FEW_CHAINS
+        most = mixtures.MOST_CHAINS if every else most
         few = [size for size in sizes if mixtures.mixture_count(len(usage), size) <= most]
         if every and len(few) < len(sizes):
             return []

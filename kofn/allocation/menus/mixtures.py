@@ -22,6 +22,8 @@ FEW = 1500
 MOST = 400_000
 # Where each mixture needs a Markov chain of its own.
 FEW_CHAINS = 300
+# An MTTF solves each chain at many times, and again whenever the menus grow.
+FEW_CHAINS_OF_A_LIFE = 60
 MOST_CHAINS = 5000
 _MOST_CELLS = 30_000_000
 # Dominance over many columns is quadratic, and worth that only for a few thousand rows.

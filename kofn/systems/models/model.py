@@ -176,6 +176,10 @@ class Model(ABC):
         """Return a row for each size, that no group of up to so many units beats at any point."""
         return Chances.from_hazard(np.zeros((len(sizes), measure.points)))
 
+    def bound_within(self, measure: Measure, sizes: Ints, usage: Floats, room: Floats) -> Chances:
+        """Return `bound` for the groups that fit in `room`. `usage` has a row for each unit."""
+        return self.bound(measure, sizes)
+
     @abstractmethod
     def outages(self, counts: Sequence[int], mission_time: float | None) -> float:
         """Return how often an hour the group goes down, in the long run."""

@@ -26,6 +26,8 @@ State = tuple[int, ...]
 _MOST_STATES = 512
 # These can only make a group worse, so a bound may leave them aside.
 _HARMFUL = frozenset({"dormant_ratio", "start_failure"})
+# As shares of the least hazard. Any of them gives a bound, and the best is taken.
+_TILTS = np.geomspace(1e-3, 0.99, 48)
 
 
 class Settled(NamedTuple):
@@ -99,6 +101,25 @@ class OrderedStandby(Model):
         hazard = np.min([measure.hazard(unit) for unit in self.units], axis=0)
         required = self.group.required
         return life.gamma_chances(sizes[:, None] - required + 1.0, required * hazard)
+
+    def bound_within(self, measure: Measure, sizes: Ints, usage: Floats, room: Floats) -> Chances:
+        """Return the ladder, capped by Chernoff's bound on all the life that the room can buy.
+
+        To last, a group's lives must add up to k times the time. The logarithm of their moment
+        generating function is a sum over the units, so at most the room times its best price.
+        """
+        ladder = self.bound(measure, sizes)
+        if not (isinstance(measure, Survival) and self.options <= _HARMFUL):
+            return ladder
+        hazards = np.array([measure.hazard(unit) for unit in self.units])
+        # A perfect unit, a free one or a resource with no limit gives no number, and so no cap.
+        with np.errstate(all="ignore"):
+            tilts = _TILTS[:, None] * hazards.min(axis=0)
+            cumulants = -np.log1p(-tilts[:, None] / hazards)
+            bought = room * (cumulants[..., None] / usage[:, None]).max(axis=1)
+            exponents = bought - self.group.required * tilts[..., None]
+        cap = Chances.from_hazard(-np.fmin.reduce(exponents, axis=(0, 2), initial=0))
+        return Chances(np.minimum(ladder.works, cap.works), np.maximum(ladder.fails, cap.fails))
 
     def outages(self, counts: Sequence[int], mission_time: float | None) -> float:
         return self._as_given(counts, mission_time).outages
