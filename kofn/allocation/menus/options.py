@@ -144,6 +144,11 @@ class Options:
         return replace(self, rows=self.rows.take(self.rows.recipe[:, UNITS] > 0))
 
     @cached_property
+    def listable(self) -> "Options":
+        """Return them without the open ends for mixtures that are too many ever to list."""
+        return replace(self, rows=self.rows.take(self.rows.recipe[:, CHOICE] != UNLISTABLE))
+
+    @cached_property
     def is_open(self) -> Bools:
         """Which subsystems have an open end of any sort."""
         return np.logical_or.reduceat(self.rows.recipe[:, UNITS] == 0, self.starts[:-1])
@@ -174,6 +179,10 @@ class Options:
     def too_short(self, design: Ints) -> Bools:
         """Return those of the open ends that a longer menu would do away with."""
         return self.open_ended(design) & np.greater_equal(self._choices(design), 0)
+
+    def unlistable(self, design: Ints) -> Bools:
+        """Return those of the open ends that stand for mixtures too many ever to list."""
+        return np.equal(self._choices(design), UNLISTABLE)
 
     def past_ceiling(self, design: Ints) -> Bools:
         """Return those of the open ends that stand for more units than are computed."""

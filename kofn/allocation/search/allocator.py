@@ -138,14 +138,24 @@ class Allocator:
         if isinstance(listing.evaluator.logic, SeriesLogic) and not listing.evaluator.hazards_add:
             listing = self._extend_menus_for_heuristic(listing, goal, control)
         earlier: list[Found] = []
+        last_bound: float | None = None
         while True:
-            found = method(listing.options, listing.evaluator, goal, control)
+            if last_bound is None:
+                found = method(listing.options, listing.evaluator, goal, control)
+            else:
+                found = method(listing.options.listable, listing.evaluator, goal, control)
+                found = found._replace(outcome=Outcome(found.outcome.rows, last_bound, False))
             design = found.outcome.rows
             if design is not None and found.options.open_ended(design).any():
                 earlier.append(_mended(found))
+                too_short = found.options.too_short(design)
                 with suppress(TooLarge, OutOfTime):
                     control.check()
-                    listing = self.lengthened(found.options.too_short(design))
+                    if too_short.any() or not found.options.unlistable(design).any():
+                        listing = self.lengthened(too_short)
+                    else:
+                        # The bound can rise no further, but longer menus may hold a better design.
+                        last_bound = found.outcome.bound
                     continue
                 last_chance = control.with_at_least(_GRACE_SECONDS / 2)
                 closed = method(listing.options.closed, listing.evaluator, goal, last_chance)
@@ -193,10 +203,10 @@ class Allocator:
                 if evaluator.hazard(options.best_chances()) > goal.max_hazard:
                     break
                 design = rough_design(options, evaluator, goal, control)
-                spares = options.units(design) - catalog.least
+                spares = options.closed.units(design) - catalog.least
                 too_short = np.where(catalog.mixes, spares, 2 * spares) >= self._spares
                 if (
-                    evaluator.hazard(options.chances(design)) > goal.max_hazard
+                    evaluator.hazard(options.closed.chances(design)) > goal.max_hazard
                     and not too_short.any()
                 ):
                     too_short = ~catalog.mixes

@@ -63,10 +63,10 @@ def fastest_exact(options: Options, evaluator: Evaluator, goal: Goal, control: C
 
 
 def rough_design(options: Options, evaluator: Evaluator, goal: Goal, control: Control) -> Ints:
-    """For a series, quickly, and with no open end. It may miss the goal."""
+    """Return a quick design for a series, as rows of `options.closed`. It may miss the goal."""
     from kofn.allocation.search.curves.search import climbed
 
-    design = _opening_descent(options, evaluator, goal, control).end
+    design = _opening_descent(options.closed, evaluator, goal, control).end
     return climbed(options.closed, evaluator, goal, control, design)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from kofn import Control, load
+from kofn.allocation.menus import mixtures
 from kofn.systems.models.build import Build, chances_of
 from kofn.systems.models.group import mixture_models
 from kofn.systems.models.measures import Survival
@@ -47,3 +48,22 @@ def test_it_does_not_buy_the_longest_life_at_the_lowest_price():
     )
     cheap_alone = (1000 - 2) * 60 / 3
     assert cheap_alone < np.trapezoid(bound.works[0], times) < 1.05 * cheap_alone
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_mixtures_that_cannot_be_listed_hide_no_design_of_like_units(seed, monkeypatch):
+    monkeypatch.setattr(mixtures, "MOST_CHAINS", 20)
+    monkeypatch.setattr(mixtures, "FEW_CHAINS_OF_A_LIFE", 20)
+    rng = random.Random(seed)
+    choices = [
+        {"name": name, "mtbf": rng.uniform(70, 120) * cost**0.5, "resources": {"cost": cost}}
+        for name, cost in [("cheap", 1), ("fair", 12), ("dear", 60)]
+    ]
+
+    def least_cost(mixing):
+        group = {"required": 3, "redundancy": "best", "mixing": mixing, "choices": choices}
+        goal = {"minimize": "cost", "target": {"mttf": 700}}
+        groups = [{"name": name, **group} for name in "AB"]
+        return load({"kind": "allocation", "subsystems": groups, **goal}).solve().objective
+
+    assert least_cost(mixing=True) <= least_cost(mixing=False)
