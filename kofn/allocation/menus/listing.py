@@ -283,7 +283,8 @@ class _Lister:
         """Return the mixtures of each of the sizes, while they are few enough."""
         measure, every = self._measure, self._extent.every_mixture
         usage, room = self._catalog.usage[self._catalog.entries(owner)], self._room[owner]
-        most = mixtures.FEW_CHAINS_OF_A_LIFE if self._by_life else mixtures.FEW_CHAINS
+        grows_on = self._by_life and self._catalog.most[owner] > model.most_units
+        most = mixtures.FEW_CHAINS_OF_A_LIFE if grows_on else mixtures.FEW_CHAINS
         most = mixtures.MOST_CHAINS if every else most
         few = [size for size in sizes if mixtures.mixture_count(len(usage), size) <= most]
         if every and len(few) < len(sizes):

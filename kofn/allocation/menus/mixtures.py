@@ -22,7 +22,7 @@ FEW = 1500
 MOST = 400_000
 # Where each mixture needs a Markov chain of its own.
 FEW_CHAINS = 300
-# An MTTF solves each chain at many times, and again whenever the menus grow.
+# An MTTF solves each chain at many times, and again each time that a menu grows on past them.
 FEW_CHAINS_OF_A_LIFE = 60
 MOST_CHAINS = 5000
 _MOST_CELLS = 30_000_000
